@@ -1,0 +1,1 @@
+"""The ribbon's macros, one module per topic."""

@@ -1,0 +1,114 @@
+"""Lining up arguments that are columns of the same rows, each with or without a header cell."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from xl_actuary.cells.grid import BLANK, TEXT, Grid
+from xl_actuary.core.errors import InputError
+from xl_actuary.core.labels import label_key
+from xl_actuary.core.notes import note
+
+
+@dataclass(frozen=True)
+class Member:
+    """One of the ranges. `header` is None for labels, where only the other ranges can tell."""
+
+    grid: Grid
+    header: bool | None
+    keep_header: bool = False
+
+    @property
+    def used(self) -> int:
+        return self.grid.trimmed().height - bool(self.header)
+
+    @property
+    def room(self) -> int:
+        return self.grid.height - bool(self.header)
+
+
+Shape = Literal["numbers", "dates", "labels", "label_columns", "table"]
+
+
+def member(grid: Grid, shape: Shape) -> Member:
+    """Turn a row into a column, and find the header where the contents show it."""
+    if shape == "table":
+        return Member(grid, header=True, keep_header=True)
+    if shape == "label_columns" and grid.trimmed().height > 1:
+        return Member(grid.part(columns=slice(grid.trimmed().width)), header=None)
+    column = grid.as_column()
+    return Member(column, header=has_header(column, shape) if shape in ("numbers", "dates") else None)
+
+
+def has_header(column: Grid, shape: Shape) -> bool:
+    """Whether a column of numbers or dates starts with a header."""
+    if column.height < 2 or not column.is_title():
+        return False
+    first = column.cells[0, 0].strip()
+    # A mistyped value or a marker of missing data must be reported, not skipped as a header.
+    if first[0] in "#=" or label_key(first) in ("n/a", "na", "nan", "null", "none", "tbd"):
+        return False
+    letters, digits = sum(map(str.isalpha, first)), sum(map(str.isdigit, first))
+    if shape == "dates":
+        return letters > 0 and digits < 5
+    return letters > 0 and not (first[0].isdigit() and digits >= letters)
+
+
+def align(members: Sequence[Member]) -> list[Grid]:
+    """The ranges cut to the same rows. After the first, a single value serves for every row."""
+    ranges = [item for index, item in enumerate(members) if index == 0 or item.grid.cells.size > 1]
+    known = [item for item in ranges if item.header is not None]
+    settled = {
+        id(item): item if item.header is not None else replace(item, header=_labels_have_header(item.grid, known))
+        for item in ranges
+    }
+    longest = max(settled.values(), key=lambda item: item.used)
+    rows = longest.used
+    if rows == 0:
+        raise InputError(f"{longest.grid.name} has a header but no data.")
+    for item in settled.values():
+        # Ranges of one size pair up by position, so there a trailing blank is a missing value.
+        if item.used != rows and item.room != longest.room:
+            raise InputError(
+                f"{item.grid.name} has {item.used:,} rows of data but {longest.grid.name} has {rows:,}. "
+                "Select the same rows for both."
+            )
+    return [_cut(settled[id(item)], rows) if id(item) in settled else _repeat(item.grid, rows) for item in members]
+
+
+def _labels_have_header(grid: Grid, known: Sequence[Member]) -> bool:
+    used = grid.trimmed()
+    if used.height < 2 or not used.is_title():
+        return False
+    below = used.part(slice(1, None), slice(1))
+    distinct = set(map(label_key, set(below.cells[below.kinds != BLANK].tolist())))
+    if label_key(used.cells[0, 0]) in distinct:
+        return False
+    numbered = not (below.kinds == TEXT).any()
+    if not known:
+        return numbered
+    other = max(known, key=lambda item: item.used)
+    if grid.height == other.grid.height and other.header:
+        return True
+    repeating = below.height >= 4 and 2 * len(distinct) <= below.height
+    header = below.height == other.used and (bool(other.header) or numbered or repeating)
+    if header and not other.header:
+        note(f'{grid.name}: the first cell, "{used.cells[0, 0]}", was read as a header.')
+    return header
+
+
+def _cut(item: Member, rows: int) -> Grid:
+    first = int(bool(item.header))
+    return item.grid.part(slice(0 if item.keep_header else first, first + rows))
+
+
+def _repeat(single: Grid, rows: int) -> Grid:
+    shape = rows, 1
+    return Grid(
+        single.name,
+        np.broadcast_to(single.cells, shape),
+        np.broadcast_to(single.kinds, shape),
+        np.broadcast_to(single.values, shape),
+    )

@@ -1,0 +1,110 @@
+"""One call, from a host's arguments to a rectangle of cell values. It never raises."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from xl_actuary.cells import cache, registry
+from xl_actuary.cells.arguments import by_name, name_value_pairs, read
+from xl_actuary.cells.declaration import Function, option_group
+from xl_actuary.cells.render import View, render
+from xl_actuary.cells.scalars import choice, single
+from xl_actuary.cells.table import Result, Table
+from xl_actuary.cells.values import CellError, CellRows
+from xl_actuary.core import notes
+from xl_actuary.core.errors import InputError, NumericalError
+from xl_actuary.core.labels import name_key, suggest
+
+UNEXPECTED = "met a fault in the add-in itself"
+
+_log = logging.getLogger("xl_actuary")
+_log.addHandler(logging.NullHandler())
+_WHOLE = View()
+
+
+def call(name: str, *arguments: object) -> CellRows:
+    """Call a worksheet function as a cell would: `call("XA_MACK", rows, "tail", 1.05)`.
+
+    Arguments are scalars, lists of rows, None for a blank and `CellError` for an error cell.
+    The result is a list of rows, in which a refusal is a `CellError` with its reason.
+    """
+    try:
+        function = registry.find(name)
+        if function is None:
+            known = [function.name for function in registry.functions()]
+            return [[CellError("#NAME?", f"There is no function {name}. {suggest(name, known)}")]]
+    except Exception as error:
+        return [[_error_cell(name, error)]]
+    return evaluate(function, arguments)
+
+
+def evaluate(function: Function, arguments: Sequence[object]) -> CellRows:
+    """What the formula `function(*arguments)` shows."""
+    try:
+        given = by_name(function, arguments)
+        view = _take_view(given)
+        # Non-finite results become error cells, so numpy's own warnings would only be noise.
+        with notes.collect() as said, np.errstate(all="ignore"):
+            rows = render(_output(function, given, view.output, said), view, said)
+        as_text = view.errors == "text"
+    except Exception as error:
+        rows, as_text = [[_error_cell(function.name, error)]], _asks_for_text(function, arguments)
+    if as_text:
+        return [[cell.reason if isinstance(cell, CellError) else cell for cell in row] for row in rows]
+    return rows
+
+
+def _take_view(given: dict[str, object]) -> View:
+    options = option_group(View).options
+    asked = {option.name: given.pop(option.name) for option in options if option.name in given}
+    return View(**read(options, asked)) if asked else _WHOLE
+
+
+def _output(function: Function, given: Mapping[str, object], wanted: str | None, said: list[notes.Note]) -> Result:
+    names = list(function.doc.outputs) or ["result"]
+    output = names[0] if wanted is None else str(choice([*names, "notes"])("output", wanted))
+    if function.cached:
+        returned, earlier = cache.remembered((function.name, given), lambda: _run_with_notes(function, given))
+        said += earlier
+    else:
+        returned = _run(function, given)
+    result: Result = returned[names[0] if output == "notes" else output]() if function.doc.outputs else returned
+    return Table({"note": list(dict.fromkeys(map(str, said)))}) if output == "notes" else result
+
+
+def _run(function: Function, given: Mapping[str, object]) -> Any:
+    values = read((*function.required, *function.options), given, len(function.required))
+    keywords = {name: value for name, value in values.items() if name in function.keywords}
+    for name, group in function.groups.items():
+        keywords[name] = group.of(values)
+    return function.body(**keywords)
+
+
+def _run_with_notes(function: Function, given: Mapping[str, object]) -> tuple[Any, list[notes.Note]]:
+    with notes.collect() as said:
+        return _run(function, given), said
+
+
+def _error_cell(name: str, error: Exception) -> CellError:
+    if isinstance(error, InputError):
+        return CellError("#VALUE!", str(error))
+    if isinstance(error, NumericalError):
+        return CellError("#NUM!", str(error))
+    if isinstance(error, MemoryError):
+        return CellError("#NUM!", f"{name} ran out of memory. Give it less data or fewer simulations.")
+    _log.error("%s failed", name, exc_info=error)
+    if isinstance(error, OverflowError | ZeroDivisionError | np.linalg.LinAlgError):
+        return CellError("#NUM!", f"{name} cannot be calculated: its inputs are too extreme or degenerate.")
+    return CellError("#VALUE!", f"{name} {UNEXPECTED} ({type(error).__name__}). Please report the formula.")
+
+
+def _asks_for_text(function: Function, arguments: Sequence[object]) -> bool:
+    """Whether "errors", "text" stands among options that may themselves be what is wrong."""
+    with suppress(Exception):
+        for name, value in name_value_pairs(arguments[len(function.required) :]):
+            if name_key(name) == "errors":
+                return name_key(single(name, value)) == "text"
+    return False

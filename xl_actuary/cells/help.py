@@ -1,0 +1,84 @@
+"""Help on the functions, as tables for cells and as the reference pages."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from xl_actuary.cells import registry
+from xl_actuary.cells.declaration import Argument, Function, option_group
+from xl_actuary.cells.readers import describe
+from xl_actuary.cells.render import View
+from xl_actuary.cells.table import Table
+from xl_actuary.core.labels import show
+
+
+def function_list() -> Table:
+    functions = registry.functions()
+    return Table(
+        {
+            "function": [function.name for function in functions],
+            "topic": [function.topic for function in functions],
+            "summary": [function.doc.summary for function in functions],
+            "source": [function.source for function in functions],
+        }
+    )
+
+
+def function_help(function: Function) -> Table:
+    rows = [(function.name, "function", usage(function), "", function.doc.summary)]
+    rows += [(item.name, "required", describe(item.reader), "", item.help) for item in function.required]
+    rows += [
+        (item.name, "option", describe(item.reader), _default(item), item.help)
+        for item in function.options_by_key.values()
+    ]
+    rows += [(name, "output", "", "", text) for name, text in function.doc.outputs.items()]
+    rows += [("example", "example", "", "", formula) for formula in function.doc.examples]
+    headers = "name", "kind", "takes", "default", "description"
+    return Table(dict(zip(headers, zip(*rows, strict=True), strict=True)))
+
+
+def usage(function: Function) -> str:
+    return f"{function.name}({', '.join([*(argument.name for argument in function.required), '...'])})"
+
+
+def reference_pages() -> dict[str, str]:
+    """The function reference in Markdown, by file name: an index and one page per topic."""
+    banner = "<!-- Generated from the functions' docstrings by `python -m tools.regenerate`. -->"
+    pages, index = {}, []
+    for topic, group in groupby(registry.functions(), key=lambda function: function.topic):
+        functions, file = list(group), topic.lower().replace(" ", "-") + ".md"
+        pages[file] = "\n\n".join([banner, f"# {topic}", *map(_section, functions)]) + "\n"
+        rows = [(f"[{item.name}]({file}#{item.name.lower()})", item.doc.summary) for item in functions]
+        index += [f"## {topic}", _markdown(("Function", "Gives"), rows)]
+    introduction = "[Writing formulas](../formulas.md) explains options, inputs and errors."
+    common = ["## Options of every function", _options(option_group(View).options)]
+    pages["README.md"] = "\n\n".join([banner, "# Function reference", introduction, *index, *common]) + "\n"
+    return pages
+
+
+def _section(function: Function) -> str:
+    doc = function.doc
+    parts = [f"## {function.name}", f"`{usage(function)}`", doc.summary, *doc.details]
+    if function.source:
+        parts.append(f"Source: {function.source}.")
+    if function.required:
+        rows = [(f"`{item.name}`", describe(item.reader), item.help) for item in function.required]
+        parts.append(_markdown(("Argument", "Takes", "Meaning"), rows))
+    if function.options:
+        parts.append(_options(function.options))
+    if doc.outputs:
+        parts.append(_markdown(("Output", "Shows"), [(f"`{name}`", text) for name, text in doc.outputs.items()]))
+    return "\n\n".join([*parts, "\n".join(["```", *doc.examples, "```"])])
+
+
+def _options(options: Sequence[Argument]) -> str:
+    rows = [(f"`{item.name}`", describe(item.reader), _default(item), item.help) for item in options]
+    return _markdown(("Option", "Takes", "Default", "Meaning"), rows)
+
+
+def _markdown(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    lines = [headers, ["---"] * len(headers), *rows]
+    return "\n".join("| " + " | ".join(cell.replace("|", "\\|") for cell in line) + " |" for line in lines)
+
+
+def _default(option: Argument) -> str:
+    return "" if option.default is None else show(option.default)

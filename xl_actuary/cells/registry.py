@@ -1,0 +1,63 @@
+"""The list of worksheet functions, from which every host's wrappers and all help are made."""
+
+import importlib
+import importlib.util
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+from xl_actuary.cells.declaration import Function
+
+PACKAGE = "xl_actuary_udfs"
+PREFIX = "XA_"
+
+_Body = TypeVar("_Body", bound=Callable[..., Any])
+_functions: dict[str, Function] = {}
+
+
+def worksheet_function(*, source: str = "", cached: bool = False) -> Callable[[_Body], _Body]:
+    """Declare `def mack` as XA_MACK.
+
+    Args:
+        source: The paper that the method comes from.
+        cached: Keep recent results, so that cells showing different outputs of one slow fit share it.
+    """
+
+    def register(body: _Body) -> _Body:
+        name = PREFIX + body.__name__.rstrip("_").upper()
+        if name in _functions and _functions[name].body.__module__ != body.__module__:
+            raise TypeError(f"{name} is declared twice")
+        _functions[name] = Function(name, body, source, cached)
+        return body
+
+    return register
+
+
+def find(name: str) -> Function | None:
+    """A function by name, in any case, with or without its prefix."""
+    if name in _functions:
+        return _functions[name]
+    name = PREFIX + name.strip().upper().removeprefix(PREFIX)
+    # Import only the topic that defines it: the first result should not wait for all the others.
+    definition = f"\ndef {name.removeprefix(PREFIX).lower()}"
+    for module in modules(PACKAGE):
+        if name not in _functions and definition in modules(PACKAGE)[module].read_text(encoding="utf-8"):
+            importlib.import_module(module)
+    return _functions.get(name)
+
+
+def functions() -> list[Function]:
+    """Every function, by topic and then in the order declared."""
+    for module in modules(PACKAGE):
+        importlib.import_module(module)
+    return sorted(_functions.values(), key=lambda function: function.topic)
+
+
+@cache
+def modules(package: str) -> dict[str, Path]:
+    """The source file of each public module of a package."""
+    spec = importlib.util.find_spec(package)
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError(f"{package} is not installed. Install xl_actuary with pip.")
+    return {f"{package}.{path.stem}": path for path in sorted(Path(spec.origin).parent.glob("[a-z]*.py"))}

@@ -1,0 +1,1 @@
+"""What every other package shares: errors, notes, labels, checks and lazy imports."""

@@ -1,0 +1,107 @@
+"""Labels of origins, classes and levels: how they match, sort and print."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from xl_actuary.core.arrays import FloatArray, IntArray
+from xl_actuary.core.errors import InputError
+
+Label: TypeAlias = str | float
+
+# Codes such as 007, and ids too long for a float, stay text.
+_PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,14}")
+_SEPARATORS = re.compile(r"[\s_-]+")
+
+
+def as_label(value: object) -> Label:
+    """A value as a label: numbers as floats, whole numbers typed as text too, other text trimmed."""
+    if isinstance(value, bool | np.bool_):
+        return "TRUE" if value else "FALSE"
+    if isinstance(value, Real):
+        return float(value)
+    text = " ".join(str(value).split())
+    return float(text) if _PLAIN_INTEGER.fullmatch(text) else text
+
+
+def show(value: object) -> str:
+    """A label or number as it reads in a message: 1997, not 1997.0."""
+    label = as_label(value)
+    return label if isinstance(label, str) else f"{label:.15g}"
+
+
+def label_key(value: object) -> str:
+    """Equal for two labels that differ only in case, spacing, or being stored as text."""
+    return show(value).casefold()
+
+
+def name_key(name: object) -> str:
+    """Equal for two names of options, choices or columns that differ in case, spaces, - and _."""
+    return _SEPARATORS.sub("", name if isinstance(name, str) else show(name)).casefold()
+
+
+def listed(items: Iterable[object], most: int = 8) -> str:
+    """Items joined for a message, cut short after `most`."""
+    texts = [show(item) for item in items]
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
+
+
+def suggest(given: object, known: Iterable[object]) -> str:
+    """The end of a message about an unknown name: the nearest known one, or else the choices."""
+    names = {name_key(name): show(name) for name in known}
+    nearest = difflib.get_close_matches(name_key(given), list(names)[:1000], n=1)
+    if nearest:
+        return f'Did you mean "{names[nearest[0]]}"?'
+    return f"Choose from: {listed(names.values(), 12)}."
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """A column of labels, held as positions in the sorted list of its distinct names."""
+
+    names: tuple[Label, ...]
+    codes: IntArray
+
+    @classmethod
+    def of(cls, values: Labels | Iterable[Any]) -> Labels:
+        """Group values that match as labels. Names are sorted, so the order of rows never matters."""
+        if isinstance(values, Labels):
+            return values
+        items = values.tolist() if isinstance(values, np.ndarray) else list(values)
+        labels = {item: as_label(item) for item in set(items)}
+        if any(item is None or label == "" or label != label for item, label in labels.items()):
+            raise InputError("A label is missing. Give every row one.")
+        keys = {label: label_key(label) for label in labels.values()}
+        spelling: dict[str, Label] = {}
+        for label in sorted(keys, key=_sort_key):
+            spelling.setdefault(keys[label], label)
+        position = {key: code for code, key in enumerate(spelling)}
+        code_of = {item: position[keys[label]] for item, label in labels.items()}
+        return cls(tuple(spelling.values()), np.fromiter(map(code_of.__getitem__, items), np.intp, len(items)))
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def tolist(self) -> list[Label]:
+        """The label of each row."""
+        return list(map(self.names.__getitem__, self.codes.tolist()))
+
+    def sums(self, values: FloatArray) -> FloatArray:
+        """The sum of `values` for each name."""
+        return np.asarray(np.bincount(self.codes, values, len(self.names)), dtype=float)
+
+    def positions_in(self, names: Sequence[Label]) -> IntArray:
+        """Each row's position in another list of names, or -1 where that list lacks its label."""
+        position = {label_key(name): code for code, name in enumerate(names)}
+        return np.array([position.get(label_key(name), -1) for name in self.names], np.intp)[self.codes]
+
+
+def _sort_key(label: Label) -> tuple[bool, float, str, str]:
+    return (True, 0.0, label.casefold(), label) if isinstance(label, str) else (False, label, "", "")

@@ -1,0 +1,1 @@
+"""Distributions, likelihoods and regression models: the base of the other actuarial packages."""
