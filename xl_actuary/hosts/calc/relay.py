@@ -1,0 +1,31 @@
+"""Runs inside LibreOffice's own Python, which lacks our packages, and relays calls to the worker."""
+
+import functools
+import json
+import os
+import struct
+import subprocess
+from typing import Any
+
+# Calc keeps an error as a NaN whose low bits are its error number.
+_ERROR_NUMBERS = {"#NUM!": 503, "#VALUE!": 519, "#NAME?": 525, "#N/A": 32767}
+_QUIET_NAN = 0x7FF8 << 48
+
+
+@functools.cache
+def _worker() -> Any:
+    environment = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "PYTHONHOME")}
+    command = [environment["XL_ACTUARY_PYTHON"], "-P", "-m", "xl_actuary.hosts.calc.worker"]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, text=True)
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, dict):
+        return struct.unpack("d", struct.pack("Q", _QUIET_NAN | _ERROR_NUMBERS.get(value["error"], 519)))[0]
+    return float(value) if isinstance(value, bool) else value
+
+
+def evaluate(name: str, arguments: Any) -> Any:
+    worker = _worker()
+    print(json.dumps([name, arguments]), file=worker.stdin, flush=True)
+    return tuple(tuple(map(_cell, row)) for row in json.loads(worker.stdout.readline()))

@@ -1,0 +1,228 @@
+"""Calculating a workbook in formualizer, with the XA_ functions and the reasons for their errors."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import count
+from typing import Any
+
+import formualizer
+
+from xl_actuary.cells.dispatch import call
+from xl_actuary.cells.grid import MAX_CELLS
+from xl_actuary.cells.values import Cell, CellError
+from xl_actuary.core.errors import InputError
+from xl_actuary.hosts.areas import Area
+from xl_actuary.hosts.formulas import calls_in, literal, with_calls_opened_by
+from xl_actuary.hosts.headless.package import Package
+from xl_actuary.hosts.headless.respelling import expanded, formula_names, spills_in, with_fixed_spills
+from xl_actuary.hosts.headless.sheet_xml import FormulaCell, clear_value, sheets_of
+
+_ENTRY = "XL_ACTUARY_CALL"
+_CODES = {
+    "Null": "#NULL!",
+    "Div": "#DIV/0!",
+    "Value": "#VALUE!",
+    "Ref": "#REF!",
+    "Name": "#NAME?",
+    "Num": "#NUM!",
+    "Na": "#N/A",
+    "Spill": "#SPILL!",
+    "Calc": "#CALC!",
+}
+_KINDS = {code: kind for kind, code in _CODES.items()}
+_ENGINE_REASONS = {
+    "Circ": "The formula is part of a circular reference.",
+    "NImpl": "The formula uses something that cannot be calculated outside Excel.",
+    "Name": "A name or function is unknown, or cannot be calculated outside Excel.",
+    "Spill": "The result cannot spill, because cells in its way are not empty.",
+    "Div": "The formula, or a cell that it uses, divides by zero.",
+}
+_PASSED_ON = "The error comes from this formula's own arithmetic, or from a cell that it uses."
+
+
+@dataclass(frozen=True)
+class Problem:
+    """An error cell, or (with no `code`) a place where the result may differ from Excel's."""
+
+    cell: Area
+    code: str
+    reason: str
+
+    def __str__(self) -> str:
+        return f"{self.cell.sheet}!{self.cell.a1}: {self.code or 'warning:'} {self.reason}"
+
+
+@dataclass
+class Calculation:
+    """A calculated workbook.
+
+    Attributes:
+        results: What each formula gave, by its cell: one value, or the rows that it spills.
+        errors: Each error cell with its reason.
+        warnings: Formulas that Excel might calculate differently.
+    """
+
+    package: Package
+    engine: Any
+    results: dict[Area, list[list[Cell]]] = field(default_factory=dict)
+    errors: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+
+    def rows(self, reference: str | Area) -> list[list[Cell | None]]:
+        """The values of a defined name or an address, with None for empty cells."""
+        area = self.package.area(reference)
+        if area.height * area.width > MAX_CELLS:
+            raise InputError(f"{area} has more than the limit of {MAX_CELLS:,} cells.")
+        return _values(self.engine, area)
+
+    def value(self, reference: str | Area) -> Cell | None:
+        return self.rows(reference)[0][0]
+
+    def extent(self, anchor: Area) -> Area:
+        """The cells that a formula's result fills."""
+        rows = self.results[anchor]
+        return anchor.part(height=len(rows), width=len(rows[0]))
+
+
+def calculate(data: bytes) -> Calculation:
+    """Calculate every formula of an .xlsx or .xlsm file. Its macros and links are never run or followed."""
+    calculation, spills_used = _calculate(data, {})
+    # formualizer gives #REF! for A1# when the result is one cell, so such references become plain ones.
+    single: dict[Area, Area] = {}
+    while spills_used and calculation.errors:
+        found = {cell: cell for cell in spills_used if cell in calculation.results and calculation.extent(cell) == cell}
+        sound = {cell: cell for cell in found if not isinstance(calculation.value(cell), CellError)}
+        if not found:
+            break
+        single |= sound or found
+        calculation, spills_used = _calculate(data, single)
+    return calculation
+
+
+def _calculate(data: bytes, single: dict[Area, Area]) -> tuple[Calculation, set[Area]]:
+    package = Package(data)
+    formulas, spills_used = _prepare(package, single)
+    reasons: dict[Area, dict[float, dict[tuple[int, int], CellError]]] = {}
+
+    def entry(name: str, sheet: str, ordinal: float, row: Any, column: Any, *arguments: Any) -> Any:
+        rows = call(name, *map(_argument, arguments))
+        errors = {
+            (down, across): cell
+            for down, cells in enumerate(rows)
+            if CellError in map(type, cells)
+            for across, cell in enumerate(cells)
+            if isinstance(cell, CellError)
+        }
+        # A call may come first on inputs that have not spilled yet, so only its last outcome counts.
+        reasons.setdefault(Area(sheet, _whole(row), _whole(column)), {})[ordinal] = errors
+        sent: list[list[Any]] = rows
+        for (down, across), error in errors.items():
+            sent[down][across] = {"type": "Error", "kind": _KINDS.get(error.code, "Value")}
+        return sent if len(sent) * len(sent[0]) > 1 else sent[0][0]
+
+    try:
+        engine = formualizer.load_workbook_bytes(package.to_bytes(), backend="umya")
+        engine.set_temporal_egress("serial")
+        engine.register_function(_ENTRY, entry)
+        engine.evaluate_all()
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in the engine's Rust code is no Exception
+        raise InputError(f"The workbook cannot be calculated outside Excel: {str(error)[:300]}") from None
+    calculation = Calculation(package, engine)
+    for cell, saved_size in formulas:
+        _record(calculation, cell, saved_size, list(reasons.get(cell, {}).values()))
+    return calculation, spills_used
+
+
+def _prepare(package: Package, single: dict[Area, Area]) -> tuple[list[tuple[Area, Area | None]], set[Area]]:
+    """Respell the copy for the engine. Gives each formula's cell with its size, if that is fixed."""
+    formulas: list[tuple[Area, Area | None]] = []
+    spills_used: set[Area] = set()
+    for name, sheet in sheets_of(package).items():
+        names = formula_names(package, name)
+        for item in sheet.formulas():
+            if item.formula.get("t") == "dataTable":
+                raise InputError(f"{item.area} is a what-if data table, which only Excel can calculate.")
+            text = with_fixed_spills(expanded(item.text, names), name, single)
+            spills_used.update(spills_in(text, name))
+            spills = bool(calls_in(text)) or item.cell.get("cm") is not None
+            formulas.append((item.area.part(), None if spills else item.area))
+            item.formula.text = _routed(text, name) or None
+            clear_value(item.cell)
+            if item.is_array:
+                _shrink_to_anchor(item, sheet.existing(item.area))
+    return formulas, spills_used
+
+
+def _routed(formula: str, sheet: str) -> str:
+    """Send every XA_ call through one entry that learns the calling cell, to tie reasons to cells."""
+    if not calls_in(formula):
+        return formula
+    ordinals = count()
+    return with_calls_opened_by(
+        formula, lambda name: f"{_ENTRY}({literal(name)},{literal(sheet)},{next(ordinals)},ROW(),COLUMN(),"
+    )
+
+
+def _shrink_to_anchor(item: FormulaCell, cells: list[Any]) -> None:
+    """Stored values left in an array's range would block its spill."""
+    item.formula.set("ref", item.area.part().a1)
+    for cell in cells:
+        if cell is not item.cell:
+            cell.getparent().remove(cell)
+
+
+def _record(
+    calculation: Calculation, cell: Area, saved_size: Area | None, reasons: list[dict[tuple[int, int], CellError]]
+) -> None:
+    spill = calculation.engine.inspect_cell(str(cell), include_values=False).cell.spill
+    extent = Area.parse(spill.extent) if spill and spill.extent else cell
+    rows = [[0.0 if value is None else value for value in row] for row in _values(calculation.engine, extent)]
+    calculation.results[cell] = rows
+    if saved_size and saved_size != extent and not isinstance(rows[0][0], CellError):
+        reason = f"The formula was saved for {saved_size.a1}, but its result now fills {extent.a1}."
+        calculation.warnings.append(Problem(cell, "", reason))
+    calculation.errors += _problems(cell, rows, reasons)
+
+
+def _problems(cell: Area, rows: list[list[Cell]], reasons: list[dict[tuple[int, int], CellError]]) -> Iterator[Problem]:
+    anywhere = next((error for errors in reasons for error in errors.values()), None)
+    for down, row in enumerate(rows):
+        for across, value in enumerate(row):
+            if isinstance(value, CellError):
+                here = (errors[down, across] for errors in reasons if (down, across) in errors)
+                own = None if value.code == "#SPILL!" else next(here, anywhere)
+                yield Problem(cell.part(down, across), value.code, own.reason if own else value.reason or _PASSED_ON)
+
+
+def _values(engine: Any, area: Area) -> list[list[Cell | None]]:
+    if area.height == area.width == 1:
+        return [[_cell(engine.get_value(area.sheet, area.row, area.column))]]
+    address = formualizer.RangeAddress(area.sheet, area.row, area.column, area.last_row, area.last_column)
+    return [list(map(_cell, row)) for row in engine.sheet(area.sheet).get_values(address)]
+
+
+def _cell(value: Any) -> Cell | None:
+    if isinstance(value, dict):
+        kind = value.get("kind", "")
+        return CellError(_CODES.get(kind, "#VALUE!"), _ENGINE_REASONS.get(kind, ""))
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value) if math.isfinite(value) else CellError("#NUM!", "The result is too large or undefined.")
+    known: Cell | None = value
+    return known
+
+
+def _argument(value: Any) -> Any:
+    if isinstance(value, dict):
+        return CellError(_CODES.get(value.get("kind", ""), "#VALUE!"))
+    if isinstance(value, list):
+        return [list(map(_argument, row)) if dict in map(type, row) else row for row in value]
+    return value
+
+
+def _whole(value: Any) -> int:
+    return int(value[0][0] if isinstance(value, list) else value)
