@@ -1,0 +1,43 @@
+"""Filling in templates and comparing the two engines."""
+
+from functools import cache
+
+import pytest
+
+from xl_actuary import CellError, templates
+from xl_actuary.hosts.headless import calculate, with_inputs
+
+
+@cache
+def built(name):
+    return templates.build(name).to_bytes()
+
+
+def filled(name, **inputs):
+    """A template with other inputs, calculated. It must show no error and pass its own checks."""
+    calculation = calculate(with_inputs(built(name), inputs))
+    assert [str(problem) for problem in (calculation.errors + calculation.warnings)[:5]] == []
+    assert calculation.value("Status") == "All checks pass", failing_checks(calculation)
+    return calculation
+
+
+def failing_checks(calculation):
+    return [label for label, result in calculation.rows("Checks!A1:B80") if result == "Fails"]
+
+
+def used(calculation, name):
+    """The cells in use of a named column."""
+    return [row[0] for row in calculation.rows(name) if row[0] not in (None, "")]
+
+
+def assert_engines_agree(calculation, in_calc):
+    """Every formula's result is the same in formualizer and in LibreOffice Calc."""
+    for cell, ours in calculation.results.items():
+        for our_row, their_row in zip(ours, in_calc.rows(calculation.extent(cell)), strict=True):
+            for our, their in zip(our_row, their_row, strict=True):
+                if isinstance(our, CellError):
+                    assert isinstance(their, CellError), cell
+                elif isinstance(our, str):
+                    assert their == our, cell
+                else:
+                    assert their == pytest.approx(float(our), rel=1e-9, abs=1e-9), cell

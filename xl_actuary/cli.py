@@ -1,0 +1,141 @@
+"""The xl-actuary command. Exit status: 0 fine, 1 error cells or a broken set-up, 2 unusable input.
+
+Each command imports what it needs, so that the others do not wait for it.
+"""
+
+import io
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import xl_actuary
+from xl_actuary.cells.values import CellError
+from xl_actuary.core.errors import ActuarialError, InputError
+from xl_actuary.hosts import files
+from xl_actuary.hosts.areas import Area
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+addin = typer.Typer(no_args_is_help=True, help="Build, install or remove the Excel add-in.")
+app.add_typer(addin, name="addin")
+
+Force = Annotated[bool, typer.Option("--force", help="Replace a file that already exists.")]
+Output = Annotated[Path, typer.Option("--output", "-o", help="The file to write.")]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"xl-actuary {xl_actuary.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show it.")] = False) -> None:
+    """Actuarial worksheet functions and workbooks, with or without Excel."""
+
+
+@app.command()
+def demo(folder: Annotated[Path, typer.Argument()] = Path("xl_actuary_demo")) -> None:
+    """Write the templates, recalculate them and print their headline results."""
+    from xl_actuary import templates
+    from xl_actuary.hosts.headless import calculate
+
+    problems = []
+    for name in templates.names():
+        book = templates.build(name)
+        if not book.headlines:
+            continue
+        data, path = book.to_bytes(), folder / f"{name}.xlsx"
+        if not (path.is_file() and files.read_bytes(path) == data):
+            path = files.unused_path(path)
+            files.write_bytes(path, data)
+        calculation = calculate(files.read_bytes(path))
+        problems += calculation.errors
+        print(f"{book.about.title}: {path}")
+        for headline in book.headlines:
+            print(f"  {headline.label:<52}{headline.shown(calculation.value(headline.name)):>18}")
+        print(f"  {calculation.value('Status')}\n", flush=True)
+    _finish(problems)
+
+
+@app.command()
+def new(template: str, file: Annotated[Path | None, typer.Argument()] = None, force: Force = False) -> None:
+    """Write a fresh copy of a template, such as loss_development."""
+    from xl_actuary import templates
+
+    name = templates.find(template)
+    file = file or Path(f"{name}.xlsx")
+    file = file / f"{name}.xlsx" if file.is_dir() else file if file.suffix else file.with_suffix(".xlsx")
+    _require_suffix(file, ".xlsx")
+    files.write_bytes(file, templates.build(name).to_bytes(), overwrite=force)
+    print(f"Wrote {file}")
+
+
+@app.command()
+def calc(
+    file: Path,
+    output: Output,
+    values: Annotated[bool, typer.Option("--values", help="Replace XA_ formulas with their results.")] = False,
+    force: Force = False,
+) -> None:
+    """Recalculate a workbook without Excel, and list its error cells with their reasons."""
+    from xl_actuary.hosts.headless import calculate, values_only, with_results
+
+    data = files.read_bytes(file)
+    if not force:
+        files.refuse_existing(output)
+    calculation = calculate(data)
+    _require_suffix(output, file.suffix)
+    data = with_results(data, calculation)
+    files.write_bytes(output, values_only(data) if values else data, overwrite=force)
+    print(f"Wrote {output}: {len(calculation.results):,} formulas, {len(calculation.errors):,} error cells.")
+    for problem in calculation.warnings + calculation.errors:
+        print(problem)
+    raise typer.Exit(1 if calculation.errors else 0)
+
+
+@app.command(context_settings={"ignore_unknown_options": True})
+def call(function: str, arguments: Annotated[list[str] | None, typer.Argument()] = None) -> None:
+    """Call one function and print CSV: xl-actuary call XA_MACK paid.csv tail 1.05
+
+    A CSV file, or book.xlsx[:Sheet!A1:K11], stands for a range.
+    """
+    from xl_actuary.hosts.ranges import argument, to_csv
+
+    rows = xl_actuary.call(function, *map(argument, arguments or []))
+    if isinstance(refusal := rows[0][0], CellError) and refusal.code == "#NAME?":
+        raise InputError(refusal.reason)
+    print(to_csv(rows), end="")
+    _finish(
+        [
+            f"{Area('', down, across).a1}: {cell}"
+            for down, row in enumerate(rows, start=1)
+            for across, cell in enumerate(row, start=1)
+            if isinstance(cell, CellError)
+        ]
+    )
+
+
+def _require_suffix(path: Path, suffix: str) -> None:
+    if path.suffix.lower() != suffix.lower():
+        raise InputError(f"{path} must end in {suffix}, or Excel will not open it.")
+
+
+def _finish(problems: Sequence[object]) -> None:
+    for problem in problems:
+        print(problem, file=sys.stderr)
+    raise typer.Exit(1 if problems else 0)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows pipe would otherwise use a code page that lacks many of a user's characters.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8")
+    try:
+        app()
+    except ActuarialError as error:
+        print(f"xl-actuary: {error}", file=sys.stderr)
+        sys.exit(2)

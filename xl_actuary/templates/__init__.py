@@ -1,0 +1,25 @@
+"""The workbook templates. Each module here has a `build()` that lays one out with the kit."""
+
+import importlib
+
+from xl_actuary.cells.registry import modules
+from xl_actuary.core.errors import InputError
+from xl_actuary.core.labels import name_key, suggest
+from xl_actuary.templates.kit import Book
+
+
+def names() -> list[str]:
+    return [module.rpartition(".")[2] for module in modules(__name__)]
+
+
+def find(name: str) -> str:
+    """A template's own name, from any spelling of it."""
+    for known in names():
+        if name_key(known) == name_key(name.removesuffix(".xlsx")):
+            return known
+    raise InputError(f'There is no template "{name}". {suggest(name, names())}')
+
+
+def build(name: str) -> Book:
+    book: Book = importlib.import_module(f"{__name__}.{find(name)}").build()
+    return book
