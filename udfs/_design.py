@@ -1,0 +1,146 @@
+"""Options and tables that the regression functions share."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from xl_actuary.cells import DataTable, LabelList, Table
+from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.errors import InputError
+from xl_actuary.core.labels import Label, Labels, name_key
+from xl_actuary.core.notes import note
+from xl_actuary.fitting.design import BaseLevels, Design, build_design
+from xl_actuary.fitting.design_terms import split_list
+from xl_actuary.fitting.wald import critical_value, two_sided_p_value
+
+
+@dataclass(frozen=True)
+class TermOptions:
+    """How predictors become the columns of a model.
+
+    Args:
+        factors: Columns of numbers to treat as categorical, as text columns always are.
+        base_levels: Base levels, as "area=B, use=work" or two columns of factor and level. By default each
+            is the first in sorted order; "largest" takes the level with most weight.
+        terms: Terms to add, or with a minus sign to remove: "area:age, age^2, log(value), -value".
+    """
+
+    factors: LabelList = ()
+    base_levels: LabelList = ()
+    terms: LabelList = ()
+
+    def columns(self, predictors: DataTable) -> dict[str, FloatArray | Labels]:
+        return predictors.columns(split_list(self.factors, predictors.names))
+
+    def bases(self, names: Sequence[str]) -> BaseLevels:
+        """`base_levels` for predictors with these names."""
+        keys = list(map(name_key, self.base_levels))
+        if keys in ([], ["first"], ["largest"]):
+            return "largest" if keys == ["largest"] else "first"
+        bases: dict[str, Label] = {}
+        entries = iter(
+            self.base_levels[2:] if keys[:2] in (["factor", "level"], ["factor", "base"]) else self.base_levels
+        )
+        for entry in entries:
+            if name_key(entry) in map(name_key, names):
+                bases[split_list(entry, names)[0]] = next(entries, "")
+                continue
+            for name, equals, level in (item.partition("=") for item in split_list(entry, names)):
+                if not equals:
+                    raise InputError(f'base_levels: "{name[:60]}" must name a factor and its level, as in area=B.')
+                bases[name] = level
+        return bases
+
+    def design(
+        self, predictors: DataTable | None, rows: int, weights: FloatArray | None = None, *, drop_aliased: bool = True
+    ) -> Design:
+        """The design of `predictors`, or of an intercept alone on `rows` rows."""
+        if predictors is None:
+            if given := [name for name, value in vars(self).items() if value not in (None, ())]:
+                raise InputError(f'"{given[0]}" needs predictors. Give "predictors", or remove it.')
+            return Design.intercept_only(rows)
+        return build_design(
+            self.columns(predictors),
+            terms=self.terms,
+            base_levels=self.bases(predictors.names),
+            weights=weights,
+            rows=rows,
+            drop_aliased=drop_aliased,
+        )
+
+
+@dataclass(frozen=True)
+class DesignOptions(TermOptions):
+    """How predictors become the columns of a model, and the rows to predict.
+
+    Args:
+        new_predictors: Rows for the output "predict", with the same headers. By default the fitted rows.
+    """
+
+    new_predictors: DataTable | None = None
+
+    def to_predict(self, design: Design) -> Design:
+        """`design` on the new rows, or else as it is."""
+        table = self.new_predictors
+        if table is None:
+            return design
+        if design.aliased:
+            note("Predictions give aliased columns no effect, which is right only for rows like those fitted.")
+        columns = {
+            x.column: table.labels(x.column) if x.column in term.factors else table.numbers(x.column)
+            for term in design.terms
+            for x in term.variables
+        }
+        return design.on(columns or {"row": np.zeros(len(table))})
+
+
+def coefficient_table(
+    names: Sequence[str],
+    estimates: FloatArray,
+    std_errors: FloatArray,
+    *,
+    level: float = 0.95,
+    degrees_of_freedom: float = np.inf,
+    multiplicative: bool | Sequence[bool] = True,
+    aliased: Iterable[str] = (),
+) -> Table:
+    """term, estimate, std_error, p_value, relativity, lower, upper, t_value and status.
+
+    Args:
+        names: The name of each estimate.
+        estimates: On the scale of the linear predictor.
+        std_errors: Of the estimates.
+        level: The probability of the interval, which is that of the relativity.
+        degrees_of_freedom: Of Student's t, where a dispersion was estimated; else the normal is used.
+        multiplicative: Whether exp(estimate) means something, for all rows or for each. If not it is blank.
+        aliased: Names of dropped columns. They come last, with blanks and the status "aliased".
+    """
+    dropped = list(aliased)
+    margin = critical_value(level, degrees_of_freedom) * std_errors
+    t_values = estimates / std_errors
+    additive = np.logical_not(multiplicative)
+
+    def column(values: FloatArray, blank: Any = False) -> Any:
+        mask = np.append(np.broadcast_to(blank, len(values)), np.ones(len(dropped), bool))
+        return np.ma.masked_array(np.append(values, np.zeros(len(dropped))), mask)
+
+    return Table(
+        {
+            "term": [*names, *dropped],
+            "estimate": column(estimates),
+            "std_error": column(std_errors),
+            "p_value": column(two_sided_p_value(t_values, degrees_of_freedom)),
+            "relativity": column(np.exp(estimates), additive),
+            "lower": column(np.exp(estimates - margin), additive),
+            "upper": column(np.exp(estimates + margin), additive),
+            "t_value": column(t_values),
+            "status": ["unbounded" if np.isinf(x) else "fitted" for x in estimates] + ["aliased"] * len(dropped),
+        }
+    )
+
+
+def prediction_table(predicted: FloatArray, **more: FloatArray) -> Table:
+    """row, predicted and any further columns."""
+    return Table({"row": np.arange(1.0, len(predicted) + 1), "predicted": predicted, **more})
