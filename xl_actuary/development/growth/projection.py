@@ -1,0 +1,117 @@
+"""The chain ladder with past growth taken out of the factors, and each open origin's own put back."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.checks import one_each
+from xl_actuary.core.errors import InputError
+from xl_actuary.core.labels import show
+from xl_actuary.core.notes import collect, note
+from xl_actuary.development.factors import (
+    VOLUME_WEIGHTED,
+    Averaging,
+    development_factors,
+    development_pattern,
+    to_ultimate,
+)
+from xl_actuary.development.growth.emergence import growth_rates, implied_decay, relative_maturity
+from xl_actuary.development.reserves import Reserves, chain_ladder
+from xl_actuary.development.triangle import Triangle
+
+
+@dataclass(frozen=True, eq=False)
+class GrowthProjection:
+    """A projection adjusted for growth, beside the plain chain ladder.
+
+    Attributes:
+        unadjusted: The chain ladder with the same averaging, selections and tail.
+        growth: Each origin's annual growth rate.
+        decay: The share of a loss still to emerge after a year.
+        growth_free: The triangle whose link ratios are those of a book that does not grow.
+        pattern: The selected growth-free factor at each age, the tail last.
+        relativities: What each origin's growth multiplies each step's factor by.
+    """
+
+    unadjusted: Reserves
+    growth: FloatArray
+    decay: float
+    growth_free: Triangle
+    pattern: FloatArray
+    relativities: FloatArray
+
+    @property
+    def cdf(self) -> FloatArray:
+        """Each origin's factor to ultimate, with its own growth."""
+        start = self.growth_free.latest_index
+        future = np.arange(self.relativities.shape[1]) >= start[:, np.newaxis]
+        return np.asarray(to_ultimate(self.pattern)[start] * self.relativities.prod(axis=1, where=future))
+
+    @property
+    def ultimate(self) -> FloatArray:
+        return self.unadjusted.triangle.latest * self.cdf
+
+    @property
+    def reserve(self) -> FloatArray:
+        return self.ultimate - self.unadjusted.triangle.latest
+
+
+def project_with_growth(
+    triangle: Triangle,
+    growth: ArrayLike,
+    averaging: Averaging = VOLUME_WEIGHTED,
+    *,
+    decay: float | None = None,
+    factors: ArrayLike | None = None,
+    tail: float = 1.0,
+    origin_months: float | None = None,
+) -> GrowthProjection:
+    """McClenahan's (1987) procedure. `factors` are growth-free selections, and NaN keeps the average."""
+    rates = one_each("growth", growth_rates("growth", growth), len(triangle.origins), "origin")
+    unadjusted = chain_ladder(triangle, averaging, factors=factors, tail=tail)
+    length = _origin_months(triangle) if origin_months is None else origin_months
+    if decay is None:
+        decay = _decay_of_oldest(triangle, rates, unadjusted.pattern[-1], length)
+    maturity = relative_maturity(decay, rates, triangle.ages, length)
+    relativities = maturity[:, 1:] / maturity[:, :-1]
+    growth_free = Triangle(triangle.values / maturity, triangle.origins, triangle.ages)
+    with collect():  # the plain chain ladder has said it all
+        pattern = development_pattern(growth_free, averaging, factors, tail)
+        used = development_factors(growth_free, averaging).used
+    if averaging.average == "volume":
+        # The paper weights the growth-free ratios by the amounts as reported.
+        start = triangle.values[:, :-1].sum(axis=0, where=used)
+        end = (triangle.values[:, 1:] / relativities).sum(axis=0, where=used)
+        averaged = True if factors is None else np.isnan(np.array(factors, dtype=float).ravel()[: start.size])
+        np.copyto(pattern[:-1], end / np.where(start == 0, np.nan, start), where=averaged)
+    return GrowthProjection(unadjusted, rates, decay, growth_free, pattern, relativities)
+
+
+def _origin_months(triangle: Triangle) -> float:
+    """The length of an origin period: the usual gap between neighbours' ages on the latest diagonal."""
+    gaps = np.abs(np.diff(triangle.ages[triangle.latest_index[triangle.oldest_first]]))
+    months = float(np.median(gaps[gaps > 0])) if gaps.any() else 12.0
+    if months != 12:
+        note(f'From the latest diagonal, each origin was taken to span {months:g} months. "origin_months" overrules.')
+    return months
+
+
+def _decay_of_oldest(triangle: Triangle, growth: FloatArray, tail: float, origin_months: float) -> float:
+    """The decay implied by the earliest age at which the oldest origin is partly emerged."""
+    row = triangle.oldest_first[0]
+    ultimate = triangle.latest[row] * tail
+    shares = triangle.values[row] / (ultimate or np.nan)
+    partial = (shares > 0) & (shares < 1)
+    column = int(np.argmax(partial if partial.any() else triangle.observed[row]))
+    place = f"origin {show(triangle.origins[row])} at age {show(triangle.ages[column])}"
+    try:
+        decay = implied_decay(shares[column], growth[row], triangle.ages[column], origin_months=origin_months)
+    except InputError:
+        raise InputError(
+            f"No decay fits {place}, which has {show(triangle.values[row, column])} of an ultimate "
+            f'{ultimate:.10g}. Give "decay"; the result is not sensitive to it.'
+        ) from None
+    note(f"The decay, {decay:.4g}, was solved from {place}, which is {shares[column]:.1%} emerged.")
+    return decay
