@@ -84,7 +84,7 @@ def _vector(grid: Grid, shape: Shape, *, trim: bool = True) -> Grid:
     return column.trimmed() if trim else column
 
 
-def _matrix(grid: Grid) -> Grid:
+def matrix_body(grid: Grid) -> Grid:
     """The body of a block, without a row or column of text labels."""
     grid = grid.trimmed()
     top = grid.height > 1 and grid.is_title(0, grid.width - 1)
@@ -109,8 +109,8 @@ SparseNumbers: TypeAlias = Annotated[
 ]
 Dates: TypeAlias = Annotated[DateArray, Reader("dates", lambda grid: _vector(grid, "dates").dates().ravel())]
 LabelList: TypeAlias = Annotated[tuple[Label, ...], Reader("labels", _label_list)]
-Matrix: TypeAlias = Annotated[FloatArray, Reader("matrix", lambda grid: _matrix(grid).numbers())]
-SparseMatrix: TypeAlias = Annotated[FloatArray, Reader("matrix", lambda grid: _matrix(grid).numbers(blanks=True))]
+Matrix: TypeAlias = Annotated[FloatArray, Reader("matrix", lambda grid: matrix_body(grid).numbers())]
+SparseMatrix: TypeAlias = Annotated[FloatArray, Reader("matrix", lambda grid: matrix_body(grid).numbers(blanks=True))]
 
 # Columns of the same rows. They arrive equally long, without their headers.
 NumberColumn: TypeAlias = Annotated[
