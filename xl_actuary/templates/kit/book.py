@@ -83,15 +83,18 @@ class Book:
         """Show a call's notes, or the reason for its error, on the Checks sheet."""
         self._notes.append((label, call))
 
-    def chart_data(self, table: LaidTable, *keys: str) -> list[Area]:
-        """Copies of some columns that end in truly empty cells, without the Total, as charts need."""
+    def chart_data(self, table: LaidTable, *keys: str, rows: str = "") -> list[Area]:
+        """Copies of some columns that end in truly empty cells, without the Total, as charts need.
+
+        `rows` is a formula for how many rows to copy, if not all that are in use.
+        """
         if self._chart_data is None:
             self._chart_data = Sheet("Chart data", "Data behind the charts")
         else:
             self._chart_data.beside()
         self._chart_data.heading(table.body.sheet)
         wanted = [next(column for column in table.columns if column.key == key) for key in keys]
-        columns = [Column(item.key, item.header, item.style, spill=table.data(item.key)) for item in wanted]
+        columns = [Column(item.key, item.header, item.style, spill=table.data(item.key, rows)) for item in wanted]
         copy = self._chart_data.table(columns, table.body.height, numbered=False)
         self._chart_data.canvas.entry_edges.clear()
         return [copy[key] for key in keys]

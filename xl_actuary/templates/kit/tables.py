@@ -75,9 +75,9 @@ class LaidTable:
     def total(self, key: str) -> str:
         return self.at(key, '"Total"')
 
-    def data(self, key: str) -> Call:
+    def data(self, key: str, rows: str = "") -> Call:
         """A call for the cells of a column that are in use, without the Total."""
-        return Call.of("XA_TRIM", self[key], rows=self.count)
+        return Call.of("XA_TRIM", self[key], rows=rows or self.count)
 
     def footnotes(self) -> list[str]:
         numbers = {column.key: f"({index})" for index, column in enumerate(self.columns, start=1)}
