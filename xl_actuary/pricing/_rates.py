@@ -1,0 +1,21 @@
+"""Refusals that every pricing method needs."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.checks import finite, probability, require
+
+
+def annual_rate(name: str, values: ArrayLike) -> FloatArray:
+    """`values` as rates of trend or interest. The upper limit catches 5 or 1.05 typed for 5%."""
+    rates = finite(name, values)
+    require(name, rates, np.abs(rates) < 1, "above -1 and below 1 (write 5% as 0.05)")
+    return rates
+
+
+def permissible_ratio(variable_expense: ArrayLike, profit: ArrayLike, profit_name: str = "profit") -> FloatArray:
+    """The share of premium left for losses and fixed expenses: 1 - V - Q."""
+    load = probability("variable_expense", variable_expense) + annual_rate(profit_name, profit)
+    require(f"variable_expense plus {profit_name}", load, load < 1 - 1e-12, "below 1")
+    return 1 - load

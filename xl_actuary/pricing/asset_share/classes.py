@@ -1,0 +1,201 @@
+"""Class premiums when policies change class, and the cost of sharing one price (McNulty 2013)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_actuary.core.arrays import FloatArray, IntArray
+from xl_actuary.core.checks import non_negative, probability, require
+from xl_actuary.core.errors import InputError, NumericalError
+from xl_actuary.core.labels import Label, label_key, show, suggest
+from xl_actuary.core.notes import note, undefined
+from xl_actuary.pricing._rates import annual_rate, permissible_ratio
+from xl_actuary.pricing.asset_share.chain import Chain
+from xl_actuary.pricing.asset_share.response import Response
+from xl_actuary.pricing.asset_share.schedules import Compounding, capital_cost, growth_factor, note_unused
+
+MOST_CLASSES, MOST_TERMS = 50, 500
+
+
+@dataclass(frozen=True)
+class ClassModel:
+    """A book whose policies move between classes.
+
+    `transitions[i, j]` is the chance that a policy in class i renews and lands in class j; several matrices,
+    stacked, run by term. Amounts and `loss_trend` run by class, with a column for each term if they vary.
+    The other rates run by term. The last term given repeats, and `terms` of None has no end.
+    `priced_as` names, for each class, the class whose price it pays.
+    """
+
+    transitions: ArrayLike
+    loss: ArrayLike
+    discount_rate: ArrayLike
+    fixed_expense: ArrayLike = 0.0
+    variable_expense: ArrayLike = 0.0
+    profit: ArrayLike = 0.0
+    premium_trend: ArrayLike = 0.0
+    loss_trend: ArrayLike = 0.0
+    terms: int | None = None
+    priced_as: Sequence[Label] | None = None
+    loss_lag: float = 1.0
+    compounding: Compounding = "effective"
+    renewal_expense: ArrayLike = 0.0
+    expense_trend: ArrayLike = 0.0
+    capital: ArrayLike = 0.0
+    capital_return: float = 0.0
+    classes: Sequence[Label] | None = None
+    response: Response | None = None
+
+    @cached_property
+    def names(self) -> tuple[Label, ...]:
+        count = self._matrices.shape[1]
+        names = tuple(map(float, range(1, count + 1)) if self.classes is None else self.classes)
+        if len(names) != count or len(set(map(label_key, names))) != count:
+            raise InputError(f"classes needs {count} different names, one for each column of transitions.")
+        return names
+
+    def position(self, argument: str, name: Label | None) -> int:
+        """Where a class stands; the first, if none is named."""
+        keys = [label_key(known) for known in self.names]
+        if name is not None and label_key(name) not in keys:
+            raise InputError(f'{argument} names "{show(name)}", which is not a class. {suggest(name, self.names)}')
+        return 0 if name is None else keys.index(label_key(name))
+
+    @cached_property
+    def payers(self) -> IntArray:
+        """For each class, the position of the class whose price it pays."""
+        given = self.names if self.priced_as is None else self.priced_as
+        if len(given) != len(self.names):
+            raise InputError(f"priced_as has {len(given)} names but needs {len(self.names)}, one per class.")
+        payers = np.array([self.position("priced_as", name) for name in given])
+        for payer in payers[payers[payers] != payers]:
+            name, other = show(self.names[payer]), show(self.names[payers[payer]])
+            raise InputError(f'priced_as names "{name}", which is itself priced as "{other}". Name that class.')
+        return payers
+
+    @cached_property
+    def chain(self) -> Chain:
+        """The inputs, checked and laid out by term."""
+
+        def factor(name: str) -> FloatArray:
+            return growth_factor(name, getattr(self, name), self.compounding)
+
+        if non_negative("fixed_expense", self.fixed_expense).size not in (1, len(self.names)):
+            raise InputError("fixed_expense falls once, at issue: give one per class. See also renewal_expense.")
+        inputs = {
+            "transitions": self._matrices,
+            "loss": self._by_class("loss", non_negative("loss", self.loss)),
+            "loss_trend_factor": self._by_class("loss_trend", factor("loss_trend")),
+            "fixed_expense": self._by_class("fixed_expense", np.asarray(self.fixed_expense, float)),
+            "renewal_expense": self._by_class("renewal_expense", non_negative("renewal_expense", self.renewal_expense)),
+            "capital_cost": self._by_class("capital", capital_cost(self.capital, self.capital_return)),
+            "variable_expense": _by_term("variable_expense", probability("variable_expense", self.variable_expense)),
+            "profit": _by_term("profit", annual_rate("profit", self.profit)),
+            "discount_factor": _by_term("discount_rate", 1 / factor("discount_rate")),
+            "premium_trend_factor": _by_term("premium_trend", factor("premium_trend")),
+            "expense_trend_factor": _by_term("expense_trend", factor("expense_trend")),
+        }
+        # An endless chain needs a term after the first, whose expense is the renewal's.
+        terms = max(2, *map(len, inputs.values())) if self.terms is None else self.terms
+        require("The number of terms", terms, 1 <= terms <= MOST_TERMS, f"from 1 to {MOST_TERMS}")
+        for name, values in inputs.items():
+            note_unused(name, len(values), terms)
+        lag = float(non_negative("loss_lag", self.loss_lag))
+        chain = Chain(**inputs, loss_lag=lag, endless=self.terms is None).over(terms)
+        permissible_ratio(chain.variable_expense.ravel(), chain.profit.ravel())
+        return chain
+
+    @cached_property
+    def _matrices(self) -> FloatArray:
+        given = np.atleast_2d(probability("transitions", self.transitions))
+        count = given.shape[-1]
+        rows = given.reshape(-1, count)
+        if len(rows) % count or count > MOST_CLASSES:
+            raise InputError(
+                f"transitions has {len(rows):,} rows and {count:,} columns. Give a square of up to {MOST_CLASSES} "
+                "classes, or one such square under another for each term."
+            )
+        sums = rows.sum(axis=1)
+        require("The sum of each row of transitions", sums, sums <= 1 + 1e-9, "at most 1")
+        return rows.reshape(-1, count, count)
+
+    def _by_class(self, name: str, values: FloatArray) -> FloatArray:
+        count = len(self.names)
+        if count == 1 and values.squeeze().ndim <= 1:
+            return values.reshape(-1, 1)
+        if values.size in (1, count) and values.squeeze().ndim <= 1:
+            return np.broadcast_to(values.ravel(), (1, count))
+        if values.ndim == 2 and len(values) == count:
+            return values.T
+        raise InputError(
+            f"{name} has {values.size:,} values but needs {count}, one per class; or just one; "
+            "or a row for each class and a column for each term."
+        )
+
+
+def _by_term(name: str, values: FloatArray) -> FloatArray:
+    if values.size > 1:
+        note(f"{name} is read by term, not by class; its last value repeats.")
+    return values.reshape(-1, 1)
+
+
+@dataclass(frozen=True)
+class ClassPremiums:
+    """First-term premiums, and what a policy issued in each class is worth.
+
+    Attributes:
+        pv_cost: Losses, all expenses and the cost of capital.
+        unshared_premium: What each class would pay if none shared a price.
+        annuities: The present value, for a policy issued in the row's class, of 1 charged in the column's.
+        option_value: The present value of paying the unshared price of the class it is priced as.
+        surcharge: The option value of that class, spread over the terms in which its price is paid.
+    """
+
+    model: ClassModel
+    chain: Chain
+    premium: FloatArray
+    pv_premium: FloatArray
+    pv_cost: FloatArray
+    unshared_premium: FloatArray
+    annuities: FloatArray
+    option_value: FloatArray
+    surcharge: FloatArray
+
+    @property
+    def margin(self) -> FloatArray:
+        return 1 - self.pv_cost / self.pv_premium
+
+    def expected_terms(self) -> FloatArray:
+        """How many terms a policy issued in each class stays, on average."""
+        try:
+            return np.asarray(self.chain.weights(np.ones(1), "terms").sum(axis=(0, 2)))
+        except NumericalError:
+            undefined('Some policies never lapse. Set "terms" to count over a horizon.', at="expected_terms")
+            return np.full(len(self.premium), np.nan)
+
+
+def price_classes(model: ClassModel) -> ClassPremiums:
+    """The premiums at which new business meets its lifetime margin."""
+    payers = model.payers
+    chain = model.chain.settled(payers, model.response)
+    premium, unshared = chain.premiums(payers), chain.premiums(np.arange(len(payers)))
+    for name in np.array(model.names, object)[premium < 0]:
+        note(f'The premium of class "{show(name)}" is negative: its later terms pay for more than its first.')
+    annuities = chain.annuities.sum(axis=0)
+    commission = np.einsum("tij,tj->i", chain.annuities, chain.variable_expense * premium)
+    at_shared_price = annuities * (payers[:, np.newaxis] == payers)
+    option_value = at_shared_price @ (unshared - unshared[payers])
+    return ClassPremiums(
+        model,
+        chain,
+        premium,
+        pv_premium=annuities @ premium,
+        pv_cost=chain.costs.sum(axis=0) + commission,
+        unshared_premium=unshared,
+        annuities=annuities,
+        option_value=option_value,
+        surcharge=(option_value / at_shared_price.sum(axis=1))[payers],
+    )

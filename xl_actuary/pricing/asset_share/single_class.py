@@ -1,0 +1,200 @@
+"""The standard asset share exhibit, and the premium that meets a lifetime margin."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.checks import non_negative, positive, probability, require
+from xl_actuary.core.errors import InputError, NumericalError
+from xl_actuary.core.notes import collect, note, undefined
+from xl_actuary.pricing._rates import annual_rate, permissible_ratio
+from xl_actuary.pricing.asset_share.response import Response, equilibrium, responding
+from xl_actuary.pricing.asset_share.schedules import (
+    Compounding,
+    accumulated,
+    capital_cost,
+    extended,
+    growth_factor,
+    note_unused,
+)
+
+PersistencyBasis: TypeAlias = Literal["renewal", "cumulative", "lapse"]
+
+
+@dataclass(frozen=True)
+class Policy:
+    """One class of business. Any array runs by policy year, and its last value repeats.
+
+    Amounts are at the first year's level, and trended from there. `persistency` is the chance of entering
+    each year; a single value applies from year 2.
+    """
+
+    loss: ArrayLike
+    persistency: ArrayLike
+    discount_rate: ArrayLike
+    variable_expense: ArrayLike = 0.0
+    fixed_expense: ArrayLike = 0.0
+    years: int = 15
+    premium_trend: ArrayLike = 0.0
+    loss_trend: ArrayLike = 0.0
+    expense_trend: ArrayLike = 0.0
+    loss_lag: float = 0.0
+    premium_index: ArrayLike = 1.0
+    capital: ArrayLike = 0.0
+    capital_return: float = 0.0
+    persistency_basis: PersistencyBasis = "renewal"
+    compounding: Compounding = "effective"
+    response: Response | None = None
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """Amounts by year for a policy in force, valued at the start of that year; profit is per policy issued."""
+
+    premium: FloatArray
+    loss: FloatArray
+    variable_expense: FloatArray
+    fixed_expense: FloatArray
+    capital_cost: FloatArray
+    persistency: FloatArray
+    discount_factor: FloatArray
+
+    @property
+    def cumulative_persistency(self) -> FloatArray:
+        return np.asarray(np.cumprod(self.persistency))
+
+    @property
+    def profit(self) -> FloatArray:
+        cost = self.loss + self.variable_expense + self.fixed_expense + self.capital_cost
+        return np.asarray(self.cumulative_persistency * (self.premium - cost))
+
+    @property
+    def pv_profit(self) -> FloatArray:
+        return self.profit / self.discount_factor
+
+    @property
+    def pv_premium(self) -> FloatArray:
+        return self.present_value(self.premium)
+
+    def present_value(self, amounts: FloatArray) -> FloatArray:
+        """Each year's amount, for a policy issued and at its issue."""
+        return amounts * self.cumulative_persistency / self.discount_factor
+
+    def return_on_premium(self) -> float:
+        return float(self.pv_profit.sum() / self.pv_premium.sum())
+
+    def payback_year(self) -> float:
+        """The year from which the present value of the profit so far stays at or above 0."""
+        behind = np.flatnonzero(np.cumsum(self.pv_profit) < -1e-12 * self.pv_premium.sum())
+        if behind.size and behind[-1] == len(self.premium) - 1:
+            undefined("The policy has not paid back by its last year.", at="payback_year")
+            return np.nan
+        return float(behind[-1] + 2) if behind.size else 1.0
+
+    def irr(self) -> float:
+        """The effective rate at which the profits are worth 0, if there is just one."""
+        profit = self.profit
+        roots = np.roots(profit) if profit.min() < 0 < profit.max() else np.array([])
+        factors = roots[(roots.imag == 0) & (roots.real > 0)].real
+        if len(factors) != 1:
+            count = "several rates make" if len(factors) else "no rate makes"
+            undefined(f"There is no single IRR: {count} the profits worth 0.", at="irr")
+            return np.nan
+        return float(factors[0] - 1)
+
+
+def traditional_premium(
+    loss: ArrayLike,
+    fixed_expense: ArrayLike = 0.0,
+    variable_expense: ArrayLike = 0.0,
+    profit: ArrayLike = 0.0,
+    persistency: ArrayLike = 0.0,
+) -> FloatArray:
+    """One term's premium, with the expense at issue spread over 1 / (1 - persistency) terms."""
+    spread = non_negative("fixed_expense", fixed_expense) * (1 - probability("persistency", persistency))
+    return (non_negative("loss", loss) + spread) / permissible_ratio(variable_expense, profit)
+
+
+def exhibit(premium: ArrayLike, policy: Policy) -> Exhibit:
+    """The policy's cash flows year by year, at this premium before its trend and index."""
+    years = policy.years
+    require("years", years, years >= 1, "1 or more")
+
+    def by_year(name: str, values: FloatArray) -> FloatArray:
+        note_unused(name, values.size, years)
+        return extended(values, years)
+
+    def given(name: str) -> FloatArray:
+        return by_year(name, non_negative(name, getattr(policy, name)))
+
+    def growth(name: str) -> FloatArray:
+        return by_year(name, growth_factor(name, getattr(policy, name), policy.compounding))
+
+    price = by_year("premium", positive("premium", premium))
+    index = by_year("premium_index", positive("premium_index", policy.premium_index))
+    charged = price * index * accumulated(growth("premium_trend"))
+    interest, lag = growth("discount_rate"), non_negative("loss_lag", policy.loss_lag)
+    persistency = _renewal_rates(policy)
+    if policy.response:
+        persistency[1:] = responding(persistency[1:, None, None], policy.response, price[1:, None, None]).ravel()
+    return Exhibit(
+        premium=charged,
+        loss=given("loss") * accumulated(growth("loss_trend")) / interest**lag,
+        variable_expense=charged
+        * by_year("variable_expense", probability("variable_expense", policy.variable_expense)),
+        fixed_expense=given("fixed_expense") * accumulated(growth("expense_trend")),
+        capital_cost=by_year("capital", capital_cost(policy.capital, policy.capital_return)),
+        persistency=persistency,
+        discount_factor=accumulated(interest),
+    )
+
+
+def solve_premium(target_margin: float, policy: Policy, target_profit: float = 0.0) -> float:
+    """The premium whose lifetime profit is `target_margin` of lifetime premium, plus `target_profit`."""
+    margin = annual_rate("target_margin", target_margin)
+
+    def balancing(trial: FloatArray, assumed: Policy = policy) -> FloatArray:
+        flows = exhibit(trial, assumed)
+        kept = flows.present_value(flows.premium * (1 - margin) - flows.variable_expense).sum()
+        cost = target_profit + flows.present_value(flows.loss + flows.fixed_expense + flows.capital_cost).sum()
+        if kept <= 1e-12 * flows.pv_premium.sum():
+            raise InputError("variable_expense plus target_margin takes the whole premium. Keep their sum below 1.")
+        if cost <= 0:
+            raise NumericalError("The target is met at a premium of 0 or less. Check loss and target_profit.")
+        return np.asarray(trial * cost / kept)
+
+    if policy.response is None:
+        return balancing(np.ones(1)).item()
+    with collect():
+        start = balancing(np.ones(1), replace(policy, response=None))
+    return balancing(equilibrium(balancing, start)).item()
+
+
+def _renewal_rates(policy: Policy) -> FloatArray:
+    """The chance of entering each year, for a policy in force the year before."""
+    given, basis = np.atleast_1d(probability("persistency", policy.persistency)), policy.persistency_basis
+    note_unused("persistency", given.size, policy.years)
+    if basis == "cumulative":
+        if given.size < policy.years:
+            raise InputError(f'Cumulative persistency covers {given.size} of {policy.years} years. Set "years".')
+        require("persistency", given, np.diff(given, prepend=1) <= 0, "level or falling when it is cumulative")
+        rates = _from_cumulative(given[: policy.years])
+    elif basis == "lapse":
+        require("The sum of the lapses in persistency", given.sum(), given.sum() <= 1 + 1e-12, "at most 1")
+        lapses = extended(given if given.size > 1 else [0, *given], policy.years)
+        rates = _from_cumulative(np.maximum(1 - np.cumsum(lapses), 0))
+    else:
+        rates = extended(given if given.size > 1 else [1, *given], policy.years)
+    if rates[0] == 0:
+        raise InputError("persistency lets no policy enter year 1. Its first value is for that year.")
+    if rates[0] < 1:
+        note(f"The first value of persistency is for year 1, so only {rates[0]:.1%} of policies are taken up.")
+    return rates
+
+
+def _from_cumulative(in_force: FloatArray) -> FloatArray:
+    before = np.concatenate([[1], in_force[:-1]])
+    return np.asarray(in_force / np.where(before > 0, before, 1))
