@@ -85,7 +85,7 @@ class DesignOptions(TermOptions):
         """`design` on the new rows, or else as it is."""
         table = self.new_predictors
         if table is None:
-            return design
+            return design.flagging_unseen()
         if design.aliased:
             note("Predictions give aliased columns no effect, which is right only for rows like those fitted.")
         columns = {

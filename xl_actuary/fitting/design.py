@@ -8,10 +8,10 @@ design.on(new_columns).times(b)            # the linear predictor of new rows
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
-from itertools import product
+from itertools import compress, product
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -190,6 +190,14 @@ class Design:
         vars(design)["_matrix"] = self._matrix
         return design
 
+    def without_terms(self, dropped: Collection[Term]) -> Design:
+        """The design less some terms."""
+        stays = [term not in dropped for term in self.terms]
+        kept = self.kept[np.repeat(stays, [block.size for block in self.blocks])]
+        return replace(
+            self, terms=tuple(compress(self.terms, stays)), blocks=tuple(compress(self.blocks, stays)), kept=kept
+        )
+
     def standardised(self) -> tuple[Design, FloatArray]:
         """The design with its numeric columns centred and scaled, so that a fit does not depend on units.
 
@@ -218,9 +226,10 @@ class Design:
                 aliased[column] = True
         return aliased
 
-    def without_aliased(self, weights: FloatArray | None = None) -> Design:
-        """The design less its aliased columns, which a note names."""
-        aliased = self.find_aliased(weights)
+    def without_aliased(self, weights: FloatArray | None = None, *, among: BoolArray | None = None) -> Design:
+        """The design less its aliased columns, which a note names. `among` leaves other columns out of account."""
+        aliased = np.ones(self.width, bool) if among is None else among.copy()
+        aliased[aliased] = self.without(~aliased).find_aliased(weights)
         if not aliased.any():
             return self
         names = tuple(self.names[column] for column in np.flatnonzero(aliased))
@@ -245,9 +254,22 @@ class Design:
                 unseen |= lacking
                 block = replace(block, codes=np.maximum(block.codes, 0))
             blocks.append(block)
+        return replace(self, blocks=tuple(blocks), rows=rows, unseen=None)._flagging(unseen, named)
+
+    def flagging_unseen(self) -> Design:
+        """For predicting the design's own rows: those of a level that had no weight count as unseen."""
+        unseen, named = np.zeros(self.rows, bool), []
+        for term, block in zip(self.terms, self.blocks, strict=True):
+            if block.codes is not None and not term.seen.all():
+                lacking = ~term.seen[block.codes]
+                named += [term.cell_names[cell] for cell in np.unique(block.codes[lacking & ~unseen])]
+                unseen |= lacking
+        return self._flagging(unseen, named)
+
+    def _flagging(self, unseen: BoolArray, named: list[str]) -> Design:
         if named:
             undefined(f"The model was fitted without {listed(named)}, so it cannot predict there. Use a known level.")
-        return replace(self, blocks=tuple(blocks), rows=rows, unseen=unseen if named else None)
+        return replace(self, unseen=unseen) if named else self
 
     @cached_property
     def _matrix(self) -> BlockMatrix:

@@ -1,0 +1,72 @@
+"""What takes several fits: tests of each term, and the Tweedie power."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from xl_actuary.core.errors import InputError
+from xl_actuary.core.lazy import optimize, special
+from xl_actuary.core.notes import collect, note
+from xl_actuary.fitting.glm.fit import GlmFit
+
+_POWERS_SEARCHED = (1.01, 1.99)
+
+
+@dataclass(frozen=True)
+class TermTest:
+    """The model without a term, against the full one. `dropped` adds the interactions that contain the term."""
+
+    term: str
+    dropped: tuple[str, ...]
+    df: int
+    deviance: float
+    chi_square: float
+    p_value: float
+
+
+def drop_one_tests(fit: GlmFit) -> list[TermTest]:
+    """Likelihood ratio tests: the rise in deviance over the dispersion, against chi-square.
+
+    A term leaves together with its interactions, since otherwise the answer would depend on the base levels.
+    """
+    if any(fit.model.ridge.values()):
+        raise InputError("Drop-one tests do not hold for a penalised fit. Test the model without shrinking.")
+    if fit.model.error_kind == "robust":
+        note("Drop-one tests are model-based; they do not use the robust standard errors.")
+    design, tests = fit.model.design, []
+    for term in design.terms[1:]:
+        dropped = [other for other in design.terms if set(term.variables) <= set(other.variables)]
+        with collect():
+            smaller = replace(fit.model, design=design.without_terms(dropped)).fit()
+        df = fit.design.width - smaller.design.width
+        chi_square = max(smaller.deviance - fit.deviance, 0.0) / np.float64(fit.dispersion) if df else 0.0
+        p_value = float(special.chdtrc(df, chi_square)) if df else 1.0
+        tests.append(TermTest(term.name, tuple(x.name for x in dropped), df, smaller.deviance, chi_square, p_value))
+    return tests
+
+
+def power_profile(fit: GlmFit, powers: Iterable[float]) -> list[GlmFit]:
+    """The Tweedie fit at each power, for its likelihood."""
+    if fit.family.name != "tweedie":
+        raise InputError('The profile is of the Tweedie power. Give "family", "tweedie".')
+    return [fit := fit.at_power(power) for power in powers]
+
+
+def at_best_power(fit: GlmFit) -> GlmFit:
+    """The Tweedie fit whose power has the highest profile likelihood."""
+    if np.isnan(fit.log_likelihood):
+        raise InputError('The model fits every row exactly, so the data say nothing of "power". Give a number.')
+    best = fit
+
+    def shortfall(power: float) -> float:
+        nonlocal best
+        trial = best.at_power(power)
+        best = max(best, trial, key=lambda candidate: candidate.log_likelihood)
+        return fit.log_likelihood - trial.log_likelihood
+
+    power = optimize.minimize_scalar(shortfall, bounds=_POWERS_SEARCHED, method="bounded", options={"xatol": 1e-5}).x
+    for edge, neighbour in zip(_POWERS_SEARCHED, ("poisson", "gamma"), strict=True):
+        if abs(power - edge) < 1e-3:
+            note(f"The fitted power is at the boundary of the search, {edge}. The {neighbour} family may suit better.")
+    return best
