@@ -1,0 +1,71 @@
+"""Reading a severity distribution from cells: `family: Family, parameters: Grid`, then `read_distribution`."""
+
+from typing import Annotated, TypeAlias
+
+from xl_actuary.cells import Grid, Reader
+from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.errors import InputError
+from xl_actuary.core.labels import listed, name_key
+from xl_actuary.fitting.families import FAMILIES, Distribution, MixedExponential, family_named
+
+Family: TypeAlias = Annotated[
+    str, Reader("choice", lambda _, cell: family_named(cell).name, scalar=True, choices=tuple(FAMILIES))
+]
+
+
+def read_distribution(family: str, parameters: Grid) -> Distribution:
+    """One distribution, or one per policy: its `batch_shape` is () or (policies,).
+
+    `parameters` is a row or a column in the family's order; a block with one row per policy; either with the
+    parameters' names, which may then come in any order; or the table that XA_SEVERITY_FIT returned.
+    """
+    kind, grid = family_named(family), parameters.trimmed()
+    if (named := _by_header(kind, grid)) is None:
+        if grid.width > 1 and grid.is_title(grid.height - 1, 0):
+            named = _by_first_column(kind, grid)
+        elif grid.width > 1 and grid.is_title(0, grid.width - 1):
+            found = listed(grid.label(0, column) for column in range(grid.width))
+            raise InputError(f"{_needs(kind, grid)}, but its headers are {found}. Check the family.")
+        else:
+            named = _by_position(kind, grid.part(slice(int(grid.height > 1 and grid.is_title()), None)))
+    return kind(*(values[0] if len(values) == 1 else values for values in named))
+
+
+def _by_position(kind: type[Distribution], grid: Grid) -> list[FloatArray]:
+    numbers = grid.numbers()
+    if grid.width == 1 and len(kind.names_for(grid.height)) > 1:
+        numbers = numbers.T
+    if len(kind.names_for(numbers.shape[1])) != numbers.shape[1]:
+        raise InputError(f"{_needs(kind, grid)}, but it has {grid.height:,} by {grid.width:,} cells.")
+    return list(numbers.T)
+
+
+def _by_header(kind: type[Distribution], grid: Grid) -> list[FloatArray] | None:
+    places = _places(kind, [grid.label(0, column) for column in range(grid.width)])
+    if places is None or grid.height == 1 or not all(grid.is_title(0, column) for column in range(grid.width)):
+        return None
+    return [grid.part(slice(1, None), slice(column, column + 1)).numbers().ravel() for column in places]
+
+
+def _by_first_column(kind: type[Distribution], grid: Grid) -> list[FloatArray]:
+    grid = grid.part(slice(int(grid.height > 1 and grid.is_title(0, 1)), None))
+    labels = [grid.label(row, 0) for row in range(grid.height)]
+    if "intercept" in map(name_key, labels):
+        raise InputError(f'{grid.name} is a fit with predictors. Give its "output", "row_parameters" instead.')
+    places = _places(kind, labels)
+    if places is None or len(places) < len(labels):
+        raise InputError(f"{_needs(kind, grid)}, but it names {listed(labels)}. Check the family.")
+    return [grid.part(slice(row, row + 1), slice(1, 2)).numbers().ravel() for row in places]
+
+
+def _places(kind: type[Distribution], labels: list[str | float]) -> list[int] | None:
+    """Where each of the family's parameters stands among some labels, if they all do."""
+    keys = [name_key(label) for label in labels]
+    components = sum(key.startswith("weight") and key[6:].isdigit() for key in keys)
+    names = kind.names_for(2 * components)
+    return [keys.index(name) for name in names] if set(names) <= set(keys) else None
+
+
+def _needs(kind: type[Distribution], grid: Grid) -> str:
+    names = ", ".join(kind.names_for(4)) + (" and so on" if kind is MixedExponential else "")
+    return f"{grid.name} must give the {kind.name} family's {names} (once, or in one row per policy)"
