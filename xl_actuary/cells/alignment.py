@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from xl_actuary.cells.grid import BLANK, TEXT, Grid
+from xl_actuary.cells.grid import Grid
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.labels import label_key
+from xl_actuary.core.labels import as_label, label_key
 from xl_actuary.core.notes import note
 
 
@@ -83,10 +83,11 @@ def _labels_have_header(grid: Grid, known: Sequence[Member]) -> bool:
     if used.height < 2 or not used.is_title():
         return False
     below = used.part(slice(1, None), slice(1))
-    distinct = set(map(label_key, set(below.cells[below.kinds != BLANK].tolist())))
+    labels = set(map(as_label, set(below.cells[below.filled].tolist())))
+    distinct = set(map(label_key, labels))
     if label_key(used.cells[0, 0]) in distinct:
         return False
-    numbered = not (below.kinds == TEXT).any()
+    numbered = not any(isinstance(label, str) for label in labels)
     if not known:
         return numbered
     other = max(known, key=lambda item: item.used)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import count
@@ -16,7 +17,7 @@ from xl_actuary.cells.values import Cell, CellError
 from xl_actuary.core.errors import InputError
 from xl_actuary.hosts.areas import Area
 from xl_actuary.hosts.formulas import calls_in, literal, with_calls_opened_by
-from xl_actuary.hosts.headless.package import Package
+from xl_actuary.hosts.headless.package import MAIN, Package
 from xl_actuary.hosts.headless.respelling import expanded, formula_names, spills_in, with_fixed_spills
 from xl_actuary.hosts.headless.sheet_xml import FormulaCell, clear_value, sheets_of
 
@@ -40,6 +41,7 @@ _ENGINE_REASONS = {
     "Spill": "The result cannot spill, because cells in its way are not empty.",
     "Div": "The formula, or a cell that it uses, divides by zero.",
 }
+_FIRST_CELL_ONLY = re.compile(r"\b(IS(?:ERR|ERROR|NA|NUMBER|TEXT|NONTEXT|BLANK|LOGICAL)|LEN)\(([^()\"]*)\)")
 _PASSED_ON = "The error comes from this formula's own arithmetic, or from a cell that it uses."
 
 
@@ -104,6 +106,7 @@ def calculate(data: bytes) -> Calculation:
 
 def _calculate(data: bytes, single: dict[Area, Area]) -> tuple[Calculation, set[Area]]:
     package = Package(data)
+    doubts = list(_doubts(package))
     formulas, spills_used = _prepare(package, single)
     reasons: dict[Area, dict[float, dict[tuple[int, int], CellError]]] = {}
 
@@ -124,7 +127,8 @@ def _calculate(data: bytes, single: dict[Area, Area]) -> tuple[Calculation, set[
         return sent if len(sent) * len(sent[0]) > 1 else sent[0][0]
 
     try:
-        engine = formualizer.load_workbook_bytes(package.to_bytes(), backend="umya")
+        engine = formualizer.load_workbook_bytes(package.to_bytes(), backend="native")
+        _add_tables(engine, package)
         engine.set_temporal_egress("serial")
         engine.register_function(_ENTRY, entry)
         engine.evaluate_all()
@@ -132,10 +136,36 @@ def _calculate(data: bytes, single: dict[Area, Area]) -> tuple[Calculation, set[
         raise
     except BaseException as error:  # a panic in the engine's Rust code is no Exception
         raise InputError(f"The workbook cannot be calculated outside Excel: {str(error)[:300]}") from None
-    calculation = Calculation(package, engine)
+    calculation = Calculation(package, engine, warnings=doubts)
     for cell, saved_size in formulas:
         _record(calculation, cell, saved_size, list(reasons.get(cell, {}).values()))
     return calculation, spills_used
+
+
+def _doubts(package: Package) -> Iterator[Problem]:
+    """formualizer applies IS functions and LEN to the first cell of a range only, and shows no error."""
+    ranges = {item.name.upper() for item in package.defined_names() if ":" in item.formula}
+    for sheet in sheets_of(package).values():
+        for item in sheet.formulas():
+            for function, argument in _FIRST_CELL_ONLY.findall(item.text.upper()):
+                if ":" in argument or argument.strip() in ranges:
+                    reason = f"{function} over a range is only right in Excel. Check this result there."
+                    yield Problem(item.area.part(), "", reason)
+
+
+def _add_tables(engine: Any, package: Package) -> None:
+    """The native reader skips tables. The other one has them, but misreads filled formulas and text such as 007."""
+    for sheet, part in package.sheet_parts.items():
+        for table in map(package.xml, package.related("table", part)):
+            area = Area.parse(table.get("ref", ""))
+            engine.add_table(
+                table.get("displayName"),
+                sheet,
+                (area.row, area.column, area.last_row, area.last_column),
+                [column.get("name") for column in table.iter(f"{MAIN}tableColumn")],
+                header_row=table.get("headerRowCount") != "0",
+                totals_row=table.get("totalsRowCount", "0") != "0",
+            )
 
 
 def _prepare(package: Package, single: dict[Area, Area]) -> tuple[list[tuple[Area, Area | None]], set[Area]]:

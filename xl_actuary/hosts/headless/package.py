@@ -40,7 +40,7 @@ class Package:
     def __init__(self, data: bytes) -> None:
         self.parts = _unpack(data)
         self._trees: dict[str, Any] = {}
-        main = self._targets("", "officeDocument")
+        main = self.related("officeDocument", "")
         if not main or not main[0].endswith(".xml") or self.xml(main[0]).tag != f"{MAIN}workbook":
             raise InputError("The file is not an Excel workbook in the usual format. Save it as .xlsx.")
         self.workbook_part = main[0]
@@ -92,9 +92,10 @@ class Package:
         name = _relationships_part(part)
         return self.xml(name) if name in self.parts else []
 
-    def related(self, kind: str) -> list[str]:
-        """The workbook's parts of one kind, such as calcChain."""
-        return self._targets(self.workbook_part, kind)
+    def related(self, kind: str, to: str | None = None) -> list[str]:
+        """The parts of one kind, such as calcChain, that belong to the workbook or to another part."""
+        part = self.workbook_part if to is None else to
+        return [_resolve(part, link) for link in self.relationships(part) if link.get("Type", "").endswith(f"/{kind}")]
 
     def add_related(self, part: str, kind: str, content: bytes) -> None:
         self.parts[part] = content
@@ -121,10 +122,6 @@ class Package:
                     content = etree.tostring(self._trees[name], encoding="UTF-8", xml_declaration=True, standalone=True)
                 archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
         return buffer.getvalue()
-
-    def _targets(self, part: str, kind: str) -> list[str]:
-        links = self.relationships(part)
-        return [_resolve(part, link) for link in links if link.get("Type", "").endswith(f"/{kind}")]
 
 
 def _unpack(data: bytes) -> dict[str, bytes]:

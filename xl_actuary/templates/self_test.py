@@ -1,0 +1,70 @@
+"""The self-test workbook: pass or fail for each thing that only Excel can verify."""
+
+import datetime as dt
+
+from xl_actuary.templates.kit import About, Book, Call, Column, one_of
+from xl_actuary.templates.kit.styles import AMOUNT, DATE, GENERAL, TEXT
+
+ABOUT = About(
+    title="Self-test",
+    purpose="Tests the path from Excel to Python and back. The file stores no results, so every result that you see "
+    "was calculated on your machine.",
+    steps=(
+        "Open this workbook in Excel with the add-in installed. If it shows #NAME?, press Relink on the Actuary tab.",
+        "Go through the sheet By hand, choosing Pass or Fail for each line.",
+        "Read Checks. For any failure, press Diagnostics or run xl-actuary doctor.",
+    ),
+    method="Each check calls a function on inputs whose answer is known.",
+    sample="Made up for the test.",
+)
+
+_AUTOMATIC = {
+    "XA_ names bind, and Python starts": "XA_LDF({100,150})=1.5",
+    "A range with labels and blanks reaches Python": "ABS(INDEX(XA_LDF(Losses),1,1)-1.55)<1E-12",
+    "Options arrive as name, value pairs": 'ABS(INDEX(XA_LDF(Losses,"latest",1),1,1)-1.6)<1E-12',
+    "A skipped argument means the default": 'ABS(INDEX(XA_LDF(Losses,"latest",,"average","simple"),1,1)-1.55)<1E-12',
+    "A function without arguments works": 'INDEX(XA_HELP(),1,1)="function"',
+    "A table spills": 'INDEX(Spilled,5,1)="Total"',
+    "A refusal is a real #VALUE!": 'ERROR.TYPE(XA_LDF(Losses,"latest",-1))=3',
+    "One undefined element is #NUM!": "ERROR.TYPE(INDEX(XA_LDF({0,5,10;0,4,8}),1,1))=6",
+    "The elements beside it still show": "INDEX(XA_LDF({0,5,10;0,4,8}),1,2)=2",
+    "An error is not read as a blank": 'ISNUMBER(SEARCH("#N/A",XA_LDF({100,#N/A;100,150},"errors","text")))',
+    "Text that looks like an error stays text": 'ISTEXT(XA_TRIM("#N/A"))',
+    "A currency format loses no digits": "XA_TRIM(Price)=Price",
+    "A date keeps its day": "XA_TRIM(Inception)=Inception",
+    "A result of 70,000 rows comes back whole": 'ROWS(XA_TRIM(Inputs!A1:A70000,"rows",70000))=70000',
+}
+
+_BY_HAND = [
+    "Excel started without offering to repair xl_actuary.xlam",
+    "In the VBA editor, Debug > Compile passes for the add-in",
+    "The Actuary tab is on the ribbon",
+    "Insert function opens the wizard, with help for each argument",
+    "The wizard lists categories that start with Actuary",
+    "New workbook opens a template that shows no #NAME?",
+    "A template opened in Protected View shows its stored numbers",
+    "Relink reports the formulas that it entered again",
+    'Explain error gives a reason for =XA_LDF("x")',
+    "Function list and Diagnostics each add a sheet",
+    "Save values-only copy writes a file that opens cleanly",
+    "Ctrl+Alt+F9 recalculates this workbook within two seconds",
+]
+
+
+def build() -> Book:
+    book = Book(ABOUT, caption="xl_actuary in Excel", store_results=False)
+    sheet = book.inputs
+    sheet.field("Price", "An amount in a currency format", 0.123456789, GENERAL | {"num_format": "$0.00"})
+    sheet.field("Inception", "A date", dt.date(2020, 7, 1), DATE)
+    sheet.heading("A triangle")
+    sheet.grid("Losses", [[None, 12, 24, 36], [2021, 100, 150, 165], [2022, 100, 160], [2023, 100]], (3, 3), AMOUNT)
+    book.sheet("Spill", "A table").matrix(Call.of("XA_CHAINLADDER", "Losses"), (4, 4), GENERAL, name="Spilled")
+    for label, condition in _AUTOMATIC.items():
+        book.check(label, condition)
+    columns = [
+        Column("step", "Try this", TEXT, cells=_BY_HAND, width=64),
+        Column("result", "Result", GENERAL, entry=(), rule=one_of("Pass", "Fail"), name="ByHand"),
+    ]
+    book.sheet("By hand", "What only a person can see").table(columns, len(_BY_HAND), numbered=False)
+    book.check("Every line of By hand is marked Pass", 'COUNTIF(ByHand,"Pass")=ROWS(ByHand)')
+    return book
