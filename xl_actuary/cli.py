@@ -118,6 +118,43 @@ def call(function: str, arguments: Annotated[list[str] | None, typer.Argument()]
     )
 
 
+@addin.command()
+def build(output: Output = Path("xl_actuary.xlam"), force: Force = False) -> None:
+    """Write the add-in to a file."""
+    from xl_actuary.hosts.excel.build import build_addin
+
+    _require_suffix(output, ".xlam")
+    files.write_bytes(output, build_addin(), overwrite=force)
+    print(f"Wrote {output}")
+
+
+@addin.command()
+def install() -> None:
+    """Build the add-in for this Python and put it where Excel loads it. Close Excel first."""
+    from xl_actuary.hosts.excel.install import install
+
+    print(f"Installed {install().addin}\nStart Excel and look for the Actuary tab.")
+
+
+@addin.command()
+def remove() -> None:
+    """Take the add-in out of Excel. Close Excel first."""
+    from xl_actuary.hosts.excel.install import remove
+
+    print("Removed the add-in." if remove() else "The add-in was not installed.")
+
+
+@app.command()
+def doctor() -> None:
+    """Check the set-up, and say how to mend what is broken."""
+    from xl_actuary.hosts.excel.doctor import diagnose
+
+    findings = list(diagnose())
+    for finding in findings:
+        print(f"{finding.status:<9}{finding.text}")
+    raise typer.Exit(1 if any(finding.status == "problem" for finding in findings) else 0)
+
+
 def _require_suffix(path: Path, suffix: str) -> None:
     if path.suffix.lower() != suffix.lower():
         raise InputError(f"{path} must end in {suffix}, or Excel will not open it.")

@@ -1,0 +1,1 @@
+"""Excel on Windows, through xlwings: building, installing and serving the add-in."""

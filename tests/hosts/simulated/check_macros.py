@@ -1,0 +1,127 @@
+"""From the ribbon's callback, through xlwings' real Windows engine, to a model of Excel's objects."""
+
+import io
+from pathlib import Path
+
+import openpyxl
+import pytest
+import xlwings as xw
+
+from tests.support.windows import STAND_INS, Com, Control
+from xl_actuary import CellError
+from xl_actuary.cells.values import COM_ERRORS
+from xl_actuary.hosts.areas import Area
+from xl_actuary.hosts.desktop import Desktop
+from xl_actuary.hosts.excel import bridge
+from xl_actuary.hosts.excel.desktop import ExcelDesktop
+
+ADDIN = r"C:\XLSTART\xl_actuary.xlam"
+
+
+@pytest.fixture
+def desktop(excel):
+    return ExcelDesktop(xw.Book(impl=xw._xlwindows.Book(excel.com.ActiveWorkbook)), bridge.overheard)
+
+
+@pytest.fixture
+def stand_in(monkeypatch):
+    """Supply a method that Excel has and the model lacks."""
+    return lambda name, body: monkeypatch.setitem(STAND_INS, name, lambda target: body)
+
+
+def click(excel, tag):
+    excel.interpreter.run("XaOnAction", [Control(tag)])
+    return excel.messages
+
+
+def at(address):
+    return Area.parse(address, "Sheet1")
+
+
+def test_it_has_the_whole_interface():
+    assert {name for name in vars(Desktop) if not name.startswith("_")} <= set(vars(ExcelDesktop))
+
+
+def test_function_list_adds_a_sheet_each_time(excel):
+    assert click(excel, "function_list") == click(excel, "function_list") == []
+    assert [sheet.Name for sheet in excel.com.Worksheets] == ["Sheet1", "Functions", "Functions (2)"]
+    assert excel.com.ActiveSheet.Range("A3:B3").Value == (("function", "topic"),)
+    assert excel.com.ActiveSheet.Range("A3").Font.Bold is True
+    assert excel.com.StatusBar is False
+
+
+def test_insert_function_needs_an_empty_cell(excel):
+    excel.com.Range("E5").Select()
+    assert click(excel, "insert_function:XA_MACK") == []
+    assert excel.com.Range("E5").Formula2 == "=XA_MACK()"
+    excel.com.Range("A1").Select()
+    assert "one empty cell" in click(excel, "insert_function:XA_MACK")[0]
+    assert excel.com.Range("A1").Value == 100
+
+
+def test_explain_error_overhears_the_recalculation(excel, stand_in):
+    excel.com.Range("E5").Formula2 = '=XA_LDF(A1:C3,"lates",2)'
+    excel.com.Range("E5").Select()
+    # The model's cells cannot call VBA functions, so its recalculation is done here.
+    stand_in("Range.Calculate", lambda: excel.result('XA_LDF(Range("A1:C3"), "lates", 2)'))
+    assert 'Did you mean "latest"?' in click(excel, "explain_error")[0]
+
+
+def test_failures_become_messages(excel):
+    assert "addin install" in click(excel, "no_such_macro")[0]
+    excel.server.failures = 1
+    assert "xl-actuary doctor" in click(excel, "relink")[1]
+
+
+def test_text_stays_text(excel, desktop):
+    desktop.set_values(at("E1"), [["=1+1", "#N/A", "007", "", 2.5, CellError("#N/A")]])
+    *plain, error = desktop.values(at("E1:J1"))[0]
+    assert (plain, COM_ERRORS[error]) == (["=1+1", "#N/A", "007", None, 2.5], "#N/A")
+    desktop.set_formula(at("E2"), "=A1*2")
+    assert desktop.formulas("Sheet1") == {at("E2"): "=A1*2"}
+
+
+def test_selections_regions_and_spills(excel, desktop):
+    excel.com.Range("B:F").Select()
+    assert desktop.selection() == at("B1:C3")
+    assert desktop.region(at("B2")) == at("A1:C3")
+    desktop.set_formula(at("E1"), "=A1:B2")
+    desktop.calculate()
+    assert (desktop.spill(at("F2")), desktop.spill(at("A1"))) == (at("E1:F2"), at("A1"))
+    desktop.set_format(at("A1:B2"), "0.000")
+    assert excel.com.Range("B2").Text == "160.000"
+
+
+def test_relink_moves_only_links_to_the_addin(excel, stand_in, monkeypatch):
+    moved = []
+    monkeypatch.setitem(STAND_INS, "Workbook.FullName", lambda book: ADDIN)
+    monkeypatch.setitem(STAND_INS, "Workbook.Name", lambda book: "xl_actuary.xlam")
+    stand_in("Workbook.LinkSources", lambda kind: (r"D:\old\XL_ACTUARY.xlam", r"D:\losses.xlsx", ADDIN))
+    stand_in("Workbook.ChangeLink", lambda old, new, kind: moved.append((old, new)))
+    excel.com.Range("E1").Formula2 = "=XA_LDF(A1:C3)"
+    assert "again: 1." in click(excel, "relink")[0]
+    assert moved == [(r"D:\old\XL_ACTUARY.xlam", ADDIN)]
+
+
+def test_questions_can_be_answered_or_cancelled(excel, desktop, stand_in):
+    answers = ["gamma", False, excel.com.Range("A1:B2"), False]
+    stand_in("Application.InputBox", lambda **asked: answers.pop(0))
+    stand_in("Application.GetSaveAsFilename", lambda name, kinds: False)
+    assert [desktop.ask("?"), desktop.ask("?")] == ["gamma", None]
+    assert [desktop.ask_range("?"), desktop.ask_range("?")] == [at("A1:B2"), None]
+    assert desktop.ask_new_path(Path("copy.xlsx")) is None
+
+
+def test_save_values_copy(excel, stand_in, tmp_path):
+    stand_in("Application.GetSaveAsFilename", lambda name, kinds: str(tmp_path / "copy.xlsx"))
+    stand_in("Workbook.SaveCopyAs", excel.save)
+    assert click(excel, "save_values_copy")[0].startswith("Saved")
+    assert openpyxl.load_workbook(io.BytesIO((tmp_path / "copy.xlsx").read_bytes())).active["B2"].value == 160
+
+
+def test_new_workbook_opens_a_template(excel, stand_in, tmp_path):
+    stand_in("Application.GetSaveAsFilename", lambda name, kinds: str(tmp_path / "mine.xlsx"))
+    stand_in("Workbook.LinkSources", lambda kind: None)
+    stand_in("Workbooks.Open", lambda path, update_links, *rest: update_links or Com(excel.open_workbook(path)))
+    assert click(excel, "new_workbook:self_test") == []
+    assert excel.com.ActiveWorkbook.Name == "mine.xlsx"

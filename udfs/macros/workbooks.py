@@ -1,0 +1,60 @@
+"""Starting, mending and sharing workbooks."""
+
+from pathlib import Path
+
+from xl_actuary import templates
+from xl_actuary.core.errors import InputError
+from xl_actuary.hosts import files
+from xl_actuary.hosts.desktop import Desktop
+from xl_actuary.hosts.formulas import calls_in, without_links
+from xl_actuary.hosts.headless import values_only
+from xl_actuary.hosts.macros import Menu, macro
+
+
+def _template_menu() -> Menu:
+    return {name: name.replace("_", " ").capitalize() for name in templates.names()}
+
+
+@macro("New workbook", "Start", "FileNew", menu=_template_menu)
+def new_workbook(desktop: Desktop, template: str) -> None:
+    """Save a fresh copy of a template and open it."""
+    path = _ask_where(desktop, Path.home() / "Documents" / f"{template}.xlsx")
+    if path is not None:
+        desktop.status("Building the workbook...")
+        files.write_bytes(path, templates.build(template).to_bytes())
+        desktop.open(path)
+        relink(desktop)
+
+
+@macro("Relink", "Workbook", "RefreshAll")
+def relink(desktop: Desktop) -> str:
+    """Cure #NAME? in XA_ formulas by tying them to this copy of the add-in."""
+    links, entered = desktop.relink(), 0
+    for sheet in desktop.sheet_names():
+        desktop.status(f"Relinking {sheet}...")
+        for cell, formula in desktop.formulas(sheet).items():
+            if calls_in(formula):
+                desktop.set_formula(cell, without_links(formula))
+                entered += 1
+    return f"XA_ formulas entered again: {entered:,}. Links to another copy of the add-in moved: {links}."
+
+
+@macro("Save values-only copy", "Workbook", "FileSaveAs")
+def save_values_copy(desktop: Desktop) -> str | None:
+    """Save a copy with results in place of XA_ formulas, for a reader who lacks the add-in."""
+    source = desktop.workbook_path() or Path.home() / "Documents" / "workbook.xlsx"
+    path = _ask_where(desktop, source.with_stem(f"{source.stem} (values)"))
+    if path is None:
+        return None
+    desktop.calculate()
+    files.write_bytes(path, values_only(desktop.snapshot()))
+    return f"Saved {path}. Its other formulas are still live, but the XA_ results will not follow its inputs."
+
+
+def _ask_where(desktop: Desktop, suggestion: Path) -> Path | None:
+    path = desktop.ask_new_path(files.unused_path(suggestion))
+    if path is not None and path.suffix.lower() != suggestion.suffix.lower():
+        path = path.with_name(path.name + suggestion.suffix)
+    if path is not None and path.exists():
+        raise InputError(f"{path} already exists and was left as it is. Choose a new name.")
+    return path
