@@ -1,0 +1,109 @@
+"""Options shared by the functions that take a count distribution, or counts to fit."""
+
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from xl_actuary.cells import DataColumns, DataTable, LabelList, NumberColumn
+from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.checks import probability
+from xl_actuary.core.errors import InputError
+from xl_actuary.fitting.counts import CountData, CountDistribution, count_data, count_distribution
+from xl_actuary.fitting.counts.distributions import Values
+from xl_actuary.fitting.counts.models import ModelName
+from xl_actuary.fitting.design import Design
+from xl_actuary.fitting.design_terms import find_column, split_list
+
+from ._design import TermOptions
+
+DistributionName: TypeAlias = ModelName | Literal["binomial"]
+
+
+@dataclass(frozen=True)
+class CountParameters:
+    """A count distribution's parameters, other than its mean. Each model takes exactly those that it has.
+
+    Args:
+        alpha: The dispersion of NB and GP models. NB-2 has variance mean + alpha × mean², so alpha is the contagion.
+        variance_power: P of the models that end in -P.
+        zero_share: The share of extra zeros, in the models that start with Z.
+        one_share: The share of extra ones, in ZOIP and ZOINB.
+        trials: The binomial's largest count.
+        reported_share: The probability that a loss is reported, as by exceeding a deductible. It thins the count.
+    """
+
+    alpha: float | None = None
+    variance_power: float | None = None
+    zero_share: float | None = None
+    one_share: float | None = None
+    trials: int | None = None
+    reported_share: float = 1.0
+
+    def distribution(self, model: str, mean: Values) -> CountDistribution:
+        """The count of a `DistributionName`, whose mean before inflation and thinning is `mean`."""
+        whole = count_distribution(
+            model,
+            mean,
+            alpha=self.alpha,
+            variance_power=self.variance_power,
+            zero_share=self.zero_share,
+            one_share=self.one_share,
+            trials=self.trials,
+        )
+        return whole.thinned(probability("reported_share", self.reported_share))
+
+
+@dataclass(frozen=True)
+class CountColumns:
+    """What goes with each count.
+
+    Args:
+        predictors: Rating variables of the mean, with a header row. Text columns are categorical.
+        exposure: What each row's mean is proportional to, such as car years.
+        zero_predictors: Rating variables of the extra zeros, and extra ones, with a header row. By default
+            their share is the same on every row.
+        zero_terms: As "terms", for zero_predictors.
+        weights: How many identical risks each row stands for.
+        reported_share: The probability that a loss on each row is reported, as by exceeding its deductible.
+            The estimates are then for ground-up losses.
+    """
+
+    predictors: DataColumns | None = None
+    exposure: NumberColumn | None = None
+    zero_predictors: DataColumns | None = None
+    zero_terms: LabelList = ()
+    weights: NumberColumn | None = None
+    reported_share: NumberColumn | None = None
+
+    def data(self, counts: FloatArray, options: TermOptions) -> CountData:
+        exposure, weights, share = (
+            np.ones(len(counts)) if column is None else column
+            for column in (self.exposure, self.weights, self.reported_share)
+        )
+        design, zero_design = self._designs(options, np.maximum(exposure, 0) * np.maximum(weights, 0) * (share > 0))
+        return count_data(
+            counts, design, zero_predictors=zero_design, exposure=exposure, weights=weights, reported_share=share
+        )
+
+    def _designs(self, options: TermOptions, volume: FloatArray) -> tuple[Design, Design | None]:
+        if self.zero_predictors is None:
+            if self.zero_terms:
+                raise InputError('"zero_terms" needs "zero_predictors". Give them, or remove it.')
+            return options.design(self.predictors, len(volume), volume, drop_aliased=False), None
+        # "factors" and "base_levels" serve both tables, so each takes the entries that name its own columns.
+        names = (*(self.predictors.names if self.predictors else ()), *self.zero_predictors.names)
+        factors = [find_column(name, names, "factors") for name in split_list(options.factors, names)]
+        bases = options.bases(names)
+        named = {} if isinstance(bases, str) else {find_column(x, names, "base_levels"): bases[x] for x in bases}
+
+        def design(table: DataTable | None, terms: LabelList) -> Design:
+            own = TermOptions(terms=terms)
+            if table is not None:
+                pairs = tuple(chain.from_iterable(pair for pair in named.items() if pair[0] in table))
+                levels = (bases,) if isinstance(bases, str) else pairs
+                own = replace(own, factors=tuple(name for name in factors if name in table), base_levels=levels)
+            return own.design(table, len(volume), volume, drop_aliased=False)
+
+        return design(self.predictors, options.terms), design(self.zero_predictors, self.zero_terms)

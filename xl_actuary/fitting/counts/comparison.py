@@ -1,0 +1,112 @@
+"""Choosing between count models: information criteria, and the likelihood ratio, Wald and Vuong tests."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.errors import ActuarialError, InputError, NumericalError
+from xl_actuary.core.lazy import special
+from xl_actuary.core.notes import note
+from xl_actuary.fitting.counts.data import CountData
+from xl_actuary.fitting.counts.likelihood import ALPHA, POWER
+from xl_actuary.fitting.counts.models import MODELS, NB, count_model
+from xl_actuary.fitting.counts.regression import CountFit, fit_from, refuse_unused_zero_predictors
+from xl_actuary.fitting.counts.search import CountSearch
+from xl_actuary.fitting.wald import two_sided_p_value
+
+# The 14 of Ismail and Zamani (2013).
+USUAL_MODELS = tuple(name for name, model in MODELS.items() if model.inflated < 2)
+# A likelihood ratio below this is the search's tolerance, not a difference.
+_NO_DIFFERENCE = 1e-6
+
+
+@dataclass(frozen=True)
+class ModelTest:
+    """A test between two models. Vuong's is normal, and has no degrees of freedom."""
+
+    name: str
+    statistic: float
+    degrees_of_freedom: int | None
+    p_value: float
+
+
+def compare_counts(data: CountData, models: Iterable[str] = USUAL_MODELS) -> dict[str, CountFit | ActuarialError]:
+    """Each model's fit by rising AIC, and then the reason for each that has none."""
+    forms = list(dict.fromkeys(map(count_model, models)))
+    refuse_unused_zero_predictors(data, forms)
+    search, fits, failures = CountSearch(data), [], {}
+    for model in forms:
+        try:
+            fits.append(fit_from(search, model))
+        except ActuarialError as error:
+            failures[model.name] = error
+    # Rounding leaves models that tie in the order given.
+    fits.sort(key=lambda fit: round(fit.statistics["aic"], 5))
+    return {**{fit.model.name: fit for fit in fits}, **failures}
+
+
+def nested_tests(simpler: CountFit, larger: CountFit) -> list[ModelTest]:
+    """The likelihood ratio test, and Wald's too where only alpha or the power is restricted."""
+    small, large = simpler.model, larger.model
+    if not large.nests(small):
+        raise InputError(f"{small.name} is not a special case of {large.name}. Use Vuong's test.")
+    freedom = len(larger.maximum.names) - len(simpler.maximum.names)
+    edges = large.inflated - small.inflated + (large.family == NB and not small.dispersed)
+    if edges:
+        note(f"{small.name} lies on the boundary of {large.name}, and the p-value allows for that.")
+    lost_power = large.power is None and not small.dispersed
+    if edges > 1 or lost_power or (large.inflated > small.inflated and larger.data.zero_design.width > 1):
+        note(f"The p-value is approximate, as parameters of {large.name} vanish together. Test one step at a time.")
+    tests = [_chi_square("likelihood_ratio", _ratio(simpler, larger), freedom, on_boundary=edges > 0)]
+    if freedom == 1 and large.inflated == small.inflated:
+        part, value = (POWER, simpler.variance_power) if small.dispersed else (ALPHA, 0.0)
+        error = larger.maximum.std_errors[larger.places[part].start]
+        if np.isnan(error):
+            note(f"There is no Wald test, as {part} has no standard error.")
+        else:
+            wald = float((larger.estimates(part)[0] - value) / error) ** 2
+            tests.append(_chi_square("wald", wald, 1, on_boundary=edges > 0))
+    return tests
+
+
+def vuong_test(first: CountFit, second: CountFit, *, penalty: bool = True) -> ModelTest:
+    """Vuong's (1989) test. A positive statistic favours `first`; `penalty` charges for parameters as BIC does."""
+    weights, n = first.data.weights, first.data.n
+    gaps: FloatArray = first.row_log_likelihoods - second.row_log_likelihoods
+    total = weights @ gaps
+    squares = weights @ (gaps - total / n) ** 2
+    if squares < _NO_DIFFERENCE or n <= 1:
+        raise NumericalError(
+            f"{first.model.name} and {second.model.name} fit every row alike, so Vuong's test cannot separate them. "
+            "Keep the simpler."
+        )
+    charge = penalty * (len(first.maximum.names) - len(second.maximum.names)) * np.log(n) / 2
+    statistic = (total - charge) / np.sqrt(squares * n / (n - 1))
+    return ModelTest("vuong", float(statistic), None, float(two_sided_p_value(statistic)))
+
+
+def drop_one(fit: CountFit) -> dict[str, tuple[CountFit, ModelTest]]:
+    """The fit without each term of the mean that no interaction contains, and its likelihood ratio test."""
+    design, results = fit.data.design, {}
+    for term in design.terms[1:]:
+        columns = design.columns_of(term)
+        if columns.size and not any(set(term.variables) < set(other.variables) for other in design.terms):
+            reduced = fit.refit(design.without(columns), fit.data.zero_design)
+            freedom = len(fit.maximum.names) - len(reduced.maximum.names)
+            results[term.name] = reduced, _chi_square("likelihood_ratio", _ratio(reduced, fit), freedom)
+    return results
+
+
+def _ratio(simpler: CountFit, larger: CountFit) -> float:
+    ratio = 2 * (larger.maximum.log_likelihood - simpler.maximum.log_likelihood)
+    return ratio if ratio > _NO_DIFFERENCE else 0.0
+
+
+def _chi_square(name: str, statistic: float, freedom: int, *, on_boundary: bool = False) -> ModelTest:
+    """On a boundary the statistic has one degree of freedom fewer half the time (Self and Liang, 1987)."""
+    p_value = special.chdtrc(freedom, statistic)
+    if on_boundary and statistic > 0:
+        p_value = (p_value + (special.chdtrc(freedom - 1, statistic) if freedom > 1 else 0.0)) / 2
+    return ModelTest(name, statistic, freedom, float(p_value))

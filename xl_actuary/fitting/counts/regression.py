@@ -1,0 +1,162 @@
+"""Count regression: the fitted model and what it predicts."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.errors import InputError, NumericalError
+from xl_actuary.core.labels import listed
+from xl_actuary.core.notes import collect, note
+from xl_actuary.fitting.counts.data import CountData
+from xl_actuary.fitting.counts.distributions import CountDistribution, Values
+from xl_actuary.fitting.counts.frequencies import Frequencies
+from xl_actuary.fitting.counts.likelihood import ALPHA, MEAN, ONE, POWER, ZERO, CountLikelihood, shares
+from xl_actuary.fitting.counts.models import CountModel, count_model, truncation_fault
+from xl_actuary.fitting.counts.search import CountSearch
+from xl_actuary.fitting.design import Design
+from xl_actuary.fitting.likelihood import Maximum, fit_statistics
+
+FITTED, AT_BOUNDARY, NOT_IDENTIFIED = "fitted", "at boundary", "not identified"
+
+
+@dataclass(frozen=True, eq=False)
+class CountFit:
+    """A count model at its maximum likelihood.
+
+    Attributes:
+        model: What was fitted.
+        data: What it was fitted to.
+        maximum: The estimates, in the predictors' own units, and their model-based covariance.
+        places: Where each part's estimates are: "mean", and any of "zero", "one", "alpha" and "variance_power".
+    """
+
+    model: CountModel
+    data: CountData
+    maximum: Maximum
+    places: dict[str, slice]
+
+    @property
+    def statistics(self) -> dict[str, float]:
+        """log_likelihood, aic, bic, n and parameters."""
+        return fit_statistics(self.maximum.log_likelihood, len(self.maximum.names), self.data.n)
+
+    @property
+    def statuses(self) -> list[str]:
+        """For each estimate: fitted, at boundary or not identified."""
+        marked = dict.fromkeys(self.maximum.unidentified, NOT_IDENTIFIED)
+        marked |= dict.fromkeys(self.maximum.at_boundary, AT_BOUNDARY)
+        return [marked.get(name, FITTED) for name in self.maximum.names]
+
+    @property
+    def status(self) -> str:
+        return AT_BOUNDARY if self.maximum.at_boundary else NOT_IDENTIFIED if self.maximum.unidentified else FITTED
+
+    @property
+    def alpha(self) -> float:
+        return float(self.estimates(ALPHA)[0]) if ALPHA in self.places else 0.0
+
+    @property
+    def variance_power(self) -> float:
+        return float(self.estimates(POWER)[0]) if self.model.power is None else self.model.power
+
+    def estimates(self, part: str) -> FloatArray:
+        return self.maximum.estimates[self.places[part]]
+
+    def extra_shares(self, zero_design: Design) -> list[FloatArray]:
+        """Each row's share of extra zeros and then of extra ones, as far as the model has them."""
+        odds = [zero_design.times(self.estimates(part)) for part in (ZERO, ONE) if part in self.places]
+        return shares([0.0, *odds])[0][1:]
+
+    def distribution(self, design: Design, zero_design: Design, exposure: Values = 1.0) -> CountDistribution:
+        """The ground-up count on each of some rows."""
+        mean = np.exp(design.times(self.estimates(MEAN))) * exposure
+        return self.model.distribution(mean, self.alpha, self.variance_power, *self.extra_shares(zero_design))
+
+    @cached_property
+    def fitted(self) -> CountDistribution:
+        """The reported count on each fitted row."""
+        data = self.data
+        whole = self.distribution(data.design, data.zero_design, data.exposure)
+        return whole.thinned(data.reported_share * (data.exposure > 0))
+
+    @property
+    def row_log_likelihoods(self) -> FloatArray:
+        """For one risk of each row; 0 where a row was left out."""
+        return np.where(self.data.weights > 0, self.fitted.log_probability(self.data.counts), 0.0)
+
+    @property
+    def pearson_dispersion(self) -> float:
+        """Pearson's chi-square over its degrees of freedom, which is near 1 if the model's variance is right."""
+        freedom = self.data.n - len(self.maximum.names)
+        squares, variance = (self.data.counts - self.fitted.mean) ** 2, np.asarray(self.fitted.variance)
+        used = (self.data.weights > 0) & (variance > 0)
+        return float(self.data.weights[used] @ (squares[used] / variance[used]) / freedom) if freedom > 0 else np.nan
+
+    def frequencies(self, last: int) -> Frequencies:
+        """Observed and expected risks with 0, 1, ..., `last` or more claims."""
+        return Frequencies.of(self.data.counts, self.data.weights, self.fitted, last)
+
+    def null(self) -> CountFit:
+        """The same model with no predictors. It keeps the exposure."""
+        constant = Design.intercept_only(len(self.data.counts))
+        return self.refit(constant, constant)
+
+    def refit(self, design: Design, zero_design: Design) -> CountFit:
+        """The same model on other predictors, without notes."""
+        data = replace(self.data, design=design, zero_design=zero_design)
+        # Where every row has the same mean, all powers are one model.
+        with collect():
+            return fit_counts(data, replace(self.model, power=2.0) if data.has_one_mean else self.model)
+
+
+def fit_counts(data: CountData, model: str | CountModel = "NB-2") -> CountFit:
+    """Fit one model, such as "Poisson", "NB-2", "GP-1", "ZINB-P" or "ZOINB"."""
+    model = count_model(model)
+    refuse_unused_zero_predictors(data, [model])
+    return fit_from(CountSearch(data), model)
+
+
+def refuse_unused_zero_predictors(data: CountData, models: list[CountModel]) -> None:
+    if len(data.zero_design.terms) > 1 and not any(model.inflated for model in models):
+        raise InputError('"zero_predictors" needs an inflated model, such as ZIP or ZINB-2. Choose one, or remove it.')
+
+
+def fit_from(search: CountSearch, model: CountModel) -> CountFit:
+    likelihood, found = search.maximum(model)
+    fit = CountFit(model, search.data, _in_own_units(found, likelihood, search.restores), likelihood.places)
+    if fit.alpha < 0 and (fault := truncation_fault(fit.fitted)):
+        raise NumericalError(f"The counts vary too little for {model.name}. {fault} Use quasi_poisson.")
+    if names := fit.maximum.at_boundary:
+        note(
+            f"{model.name}: at the boundary, and so without a standard error: {listed(names)}. "
+            "A simpler model fits as well, or a predictor separates the rows."
+        )
+    if names := fit.maximum.unidentified:
+        note(f"{model.name}: the data do not determine {listed(names)}. Use a simpler model.")
+    return fit
+
+
+def _in_own_units(found: Maximum, likelihood: CountLikelihood, restores: dict[str, FloatArray]) -> Maximum:
+    """Undo the standardising of the predictors and the centring of alpha."""
+    places, jacobian = likelihood.places, np.eye(likelihood.size)
+    for part in likelihood.designs:
+        jacobian[places[part], places[part]] = restores[part]
+    if ALPHA in places:
+        alpha, power = places[ALPHA].start, likelihood.model.power or found.estimates[-1]
+        jacobian[alpha, alpha] = np.exp((2 - power) * likelihood.log_average)
+    estimates = jacobian @ found.estimates
+    void = np.isnan(found.std_errors)
+    # An intercept is in doubt whenever the slope of a centred predictor is.
+    boundary, doubtful = ((jacobian != 0) @ mask for mask in (np.isin(found.names, found.at_boundary), void))
+    if POWER in places:
+        jacobian[alpha, -1] = -likelihood.log_average * estimates[alpha]
+    covariance = jacobian @ np.nan_to_num(found.covariance) @ jacobian.T
+    covariance[doubtful] = covariance[:, doubtful] = np.nan
+    at_boundary, unidentified = (
+        tuple(found.names[index] for index in np.flatnonzero(mask)) for mask in (boundary, doubtful & ~boundary)
+    )
+    return Maximum(found.names, estimates, found.log_likelihood, covariance, at_boundary, unidentified)

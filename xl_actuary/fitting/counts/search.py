@@ -1,0 +1,132 @@
+"""Finding a count model's maximum with no start values: each model starts from the simpler ones inside it."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.errors import ActuarialError, InputError, NumericalError
+from xl_actuary.fitting.counts.data import CountData
+from xl_actuary.fitting.counts.likelihood import ALPHA, MEAN, ONE, POWER, ZERO, CountLikelihood
+from xl_actuary.fitting.counts.models import GP, MODELS, CountModel
+from xl_actuary.fitting.likelihood import Maximum, maximize
+
+POWER_LIMITS = (-2.0, 5.0)
+_START_ODDS = {ZERO: -1.5, ONE: -3.0}
+# Log odds at which an inflated model is its parent, to within the tolerance of the search.
+_NO_INFLATION = -20.0
+# With more rows than this and constant inflation, the best parent alone is start enough.
+_FEW_ROWS = 2_000
+
+
+class CountSearch:
+    """The maxima of several models on the same data, each found once. They are in standardised units."""
+
+    def __init__(self, data: CountData) -> None:
+        rows = data.informative()
+        (design, restore), (zero_design, zero_restore) = rows.design.standardised(), rows.zero_design.standardised()
+        self.data, self.restores = data, {MEAN: restore, ZERO: zero_restore, ONE: zero_restore}
+        self._rows = replace(rows, design=design, zero_design=zero_design)
+        self._found: dict[CountModel, tuple[CountLikelihood, Maximum] | ActuarialError] = {}
+
+    def maximum(self, model: CountModel) -> tuple[CountLikelihood, Maximum]:
+        if model not in self._found:
+            try:
+                self._found[model] = self._search(CountLikelihood(model, self._rows))
+            except ActuarialError as error:
+                self._found[model] = error
+        found = self._found[model]
+        if isinstance(found, ActuarialError):
+            raise found
+        return found
+
+    def _search(self, likelihood: CountLikelihood) -> tuple[CountLikelihood, Maximum]:
+        self._refuse_impossible(likelihood)
+        parents = []
+        for model in likelihood.model.parents:
+            with suppress(ActuarialError):
+                parents.append(self.maximum(model))
+        parents.sort(key=lambda parent: -parent[1].log_likelihood)
+        rugged = len(self._rows.counts) <= _FEW_ROWS or self._rows.zero_design.width > 1
+        starts = [self._start(likelihood, *parent) for parent in (parents if rugged else parents[:1])]
+        if not parents:
+            return likelihood, self._climb(likelihood, [self._flat_start(likelihood)])
+        with suppress(NumericalError):
+            best = self._climb(likelihood, starts)
+            if best.log_likelihood > parents[0][1].log_likelihood - 1e-6:
+                return likelihood, best
+        # A model can do no worse than one inside it, so climb again from exactly there.
+        return likelihood, self._climb(likelihood, [*starts, self._start(likelihood, *parents[0], exactly=True)])
+
+    def _climb(self, likelihood: CountLikelihood, starts: list[FloatArray]) -> Maximum:
+        model = likelihood.model
+        bounds = {ALPHA: (model.family.least_alpha, np.inf), POWER: POWER_LIMITS}
+        return maximize(
+            likelihood,
+            starts,
+            parameter_names(likelihood),
+            derivatives=likelihood.derivatives,
+            bounds={part: limits for part, limits in bounds.items() if part in likelihood.places},
+            subject=f"The {model.name} fit",
+            cure="Try a simpler model, or fewer predictors.",
+            iterations=150,
+        )
+
+    def _refuse_impossible(self, likelihood: CountLikelihood) -> None:
+        model, rows = likelihood.model, self._rows
+        if model.power is None and rows.has_one_mean:
+            raise InputError(
+                f"{model.name} cannot estimate its power when every row has the same mean. "
+                f"Use {replace(model, power=2.0).name}, or give predictors."
+            )
+        model.distribution(1.0).thinned(rows.reported_share)  # a family that thinning would leave refuses
+        if likelihood.size > rows.n:
+            raise InputError(f"{model.name} has {likelihood.size:,} parameters for {rows.n:,.15g} risks. Use fewer.")
+        if taken := {ALPHA, POWER} & set(rows.design.names) & set(likelihood.places):
+            raise InputError(f'predictors: "{min(taken)}" is also a parameter of {model.name}. Rename the column.')
+
+    def _flat_start(self, likelihood: CountLikelihood) -> FloatArray:
+        rows, start = self._rows, np.zeros(likelihood.size)
+        start[0] = np.log(rows.weights @ rows.counts / (rows.weights @ (rows.exposure * rows.reported_share)))
+        if POWER in likelihood.places:
+            start[likelihood.places[POWER]] = 2.0
+        return start
+
+    def _start(
+        self, likelihood: CountLikelihood, parent: CountLikelihood, found: Maximum, *, exactly: bool = False
+    ) -> FloatArray:
+        """A parent's estimates, with the part that it lacks switched on a little, or `exactly` off."""
+        start = np.zeros(likelihood.size)
+        # Inflation that has run off to nothing lies on a plateau, from which no search returns.
+        adrift = np.isnan(found.std_errors) & (not exactly)
+        for part, place in likelihood.places.items():
+            if part in parent.places and not (part in _START_ODDS and adrift[parent.places[part]].any()):
+                start[place] = found.estimates[parent.places[part]]
+            elif part in _START_ODDS:
+                start[place.start] = _NO_INFLATION if exactly else _START_ODDS[part]
+                start[0] += np.log1p(np.exp(start[place.start])) * (part not in parent.places)
+            elif part == POWER:
+                start[place] = parent.model.power
+            elif not exactly:
+                start[place] = self._moment_alpha(likelihood.model) / (1 + likelihood.model.inflated)
+        return start
+
+    def _moment_alpha(self, model: CountModel) -> float:
+        """The dispersion that explains the Poisson fit's squared errors."""
+        rows, poisson = self._rows, self.maximum(MODELS["Poisson"])[1]
+        mean = np.exp(rows.design.times(poisson.estimates)) * rows.exposure * rows.reported_share
+        average = np.average(rows.counts, weights=rows.weights)
+        ratio = max(np.average((rows.counts - mean) ** 2, weights=rows.weights) / average, 1.0)
+        return float(min((np.sqrt(ratio) if model.family == GP else ratio) - 1, 5 * average) / average)
+
+
+def parameter_names(likelihood: CountLikelihood) -> list[str]:
+    """The count's terms, then `zero:Intercept` and the like, then alpha and variance_power."""
+    return [
+        f"{part}:{name}" if part in likelihood.inflations else name
+        for part in likelihood.places
+        for name in (likelihood.designs[part].names if part in likelihood.designs else [part])
+    ]
