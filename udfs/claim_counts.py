@@ -55,7 +55,8 @@ class NewRows:
         if table is None:
             if self.new_exposure is not None or self.new_reported_share is not None:
                 raise InputError('"new_exposure" and "new_reported_share" need "new_predictors".')
-            design, zero_design, exposure, share = data.design, data.zero_design, data.exposure, data.reported_share
+            design, zero_design = data.design.flagging_unseen(), data.zero_design.flagging_unseen()
+            exposure, share = data.exposure, data.reported_share
         else:
             design = DesignOptions(new_predictors=table).to_predict(data.design)
             zero_design = DesignOptions(new_predictors=self.new_zero_predictors or table).to_predict(data.zero_design)
