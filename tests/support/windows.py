@@ -74,7 +74,7 @@ class Com:
     def __getattr__(self, name):
         kind = self.target.vba_type_name
         if f"{kind}.{name}" in STAND_INS:
-            assert member_exists(kind, name, self.target.vba_library), f"Excel has no {kind}.{name}"
+            assert self.target.vba_member(name) or member_exists(kind, name, "excel"), f"Excel has no {kind}.{name}"
             return STAND_INS[f"{kind}.{name}"](self)
         spec = self.target.vba_member(name)
         if spec and (spec.kind == "method" or name in ("Range", "Resize", "Offset")):
