@@ -1,0 +1,81 @@
+"""Spreading reserves over future periods, and discounting them (D'Arcy 1987)."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.checks import finite, non_negative, positive, probability, require
+from xl_actuary.core.errors import InputError
+from xl_actuary.core.labels import listed, show
+from xl_actuary.core.notes import note
+from xl_actuary.development.discounting.patterns import NOTHING, checked_pattern
+
+RateKind: TypeAlias = Literal["spot", "forward"]
+
+_MOST_CELLS = 5_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Discounting:
+    """How future payments are valued.
+
+    Attributes:
+        rate: One effective annual rate, or one for each future period; the last goes on.
+        timing: How far through its period a payment falls, from 0 to 1.
+        periods_per_year: 4 for a quarterly pattern, 12 for a monthly one.
+        rate_kind: A spot rate runs from now to its period's payment; a forward rate holds within its period.
+    """
+
+    rate: ArrayLike
+    timing: float = 0.5
+    periods_per_year: int = 1
+    rate_kind: RateKind = "spot"
+
+    def times(self, periods: int) -> FloatArray:
+        """The years until each period's payment."""
+        elapsed = np.arange(periods) + probability("timing", self.timing)
+        return elapsed / positive("periods_per_year", self.periods_per_year)
+
+    def factors(self, periods: int) -> FloatArray:
+        """The present value of 1 paid in each period."""
+        rates = finite("rate", self.rate).ravel()
+        require("rate", rates, (rates > -1) & (rates < 1), "above -1 and below 1 (write 5% as 0.05)")
+        if 1 < rates.size < periods:
+            note(f"rate covers {rates.size} of {periods} periods, so its last value serves for the rest.")
+        forces = np.log1p(rates[np.minimum(np.arange(periods), rates.size - 1)])
+        times = self.times(periods)
+        if self.rate_kind == "spot":
+            return np.exp(-forces * times)
+        return np.asarray(np.exp(-(np.cumsum(forces) - (1 - self.timing) * forces) / self.periods_per_year))
+
+
+def payment_shares(ages: ArrayLike, pattern: ArrayLike, periods_per_year: int = 1) -> FloatArray:
+    """The share of a reserve paid in each future period (columns), for an origin of each age in months (rows)."""
+    shares, months = checked_pattern(pattern), non_negative("ages", ages).ravel()
+    elapsed = months * periods_per_year / 12
+    whole = np.abs(elapsed - np.rint(elapsed)) < 1e-9
+    require("ages", months, whole, f"in months, and multiples of the pattern's period of {12 / periods_per_year:g}")
+    done = np.minimum(np.rint(elapsed), shares.size).astype(np.intp)
+    periods = max(shares.size - done.min(), 1)
+    require("Rows times future periods", done.size * periods, done.size * periods <= _MOST_CELLS, "at most 5,000,000")
+    future = np.append(shares, np.zeros(periods))[done[:, np.newaxis] + np.arange(periods)]
+    remaining = future.sum(axis=1)
+    if (remaining < -NOTHING).any():
+        age = show(months[np.argmax(remaining < -NOTHING)])
+        raise InputError(
+            f"The pattern has more than all paid by age {age}, so it cannot time a reserve there. Smooth it."
+        )
+    if (spent := remaining <= NOTHING).any():
+        note(f"The pattern is paid out by age {listed(np.unique(months[spent]))}, so any reserve is paid next period.")
+        future[spent], remaining[spent] = np.arange(periods) == 0, 1.0
+    return np.asarray(future / remaining[:, np.newaxis])
+
+
+def discounted_loss_ratio(loss_ratio: float, pattern: ArrayLike, discounting: Discounting) -> float:
+    """An accident year's loss ratio valued at the end of that year, whose own payments are not discounted."""
+    shares, first_year = checked_pattern(pattern), discounting.periods_per_year
+    later = shares[first_year:]
+    return float(loss_ratio * (shares[:first_year].sum() + later @ discounting.factors(later.size)))
