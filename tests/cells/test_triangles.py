@@ -19,6 +19,7 @@ LABELLED = [[None, 12, 24, 36], *YEARS]
         ([["year", 0, 1, 2], *YEARS], {}),
         ([["year", 1, 2, 3], *YEARS], {}),
         (YEARS, {}),
+        ([[None, *row] for row in LABELLED], {}),
         ([[12, 24, 36], *BARE], {}),
         ([["dev 12", "dev 24", "dev 36"], *BARE], {}),
         ([[f"2020Q{n}", *row] for n, row in enumerate(BARE, 1)], {}),
@@ -51,6 +52,7 @@ def test_yearly_origins_with_quarterly_ages_and_a_gap():
     [
         ([[None, 150, 165], [100, 160], [100]], {}, "does not look like ages"),
         ([["AY", 2021, 2022, 2023], *YEARS], {"labels": "both"}, "is not an age"),
+        ([[None, 110], [100, 150], [100]], {}, "does not look like ages"),
         ([["AY", 24, 12, 36], *YEARS], {}, "rise from left to right"),
         ([[0, 3, 6, 9], *YEARS], {}, "number in its corner"),
         ([*LABELLED, [2021, 5]], {}, "Origin 2021 has 2 rows"),

@@ -53,7 +53,7 @@ def read_triangle(grid: Grid, layout: TriangleLayout) -> Triangle:
 
 
 def _without_margins(grid: Grid) -> Grid:
-    """Skip blank rows and a title above the triangle."""
+    """Skip a title and blank rows above the triangle, and blank columns on its left."""
     counts = grid.filled.sum(axis=1)
     top = 0
     while top < grid.height - 2 and (
@@ -63,7 +63,8 @@ def _without_margins(grid: Grid) -> Grid:
         if counts[top] and _alike(grid.label(top, 0), grid.label(top + 1, 0)):
             break
         top += 1
-    return grid.part(slice(top, None)) if top else grid
+    left = int(grid.filled[top:].any(axis=0).argmax())
+    return grid.part(slice(top, None), slice(left, None)) if top or left else grid
 
 
 def _detect_labels(grid: Grid) -> str:
@@ -78,8 +79,8 @@ def _detect_labels(grid: Grid) -> str:
     if grid.is_title() and grid.width > 1 and _alike(grid.label(0, 0), grid.label(0, 1)):
         return "ages"
     ages = np.array([age for age in header[1:] if age is not None])
-    steps = np.diff(ages)
-    regular = ages.size and ages[0] <= 120 and np.all(steps == steps[:1]) and np.all(steps <= 24)
+    steps = set(np.diff(ages, prepend=[0] if ages.size == 1 else []).tolist())
+    regular = ages.size and ages[0] <= 120 and steps in ({1}, {3}, {6}, {12})
     if regular or (ages.size and ages[0] <= 24 and np.all(ages % 3 == 0)):
         return "both"
     raise InputError(
