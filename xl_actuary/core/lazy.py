@@ -21,7 +21,7 @@ class _LazyModule:
 if TYPE_CHECKING:
     import clarabel
     import pandas as pd
-    from scipy import fft, integrate, interpolate, linalg, optimize, sparse, special, stats
+    from scipy import fft, integrate, interpolate, linalg, optimize, sparse, spatial, special, stats
 else:
     clarabel = _LazyModule("clarabel")
     pd = _LazyModule("pandas")
@@ -31,7 +31,20 @@ else:
     linalg = _LazyModule("scipy.linalg")
     optimize = _LazyModule("scipy.optimize")
     sparse = _LazyModule("scipy.sparse")
+    spatial = _LazyModule("scipy.spatial")
     special = _LazyModule("scipy.special")
     stats = _LazyModule("scipy.stats")
 
-__all__ = ["clarabel", "fft", "integrate", "interpolate", "linalg", "optimize", "pd", "sparse", "special", "stats"]
+__all__ = [
+    "clarabel",
+    "fft",
+    "integrate",
+    "interpolate",
+    "linalg",
+    "optimize",
+    "pd",
+    "sparse",
+    "spatial",
+    "special",
+    "stats",
+]
