@@ -1,0 +1,209 @@
+"""A rating plan that is smoothed, banded, shrunk and held within limits in one fit (Semenovich 2013)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_actuary.core.arrays import FloatArray, IntArray
+from xl_actuary.core.errors import InputError
+from xl_actuary.core.labels import Label, show, suggest
+from xl_actuary.core.lazy import sparse
+from xl_actuary.fitting.design import BaseLevels, Design, Term, as_columns, build_design
+from xl_actuary.fitting.design_terms import find_column, split_list
+from xl_actuary.fitting.penalised.conic import Limit, Penalty, SparseArray
+from xl_actuary.fitting.penalised.losses import Sample
+from xl_actuary.fitting.penalised.operators import Graph, bands
+from xl_actuary.fitting.penalised.problem import Problem
+from xl_actuary.fitting.penalised.rules import EVERY_TERM, Levelling, Ratio, Rule, sizes_of
+
+_BINDS = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class RatingPlan:
+    """A plan and its data; `rating_plan` makes one. It is fitted when a result is first asked for.
+
+    Every level has a coefficient, so that no penalty depends on the choice of base.
+
+    Attributes:
+        design: In the columns' own units, with a column for every level.
+        bases: The base level of each factor, as a position.
+    """
+
+    design: Design
+    data: Sample
+    rules: Sequence[tuple[Term, Rule]]
+    ratios: Sequence[Ratio]
+    graph: Graph | None
+    levelling: Levelling
+    bases: Mapping[str, int]
+
+    @cached_property
+    def problem(self) -> Problem:
+        """Its unknowns are the coefficients of standardised columns, before they are put relative to the base."""
+        penalties = [
+            Penalty(
+                x.operator(term, self.graph) @ self._cells(term),
+                x.penalty,
+                x.strength,
+                cap=x.max_roughness,
+                name=term.name,
+            )
+            for term, x in self.rules
+            if x.strength or x.max_roughness is not None
+        ]
+        limits = [replace(limit, matrix=limit.matrix @ self.reporting) for limit in self._limits]
+        flat = (np.arange(self.design.width) == 0).astype(float)
+        matrix = sparse.csr_array(self._standardised[0].sparse())
+        spare = [self._base_cell(term) for term in self.design.terms if term.factors]
+        spare += np.flatnonzero(np.concatenate([term.base for term in self.design.terms])).tolist()
+        return Problem(matrix, self.data, self.design.names, flat, penalties, limits).identified(spare)
+
+    @cached_property
+    def reporting(self) -> SparseArray:
+        """From the problem's unknowns to `estimates`."""
+        rebase = sparse.eye_array(self.design.width, format="lil")
+        for term in (term for term in self.design.terms if term.is_categorical):
+            base = self._base_cell(term)
+            rebase[self.design.columns_of(term), base] = -1.0
+            rebase[base, base], rebase[0, base] = 0.0, 1.0
+        return sparse.csr_array(rebase) @ sparse.csr_array(self._standardised[1])
+
+    @cached_property
+    def estimates(self) -> FloatArray:
+        """On the scale of the linear predictor, one for each of the design's names. Base levels are 0."""
+        solution = np.where(np.abs(self._solution) < 1e-9 * self.data.unit, 0.0, self._solution)
+        return np.asarray(self.reporting @ solution)
+
+    def statistics(self) -> dict[str, float]:
+        return self.problem.statistics(self._solution)
+
+    def predict(self, predictors: Any = None, offset: ArrayLike = 0.0) -> FloatArray:
+        """The mean per unit of exposure for new rows, or else for those fitted, with their own offset."""
+        if predictors is None:
+            return self.data.loss.mean(self.problem.linear(self._solution))
+        design = self.design.on(self.levelling.on(as_columns(predictors)))
+        return self.data.loss.mean(design.times(self.estimates) + np.asarray(offset))
+
+    def bands(self) -> IntArray:
+        """For each level of a smoothed term, its band of equal neighbours, from 1; otherwise 0."""
+        numbers = np.zeros(self.design.width, np.intp)
+        for term, rule in self.rules:
+            if rule.compares_levels:
+                columns = self.design.columns_of(term)
+                numbers[columns] = bands(rule.steps(term, self.graph), self._solution[columns], self.data.unit)
+        return numbers
+
+    def binding(self) -> list[str]:
+        """For each estimate, the limits that it is up against."""
+        found: list[dict[str, None]] = [{} for _ in self.design.names]
+        for limit in self._limits:
+            values, room = limit.matrix @ self.estimates, _BINDS * self.data.unit
+            tight = limit.matrix[np.flatnonzero((values < limit.low + room) | (values > limit.high - room))]
+            for column in tight.nonzero()[1]:
+                found[column][limit.name] = None
+        return ["; ".join(names) for names in found]
+
+    def penalised_term(self, name: str) -> str:
+        """The name of a term whose strength can be tuned."""
+        known = [term.name for term, rule in self.rules if rule.strength]
+        found = _find_term(self.design, name).name
+        if found not in known:
+            raise InputError(f"{found} has no penalty to tune. {suggest(name, known)}")
+        return found
+
+    @cached_property
+    def _solution(self) -> FloatArray:
+        return self.problem.solve()
+
+    @cached_property
+    def _standardised(self) -> tuple[Design, FloatArray]:
+        return self.design.standardised()
+
+    @cached_property
+    def _limits(self) -> list[Limit]:
+        """On the estimates."""
+        loss, limits = self.data.loss, []
+        for term, rule in self.rules:
+            for limit in rule.bounds.limits(loss, sizes_of(term), rule.axes(term), relative=True):
+                limits.append(
+                    Limit(limit.matrix @ self._cells(term), limit.low, limit.high, f"{term.name} {limit.name}")
+                )
+        for ratio in self.ratios:
+            low = -np.inf if ratio.minimum is None else loss.of_relativity(f"The minimum for {ratio}", ratio.minimum)
+            high = np.inf if ratio.maximum is None else loss.of_relativity(f"The maximum for {ratio}", ratio.maximum)
+            gap = self._row(ratio.risk) - self._row(ratio.versus)
+            if not gap.any() or np.isinf([low, high]).all():
+                raise InputError(f"constraints: {ratio} needs two different risks, and a minimum or a maximum.")
+            limits.append(Limit(sparse.csr_array(gap[np.newaxis]), low, high, str(ratio)))
+        return limits
+
+    def _row(self, risk: Mapping[str, Label]) -> FloatArray:
+        """The design's row for a risk, which has the base level, or 0, of each column that it does not name."""
+        values = {
+            x.column: term.factors[x.column][self.bases[x.column]] if x.column in term.factors else 0.0
+            for term in self.design.terms
+            for x in term.variables
+        }
+        values |= {find_column(name, values, "constraints"): value for name, value in risk.items()}
+        design = self.design.on(self.levelling.on(as_columns({name: [value] for name, value in values.items()})))
+        if design.unseen is not None:
+            named = ", ".join(f"{name}={show(value)}" for name, value in risk.items())
+            raise InputError(f"constraints: {named} has a level that is not in the data.")
+        return design.transpose_times(np.ones(1))
+
+    def _cells(self, term: Term) -> SparseArray:
+        return sparse.eye_array(self.design.width, format="csr")[self.design.columns_of(term)]
+
+    def _base_cell(self, term: Term) -> int:
+        cell = np.ravel_multi_index([self.bases[name] for name in term.factors], sizes_of(term))
+        return int(self.design.columns_of(term)[cell])
+
+
+def rating_plan(
+    data: Sample,
+    predictors: Any,
+    rules: Sequence[Rule],
+    *,
+    ratios: Sequence[Ratio] = (),
+    graph: Graph | None = None,
+    terms: Label | Iterable[Label] = (),
+    base_levels: BaseLevels = "first",
+) -> RatingPlan:
+    """A plan with an intercept, every predictor, and each interaction that `terms` or a rule names.
+
+    A column of numbers is one standardised slope, unless a rule smooths, shapes or bins it.
+    """
+    levelling = Levelling.of(as_columns(predictors), rules, graph)
+    columns = levelling.columns
+    interactions = [rule.term for rule in rules if len(split_list(rule.term, columns, ":")) > 1]
+    options: dict[str, Any] = {"base_levels": base_levels, "weights": data.weights, "rows": len(data.response)}
+    listed_terms = [*split_list(terms, columns), *interactions]
+    design = build_design(columns, terms=listed_terms, drop_aliased=False, **options)
+    factors = {name: columns[name] for term in design.terms for name in term.factors}
+    main_effects = build_design(factors, drop_aliased=False, **options).terms[1:]
+    # The penalties fill levels that have no data, so none is unseen.
+    every_level = tuple(replace(term, seen=np.ones_like(term.seen)) for term in design.terms)
+    design = replace(design, terms=every_level, kept=np.ones_like(design.kept))
+    bases = {term.name: int(np.argmax(term.base)) for term in main_effects}
+    return RatingPlan(design, data, list(_by_term(design, rules)), ratios, graph, levelling, bases)
+
+
+def _by_term(design: Design, rules: Sequence[Rule]) -> Iterator[tuple[Term, Rule]]:
+    for rule in rules:
+        for term in design.terms[1:] if rule.term == EVERY_TERM else [_find_term(design, rule.term)]:
+            yield term, rule
+
+
+def _find_term(design: Design, name: str) -> Term:
+    """An interaction's columns may be named in any order. The intercept is never penalised."""
+    terms = {":".join(sorted(x.name for x in term.variables)): term for term in design.terms[1:]}
+    variables = {x.name for term in design.terms for x in term.variables}
+    parts = sorted(find_column(part, sorted(variables), "penalties") for part in split_list(name, variables, ":"))
+    return terms[find_column(":".join(parts), terms, "penalties")]

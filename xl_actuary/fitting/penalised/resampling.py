@@ -1,0 +1,100 @@
+"""Cross-validation of a penalty's strength, and bootstrap refits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from xl_actuary.core.arrays import FloatArray, IntArray
+from xl_actuary.core.errors import InputError
+from xl_actuary.core.labels import Labels
+from xl_actuary.core.notes import note
+from xl_actuary.fitting.penalised.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class CrossValidation:
+    """The loss on each held-out fold (columns) at each multiplier of the strengths (rows, rising)."""
+
+    multipliers: FloatArray
+    fold_losses: FloatArray
+
+    @property
+    def losses(self) -> FloatArray:
+        return np.asarray(self.fold_losses.sum(axis=1))
+
+    @property
+    def best(self) -> int:
+        """The row with the least loss; of rows that tie, the smoothest."""
+        return int(np.flatnonzero(self.losses <= self.losses.min() * (1 + 1e-9) + 1e-300)[-1])
+
+    @property
+    def std_errors(self) -> FloatArray:
+        """Of each row's loss less the best row's. Pairing by fold removes the noise that they share."""
+        gaps = self.fold_losses - self.fold_losses[self.best]
+        return np.asarray(gaps.std(axis=1, ddof=1) * np.sqrt(gaps.shape[1]))
+
+
+def cross_validate(
+    problem: Problem, folds: IntArray, multipliers: Iterable[float], name: str | None = None
+) -> CrossValidation:
+    """Fit without each fold in turn. `name` confines the multipliers to the penalties on one term."""
+    weights, tried = problem.data.weights, np.unique(list(multipliers))
+    held_out = [folds == fold for fold in np.unique(folds[weights > 0])]
+    if len(held_out) < 2:
+        raise InputError("There are too few rows to cross-validate. Give a number for the strength.")
+
+    def loss(candidate: Problem, rows: FloatArray) -> float:
+        # The loss is a sum, so the rest is weighted up for a strength to mean what it does on all the data.
+        kept = weights - rows
+        linear = candidate.linear(candidate.refit(kept * (weights.sum() / kept.sum())))
+        return problem.data.total_loss(linear, rows)
+
+    candidates = (problem.strengthened(multiplier, name) for multiplier in tried)
+    return CrossValidation(tried, np.array([[loss(x, weights * rows) for rows in held_out] for x in candidates]))
+
+
+def search_strength(problem: Problem, folds: IntArray, decades: float) -> CrossValidation:
+    """Cross-validate a problem whose strength is 1, from barely smoothed up through so many powers of ten."""
+    data, start = problem.data, problem.linear(problem.start)
+    below, level, above = (data.total_loss(start + side * data.unit) for side in (-1, 0, 1))
+    per_point = (max(below + above - 2 * level, 0.0) or level) / 2 / len(problem.flat)
+    typical = per_point / data.unit ** (2 if problem.penalties[0].norm == "ridge" else 1)
+    powers, gap = np.linspace(-3, decades, 8, retstep=True)
+    found = cross_validate(problem, folds, typical * 10**powers)
+    at_end = found.best in (0, len(powers) - 1)
+    if at_end:
+        end = "least" if found.best == 0 else "most"
+        note(f"Cross-validation chose the {end} smoothing that it tried.")
+    for step in () if at_end else (gap / 2, gap / 4):
+        more = cross_validate(problem, folds, found.multipliers[found.best] * 10 ** np.array([-step, step]))
+        multipliers = np.append(found.multipliers, more.multipliers)
+        order = np.argsort(multipliers)
+        found = CrossValidation(multipliers[order], np.vstack([found.fold_losses, more.fold_losses])[order])
+    note(f"Cross-validation chose a strength of {found.multipliers[found.best]:.6g}.")
+    return found
+
+
+def random_folds(problem: Problem, count: int, random_state: int, groups: Labels | None = None) -> IntArray:
+    """A fold for each row, with the rows of a group together."""
+    units = _units(problem, groups)
+    return np.asarray(np.random.default_rng(random_state).permutation(units.max() + 1)[units] % count)
+
+
+def bootstrap(problem: Problem, simulations: int, random_state: int, groups: Labels | None = None) -> FloatArray:
+    """Coefficients, a row for each resample of the rows or of whole groups."""
+    units, generator = _units(problem, groups), np.random.default_rng(random_state)
+    count = int(units.max()) + 1
+    draws = (np.bincount(generator.integers(count, size=count), minlength=count) for _ in range(simulations))
+    return np.array([problem.refit(problem.data.weights * times[units]) for times in draws])
+
+
+def _units(problem: Problem, groups: Labels | None) -> IntArray:
+    """Number the rows or groups by their contents, so that the order of the rows makes no difference."""
+    if groups is not None:
+        return groups.codes
+    data = problem.data
+    signature = (problem.matrix @ np.random.default_rng(0).random(len(problem.flat))).astype(np.float32)
+    return np.argsort(np.lexsort((data.offset, data.weights, data.response, signature)))
