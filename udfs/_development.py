@@ -1,36 +1,55 @@
 """Options and tables that the triangle functions share."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any, TypeAlias
 
-from xl_actuary.cells import Between, Count, Grid, SparseNumbers, Table
+import numpy as np
+
+from xl_actuary.cells import Between, Count, Grid, Numbers, SparseNumbers, Table
 from xl_actuary.cells.triangles import read_link_ratio_marks
+from xl_actuary.core.arrays import BoolArray, FloatArray
 from xl_actuary.development import Averaging, Reserves, Triangle
+from xl_actuary.development.curves import TailCurve
 from xl_actuary.development.factors import Average, to_ultimate
+
+Levels: TypeAlias = Annotated[Numbers, Between(0, 1, strictly=True)]
+
+USUAL_LEVELS = (0.5, 0.75, 0.9, 0.95, 0.99, 0.995)
 
 
 @dataclass(frozen=True)
-class AveragingOptions:
-    """How link ratios become factors.
+class AveragingRules:
+    """How link ratios become factors, in any triangle.
 
     Args:
         average: How the link ratios of each step are averaged.
         latest: Use only this many of the newest ratios in each step.
         drop_high: Drop this many of the highest ratios, after the window and the exclusions.
         drop_low: Drop this many of the lowest ratios, after the window and the exclusions.
-        exclude: Ratios to leave out: two columns of origin and starting age, or a block like the
-            triangle with x or TRUE where each such ratio starts.
     """
 
     average: Average = "volume"
     latest: Annotated[int, Between(1, 1_000_000)] | None = None
     drop_high: Count = 0
     drop_low: Count = 0
+
+    def excluding(self, exclude: BoolArray | None = None) -> Averaging:
+        return Averaging(self.average, self.latest, self.drop_high, self.drop_low, exclude)
+
+
+@dataclass(frozen=True)
+class AveragingOptions(AveragingRules):
+    """How one triangle's link ratios become factors.
+
+    Args:
+        exclude: Ratios to leave out: two columns of origin and starting age, or a block like the
+            triangle with x or TRUE where each such ratio starts.
+    """
+
     exclude: Grid | None = None
 
     def on(self, triangle: Triangle) -> Averaging:
-        exclude = None if self.exclude is None else read_link_ratio_marks(self.exclude, triangle)
-        return Averaging(self.average, self.latest, self.drop_high, self.drop_low, exclude)
+        return self.excluding(None if self.exclude is None else read_link_ratio_marks(self.exclude, triangle))
 
 
 @dataclass(frozen=True)
@@ -39,11 +58,15 @@ class PatternOptions(AveragingOptions):
 
     Args:
         factors: Selected age-to-age factors, one for each step. A blank keeps the average.
-        tail: Factor from the last age to ultimate.
+        tail: Factor from the last age to ultimate, or the curve to fit for it.
     """
 
     factors: SparseNumbers | None = None
-    tail: float = 1.0
+    tail: float | TailCurve = 1.0
+
+    def keywords(self, triangle: Triangle) -> dict[str, Any]:
+        """What every method on a pattern takes."""
+        return {"averaging": self.on(triangle), "factors": self.factors, "tail": self.tail}
 
 
 def reserve_table(reserves: Reserves) -> Table:
@@ -59,3 +82,46 @@ def reserve_table(reserves: Reserves) -> Table:
 
 def pattern_table(reserves: Reserves) -> Table:
     return Table({"age": reserves.triangle.ages, "factor": reserves.pattern, "cdf": to_ultimate(reserves.pattern)})
+
+
+def triangle_table(triangle: Triangle, values: FloatArray | None = None, blank: BoolArray | None = None) -> Table:
+    """A triangle's amounts, or other values on its labels. Unless told, the cells it lacks are blank."""
+    values, blank = triangle.values if values is None else values, ~triangle.observed if blank is None else blank
+    return Table.matrix("origin", triangle.origins, triangle.ages, values, blank=blank)
+
+
+def residual_table(triangle: Triangle, fitted: FloatArray, residuals: FloatArray) -> Table:
+    """One row for each residual that is not NaN. The arrays may lack the first age, as link ratios do."""
+    rows, columns = np.nonzero(~np.isnan(residuals))
+    ages = columns + len(triangle.ages) - residuals.shape[1]
+    calendar = np.unique(triangle.valuations[triangle.observed]).searchsorted(triangle.valuations[rows, ages]) + 1
+    return Table(
+        {
+            "origin": [triangle.origins[row] for row in rows],
+            "age": triangle.ages[ages],
+            "diagonal": calendar,
+            "fitted": fitted[rows, columns],
+            "residual": residuals[rows, columns],
+        }
+    )
+
+
+def error_columns(process: Any, parameter: Any, reserve: Any) -> dict[str, Any]:
+    """Standard errors from variances, for a column or for a total."""
+    std_error = np.sqrt(process + parameter)
+    return {
+        "std_error": std_error,
+        "process_error": np.sqrt(process),
+        "parameter_error": np.sqrt(parameter),
+        "cv": quotient(std_error, np.abs(reserve)),
+    }
+
+
+def quotient(top: Any, bottom: Any) -> Any:
+    """A ratio that is blank where its base is 0."""
+    return np.where(bottom == 0, None, np.divide(top, bottom))[()]  # type: ignore[call-overload]
+
+
+def percentile_names(levels: FloatArray) -> list[str]:
+    """p75 for 0.75, and p99_5 for 0.995."""
+    return [f"p{100 * level:.10g}".replace(".", "_") for level in levels.tolist()]

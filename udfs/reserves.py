@@ -1,16 +1,14 @@
-"""Ultimates, reserves and their standard errors."""
+"""Ultimates and reserves."""
 
-from typing import Any
-
-import numpy as np
+from typing import Annotated
 
 from xl_actuary import development
-from xl_actuary.cells import Numbers, Outputs, Table, worksheet_function
-from xl_actuary.development import Mack, Triangle
+from xl_actuary.cells import Between, Numbers, Outputs, SparseNumbers, Table, worksheet_function
+from xl_actuary.development import CapeCod, Emergence, Munich, Reserves, Triangle
 from xl_actuary.development.mack import SigmaRule
-from xl_actuary.development.reserves import completed
+from xl_actuary.development.reserves import completed, future_payments
 
-from ._development import AveragingOptions, PatternOptions, pattern_table, reserve_table
+from ._development import AveragingOptions, PatternOptions, pattern_table, quotient, reserve_table, triangle_table
 
 
 @worksheet_function()
@@ -24,18 +22,15 @@ def chainladder(triangle: Triangle, *, pattern: PatternOptions) -> Outputs:
         reserves: Each origin's latest amount, factor to ultimate, ultimate and reserve.
         pattern: Each age's factor to the next age and to ultimate. The last row is the tail.
         completed: The triangle with every origin developed to the last age.
+        run_off: How much of the reserve emerges up to each later valuation, in months from now.
 
     Example:
         =XA_CHAINLADDER({100,150,165;100,160,"";100,"",""}, "tail", 1.05)
     """
-    result = development.chain_ladder(triangle, pattern.on(triangle), factors=pattern.factors, tail=pattern.tail)
-    gaps = ~triangle.observed & (np.arange(len(triangle.ages)) < triangle.latest_index[:, np.newaxis])
+    result = development.chain_ladder(triangle, **pattern.keywords(triangle))
     return {
-        "reserves": lambda: reserve_table(result),
-        "pattern": lambda: pattern_table(result),
-        "completed": lambda: Table.matrix(
-            "origin", triangle.origins, triangle.ages, completed(triangle, result.pattern), blank=gaps
-        ),
+        **_outputs(result),
+        "completed": lambda: triangle_table(triangle, completed(triangle, result.pattern), triangle.gaps),
     }
 
 
@@ -50,71 +45,169 @@ def bf(triangle: Triangle, expected: Numbers, *, pattern: PatternOptions) -> Out
     Outputs:
         reserves: Each origin's latest amount, factor to ultimate, ultimate and reserve.
         pattern: Each age's factor to the next age and to ultimate. The last row is the tail.
+        run_off: How much of the reserve emerges up to each later valuation, in months from now.
 
     Example:
         =XA_BF({100,150,165;100,160,"";0,"",""}, {170;180;200})
     """
-    result = development.bornhuetter_ferguson(
-        triangle, expected, pattern.on(triangle), factors=pattern.factors, tail=pattern.tail
-    )
-    return {"reserves": lambda: reserve_table(result), "pattern": lambda: pattern_table(result)}
+    return _outputs(development.bornhuetter_ferguson(triangle, expected, **pattern.keywords(triangle)))
 
 
-@worksheet_function(source="Mack (1993, 1999)")
-def mack(
-    triangle: Triangle,
-    *,
-    tail: float = 1.0,
-    sigma_rule: SigmaRule = "mack",
-    tail_sigma: float | None = None,
-    tail_std_error: float | None = None,
-    averaging: AveragingOptions,
+@worksheet_function(source="Benktander (1976); Mack (2000)")
+def benktander(
+    triangle: Triangle, expected: Numbers, *, iterations: Annotated[int, Between(1, 1_000)] = 2, pattern: PatternOptions
 ) -> Outputs:
-    """Chain ladder reserves with their standard errors.
-
-    The cv is the standard error over the reserve, and is blank where the reserve is 0.
+    """Benktander ultimates and reserves: Bornhuetter-Ferguson, done again on its own ultimate.
 
     Args:
         triangle: Cumulative losses, one row per origin period.
-        tail: Factor from the last age to ultimate.
-        sigma_rule: How sigma is extended to a step that has only one link ratio.
-        tail_sigma: The tail's sigma. By default it is extrapolated from the other steps.
-        tail_std_error: The tail factor's standard error. By default it is extrapolated too.
+        expected: Expected ultimate loss of each origin, such as premium times a loss ratio.
+        iterations: 1 is Bornhuetter-Ferguson and 2 is Benktander. More approach the chain ladder.
 
     Outputs:
-        reserves: The chain ladder table with std_error, process_error, parameter_error and cv.
-        pattern: Each age's factors, with sigma and the factor's std_error. The last row is the tail.
+        reserves: Each origin's latest amount, factor to ultimate, ultimate and reserve.
+        pattern: Each age's factor to the next age and to ultimate. The last row is the tail.
+        run_off: How much of the reserve emerges up to each later valuation, in months from now.
 
     Example:
-        =XA_MACK({100,150,165,170;110,170,182,"";90,140,"","";120,"","",""})
+        =XA_BENKTANDER({100,150,165;100,160,"";90,"",""}, {170;180;200})
     """
-    result = development.mack(
-        triangle,
-        averaging.on(triangle),
-        tail=tail,
-        sigma_rule=sigma_rule,
-        tail_sigma=tail_sigma,
-        tail_std_error=tail_std_error,
+    return _outputs(development.benktander(triangle, expected, iterations=iterations, **pattern.keywords(triangle)))
+
+
+@worksheet_function(source="Stanard (1985); Gluck (1997)")
+def cape_cod(
+    triangle: Triangle,
+    premium: Numbers,
+    *,
+    decay: Annotated[float, Between(0, 1)] = 1.0,
+    trend: Annotated[float, Between(-1, 1, strictly=True)] = 0.0,
+    onlevel: Numbers | None = None,
+    pattern: PatternOptions,
+) -> Outputs:
+    """Cape Cod ultimates and reserves, at the loss ratio that the triangle itself shows.
+
+    Args:
+        triangle: Cumulative losses, one row per origin period.
+        premium: Each origin's earned premium or exposure.
+        decay: The weight of an origin one period away. 1 gives one loss ratio for all; 0 is the chain ladder.
+        trend: The yearly growth of losses per unit of on-level premium.
+        onlevel: Each origin's factor to the current rate level.
+
+    Outputs:
+        reserves: The chain ladder's columns, with premium, used_premium and each origin's expected loss_ratio.
+        pattern: Each age's factor to the next age and to ultimate. The last row is the tail.
+        run_off: How much of the reserve emerges up to each later valuation, in months from now.
+
+    Example:
+        =XA_CAPE_COD({100,150,165;100,160,"";90,"",""}, {250;260;270}, "decay", 0.75)
+    """
+    level = 1.0 if onlevel is None else onlevel
+    result = development.cape_cod(
+        triangle, premium, decay=decay, trend=trend, onlevel=level, **pattern.keywords(triangle)
     )
-    errors = {"sigma": result.sigma, "std_error": result.factor_error}
+    return {**_outputs(result), "reserves": lambda: _cape_cod_table(result)}
+
+
+def _outputs(result: Reserves) -> Outputs:
     return {
-        "reserves": lambda: _mack_table(result),
-        "pattern": lambda: Table({**pattern_table(result.reserves).columns, **errors}),
+        "reserves": lambda: reserve_table(result),
+        "pattern": lambda: pattern_table(result),
+        "run_off": lambda: _run_off_table(result),
     }
 
 
-def _mack_table(result: Mack) -> Table:
-    def errors(process: Any, parameter: Any, reserve: Any) -> dict[str, Any]:
-        std_error = np.sqrt(process + parameter)
-        return {
-            "std_error": std_error,
-            "process_error": np.sqrt(process),
-            "parameter_error": np.sqrt(parameter),
-            "cv": np.where(reserve == 0, None, std_error / np.abs(reserve))[()],  # type: ignore[call-overload]
-        }
+def _run_off_table(result: Reserves) -> Table:
+    months, amounts, tail = future_payments(result)
+    rows = months.size + int(result.pattern[-1] != 1)
+    return Table({"months": [*months, "tail"][:rows], "amount": [*amounts, tail][:rows]}).with_total("amount")
 
-    reserve = result.reserves.reserve
-    by_origin = errors(result.process_variance, result.parameter_variance, reserve)
-    total = errors(result.process_variance.sum(), result.total_parameter_variance, reserve.sum())
-    table = Table({**reserve_table(result.reserves).columns, **by_origin})
-    return table.with_total("latest", "ultimate", "reserve", **total)
+
+def _cape_cod_table(result: CapeCod) -> Table:
+    more = {"premium": result.premium, "used_premium": result.used_premium, "loss_ratio": result.loss_ratio}
+    table = Table({**reserve_table(result).columns, **more})
+    return table.with_total("latest", "ultimate", "reserve", "premium", "used_premium")
+
+
+@worksheet_function(source="Quarg and Mack (2004)")
+def munich(
+    paid: Triangle, incurred: Triangle, *, sigma_rule: SigmaRule = "mack", last_sigma: float | None = None
+) -> Outputs:
+    """The Munich chain ladder, which draws the paid and the incurred projections together.
+
+    Args:
+        paid: Cumulative paid losses.
+        incurred: Cumulative paid losses plus case reserves.
+        sigma_rule: How sigma is extended to a step that has only one link ratio.
+        last_sigma: The last step's sigma in both triangles. The results are sensitive to it.
+
+    Outputs:
+        ultimates: Each origin's latest and ultimate amounts on both bases, their ratio, and the plain chain ladder's.
+        fit: The two slopes, lambda_paid and lambda_incurred.
+        pattern: Each step's factors, sigmas and rhos, and the usual ratio of paid to incurred.
+        paid: The completed paid triangle.
+        incurred: The completed incurred triangle.
+
+    Example:
+        =XA_MUNICH({50,80,95,96;60,85,94,"";40,78,"","";55,"","",""}, {90,97,98,97;85,94,96,"";91,99,"","";92,"","",""})
+    """
+    result = development.munich(paid, incurred, sigma_rule=sigma_rule, last_sigma=last_sigma)
+    sides = {"paid": result.paid, "incurred": result.incurred}
+    by_step = {
+        f"{name}_{what}": values
+        for name, side in sides.items()
+        for what, values in [("factor", side.alone.reserves.pattern[:-1]), ("sigma", side.sigma), ("rho", side.rho)]
+    }
+    return {
+        "ultimates": lambda: _munich_table(paid, incurred, result),
+        "fit": lambda: Table.statistics({f"lambda_{name}": side.slope for name, side in sides.items()}),
+        "pattern": lambda: Table({"step": paid.steps, **by_step, "paid_to_incurred": result.incurred.usual_ratio}),
+        "paid": lambda: triangle_table(paid, result.completed_paid, paid.gaps),
+        "incurred": lambda: triangle_table(paid, result.completed_incurred, paid.gaps),
+    }
+
+
+def _munich_table(paid: Triangle, incurred: Triangle, result: Munich) -> Table:
+    on_paid, on_incurred = result.completed_paid[:, -1], result.completed_incurred[:, -1]
+    amounts = {
+        "paid": paid.latest,
+        "incurred": incurred.latest,
+        "paid_ultimate": on_paid,
+        "incurred_ultimate": on_incurred,
+        "chainladder_paid": result.paid.alone.reserves.ultimate,
+        "chainladder_incurred": result.incurred.alone.reserves.ultimate,
+    }
+    table = Table({"origin": paid.origins, **amounts, "ratio": quotient(on_paid, on_incurred)})
+    return table.with_total(*amounts, ratio=quotient(on_paid.sum(), on_incurred.sum()))
+
+
+@worksheet_function()
+def actual_expected(
+    triangle: Triangle,
+    *,
+    months: float | None = None,
+    factors: SparseNumbers | None = None,
+    averaging: AveragingOptions,
+) -> Table:
+    """Actual against expected development since the last valuation.
+
+    The expectation is the chain ladder's on the triangle as it stood then, so it owes nothing to the new diagonal.
+
+    Args:
+        triangle: Cumulative losses up to today, one row per origin period.
+        months: How long ago the last valuation was. By default, one step.
+        factors: The age-to-age factors selected then. A blank keeps that day's average.
+
+    Example:
+        =XA_ACTUAL_EXPECTED({100,150,165,170;110,170,182,"";90,140,"","";120,"","",""})
+    """
+    return _emergence_table(
+        development.actual_vs_expected(triangle, averaging.on(triangle), months=months, factors=factors)
+    )
+
+
+def _emergence_table(result: Emergence) -> Table:
+    expected, actual = result.expected, result.actual
+    amounts = {"prior": result.prior, "expected": expected, "actual": actual, "difference": actual - expected}
+    table = Table({"origin": result.origins, **amounts, "ratio": quotient(actual, expected)})
+    return table.with_total(*amounts, ratio=quotient(actual.sum(), expected.sum()))

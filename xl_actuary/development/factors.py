@@ -4,13 +4,12 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
-from xl_actuary.core.checks import non_negative, positive, require
+from xl_actuary.core.checks import non_negative, positive
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import listed
-from xl_actuary.core.notes import Undefined, collect, note, record, undefined
+from xl_actuary.core.notes import note
 from xl_actuary.development.triangle import Triangle
 
 Average: TypeAlias = Literal["volume", "simple", "regression", "geometric"]
@@ -55,12 +54,12 @@ class Factors:
 
     @property
     def counts(self) -> IntArray:
-        return np.asarray(self.used.sum(axis=0))
+        return np.asarray(self.used.sum(axis=-2))
 
 
 def link_ratios(triangle: Triangle) -> FloatArray:
     """Each amount over the one before it; NaN where either is missing or the earlier is zero."""
-    start, end = triangle.values[:, :-1], triangle.values[:, 1:]
+    start, end = triangle.values[..., :-1], triangle.values[..., 1:]
     return end / np.where(start == 0, np.nan, start)
 
 
@@ -69,9 +68,8 @@ def development_factors(triangle: Triangle, averaging: Averaging = VOLUME_WEIGHT
 
     A pair that starts at zero has no ratio. It counts in the volume-weighted sums, and nowhere else.
     """
-    start, end = triangle.values[:, :-1], triangle.values[:, 1:]
-    ratios = link_ratios(triangle)
-    chosen = _chosen_pairs(triangle, ratios, averaging)
+    start, end = triangle.values[..., :-1], triangle.values[..., 1:]
+    chosen = _chosen_pairs(triangle, averaging)
     from_zero = chosen & (start == 0)
     used = chosen if averaging.average == "volume" else chosen & ~from_zero
     if from_zero.any():
@@ -80,27 +78,39 @@ def development_factors(triangle: Triangle, averaging: Averaging = VOLUME_WEIGHT
             f"Link ratios that start from 0 are undefined and {role}: {from_zero.sum()} of them, "
             f"first {triangle.first_cell(from_zero)}."
         )
+    if (negative := used & (start < 0)).any():
+        note(f"Link ratios that start from a negative amount are used, first {triangle.first_cell(negative)}.")
     with np.errstate(all="ignore"):
         if averaging.average == "geometric":
-            logs = np.log(np.where(ratios > 0, ratios, np.nan))
-            values = np.exp(logs.sum(axis=0, where=used) / used.sum(axis=0))
+            ratios = link_ratios(triangle)
+            values = np.exp(column_sums(np.log(np.where(ratios > 0, ratios, np.nan)), used) / used.sum(axis=-2))
+        elif averaging.average == "volume":
+            values = column_sums(end, used) / column_sums(start, used)
         else:
             weights = start ** float(WEIGHT_POWER[averaging.average] - 1)
-            values = (weights * end).sum(axis=0, where=used) / (weights * start).sum(axis=0, where=used)
-    # The latest step first: it is the one that every origin left without an ultimate needs.
-    for step in np.flatnonzero(~np.isfinite(values))[::-1].tolist():
-        values[step] = np.nan
-        reason = _why_no_factor(triangle, chosen, step, averaging.average)
-        undefined(f"There is no factor for {triangle.steps[step]}: {reason}", at=triangle.steps[step])
+            values = column_sums(weights * end, used) / column_sums(weights * start, used)
+    if (missing := ~np.isfinite(values)).any():
+        values[missing] = np.nan
+        _explain(triangle, chosen, missing[..., np.newaxis, :], averaging.average)
     return Factors(values, used)
 
 
-def _chosen_pairs(triangle: Triangle, ratios: FloatArray, averaging: Averaging) -> BoolArray:
-    pairs = triangle.observed[:, :-1] & triangle.observed[:, 1:]
+def to_ultimate(pattern: FloatArray) -> FloatArray:
+    """The cumulative development factor at each age."""
+    return pattern[..., ::-1].cumprod(axis=-1)[..., ::-1]
+
+
+def column_sums(values: FloatArray, cells: BoolArray) -> FloatArray:
+    """The sum over the origins of some cells."""
+    return np.asarray(np.einsum("...ij->...j", np.where(cells, values, 0.0)))
+
+
+def _chosen_pairs(triangle: Triangle, averaging: Averaging) -> BoolArray:
+    pairs = triangle.pairs
     chosen = pairs.copy()
     if averaging.latest is not None:
         newest_first = triangle.oldest_first[::-1]
-        chosen[newest_first] &= np.cumsum(pairs[newest_first], axis=0) <= averaging.latest
+        chosen[..., newest_first, :] &= np.cumsum(pairs[..., newest_first, :], axis=-2) <= averaging.latest
     if averaging.exclude is not None:
         if averaging.exclude.shape != pairs.shape:
             raise InputError(f"exclude must have one flag for each link ratio: {pairs.shape}.")
@@ -109,69 +119,33 @@ def _chosen_pairs(triangle: Triangle, ratios: FloatArray, averaging: Averaging) 
             raise InputError(f"exclude names {place}, where no link ratio starts.")
         chosen &= ~averaging.exclude
     if averaging.drop_high or averaging.drop_low:
-        chosen &= ~_extremes(triangle, np.where(chosen, ratios, np.nan), averaging)
+        chosen &= ~_extremes(triangle, np.where(chosen, link_ratios(triangle), np.nan), averaging)
     return chosen
 
 
 def _extremes(triangle: Triangle, ratios: FloatArray, averaging: Averaging) -> BoolArray:
     order = triangle.oldest_first  # so that ties fall the same way in any order of rows
     ranks = np.empty(ratios.shape, dtype=np.intp)
-    ranks[order] = ratios[order].argsort(axis=0, kind="stable").argsort(axis=0)
-    counts = np.count_nonzero(~np.isnan(ratios), axis=0)
+    ranks[..., order, :] = ratios[..., order, :].argsort(axis=-2, kind="stable").argsort(axis=-2)
+    counts = np.count_nonzero(~np.isnan(ratios), axis=-2, keepdims=True)
     enough = counts > averaging.drop_high + averaging.drop_low
     if not enough.all():
-        steps = listed(triangle.steps[step] for step in np.flatnonzero(~enough))
+        steps = listed(triangle.steps[step] for step in np.unique(np.nonzero(~enough)[-1]))
         note(f"High and low ratios were kept where dropping them would leave none: {steps}.")
     extreme = (ranks < averaging.drop_low) | (ranks >= counts - averaging.drop_high)
     return np.asarray(extreme & (ranks < counts) & enough)
 
 
-def _why_no_factor(triangle: Triangle, chosen: BoolArray, step: int, average: Average) -> str:
-    in_step = chosen & (np.arange(chosen.shape[1]) == step)
-    if not in_step.any():
-        if (triangle.observed[:, step] & triangle.observed[:, step + 1]).any():
-            return 'every ratio in the window is excluded. Widen "latest" or exclude fewer.'
-        return 'no origin has amounts at both ages. Select one with "factors".'
-    not_positive = in_step & (link_ratios(triangle) <= 0)
-    if average == "geometric" and not_positive.any():
-        return f"the ratio from {triangle.first_cell(not_positive)} is not above 0. Use another average."
-    return f'the amounts it starts from, first {triangle.first_cell(in_step)}, add to 0. Select one with "factors".'
+def _explain(triangle: Triangle, chosen: BoolArray, missing: BoolArray, average: Average) -> None:
+    def blame(cells: BoolArray, why: str) -> BoolArray:
+        """The steps still to be explained."""
+        triangle.blame(cells & missing, "There is no factor for {step}: " + why)
+        return missing & ~cells.any(axis=-2, keepdims=True)
 
-
-def development_pattern(
-    triangle: Triangle, averaging: Averaging = VOLUME_WEIGHTED, factors: ArrayLike | None = None, tail: float = 1.0
-) -> FloatArray:
-    """One factor for each age: to the next age, and from the last age to ultimate.
-
-    `factors` overrule the averages, except where NaN. One more than there are steps is the tail.
-    """
-    positive("tail", tail)
-    if factors is None:
-        return np.append(development_factors(triangle, averaging).values, tail)
-    steps, selected = len(triangle.steps), np.array(factors, dtype=float).ravel()
-    require("factors", selected, ~(selected <= 0) & ~np.isinf(selected), "above 0")
-    beyond = selected[steps:]
-    if selected.size < steps or not np.isnan(beyond[1:]).all():
-        raise InputError(
-            f"factors has {selected.size} values but the triangle has {steps} steps. "
-            "Give one for each step, and the tail after them if you wish."
+    if average == "geometric":
+        missing = blame(
+            chosen & (link_ratios(triangle) <= 0), "the ratio from {cell} is not above 0. Average otherwise."
         )
-    if not np.isnan(beyond).all():
-        if tail != 1:
-            raise InputError('The tail is given twice: as the last of "factors" and as "tail". Remove one.')
-        tail = float(beyond[0])
-        note(f"The last of the factors, {tail:g}, was read as the tail.")
-    selected = selected[:steps]
-    if np.isnan(selected).any():
-        overruled = {triangle.steps[step] for step in np.flatnonzero(~np.isnan(selected))}
-        with collect() as said:
-            selected = np.where(np.isnan(selected), development_factors(triangle, averaging).values, selected)
-        for item in said:
-            if not (isinstance(item, Undefined) and item.at in overruled):
-                record(item)
-    return np.append(selected, tail)
-
-
-def to_ultimate(pattern: FloatArray) -> FloatArray:
-    """The cumulative development factor at each age."""
-    return pattern[::-1].cumprod()[::-1]
+    missing = blame(chosen, 'the amounts it starts from, first {cell}, add to 0. Select one with "factors".')
+    missing = blame(triangle.pairs, 'every ratio in the window is excluded. Widen "latest" or exclude fewer.')
+    blame(~triangle.pairs, 'no origin has amounts at both ages. Select one with "factors".')

@@ -4,149 +4,181 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from xl_actuary.core.arrays import BoolArray, FloatArray
-from xl_actuary.core.checks import non_negative, positive
+from xl_actuary.core.checks import non_negative
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.labels import listed
-from xl_actuary.core.notes import note, undefined
+from xl_actuary.core.lazy import special
+from xl_actuary.core.notes import note
+from xl_actuary.development.curves import TailCurve, line
 from xl_actuary.development.factors import (
     VOLUME_WEIGHTED,
     WEIGHT_POWER,
     Averaging,
     Factors,
+    column_sums,
     development_factors,
     link_ratios,
     to_ultimate,
 )
+from xl_actuary.development.patterns import with_tail
 from xl_actuary.development.reserves import Reserves, completed, develop
 from xl_actuary.development.triangle import Triangle
 
 SigmaRule: TypeAlias = Literal["mack", "log_linear"]
 
+_NEGATIVE = "Mack's variance needs amounts of 0 or more, but {cell} is negative."
+
 
 @dataclass(frozen=True, eq=False)
 class Mack:
-    """Chain ladder reserves and their variances. `sigma` and `factor_error` end with the tail's."""
+    """Chain ladder reserves and their variances. `sigma` and `factor_error` end with the tail's.
+
+    `weights` are those of the link ratios, and 0 where one is not used.
+    """
 
     reserves: Reserves
+    weights: FloatArray
     sigma: FloatArray
     factor_error: FloatArray
     process_variance: FloatArray
     parameter_variance: FloatArray
-    total_parameter_variance: float
+    total_parameter_variance: FloatArray
 
     @property
     def std_error(self) -> FloatArray:
         return np.sqrt(self.process_variance + self.parameter_variance)
 
     @property
-    def total_std_error(self) -> float:
-        return float(np.sqrt(self.process_variance.sum() + self.total_parameter_variance))
+    def total_std_error(self) -> FloatArray:
+        return np.asarray(np.sqrt(self.process_variance.sum(axis=-1) + self.total_parameter_variance))[()]
+
+    @property
+    def residuals(self) -> FloatArray:
+        """Each link ratio's distance from its factor in standard deviations; NaN where that says nothing."""
+        triangle, used = self.reserves.triangle, self.weights > 0
+        distance = link_ratios(triangle) - self.reserves.pattern[:-1]
+        sigma = np.where((used.sum(axis=0) > 1) & (self.sigma[:-1] > 0), self.sigma[:-1], np.nan)
+        return np.asarray(distance * np.sqrt(np.where(used, self.weights, np.nan)) / sigma)
 
 
 def mack(
     triangle: Triangle,
     averaging: Averaging = VOLUME_WEIGHTED,
     *,
-    tail: float = 1.0,
+    tail: float | TailCurve = 1.0,
     sigma_rule: SigmaRule = "mack",
     tail_sigma: float | None = None,
     tail_std_error: float | None = None,
+    cross_term: bool = False,
 ) -> Mack:
-    """The mean squared error of each origin's reserve, and of their total. A tail is one more step."""
+    """The mean squared error of each origin's reserve, and of their total. A tail is one more step.
+
+    `cross_term` keeps the product of the factors' variances, as Murphy (1994) does.
+    """
     if averaging.average == "geometric":
         raise InputError("Mack's model has no variance for geometric averages. Use volume, simple or regression.")
-    positive("tail", tail)
     power = WEIGHT_POWER[averaging.average]
     factors = development_factors(triangle, averaging)
-    pattern = np.append(factors.values, tail)
+    pattern = with_tail(triangle, factors.values, tail)
     with np.errstate(all="ignore"):
-        weights = np.where(factors.used, triangle.values[:, :-1] ** power, 0.0)
+        weights = np.where(factors.used, triangle.values[..., :-1] ** power, 0.0)
         sigma = _sigma(triangle, factors, weights, sigma_rule)
-        factor_error = sigma / np.sqrt(weights.sum(axis=0))
-        sigma = np.append(sigma, _at_tail("tail_sigma", tail_sigma, sigma, pattern))
-        factor_error = np.append(factor_error, _at_tail("tail_std_error", tail_std_error, factor_error, pattern))
+        factor_error = sigma / np.sqrt(column_sums(weights, factors.used))
+        sigma = _with_tails(triangle, "tail_sigma", tail_sigma, sigma, pattern)
+        factor_error = _with_tails(triangle, "tail_std_error", tail_std_error, factor_error, pattern)
 
         # Each future step adds a variance, which then grows by the square of the later factors.
-        future = np.arange(len(pattern)) >= triangle.latest_index[:, np.newaxis]
-        start = np.where(future, completed(triangle, pattern), 0.0)
-        growth = np.append(to_ultimate(pattern)[1:], 1.0) ** 2
-        process = (sigma**2 * _scale(triangle, start, sigma, power) * growth).sum(axis=1, where=future)
-        parameter = ((start * factor_error) ** 2 * growth).sum(axis=1, where=future)
-        total_parameter = ((start.sum(axis=0) * factor_error) ** 2 * growth).sum(where=future.any(axis=0))
-    return Mack(develop(triangle, pattern), sigma, factor_error, process, parameter, float(total_parameter))
+        ahead = triangle.future | triangle.diagonal
+        start = np.where(ahead, completed(triangle, pattern), 0.0)
+        per_unit = factor_error**2 * after_each_step(pattern**2 + cross_term * factor_error**2)
+        process = _row_sums(_scale(triangle, start, sigma, power), sigma**2 * after_each_step(pattern**2), ahead)
+        parameter = _row_sums(start**2, per_unit, ahead)
+        total_parameter = (column_sums(start, ahead) ** 2 * per_unit).sum(axis=-1, where=ahead.any(axis=-2))
+    return Mack(develop(triangle, pattern), weights, sigma, factor_error, process, parameter, total_parameter)
+
+
+def after_each_step(pattern: FloatArray) -> FloatArray:
+    """The product of the factors that follow each one."""
+    return np.concatenate([to_ultimate(pattern[..., 1:]), np.ones_like(pattern[..., :1])], axis=-1)
+
+
+def lognormal_quantiles(mean: ArrayLike, std_error: ArrayLike, levels: ArrayLike) -> FloatArray:
+    """Mack's (1994) range, one row for each level. NaN where an uncertain reserve is not above 0."""
+    mean, std_error = np.asarray(mean, dtype=float), np.asarray(std_error, dtype=float)
+    variance = np.log1p((std_error / np.where(mean > 0, mean, np.nan)) ** 2)
+    quantiles = mean * np.exp(np.multiply.outer(special.ndtri(levels), np.sqrt(variance)) - variance / 2)
+    return np.where(std_error == 0, mean, quantiles)
+
+
+def _row_sums(amounts: FloatArray, by_step: FloatArray, cells: BoolArray) -> FloatArray:
+    return np.asarray(np.einsum("...ij->...i", np.where(cells, amounts * by_step[..., np.newaxis, :], 0.0)))
 
 
 def _scale(triangle: Triangle, start: FloatArray, sigma: FloatArray, power: int) -> FloatArray:
     """What a step's variance is proportional to."""
     scale = start ** (2 - power)
-    negative = (scale < 0) & (sigma != 0)
-    for row in np.flatnonzero(negative.any(axis=1)):
-        place = triangle.first_cell(negative & (np.arange(len(start)) == row)[:, np.newaxis])
-        undefined(f"Mack's variance needs amounts of 0 or more, but {place} is negative.", at=triangle.origins[row])
+    negative = (scale < 0) & (sigma != 0)[..., np.newaxis, :]
+    triangle.blame(negative, _NEGATIVE, per="origin")
     return np.where(negative, np.nan, scale)
 
 
 def _sigma(triangle: Triangle, factors: Factors, weights: FloatArray, rule: SigmaRule) -> FloatArray:
-    ratios = link_ratios(triangle)
-    counted = factors.used & ~np.isnan(ratios)
-    counts = counted.sum(axis=0)
-    variance = (weights * (ratios - factors.values) ** 2).sum(axis=0, where=counted) / (counts - 1)
-    variance[counts < 2] = np.nan
-    negative = weights < 0
-    if negative.any():
-        variance[negative.any(axis=0)] = np.nan
-        undefined(
-            f"Mack's variance needs amounts of 0 or more, but {triangle.first_cell(negative)} is negative. "
-            "Exclude its ratio."
-        )
-    lone = (counts == 1) & ~negative.any(axis=0) & ~np.isnan(factors.values)
+    counted, negative = factors.used & (triangle.values[..., :-1] != 0), weights < 0
+    counts, spoilt = counted.sum(axis=-2), negative.any(axis=-2)
+    distance = link_ratios(triangle) - factors.values[..., np.newaxis, :]
+    # Equal ratios differ from their average by rounding, which must not pass for a tiny sigma.
+    distance[np.abs(distance) < 1e-14] = 0.0
+    variance = np.where((counts < 2) | spoilt, np.nan, column_sums(weights * distance**2, counted) / (counts - 1))
+    triangle.blame(negative, _NEGATIVE + " Exclude its ratio.")
+    lone = (counts == 1) & ~spoilt & ~np.isnan(factors.values)
     sigma = np.sqrt(_by_macks_rule(variance, lone) if rule == "mack" else _log_linear(variance, lone))
-    if (unknown := lone & np.isnan(sigma)).any():
-        steps = listed(triangle.steps[step] for step in np.flatnonzero(unknown))
-        undefined(f"There is only one link ratio for {steps}, and too few other sigmas to extend to it.")
+    triangle.blame(
+        counted & (lone & np.isnan(sigma))[..., np.newaxis, :],
+        "There is only one link ratio for {step}, from {cell}, and too few other sigmas to extend to it.",
+    )
     return np.asarray(sigma)
 
 
 def _by_macks_rule(variance: FloatArray, missing: BoolArray) -> FloatArray:
     variance = variance.copy()
-    for step in np.flatnonzero(missing[2:]) + 2:
-        earlier, later = variance[step - 2 : step]
-        variance[step] = 0.0 if earlier == 0 else np.min([later**2 / earlier, earlier, later])
+    for step in sorted(set(np.nonzero(missing)[-1].tolist()) - {0, 1}):
+        earlier, later = variance[..., step - 2], variance[..., step - 1]
+        least = np.where(earlier == 0, 0.0, np.minimum(later**2 / earlier, np.minimum(earlier, later)))
+        variance[..., step] = np.where(missing[..., step], least, variance[..., step])
     return variance
 
 
 def _log_linear(variance: FloatArray, missing: BoolArray) -> FloatArray:
-    if missing.any() and (variance == 0).any():
-        note("Some sigmas are 0 and have no logarithm, so the log-linear fit uses the others.")
-        if np.count_nonzero(variance > 0) < 2:
-            return _by_macks_rule(variance, missing)
     slope, intercept = _log_line(variance)
-    return np.where(missing, np.exp(intercept + slope * np.arange(len(variance))), variance)
+    fitted = np.exp(intercept + slope * np.arange(variance.shape[-1]))
+    if missing.any() and (variance == 0).any():
+        note("Some sigmas are 0 and have no logarithm, so the log-linear fit uses the others, or else Mack's rule.")
+    return np.where(missing, np.where(np.isnan(fitted), _by_macks_rule(variance, missing), fitted), variance)
 
 
-def _at_tail(name: str, given: float | None, by_step: FloatArray, pattern: FloatArray) -> float:
-    """The tail's sigma or standard error: that of the step where a factor of its size would fall."""
-    if given is not None:
-        return float(non_negative(name, given))
-    if pattern[-1] == 1:
-        return 0.0
-    decay, level = _log_line(pattern[:-1] - 1)
-    slope, intercept = _log_line(by_step)
-    # A tail below 1 is as uncertain as one equally far above it.
-    value = float(np.exp(intercept + slope * (np.log(abs(pattern[-1] - 1)) - level) / decay))
-    if decay < 0 and np.isfinite(value):
-        note(f"{name} was extrapolated log-linearly to {value:.6g}.")
-        return value
-    undefined(f'{name} cannot be extrapolated, as the factors or sigmas show no decay. Give "{name}".')
-    return np.nan
+def _with_tails(
+    triangle: Triangle, name: str, given: float | None, by_step: FloatArray, pattern: FloatArray
+) -> FloatArray:
+    """Sigmas or standard errors with the tail's: that of the step where a factor of its size would fall."""
+    tail = pattern[..., -1:]
+    if given is not None or (tail == 1).all():
+        value = np.full(tail.shape, 0.0 if given is None else non_negative(name, given))
+    else:
+        decay, level = _log_line(pattern[..., :-1] - 1)
+        slope, intercept = _log_line(by_step)
+        # A tail below 1 is as uncertain as one equally far above it.
+        value = np.exp(intercept + slope * (np.log(np.abs(tail - 1)) - level) / decay)
+        value[~((decay < 0) & np.isfinite(value))] = np.nan
+        note(f"{name} was extrapolated log-linearly" + ("." if triangle.segments else f" to {value[0]:.6g}."))
+        reason = f'{name} cannot be extrapolated past {{cell}}, as the factors or sigmas show no decay. Give "{name}".'
+        at_end = np.arange(len(triangle.ages)) == len(triangle.steps)
+        triangle.blame(np.isnan(value)[..., np.newaxis] & at_end & triangle.observed, reason, per="origin")
+    return np.concatenate([by_step, value], axis=-1)
 
 
-def _log_line(values: FloatArray) -> tuple[float, float]:
+def _log_line(values: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Slope and intercept of the logarithms of the positive values against their positions."""
-    steps = np.flatnonzero(values > 0)
-    if steps.size < 2:
-        return np.nan, np.nan
-    slope, intercept = np.polyfit(steps, np.log(values[steps]), 1)
-    return float(slope), float(intercept)
+    slope, intercept = line(np.arange(float(values.shape[-1])), np.log(values))
+    return slope[..., np.newaxis], intercept[..., np.newaxis]

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuary.core.arrays import FloatArray
-from xl_actuary.core.checks import non_negative, one_each
-from xl_actuary.core.labels import listed
-from xl_actuary.core.notes import note, undefined
-from xl_actuary.development.factors import VOLUME_WEIGHTED, Averaging, development_pattern, to_ultimate
+from xl_actuary.core.checks import non_negative, one_each, positive, probability, require
+from xl_actuary.core.notes import note
+from xl_actuary.development.curves import TailCurve
+from xl_actuary.development.factors import VOLUME_WEIGHTED, Averaging, to_ultimate
+from xl_actuary.development.patterns import development_pattern
 from xl_actuary.development.triangle import Triangle
 
 
@@ -31,8 +32,21 @@ class Reserves:
         return self.ultimate - self.triangle.latest
 
 
+@dataclass(frozen=True, eq=False)
+class CapeCod(Reserves):
+    """Each `loss_ratio` is at its own origin's level of prices and costs. `used_premium` is premium ÷ cdf."""
+
+    premium: FloatArray
+    used_premium: FloatArray
+    loss_ratio: FloatArray
+
+
 def chain_ladder(
-    triangle: Triangle, averaging: Averaging = VOLUME_WEIGHTED, *, factors: ArrayLike | None = None, tail: float = 1.0
+    triangle: Triangle,
+    averaging: Averaging = VOLUME_WEIGHTED,
+    *,
+    factors: ArrayLike | None = None,
+    tail: float | TailCurve = 1.0,
 ) -> Reserves:
     """Ultimate = latest × the factor to ultimate."""
     return develop(triangle, development_pattern(triangle, averaging, factors, tail))
@@ -42,8 +56,8 @@ def develop(triangle: Triangle, pattern: FloatArray) -> Reserves:
     """The chain ladder on a given pattern."""
     cdf = _cdf(triangle, pattern)
     if (empty := (triangle.latest == 0) & (cdf != 1)).any():
-        origins = listed(triangle.origins[row] for row in np.flatnonzero(empty))
-        note(f"The chain ladder gives no reserve where the latest amount is 0: {origins}. Consider XA_BF.")
+        place = triangle.first_cell(triangle.diagonal & empty[..., np.newaxis])
+        note(f"The chain ladder gives no reserve where the latest amount is 0, first {place}. Consider XA_BF.")
     return Reserves(triangle, pattern, triangle.latest * cdf)
 
 
@@ -53,24 +67,100 @@ def bornhuetter_ferguson(
     averaging: Averaging = VOLUME_WEIGHTED,
     *,
     factors: ArrayLike | None = None,
-    tail: float = 1.0,
+    tail: float | TailCurve = 1.0,
 ) -> Reserves:
     """Reserve = expected ultimate × the share of it still to emerge."""
-    expected = one_each("expected", non_negative("expected", expected), len(triangle.origins), "origin")
+    return benktander(triangle, expected, averaging, factors=factors, tail=tail, iterations=1)
+
+
+def benktander(
+    triangle: Triangle,
+    expected: ArrayLike,
+    averaging: Averaging = VOLUME_WEIGHTED,
+    *,
+    factors: ArrayLike | None = None,
+    tail: float | TailCurve = 1.0,
+    iterations: int = 2,
+) -> Reserves:
+    """Bornhuetter-Ferguson, done again with its own ultimate as the expected one."""
+    ultimate = by_origin("expected", expected, triangle)
     pattern = development_pattern(triangle, averaging, factors, tail)
-    cdf = _cdf(triangle, pattern)
-    if (cdf == 0).any():
-        undefined(f"The factor for {triangle.steps[int(np.argmax(pattern == 0))]} is 0, so no share has emerged.")
-    emerged = 1 / np.where(cdf == 0, np.nan, cdf)
-    return Reserves(triangle, pattern, triangle.latest + expected * (1 - emerged))
+    to_emerge = 1 - _emerged(triangle, pattern)
+    for _ in range(int(positive("iterations", iterations))):
+        ultimate = triangle.latest + ultimate * to_emerge
+    return Reserves(triangle, pattern, ultimate)
+
+
+def cape_cod(
+    triangle: Triangle,
+    premium: ArrayLike,
+    averaging: Averaging = VOLUME_WEIGHTED,
+    *,
+    factors: ArrayLike | None = None,
+    tail: float | TailCurve = 1.0,
+    decay: float = 1.0,
+    trend: float = 0.0,
+    onlevel: ArrayLike = 1.0,
+) -> CapeCod:
+    """Bornhuetter-Ferguson at the loss ratio that the triangle itself shows on the premium used so far.
+
+    Gluck's (1997) `decay` weights each other origin by its distance in periods. `trend` is the yearly change
+    in losses, and `onlevel` restates premium; origins are compared at one level of both.
+    """
+    premium = by_origin("premium", premium, triangle)
+    probability("decay", decay)
+    require("trend", trend, trend > -1, "above -1")
+    onlevel = one_each("onlevel", positive("onlevel", onlevel), len(triangle.origins), "origin")
+    pattern = development_pattern(triangle, averaging, factors, tail)
+    emerged, starts = _emerged(triangle, pattern), triangle.starts
+    trended = (1 + trend) ** ((starts.max() - starts) / 12)
+    weights = decay ** (np.abs(starts - starts[:, np.newaxis]) / triangle.origin_months)
+    used = (premium * onlevel * emerged) @ weights
+    unused = triangle.diagonal & (used <= 0)[..., np.newaxis]
+    triangle.blame(unused, "No premium has been used up in or near {cell}, so it has no loss ratio.", per="origin")
+    loss_ratio = (triangle.latest * trended) @ weights / np.where(used > 0, used, np.nan) * onlevel / trended
+    ultimate = triangle.latest + premium * loss_ratio * (1 - emerged)
+    return CapeCod(triangle, pattern, ultimate, premium, premium * emerged, loss_ratio)
 
 
 def completed(triangle: Triangle, pattern: FloatArray) -> FloatArray:
     """The triangle with every origin developed to the last age."""
-    future = np.arange(len(triangle.ages)) > triangle.latest_index[:, np.newaxis]
-    growth = np.cumprod(np.where(future, np.append(1.0, pattern[:-1]), 1.0), axis=1)
-    return np.where(future, triangle.latest[:, np.newaxis] * growth, triangle.values)
+    arriving = np.roll(pattern, 1, axis=-1)[..., np.newaxis, :]
+    growth = np.cumprod(np.where(triangle.future, arriving, 1.0), axis=-1)
+    return np.where(triangle.future, triangle.latest[..., np.newaxis] * growth, triangle.values)
+
+
+def future_payments(reserves: Reserves) -> tuple[FloatArray, FloatArray, float]:
+    """Months from the latest valuation, the reserve that emerges up to each, and what is left for the tail.
+
+    Each origin's reserve is spread as the pattern spreads it.
+    """
+    triangle = reserves.triangle
+    unit = completed(triangle.holding(np.where(triangle.diagonal, 1.0, np.nan)), reserves.pattern)
+    with np.errstate(all="ignore"):
+        base = np.where(reserves.cdf == 1, triangle.latest, reserves.reserve / (reserves.cdf - 1))
+    payments = (base[:, np.newaxis] * np.diff(unit, axis=1, prepend=np.nan))[triangle.future]
+    now = triangle.valuations[triangle.diagonal].max()
+    months, period = np.unique(triangle.valuations[triangle.future] - now, return_inverse=True)
+    tail = (base * unit[:, -1]).sum() * (reserves.pattern[-1] - 1)
+    return months, np.bincount(period, payments, months.size).astype(float), float(tail)
+
+
+def by_origin(name: str, values: ArrayLike, triangle: Triangle) -> FloatArray:
+    """An amount of 0 or more for each origin."""
+    if triangle.segments:
+        return np.asarray(values, dtype=float)  # by_segment has checked them, and made NaN of those it blames
+    return one_each(name, non_negative(name, values), len(triangle.origins), "origin")
 
 
 def _cdf(triangle: Triangle, pattern: FloatArray) -> FloatArray:
-    return to_ultimate(pattern)[triangle.latest_index]
+    return np.take_along_axis(to_ultimate(pattern), triangle.latest_index, axis=-1)
+
+
+def _emerged(triangle: Triangle, pattern: FloatArray) -> FloatArray:
+    cdf = _cdf(triangle, pattern)
+    triangle.blame(
+        triangle.pairs & (pattern[..., np.newaxis, :-1] == 0),
+        'The factor for {step} is 0, as from {cell}, so no share has emerged. Select one with "factors".',
+    )
+    return 1 / np.where(cdf == 0, np.nan, cdf)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from itertools import pairwise
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,7 @@ from numpy.typing import ArrayLike
 from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, as_label, label_key, show
+from xl_actuary.core.notes import undefined
 
 MAX_SIDE = 1_000
 
@@ -23,11 +25,15 @@ class Triangle:
     """Cumulative amounts by origin period (rows) and age in months (columns).
 
     NaN is a cell that has not been observed; zero is data. Build one with `Triangle.of`.
+
+    With `segments` it is a stack of like triangles, one for each along a first axis. The factors, Mack and
+    the expected loss methods work through a stack in one pass; `by_segment` builds the stacks.
     """
 
     values: FloatArray
     origins: tuple[Label, ...]
     ages: FloatArray
+    segments: tuple[Label, ...] = ()
 
     @classmethod
     def of(
@@ -47,7 +53,7 @@ class Triangle:
             12.0 * np.arange(1, columns + 1) if ages is None else np.array(ages, dtype=float),
         )
         triangle._check(origins is not None)
-        return triangle._accumulated() if incremental else triangle
+        return triangle.accumulated() if incremental else triangle
 
     def _check(self, labelled: bool) -> None:
         if self.values.shape != (len(self.origins), len(self.ages)):
@@ -63,38 +69,92 @@ class Triangle:
         if not (started := self.observed.any(axis=1)).all():
             raise InputError(f"Origin {show(self.origins[started.argmin()])} has no amounts. Enter 0 for none.")
 
-    def _accumulated(self) -> Triangle:
-        gaps = ~self.observed & (np.arange(len(self.ages)) < self.latest_index[:, np.newaxis])
-        if gaps.any():
+    def accumulated(self) -> Triangle:
+        """The running totals of a triangle that holds increments."""
+        if self.gaps.any():
             raise InputError(
-                f"The increment for {self.first_cell(gaps)} is blank, so later totals are unknown. Enter 0 for none."
+                f"The increment for {self.first_cell(self.gaps)} is blank, so later totals are unknown. "
+                "Enter 0 for none."
             )
-        return Triangle(np.cumsum(self.values, axis=1), self.origins, self.ages)
+        return self.holding(np.cumsum(self.values, axis=-1))
+
+    def holding(self, values: FloatArray) -> Triangle:
+        """Other amounts under the same labels."""
+        return replace(self, values=values)
+
+    def require_like(self, other: Triangle, name: str, other_name: str) -> None:
+        """Refuse a second triangle unless it has the same origins, ages and cells."""
+        if self.values.shape != other.values.shape:
+            sizes = [" by ".join(map(str, item.values.shape)) for item in (other, self)]
+            raise InputError(f"{other_name} is {sizes[0]} but {name} is {sizes[1]}. Give them one shape.")
+        if list(map(label_key, self.origins)) != list(map(label_key, other.origins)) or (self.ages != other.ages).any():
+            raise InputError(f"{other_name} and {name} have different origins or ages. Label them alike.")
+        if (differ := self.observed != other.observed).any():
+            raise InputError(f"Only one of {name} and {other_name} has an amount for {self.first_cell(differ)}.")
 
     @cached_property
     def observed(self) -> BoolArray:
         return ~np.isnan(self.values)
 
     @cached_property
+    def pairs(self) -> BoolArray:
+        """Where a step has an amount at both its ends."""
+        return self.observed[..., :-1] & self.observed[..., 1:]
+
+    @cached_property
     def latest_index(self) -> IntArray:
         """The column of each origin's last observation."""
-        return np.asarray(len(self.ages) - 1 - self.observed[:, ::-1].argmax(axis=1))
+        return np.asarray(len(self.ages) - 1 - self.observed[..., ::-1].argmax(axis=-1))
 
     @cached_property
     def latest(self) -> FloatArray:
         """Each origin's last observation."""
-        return self.values[np.arange(len(self.origins)), self.latest_index]
+        return self.values[self.diagonal].reshape(self.latest_index.shape)
+
+    @cached_property
+    def diagonal(self) -> BoolArray:
+        """The cells of the last observations."""
+        return np.equal(np.arange(len(self.ages)), self.latest_index[..., np.newaxis])
+
+    @cached_property
+    def future(self) -> BoolArray:
+        """The cells after the last observations."""
+        return np.arange(len(self.ages)) > self.latest_index[..., np.newaxis]
+
+    @cached_property
+    def gaps(self) -> BoolArray:
+        """The blank cells before the last observations."""
+        return ~(self.observed | self.future)
 
     @cached_property
     def increments(self) -> FloatArray:
-        return np.diff(self.values, axis=1, prepend=0.0)
+        return np.diff(self.values, axis=-1, prepend=0.0)
 
     @cached_property
     def oldest_first(self) -> IntArray:
         """The rows from the oldest origin to the newest, whichever way they were given."""
         numbered = not any(isinstance(origin, str) for origin in self.origins)
         order = np.argsort(self.origins) if numbered else np.arange(len(self.origins))
-        return order[::-1] if self.latest_index[order[0]] < self.latest_index[order[-1]] else order
+        return order[::-1] if self._reach[order[0]] < self._reach[order[-1]] else order
+
+    @cached_property
+    def origin_months(self) -> float:
+        """The length of an origin period: how much younger each origin is than the one before."""
+        order = self.oldest_first
+        drops = -np.diff(self.ages[self._reach[order]]) / np.diff(self._positions[order])
+        lengths, counts = np.unique(drops[drops > 0], return_counts=True)
+        # A tie goes to the longest: a finished origin's neighbour trails it by less than a period.
+        return float(lengths[::-1][counts[::-1].argmax()]) if lengths.size else 12.0
+
+    @cached_property
+    def starts(self) -> FloatArray:
+        """When each origin began, in months after the oldest."""
+        return self._positions * self.origin_months
+
+    @cached_property
+    def valuations(self) -> FloatArray:
+        """When each cell is valued, in months after the oldest origin began."""
+        return self.starts[:, np.newaxis] + self.ages
 
     @cached_property
     def steps(self) -> tuple[str, ...]:
@@ -103,8 +163,53 @@ class Triangle:
 
     def first_cell(self, cells: BoolArray) -> str:
         """The first of some cells, for a message: "origin 1995 at age 24"."""
-        row, column = np.argwhere(cells)[0]
+        *segment, row, column = np.unravel_index(cells.argmax(), cells.shape)
+        return self._cell(int(row), int(column)) + (f" in segment {show(self.segments[segment[0]])}" if segment else "")
+
+    def blame(self, cells: BoolArray, reason: str, *, per: Literal["step", "origin"] = "step") -> None:
+        """Record why some cells leave results undefined, once for each step or origin; in a stack, each segment.
+
+        `reason` may hold {cell} and {step}. Later steps come first, as more origins need them.
+        """
+        if not cells.any():
+            return
+        if self.segments:
+            segments = np.flatnonzero(cells.any(axis=(1, 2)))
+            steps_hit = np.asarray(cells[segments].any(axis=1))
+            columns = (
+                cells.shape[2] - 1 - steps_hit[:, ::-1].argmax(axis=1) if per == "step" else steps_hit.argmax(axis=1)
+            )
+            rows = cells[segments, :, columns].argmax(axis=1)
+            places = [self.segments[segment] for segment in segments.tolist()]
+        elif per == "step":
+            columns = np.flatnonzero(cells.any(axis=0))[::-1]
+            rows, places = cells.argmax(axis=0)[columns], [self.steps[column] for column in columns]
+        else:
+            rows = np.flatnonzero(cells.any(axis=1))
+            columns, places = cells.argmax(axis=1)[rows], [self.origins[row] for row in rows]
+        steps = (*self.steps, "the tail")
+        worded = cache(lambda row, column: reason.format(cell=self._cell(row, column), step=steps[column]))
+        for row, column, place in zip(rows.tolist(), columns.tolist(), places, strict=True):
+            undefined(worded(row, column), at=place)
+
+    def _cell(self, row: int, column: int) -> str:
         return f"origin {show(self.origins[row])} at age {show(self.ages[column])}"
+
+    @cached_property
+    def _reach(self) -> IntArray:
+        return np.asarray(self.latest_index.max(axis=0)) if self.segments else self.latest_index
+
+    @cached_property
+    def _positions(self) -> FloatArray:
+        """Each origin's number of periods after the oldest. Years may skip; other labels are taken in turn."""
+        if all(map(is_year, self.origins)):
+            years = np.array(self.origins, dtype=float)
+            return np.asarray(np.abs(years - years[self.oldest_first[0]]))
+        return np.argsort(self.oldest_first).astype(float)
+
+
+def is_year(label: Label) -> bool:
+    return not isinstance(label, str) and 1900 <= label <= 2200 and label == int(label)
 
 
 def _rectangle(values: ArrayLike | Sequence[Sequence[float | None]]) -> FloatArray:

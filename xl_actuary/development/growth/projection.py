@@ -10,14 +10,10 @@ from xl_actuary.core.checks import one_each
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import show
 from xl_actuary.core.notes import collect, note
-from xl_actuary.development.factors import (
-    VOLUME_WEIGHTED,
-    Averaging,
-    development_factors,
-    development_pattern,
-    to_ultimate,
-)
+from xl_actuary.development.curves import TailCurve
+from xl_actuary.development.factors import VOLUME_WEIGHTED, Averaging, development_factors, to_ultimate
 from xl_actuary.development.growth.emergence import growth_rates, implied_decay, relative_maturity
+from xl_actuary.development.patterns import development_pattern
 from xl_actuary.development.reserves import Reserves, chain_ladder
 from xl_actuary.development.triangle import Triangle
 
@@ -65,7 +61,7 @@ def project_with_growth(
     *,
     decay: float | None = None,
     factors: ArrayLike | None = None,
-    tail: float = 1.0,
+    tail: float | TailCurve = 1.0,
     origin_months: float | None = None,
 ) -> GrowthProjection:
     """McClenahan's (1987) procedure. `factors` are growth-free selections, and NaN keeps the average."""

@@ -1,0 +1,95 @@
+"""Every Schedule P triangle, with its zeros, negatives and gaps, through every method; and a very large one."""
+
+import re
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.support import shared, table
+from tests.support.triangles import amounts, labelled, schedule_p, simulated
+from xl_actuary import CellError, call
+
+METHODS = {
+    "XA_LDF": lambda paid, incurred, premium: [paid],
+    "XA_CHAINLADDER": lambda paid, incurred, premium: [incurred],
+    "XA_BF": lambda paid, incurred, premium: [paid, premium],
+    "XA_BENKTANDER": lambda paid, incurred, premium: [paid, premium],
+    "XA_CAPE_COD": lambda paid, incurred, premium: [paid, premium],
+    "XA_MACK": lambda paid, incurred, premium: [paid],
+    "XA_CDR": lambda paid, incurred, premium: [paid],
+    "XA_BOOTSTRAP": lambda paid, incurred, premium: [paid, "simulations", 20, "levels", 0.5],
+    "XA_CLARK": lambda paid, incurred, premium: [paid],
+    "XA_MUNICH": lambda paid, incurred, premium: [paid, incurred],
+    "XA_ACTUAL_EXPECTED": lambda paid, incurred, premium: [paid],
+}
+NAMES_A_CELL = re.compile(r"origin \d{4} at age \d+|, but entry \d+ is -|only one age")
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_each_gives_finite_numbers_or_names_the_cell(name):
+    answered = 0
+    for key, triangles in schedule_p().items():
+        cells = [cell for row in call(name, *METHODS[name](*triangles)) for cell in row]
+        reasons = [cell.reason for cell in cells if isinstance(cell, CellError)]
+        assert [reason for reason in reasons if not NAMES_A_CELL.search(reason)] == [], key
+        assert np.isfinite([cell for cell in cells if isinstance(cell, float)]).all(), key
+        answered += not reasons
+    assert answered >= 354  # the paid triangles that are positive throughout
+
+
+@pytest.fixture(scope="module")
+def peer():
+    """chainladder on the triangles where the conventions coincide: it reads 0 as missing."""
+    cl = pytest.importorskip("chainladder")
+    data = pd.read_csv(shared("data/clrd/clrd.csv.gz"))
+    data = data[data.groupby(["GRCODE", "LOB"])[["CumPaidLoss", "EarnedPremNet"]].transform("min").min(axis=1) > 0]
+    both = cl.Triangle(
+        data, "AccidentYear", "DevelopmentYear", ["CumPaidLoss", "EarnedPremNet"], ["GRCODE", "LOB"], cumulative=True
+    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        yield cl, data, both["CumPaidLoss"], both["EarnedPremNet"].latest_diagonal
+
+
+def ours(data, paid, column, **options):
+    columns = [data[names] for names in (["GRCODE", "LOB"], ["AccidentYear"], ["DevelopmentLag"], ["CumPaidLoss"])]
+    result = table("XA_RESERVE_SEGMENTS", *columns, **options)
+    by_segment = dict(zip(result["segment"], result[column], strict=True))
+    return np.array([by_segment[f"{code}, {line}"] for code, line in paid.index.to_numpy()])
+
+
+@pytest.mark.parametrize("average", ["volume", "simple", "regression"])
+def test_mack_agrees_with_chainladder(peer, average):
+    cl, data, paid, _ = peer
+    fit = cl.MackChainladder().fit(cl.Development(average=average, sigma_interpolation="mack").fit_transform(paid))
+    assert len(paid.index) > 300
+    assert ours(data, paid, "ultimate", average=average) == pytest.approx(
+        fit.ultimate_.sum("origin").values.ravel(), rel=1e-9
+    )
+    expected = np.nan_to_num(fit.total_mack_std_err_.to_numpy().ravel())
+    assert ours(data, paid, "std_error", average=average) == pytest.approx(expected, rel=1e-9, abs=1e-9)
+
+
+def test_the_expected_loss_methods_agree_with_chainladder(peer):
+    cl, data, paid, premium = peer
+    given = data[["EarnedPremNet"]]
+    for model, options in [
+        (cl.BornhuetterFerguson(), {"method": "bf", "expected": given}),
+        (cl.Benktander(n_iters=2), {"method": "benktander", "expected": given}),
+        (cl.CapeCod(decay=0.8), {"method": "cape_cod", "premium": given, "decay": 0.8}),
+    ]:
+        expected = model.fit(paid, sample_weight=premium).ultimate_.sum("origin").values.ravel()
+        assert ours(data, paid, "ultimate", **options) == pytest.approx(expected, rel=1e-9)
+
+
+def test_a_monthly_triangle_of_ten_years_works_in_every_method():
+    months = [f"{2010 + month // 12}M{month % 12 + 1:02}" for month in range(120)]
+    paid, counts = (labelled(simulated(120, 120, seed=seed), months, range(1, 121)) for seed in (1, 2))
+    incurred = labelled(amounts(paid) + 0.1 * amounts(counts), months, range(1, 121))
+    calls = [[name, *arguments(paid, incurred, 40_000)] for name, arguments in METHODS.items()]
+    calls += [["XA_BERQUIST_CASE", paid, incurred, counts, 0.05], ["XA_BERQUIST_SETTLEMENT", paid, counts, 40_000]]
+    calls += [["XA_MACK", paid, "tail", "exponential", "output", name] for name in ("reserves", "tests", "residuals")]
+    for arguments in calls:
+        assert [cell for row in call(*arguments) for cell in row if isinstance(cell, CellError)] == [], arguments[0]

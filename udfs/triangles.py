@@ -1,0 +1,221 @@
+"""Building triangles from listings and long tables, and restating them."""
+
+import datetime as dt
+from typing import Annotated, Literal
+
+import numpy as np
+
+from xl_actuary import development
+from xl_actuary.cells import (
+    Between,
+    DateColumn,
+    LabelColumn,
+    LabelColumns,
+    LabelList,
+    NumberColumn,
+    Numbers,
+    Outputs,
+    SparseColumn,
+    Table,
+    worksheet_function,
+)
+from xl_actuary.core.errors import InputError
+from xl_actuary.core.labels import label_key, show, suggest
+from xl_actuary.development import LongTable, Triangle
+from xl_actuary.development.berquist_sherman import average_case_reserves, case_reserve_trends
+from xl_actuary.development.emergence import earlier
+from xl_actuary.development.listings import Period
+from xl_actuary.development.segments import AgeUnit, single
+
+from ._development import triangle_table
+
+
+@worksheet_function()
+def triangle(
+    origin_dates: DateColumn,
+    transaction_dates: DateColumn,
+    amounts: NumberColumn,
+    *,
+    period: Period = "year",
+    development_period: Period | None = None,
+    valuation: dt.date | None = None,
+    first_month: Annotated[int, Between(1, 12)] = 1,
+    claims: LabelColumn | None = None,
+    to_date: bool = False,
+    max_loss: float | None = None,
+) -> Outputs:
+    """A triangle from a listing of transactions or claims, on an accident, report or policy basis.
+
+    Ages count back from the valuation, so at 30 June a yearly triangle has ages 6, 18, 30 and so on.
+
+    Args:
+        origin_dates: Each row's accident date, report date or policy start date. This sets the basis.
+        transaction_dates: When each amount was paid, booked or valued. For claim counts, the report dates.
+        amounts: Each row's payment or change in incurred loss. Give 1 to count the rows.
+        period: The length of an origin period.
+        development_period: The length of a step between ages, if shorter than that.
+        valuation: The last day of the last month to include. By default, that of the last transaction.
+        first_month: The month in which a year starts. A year is named after the one in which it starts.
+        claims: Each row's claim number, for to_date and max_loss.
+        to_date: TRUE if each amount is its claim's total so far, as in a series of loss runs.
+        max_loss: A cap on each claim's total.
+
+    Outputs:
+        cumulative: The triangle, with its origins and ages.
+        increments: The change in each step.
+
+    Example:
+        =XA_TRIANGLE({"2020-03-01";"2020-03-01";"2021-05-10"}, {"2020-06-30";"2021-02-01";"2021-12-15"}, {100;50;80})
+    """
+    built = development.triangle_from_listing(
+        origin_dates,
+        transaction_dates,
+        amounts,
+        period=period,
+        development_period=development_period,
+        valuation=valuation,
+        first_month=first_month,
+        claims=claims,
+        to_date=to_date,
+        max_loss=max_loss,
+    )
+    return {"cumulative": lambda: triangle_table(built), "increments": lambda: _increment_table(built)}
+
+
+@worksheet_function()
+def triangle_pivot(
+    origins: LabelColumn,
+    ages: NumberColumn,
+    amounts: SparseColumn,
+    *,
+    segments: LabelColumns | None = None,
+    segment: LabelList | None = None,
+    age_unit: AgeUnit | None = None,
+    incremental: bool = False,
+) -> Table:
+    """A cumulative triangle from a long table with a row for each origin and age.
+
+    Args:
+        origins: Each row's origin period.
+        ages: Each row's age in months, its lag in years, or its calendar year.
+        amounts: Each row's amount. Rows for the same origin and age are added.
+        segments: One or more columns that divide the table into segments.
+        segment: The segment to show: one label for each of those columns.
+        age_unit: What the ages count. By default months, unless they are plainly years or calendar years.
+        incremental: TRUE if each amount is a change. A missing row is then a change of 0.
+
+    Example:
+        =XA_TRIANGLE_PIVOT({2020;2020;2021}, {12;24;12}, {100;150;110})
+    """
+    if (segments is None) != (segment is None):
+        raise InputError('Give "segments" and "segment" together: the columns, and the labels to look for in them.')
+    stack = LongTable.of(segments or (), origins, ages, age_unit).stack(amounts, incremental=incremental)
+    wanted, known = ", ".join(map(show, segment or stack.segments)), list(map(label_key, stack.segments))
+    if label_key(wanted) not in known:
+        raise InputError(f'There is no segment "{wanted}". {suggest(wanted, stack.segments)}')
+    return triangle_table(single(stack, known.index(label_key(wanted))))
+
+
+@worksheet_function()
+def triangle_convert(triangle: Triangle, *, months_ago: float | None = None) -> Outputs:
+    """A triangle in another form: cumulative, incremental, as a long table, or as it stood earlier.
+
+    Args:
+        triangle: Losses, one row per origin period.
+        months_ago: Leave out the diagonals of this many latest months.
+
+    Outputs:
+        cumulative: The amounts to date, with origins and ages in months.
+        increments: The change in each step.
+        latest: Each origin's last age and amount.
+        long: One row for each cell: origin, age and amount.
+
+    Example:
+        =XA_TRIANGLE_CONVERT({100,50,15;100,60,"";100,"",""}, "incremental", TRUE)
+    """
+    shown = earlier(triangle, months_ago) if months_ago else triangle
+    rows, columns = np.nonzero(shown.observed)
+    latest = {"origin": shown.origins, "age": shown.ages[shown.latest_index], "latest": shown.latest}
+    return {
+        "cumulative": lambda: triangle_table(shown),
+        "increments": lambda: _increment_table(shown),
+        "latest": lambda: Table(latest).with_total("latest"),
+        "long": lambda: Table(
+            {
+                "origin": [shown.origins[row] for row in rows],
+                "age": shown.ages[columns],
+                "amount": shown.values[rows, columns],
+            }
+        ),
+    }
+
+
+def _increment_table(triangle: Triangle) -> Table:
+    triangle.blame(triangle.gaps, "The amount for {cell} is blank.", per="origin")
+    return triangle_table(triangle, triangle.increments)
+
+
+@worksheet_function(source="Berquist and Sherman (1977)")
+def berquist_case(paid: Triangle, incurred: Triangle, open_counts: Triangle, trend: float) -> Outputs:
+    """Incurred losses restated to today's case reserve adequacy.
+
+    At each age, the newest average case reserve is deflated back to the older origins.
+
+    Args:
+        paid: Cumulative paid losses.
+        incurred: Cumulative paid losses plus case reserves.
+        open_counts: The number of claims open in each cell.
+        trend: The yearly growth in the size of claims, such as 0.05.
+
+    Outputs:
+        incurred: The restated triangle.
+        averages: The case reserve per open claim, before restating.
+        trends: How fast those averages have grown each year, at each age.
+
+    Example:
+        =XA_BERQUIST_CASE({40,90;45,""}, {100,130;135,""}, {10,4;10,""}, 0.05)
+    """
+    restated = development.adjust_case_reserves(paid, incurred, open_counts, trend)
+    averages = average_case_reserves(paid, incurred, open_counts)
+    return {
+        "incurred": lambda: triangle_table(restated),
+        "averages": lambda: triangle_table(paid, averages, np.isnan(averages)),
+        "trends": lambda: Table(
+            {"age": paid.ages, "trend": np.ma.masked_invalid(case_reserve_trends(paid, incurred, open_counts))}
+        ),
+    }
+
+
+@worksheet_function(source="Berquist and Sherman (1977)")
+def berquist_settlement(
+    paid: Triangle,
+    closed_counts: Triangle,
+    ultimate_counts: Numbers,
+    *,
+    curve: Literal["exponential", "linear"] = "exponential",
+) -> Outputs:
+    """Paid losses restated to today's speed of settlement.
+
+    At each age, every origin is given the newest origin's share of claims closed.
+
+    Args:
+        paid: Cumulative paid losses.
+        closed_counts: The cumulative number of claims closed.
+        ultimate_counts: Each origin's ultimate number of claims, as from XA_CHAINLADDER on reported counts.
+        curve: How paid losses grow with closed claims between two ages.
+
+    Outputs:
+        paid: The restated triangle.
+        closed_counts: The restated counts.
+        disposal_rates: The share of claims closed, before restating.
+
+    Example:
+        =XA_BERQUIST_SETTLEMENT({40,90;60,""}, {50,90;60,""}, {100;100})
+    """
+    counts = development.adjust_closed_counts(closed_counts, ultimate_counts)
+    restated = development.adjust_settlement(paid, closed_counts, ultimate_counts, linear=curve == "linear")
+    return {
+        "paid": lambda: triangle_table(paid, restated.values),
+        "closed_counts": lambda: triangle_table(counts),
+        "disposal_rates": lambda: triangle_table(paid, closed_counts.values / ultimate_counts[:, np.newaxis]),
+    }

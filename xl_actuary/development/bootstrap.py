@@ -1,0 +1,134 @@
+"""England and Verrall's (1999, 2002) bootstrap of the over-dispersed Poisson chain ladder."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
+from xl_actuary.core.errors import InputError, NumericalError
+from xl_actuary.core.notes import note
+from xl_actuary.development.curves import TailCurve
+from xl_actuary.development.factors import to_ultimate
+from xl_actuary.development.patterns import volume_factors, with_tail
+from xl_actuary.development.reserves import Reserves, develop
+from xl_actuary.development.triangle import Triangle
+
+Adjustment: TypeAlias = Literal["hat", "degrees_of_freedom"]
+
+MAX_RESULTS, MAX_DRAWS = 12_000_000, 1_000_000_000
+# Origins × simulations worked on at once: small enough to stay in the processor's cache.
+_BLOCK = 32_768
+
+
+@dataclass(frozen=True, eq=False)
+class Bootstrap:
+    """The fitted model, ready to simulate.
+
+    Attributes:
+        reserves: The chain ladder that it reproduces.
+        fitted: The expected increments.
+        residuals: Adjusted Pearson residuals; NaN where the fit leaves none.
+        dispersion: The variance of an increment per unit of its mean.
+    """
+
+    reserves: Reserves
+    fitted: FloatArray
+    residuals: FloatArray
+    dispersion: float
+    degrees_of_freedom: int
+
+    def simulate(self, simulations: int = 10_000, random_state: int = 1) -> FloatArray:
+        """Reserves with parameter and process error, one row for each origin and one column for each run."""
+        triangle = self.reserves.triangle
+        origins = len(triangle.origins)
+        most = min(MAX_RESULTS // origins, MAX_DRAWS // int(triangle.observed.sum()))
+        if not 1 <= simulations <= most:
+            raise InputError(f"simulations must be from 1 to {most:,} for a triangle of this size.")
+        # Longest rows first, so that those observed at any age are the first few.
+        order = triangle.oldest_first[np.argsort(-triangle.latest_index[triangle.oldest_first], kind="stable")]
+        pool = np.sort(self.residuals[~np.isnan(self.residuals)])
+        pool, fitted = pool - pool.mean(), self.fitted[order].T[:, :, np.newaxis]
+        random, results, unstable = np.random.default_rng(random_state), np.empty((origins, simulations)), 0
+        for first in range(0, simulations, width := max(_BLOCK // origins, 256)):
+            block = slice(first, min(first + width, simulations))
+            latest, factors, flipped = self._refit(fitted, pool, block.stop - first, random)
+            results[order, block] = self._run_off(latest, factors, order, random)
+            unstable += flipped
+        if unstable:
+            note(
+                f"In {unstable / simulations:.2%} of the runs a factor's base fell to 0 or below. Such runs are wild: "
+                "rely on the middle percentiles, not on the mean or the standard error."
+            )
+        return results
+
+    def _refit(
+        self, fitted: FloatArray, pool: FloatArray, runs: int, random: np.random.Generator
+    ) -> tuple[FloatArray, FloatArray, int]:
+        """Each resampled triangle's latest amounts and factors, built an age at a time and never held whole."""
+        totals = np.zeros((fitted.shape[1], runs))
+        factors = np.full((len(fitted), runs), self.reserves.pattern[-1])
+        flipped = np.zeros(runs, dtype=bool)
+        for age, rows in enumerate(self.reserves.triangle.observed.sum(axis=0).tolist()):
+            means = fitted[age, :rows]
+            increments = pool[random.integers(pool.size, size=(rows, runs))]
+            increments *= np.sqrt(np.abs(means))
+            increments += means
+            if age:
+                base = totals[:rows].sum(axis=0)
+                factors[age - 1] = 1 + increments.sum(axis=0) / base
+                flipped |= base <= 0
+            totals[:rows] += increments
+        return totals, factors, int(flipped.sum())
+
+    def _run_off(
+        self, latest: FloatArray, factors: FloatArray, order: IntArray, random: np.random.Generator
+    ) -> FloatArray:
+        """Each future cell is a gamma with its mean's sign. Gammas of one scale add up, so two serve an origin."""
+        net, gross = factors - 1, np.abs(factors - 1)
+        for age in range(len(factors) - 2, -1, -1):
+            net[age] += factors[age] * net[age + 1]
+            gross[age] += np.abs(factors[age]) * gross[age + 1]
+        ages = self.reserves.triangle.latest_index[order]
+        mean, size = latest * net[ages], np.abs(latest) * gross[ages]
+        if self.dispersion == 0:
+            return np.asarray(mean)
+        rising, falling = (np.maximum(size + sign * mean, 0) / (2 * self.dispersion) for sign in (1, -1))
+        return np.asarray(self.dispersion * (random.standard_gamma(rising) - random.standard_gamma(falling)))
+
+
+def bootstrap(triangle: Triangle, *, tail: float | TailCurve = 1.0, adjustment: Adjustment = "hat") -> Bootstrap:
+    """Fit the model. `adjustment` is how the residuals are enlarged for the parameters that were fitted to them."""
+    if triangle.gaps.any():
+        raise InputError(f"The bootstrap needs every increment, but {triangle.first_cell(triangle.gaps)} is blank.")
+    factors = volume_factors(triangle, "The bootstrap")
+    if (vanishing := triangle.pairs & (factors == 0)).any():
+        raise NumericalError(f"The amounts fall to 0 after {triangle.first_cell(vanishing)}, so nothing can be fitted.")
+    reserves = develop(triangle, with_tail(triangle, factors, tail))
+    if reserves.pattern[-1] != 1:
+        note("The tail adds process error, but its factor is the same in every run.")
+    fitted = np.diff(reserves.ultimate[:, np.newaxis] / to_ultimate(reserves.pattern), axis=1, prepend=0.0)
+    fitted[triangle.future] = np.nan
+    live = np.abs(fitted) > 1e-12 * np.nanmax(np.abs(fitted))
+    if (lost := triangle.observed & ~live & (triangle.increments != 0)).any():
+        note(f"Increments that are expected to be 0 have no residual, first {triangle.first_cell(lost)}.")
+    freedom = int(live.sum() - live.any(axis=0).sum() - live.any(axis=1).sum() + 1)
+    if freedom < 1 or not live.any():
+        place = triangle.first_cell(live if live.any() else triangle.observed)
+        raise NumericalError(f"The increments that are not 0, from {place} on, are too few to leave any residuals.")
+    weights = np.where(live, np.abs(fitted), 0.0)
+    residuals = (triangle.increments - fitted) / np.sqrt(np.where(live, weights, np.nan))
+    dispersion = float(np.nansum(residuals**2) / freedom)
+    kept = _unexplained(weights, live) if adjustment == "hat" else freedom / live.sum()
+    return Bootstrap(reserves, fitted, residuals / np.sqrt(kept), dispersion, freedom)
+
+
+def _unexplained(weights: FloatArray, live: BoolArray) -> FloatArray:
+    """One less each cell's leverage in the model of an effect per origin and per age; NaN where the fit is exact."""
+    rows = len(weights)
+    information = np.block([[np.diag(weights.sum(axis=1)), weights], [weights.T, np.diag(weights.sum(axis=0))]])
+    size = np.sqrt(np.where(np.diag(information) > 0, np.diag(information), 1.0))
+    inverse = np.linalg.pinv(information / np.outer(size, size), 1e-12, hermitian=True) / np.outer(size, size)
+    own = np.diag(inverse)
+    left = 1 - weights * (own[:rows, np.newaxis] + own[rows:] + 2 * inverse[:rows, rows:])
+    return np.where(live & (left > 1e-9), left, np.nan)

@@ -1,0 +1,143 @@
+"""Curves through development factors: tails beyond the last age, and factors to ultimate between ages."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_actuary.core.arrays import BoolArray, FloatArray
+from xl_actuary.core.checks import one_each, positive, require
+from xl_actuary.core.errors import InputError, NumericalError
+from xl_actuary.core.labels import listed, suggest
+from xl_actuary.core.notes import note
+
+TailCurve: TypeAlias = Literal["exponential", "inverse_power", "weibull", "bondy"]
+Interpolation: TypeAlias = Literal["weibull", "inverse_power", "exponential", "linear"]
+
+# A factor this close to 1 is rounding, and its logarithm would steer the whole fit.
+_LEAST_FITTED = 1.00001
+
+
+@dataclass(frozen=True)
+class _Axes:
+    """The scales of time and of factors on which a curve is a straight line."""
+
+    time: Callable[[FloatArray], FloatArray]
+    height: Callable[[FloatArray], FloatArray]
+    factor: Callable[[FloatArray], FloatArray]
+
+
+_AXES = {
+    "exponential": _Axes(np.asarray, lambda factor: np.log(factor - 1), lambda height: 1 + np.exp(height)),
+    "inverse_power": _Axes(np.log, lambda factor: np.log(factor - 1), lambda height: 1 + np.exp(height)),
+    "weibull": _Axes(
+        np.log, lambda factor: np.log(-np.log1p(-1 / factor)), lambda height: -1 / np.expm1(-np.exp(height))
+    ),
+    "linear": _Axes(np.asarray, np.reciprocal, np.reciprocal),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Tail:
+    """A tail factor. `fitted` covers the steps given and then those multiplied into the tail."""
+
+    factor: float
+    fitted: FloatArray
+    used: BoolArray
+    intercept: float | None = None
+    slope: float | None = None
+    r_squared: float | None = None
+
+
+def fit_tail(
+    factors: ArrayLike,
+    curve: TailCurve = "exponential",
+    *,
+    horizon: int = 100,
+    first_step: int = 1,
+    last_step: int | None = None,
+) -> Tail:
+    """The product of the next `horizon` factors on a curve through those of equally long steps 1, 2, ...
+
+    Factors that are NaN or not above 1 are left out of the fit; the others keep their step numbers.
+    """
+    factors = np.array(factors, dtype=float).ravel()
+    require("factors", factors, ~np.isinf(factors), "finite")
+    steps = np.arange(1.0, factors.size + int(positive("horizon", horizon)) + 1)
+    given = steps[: factors.size]
+    if curve == "bondy":
+        return _bondy(factors)
+    axes = _axes(curve)
+    window = (given >= first_step) & (given <= (last_step or np.inf))
+    used = window & (factors > _LEAST_FITTED)
+    if used.sum() < 2:
+        raise NumericalError(f"The {curve} curve needs two factors above 1, but has {used.sum()}. Select a tail.")
+    if (window & ~used).any():
+        note(f"The tail curve leaves out factors that are blank or not above 1: steps {listed(given[window & ~used])}.")
+    times, heights = axes.time(given[used]), axes.height(factors[used])
+    slope, intercept = map(float, line(times, heights))
+    with np.errstate(all="ignore"):
+        fitted = axes.factor(intercept + slope * axes.time(steps))
+        tail = float(fitted[factors.size :].prod())
+    if not (fitted[-1] < fitted[0] - 1e-12 and np.isfinite(tail)):
+        raise NumericalError(
+            f"The {curve} curve through these factors does not decay. Fit other steps or select a tail."
+        )
+    if fitted[-1] > 1.0001:
+        note(f"The {curve} tail is still growing after {horizon} steps, so it depends on the horizon.")
+    return Tail(tail, fitted, used, intercept, slope, float(np.corrcoef(times, heights)[0, 1] ** 2))
+
+
+def _bondy(factors: FloatArray) -> Tail:
+    if not (factors.size and factors[-1] > 0):
+        raise NumericalError("Bondy's tail repeats the last factor, which must be above 0. Select a tail.")
+    return Tail(float(factors[-1]), np.append(factors, factors[-1]), np.arange(factors.size) == factors.size - 1)
+
+
+def interpolate_cdf(
+    ages: ArrayLike, cdfs: ArrayLike, new_ages: ArrayLike, curve: Interpolation = "weibull"
+) -> FloatArray:
+    """Factors to ultimate at other ages, on the curve through the two known factors around each.
+
+    No curve passes through a factor of 1 or less, so next to one the share developed is taken to be linear.
+    """
+    ages, new_ages = positive("ages", ages).ravel(), positive("new_ages", new_ages).ravel()
+    cdfs = one_each("cdfs", positive("cdfs", cdfs), ages.size, "age")
+    if ages.size < 2 or (np.diff(ages) <= 0).any():
+        raise InputError("ages must be two or more, each above the one before.")
+    left = np.clip(np.searchsorted(ages, new_ages) - 1, 0, ages.size - 2)
+
+    def along(axes: _Axes) -> FloatArray:
+        times, heights = axes.time(ages), axes.height(cdfs)
+        share = (axes.time(new_ages) - times[left]) / (times[left + 1] - times[left])
+        return axes.factor(heights[left] + share * (heights[left + 1] - heights[left]))
+
+    straight = (np.minimum(cdfs[left], cdfs[left + 1]) <= 1) | (curve == "linear")
+    early, late = new_ages < ages[0], new_ages > ages[-1]
+    with np.errstate(all="ignore"):
+        result = np.where(straight, along(_AXES["linear"]), along(_axes(curve)))
+    result = np.where(straight & early, cdfs[0] * ages[0] / new_ages, result)  # nothing has developed at age 0
+    result = np.where(straight & late, cdfs[-1], result)
+    if curve != "linear" and (inside := straight & ~late).any():
+        note(f"Next to a factor of 1 or less the share developed is linear: ages {listed(new_ages[inside])}.")
+    if (early | late).any():
+        note(f"These ages are outside those given, and were extrapolated: {listed(new_ages[early | late])}.")
+    return result
+
+
+def line(x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Slope and intercept by least squares along the last axis, over the points where `y` is finite."""
+    known = np.isfinite(y)
+    count, y = known.sum(axis=-1), np.where(known, y, 0.0)
+    middle = (x * known).sum(axis=-1) / count
+    centred = (x - middle[..., np.newaxis]) * known
+    slope = (centred * y).sum(axis=-1) / (centred**2).sum(axis=-1)
+    return slope, y.sum(axis=-1) / count - slope * middle
+
+
+def _axes(curve: str) -> _Axes:
+    if curve not in _AXES:
+        raise InputError(f'There is no curve "{curve}". {suggest(curve, _AXES)}')
+    return _AXES[curve]

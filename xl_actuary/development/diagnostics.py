@@ -1,0 +1,62 @@
+"""Mack's (1994) two tests of the chain ladder's assumptions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.lazy import special
+from xl_actuary.development.factors import link_ratios
+from xl_actuary.development.mack import Mack
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    """A statistic that is roughly normal if the assumption holds. With too few ratios its variance is 0."""
+
+    statistic: float
+    expected: float
+    variance: float
+
+    @property
+    def p_value(self) -> float:
+        if self.variance == 0:
+            return np.nan
+        return float(2 * special.ndtr(-abs(self.statistic - self.expected) / np.sqrt(self.variance)))
+
+
+def factor_correlation(fit: Mack) -> Diagnostic:
+    """Whether an origin with a high ratio in one step tends to a high or low one in the next (appendix G)."""
+    ratios = _ratios_used(fit)
+    weighted = weight = 0.0
+    for earlier, later in zip(ratios.T[:-1], ratios.T[1:], strict=True):
+        both = ~np.isnan(earlier + later)
+        first, second = _centred_ranks(earlier[both]), _centred_ranks(later[both])
+        if first.any() and second.any():
+            weighted += (first.size - 1) * float(np.corrcoef(first, second)[0, 1])
+            weight += first.size - 1
+    return Diagnostic(weighted / weight, 0.0, 1 / weight) if weight else Diagnostic(0.0, 0.0, 0.0)
+
+
+def calendar_effect(fit: Mack) -> Diagnostic:
+    """Whether some diagonals hold mostly high ratios or mostly low ones (appendix H)."""
+    ratios = _ratios_used(fit)
+    sides = np.zeros_like(ratios)
+    for step, column in enumerate(ratios.T):
+        sides[~np.isnan(column), step] = np.sign(_centred_ranks(column[~np.isnan(column)]))
+    _, diagonal = np.unique(fit.reserves.triangle.valuations[:, 1:].ravel(), return_inverse=True)
+    high, low = (np.bincount(diagonal, (sides == side).ravel()) for side in (1, -1))
+    count = (high + low)[high + low > 1]
+    middle = special.binom(count - 1, (count - 1) // 2) / 2**count
+    expected = count / 2 - middle * count
+    variance = count * (count - 1) * (1 / 4 - middle) + expected - expected**2
+    return Diagnostic(float(np.minimum(high, low).sum()), float(expected.sum()), float(variance.sum()))
+
+
+def _ratios_used(fit: Mack) -> FloatArray:
+    return np.where(fit.weights != 0, link_ratios(fit.reserves.triangle), np.nan)
+
+
+def _centred_ranks(values: FloatArray) -> FloatArray:
+    """Ranks less their mean. Ties share a rank."""
+    return np.asarray(np.sign(values[:, np.newaxis] - values).sum(axis=1) / 2)

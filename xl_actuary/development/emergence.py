@@ -1,0 +1,88 @@
+"""Actual against expected development since an earlier valuation."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_actuary.core.arrays import FloatArray, IntArray
+from xl_actuary.core.checks import positive
+from xl_actuary.core.errors import InputError
+from xl_actuary.core.labels import Label, listed
+from xl_actuary.core.notes import note
+from xl_actuary.development.factors import VOLUME_WEIGHTED, Averaging
+from xl_actuary.development.patterns import development_pattern
+from xl_actuary.development.reserves import completed
+from xl_actuary.development.triangle import Triangle
+
+
+@dataclass(frozen=True, eq=False)
+class Emergence:
+    """For each origin that could be projected: its amount then, and the change since, expected and actual."""
+
+    origins: tuple[Label, ...]
+    prior: FloatArray
+    expected: FloatArray
+    actual: FloatArray
+
+
+def earlier(triangle: Triangle, months: float) -> Triangle:
+    """The triangle as it stood so many months before its latest valuation."""
+    return _cut(triangle, months)[0]
+
+
+def actual_vs_expected(
+    triangle: Triangle,
+    averaging: Averaging = VOLUME_WEIGHTED,
+    *,
+    months: float | None = None,
+    factors: ArrayLike | None = None,
+) -> Emergence:
+    """Project the triangle as it stood `months` ago, by default one step, with only what was known then.
+
+    `factors` are the selections made then, one for each of today's steps; NaN takes that day's average.
+    """
+    if not triangle.steps:
+        raise InputError("triangle has only one age, so it has no earlier valuation.")
+    then, rows = _cut(triangle, np.diff(triangle.ages).min() if months is None else months)
+    padded = np.full((len(then.origins), len(triangle.ages)), np.nan)
+    padded[:, : len(then.ages)] = then.values
+    prior = Triangle(padded, then.origins, triangle.ages)
+    selected = np.full(len(triangle.steps), np.nan)
+    if factors is not None:
+        given = np.asarray(factors, dtype=float).ravel()
+        if given.size < len(then.steps) or not np.isnan(given[selected.size :]).all():
+            raise InputError(f"factors needs {len(then.steps)} to {selected.size} values, one for each step.")
+        selected[: given.size] = given[: selected.size]
+    unknown = np.isnan(selected) & (np.arange(selected.size) >= len(then.steps))
+    if averaging.exclude is not None:
+        averaging = replace(averaging, exclude=averaging.exclude[rows] & prior.pairs)
+    pattern = development_pattern(prior, averaging, np.where(unknown, 1.0, selected))
+    moving = prior.future[:, 1:] & ~triangle.future[rows, 1:]
+    beyond = (moving & unknown).any(axis=1)
+    if beyond.any():
+        origins = listed(then.origins[row] for row in np.flatnonzero(beyond))
+        note(f'Origins that passed the last age then known are left out: {origins}. Give "factors" to include them.')
+    kept = moving.any(axis=1) & ~beyond
+    if not kept.any():
+        raise InputError(
+            'No origin has since passed a step whose factor was then known. Change "months" or give "factors".'
+        )
+    projected = completed(prior, pattern)[triangle.diagonal[rows]]
+    return Emergence(
+        tuple(then.origins[row] for row in np.flatnonzero(kept)),
+        prior.latest[kept],
+        (projected - prior.latest)[kept],
+        (triangle.latest[rows] - prior.latest)[kept],
+    )
+
+
+def _cut(triangle: Triangle, months: float) -> tuple[Triangle, IntArray]:
+    """The earlier triangle, and the rows that it keeps."""
+    now = triangle.valuations[triangle.diagonal].max()
+    known = triangle.observed & (triangle.valuations <= now - positive("months", months))
+    if not known.any():
+        raise InputError(f'Nothing was known {months:g} months before the latest valuation. Lower "months".')
+    rows, width = np.flatnonzero(known.any(axis=1)), np.flatnonzero(known.any(axis=0))[-1] + 1
+    values = np.where(known, triangle.values, np.nan)[rows, :width]
+    return Triangle(values, tuple(triangle.origins[row] for row in rows), triangle.ages[:width]), rows

@@ -1,0 +1,88 @@
+"""Quarg and Mack's (2004) Munich chain ladder, which develops paid and incurred losses together."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.checks import non_negative
+from xl_actuary.core.errors import InputError, NumericalError
+from xl_actuary.core.notes import note
+from xl_actuary.development.mack import Mack, SigmaRule, mack
+from xl_actuary.development.triangle import Triangle
+
+
+@dataclass(frozen=True, eq=False)
+class MunichSide:
+    """The model of one triangle, given the other.
+
+    Attributes:
+        alone: Its ordinary chain ladder.
+        sigma: The sigma of its link ratios at each step.
+        usual_ratio: The other triangle over this one, at the start of each step.
+        rho: The sigma of that ratio.
+        ratio_residuals: The standardised residuals of that ratio.
+        slope: The paper's lambda: the slope of the link ratios' residuals on those.
+    """
+
+    alone: Mack
+    sigma: FloatArray
+    usual_ratio: FloatArray
+    rho: FloatArray
+    ratio_residuals: FloatArray
+    slope: float
+
+    def developed(self, step: int, own: FloatArray, other: FloatArray) -> FloatArray:
+        # Where the ratio has never varied there is nothing to say how an unusual one matters.
+        pull = self.slope * self.sigma[step] / self.rho[step] if self.rho[step] > 0 else 0.0
+        return np.asarray(self.alone.reserves.pattern[step] * own + pull * (other - self.usual_ratio[step] * own))
+
+
+@dataclass(frozen=True, eq=False)
+class Munich:
+    """Both models, and both triangles developed to the last age."""
+
+    paid: MunichSide
+    incurred: MunichSide
+    completed_paid: FloatArray
+    completed_incurred: FloatArray
+
+
+def munich(
+    paid: Triangle, incurred: Triangle, *, sigma_rule: SigmaRule = "mack", last_sigma: float | None = None
+) -> Munich:
+    """Each factor is moved by how unusual the origin's ratio of paid to incurred is at that age."""
+    paid.require_like(incurred, "paid", "incurred")
+    for name, triangle in [("paid", paid), ("incurred", incurred)]:
+        if (negative := triangle.values < 0).any():
+            raise InputError(f"{name} must be 0 or more, but {triangle.first_cell(negative)} is negative.")
+    on_paid, on_incurred = _side(paid, incurred, sigma_rule, last_sigma), _side(incurred, paid, sigma_rule, last_sigma)
+    all_paid, all_incurred = paid.values.copy(), incurred.values.copy()
+    for step in range(len(paid.steps)):
+        rows = paid.future[:, step + 1]
+        all_paid[rows, step + 1] = on_paid.developed(step, all_paid[rows, step], all_incurred[rows, step])
+        all_incurred[rows, step + 1] = on_incurred.developed(step, all_incurred[rows, step], all_paid[rows, step])
+    if (negative := (all_paid < 0) | (all_incurred < 0)).any():
+        note(f"The projection turns negative at {paid.first_cell(negative)}: the method is unstable on these data.")
+    return Munich(on_paid, on_incurred, all_paid, all_incurred)
+
+
+def _side(own: Triangle, other: Triangle, sigma_rule: SigmaRule, last_sigma: float | None) -> MunichSide:
+    alone = mack(own, sigma_rule=sigma_rule)
+    sigma = alone.sigma[:-1].copy()
+    if last_sigma is not None:
+        sigma[-1:] = non_negative("last_sigma", last_sigma)
+    base, others = own.values[:, :-1], other.values[:, :-1]
+    with np.errstate(all="ignore"):
+        usual = np.nansum(others, axis=0) / np.nansum(base, axis=0)
+        distance = (others / np.where(base > 0, base, np.nan) - usual).round(14) * np.sqrt(base)
+        rho = np.sqrt(np.nansum(distance**2, axis=0) / np.maximum((base > 0).sum(axis=0) - 1, 1))
+        residuals = distance / np.where(rho > 0, rho, np.nan)
+    both = ~np.isnan(residuals + alone.residuals)
+    if not residuals[both].any():
+        raise NumericalError(
+            f"From {own.first_cell(own.observed)} on, no step varies both in its link ratios and in paid over "
+            "incurred, so their correlation is unknown. Use XA_CHAINLADDER."
+        )
+    slope = residuals[both] @ alone.residuals[both] / (residuals[both] @ residuals[both])
+    return MunichSide(alone, sigma, usual, rho, residuals, float(slope))

@@ -1,0 +1,49 @@
+"""Merz and Wüthrich's (2008) uncertainty of next year's claims development result."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.checks import positive
+from xl_actuary.core.errors import InputError
+from xl_actuary.development.factors import column_sums
+from xl_actuary.development.mack import Mack, SigmaRule, after_each_step, mack
+from xl_actuary.development.reserves import completed
+from xl_actuary.development.triangle import Triangle
+
+
+@dataclass(frozen=True, eq=False)
+class DevelopmentResult:
+    """The standard error of the change in each ultimate and in their total, beside Mack's to the end."""
+
+    mack: Mack
+    std_error: FloatArray
+    total_std_error: float
+
+
+def claims_development_result(
+    triangle: Triangle, *, months: float = 12.0, sigma_rule: SigmaRule = "mack"
+) -> DevelopmentResult:
+    """How far the volume-weighted chain ladder's ultimates may move when `months` more are known.
+
+    At each step the origins that pass it in that time bring their own variance, and move the factor that the
+    younger origins still rely on. With one step to a year this is the paper's formula; with all, Mack's.
+    """
+    fit = mack(triangle, sigma_rule=sigma_rule)
+    pattern, ahead = fit.reserves.pattern, triangle.future[:, 1:]
+    passing = ahead & (
+        triangle.ages[1:] <= triangle.ages[triangle.latest_index, np.newaxis] + positive("months", months)
+    )
+    if (stuck := ahead & triangle.diagonal[:, :-1] & ~passing).any():
+        raise InputError(f'The step from {triangle.first_cell(stuck)} is over {months:g} months long. Raise "months".')
+    start, waiting = completed(triangle, pattern)[:, :-1], ahead & ~passing
+    known, new = fit.weights.sum(axis=0), column_sums(start, passing)
+    with np.errstate(all="ignore"):
+        per_unit = (fit.sigma * after_each_step(pattern))[:-1] ** 2
+        own, revised = start + start**2 / known, start**2 * new / (known + new) / known
+        variance = (np.where(passing, own, revised) * per_unit).sum(axis=1, where=ahead)
+        total = per_unit * (new + new**2 / known) * (1 + column_sums(start, waiting) / (known + new)) ** 2
+        std_error = np.sqrt(np.where(np.isnan(fit.std_error), np.nan, variance))
+        total_variance = np.nan if np.isnan(std_error).any() else total.sum(where=ahead.any(axis=0))
+        return DevelopmentResult(fit, std_error, float(np.sqrt(total_variance)))
