@@ -151,5 +151,9 @@ def test_dropping_a_term_brings_back_the_columns_it_aliased():
     y, frame, _ = book("poisson")
     tests = {x.term: x for x in drop_one_tests(fit_glm(y, frame.assign(coastal=frame.area == "B")))}
     without_area = sm.GLM(y, dummies(frame)[:, [0, 1, 3]], sm.families.Poisson()).fit()
-    assert (tests["area"].df, tests["coastal"].df, tests["coastal"].p_value) == (1, 0, 1)
+    assert (tests["area"].degrees_of_freedom, tests["coastal"].degrees_of_freedom, tests["coastal"].p_value) == (
+        1,
+        0,
+        1,
+    )
     assert_allclose(tests["area"].deviance, without_area.deviance)

@@ -256,6 +256,15 @@ class Design:
             blocks.append(block)
         return replace(self, blocks=tuple(blocks), rows=rows, unseen=None)._flagging(unseen, named)
 
+    def seen_with(self, weights: FloatArray) -> Design:
+        """The design for a fit with these weights, in which levels that have none count as unseen."""
+        terms = tuple(replace(term, seen=self.cell_sums(term, weights) > 0) for term in self.terms)
+        for term in terms:
+            if len(term.variables) == 1 and (lacking := term.base & ~term.seen).any():
+                name = term.cell_names[int(np.argmax(lacking))]
+                raise InputError(f'The base level {name} has no claims or no weight. Choose other "base_levels".')
+        return replace(self, terms=terms)
+
     def flagging_unseen(self) -> Design:
         """For predicting the design's own rows: those of a level that had no weight count as unseen."""
         unseen, named = np.zeros(self.rows, bool), []

@@ -93,14 +93,19 @@ def _variables(text: str, columns: Columns) -> tuple[Variable, ...]:
     return variables
 
 
-def _variable(text: str, columns: Columns) -> Variable:
+def parse_variable(text: str, columns: Collection[str]) -> Variable:
+    """A column's name, or a transform of it such as log(value)."""
     function, power = "", 1.0
     if name_key(text) not in map(name_key, columns):
         if raised := _POWER.fullmatch(text):
             text, power = raised[1].strip(), float(raised[2])
         if called := _CALL.fullmatch(text):
             text, function = called[2], called[1].lower().replace("ln", "log")
-    variable = Variable(find_column(text, columns, "terms"), function, power)
+    return Variable(find_column(text, columns, "terms"), function, power)
+
+
+def _variable(text: str, columns: Columns) -> Variable:
+    variable = parse_variable(text, columns)
     if isinstance(columns[variable.column], Labels) and variable != Variable(variable.column):
         raise InputError(f"terms: {variable.name} needs numbers, but {variable.column} is categorical.")
     return variable

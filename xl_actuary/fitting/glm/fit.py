@@ -138,11 +138,11 @@ class GlmFit:
 
     @cached_property
     def covariance(self) -> FloatArray:
-        """Model-based, from the expected information; or the sandwich (HC0)."""
+        """Model-based, from the expected information; or the sandwich, times n / (n - parameters)."""
         problem, inner = self._problem, self._inverse_information
         if self.model.error_kind == "robust":
             scores = problem.data.weights * self.family.slopes(problem.data.y, self._eta).score
-            inner = inner @ problem.design.gram(scores**2) @ inner
+            inner = inner @ problem.design.gram(scores**2) @ inner * self._per_df(self.model.data.count)
         else:
             inner = inner * self.dispersion
         covariance, bounded = np.full((self.design.width,) * 2, np.nan), np.isfinite(self.coefficients)

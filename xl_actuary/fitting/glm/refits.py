@@ -19,9 +19,9 @@ class TermTest:
 
     term: str
     dropped: tuple[str, ...]
-    df: int
+    degrees_of_freedom: int
     deviance: float
-    chi_square: float
+    statistic: float
     p_value: float
 
 
@@ -40,9 +40,9 @@ def drop_one_tests(fit: GlmFit) -> list[TermTest]:
         with collect():
             smaller = replace(fit.model, design=design.without_terms(dropped)).fit()
         df = fit.design.width - smaller.design.width
-        chi_square = max(smaller.deviance - fit.deviance, 0.0) / np.float64(fit.dispersion) if df else 0.0
-        p_value = float(special.chdtrc(df, chi_square)) if df else 1.0
-        tests.append(TermTest(term.name, tuple(x.name for x in dropped), df, smaller.deviance, chi_square, p_value))
+        statistic = max(smaller.deviance - fit.deviance, 0.0) / np.float64(fit.dispersion) if df else 0.0
+        p_value = float(special.chdtrc(df, statistic)) if df else 1.0
+        tests.append(TermTest(term.name, tuple(x.name for x in dropped), df, smaller.deviance, statistic, p_value))
     return tests
 
 

@@ -1,0 +1,88 @@
+"""The tobit model: a normal regression seen only above a known deductible (Frees 2014, section 6.3.1)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.checks import finite, one_each, require
+from xl_actuary.core.errors import InputError, NumericalError
+from xl_actuary.core.labels import listed
+from xl_actuary.core.lazy import special
+from xl_actuary.fitting.design import Design
+from xl_actuary.fitting.likelihood import maximize
+
+_LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class Tobit:
+    """The regression of the latent amount. `covariance` has sigma in its last row and column."""
+
+    design: Design
+    coefficients: FloatArray
+    sigma: float
+    covariance: FloatArray
+    log_likelihood: float
+    censored: int
+
+    @property
+    def std_errors(self) -> FloatArray:
+        return np.sqrt(np.diag(self.covariance))
+
+    def probability(self, rows: Design, deductible: ArrayLike = 0.0) -> FloatArray:
+        """The chance of being above the deductible, for `design` or `design.on(...)`."""
+        return np.asarray(special.ndtr(self._score(rows, deductible)))
+
+    def mean(self, rows: Design, deductible: ArrayLike = 0.0) -> FloatArray:
+        """The mean of what is observed: the larger of the latent amount and the deductible."""
+        z = self._score(rows, deductible)
+        excess = z * special.ndtr(z) + np.exp(-(z**2) / 2 - _LOG_ROOT_TWO_PI)
+        return np.asarray(np.asarray(deductible, dtype=float) + self.sigma * excess)
+
+    def _score(self, rows: Design, deductible: ArrayLike) -> FloatArray:
+        return np.asarray((rows.times(self.coefficients) - np.asarray(deductible, dtype=float)) / self.sigma)
+
+
+def fit_tobit(response: ArrayLike, design: Design, *, deductible: ArrayLike = 0.0) -> Tobit:
+    """Maximise over b/sigma and 1/sigma, in which the likelihood is concave (Olsen 1978)."""
+    response = finite("response", response).ravel()
+    floor = finite("deductible", one_each("deductible", deductible, len(response), "row"))
+    require("response", response, response >= floor, "at least the deductible (enter a censored row at its deductible)")
+    above = response > floor
+    seen, middle, unit = int(above.sum()), response.mean(), response.std()
+    if seen < 2 or not 0 < unit < np.inf:
+        raise InputError("response needs two or more amounts above the deductible, and must vary.")
+    design = design.without_aliased()
+    scaled, restore = design.standardised()
+    y = (response - middle) / unit
+
+    def log_likelihood(point: FloatArray) -> float:
+        z = point[-1] * y - scaled.times(point[:-1])
+        uncensored = seen * (np.log(point[-1]) - _LOG_ROOT_TWO_PI) - z[above] @ z[above] / 2
+        return float(uncensored + special.log_ndtr(z[~above]).sum())
+
+    def derivatives(point: FloatArray) -> tuple[FloatArray, FloatArray]:
+        z = point[-1] * y - scaled.times(point[:-1])
+        mills = np.exp(-(z**2) / 2 - _LOG_ROOT_TWO_PI - special.log_ndtr(z))
+        slope, bend = np.where(above, -z, mills), np.where(above, -1.0, -mills * (z + mills))
+        cross = -scaled.transpose_times(bend * y)
+        hessian = np.block([[scaled.gram(bend), cross[:, None]], [cross, bend @ y**2 - seen / point[-1] ** 2]])
+        return np.append(-scaled.transpose_times(slope), slope @ y + seen / point[-1]), hessian
+
+    start, names = np.append(np.zeros(design.width), 1.0), (*design.names, "sigma")
+    best = maximize(log_likelihood, start, names, derivatives=derivatives, subject="The tobit model")
+    if stuck := best.at_boundary + best.unidentified:
+        raise NumericalError(
+            f"Separation: the estimate of {listed(stuck)} runs to a limit, as when every row of a level is at the "
+            "deductible. Merge that level, or remove the predictor."
+        )
+    sigma = unit / best.estimates[-1]
+    estimates = np.append(restore @ best.estimates[:-1], 1.0) * sigma
+    jacobian = np.zeros_like(best.covariance)
+    jacobian[:-1, :-1], jacobian[:, -1] = restore * sigma, -estimates / best.estimates[-1]
+    estimates[0] += middle
+    covariance = jacobian @ best.covariance @ jacobian.T
+    return Tobit(design, estimates[:-1], sigma, covariance, best.log_likelihood - seen * math.log(unit), len(y) - seen)

@@ -1,0 +1,103 @@
+"""The chance of a loss times its size, for part-year exposures and over-sampled claims (Frees 2014, section 6.6)."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.checks import non_negative, one_each, positive, require
+from xl_actuary.core.errors import NumericalError
+from xl_actuary.core.labels import listed
+from xl_actuary.core.lazy import special
+from xl_actuary.fitting.design import Design
+from xl_actuary.fitting.frequency_severity import fit_severity
+from xl_actuary.fitting.glm import GlmFit, fit_glm
+from xl_actuary.fitting.likelihood import maximize
+
+ExposureRule: TypeAlias = Literal["uniform", "constant_hazard", "balducci"]
+
+
+@dataclass(frozen=True, eq=False)
+class TwoPart:
+    """A logistic model for the chance of a loss in one unit of exposure, and a gamma model for its size.
+
+    `coefficients`, `covariance` and `log_likelihood` are those of the logistic part.
+    """
+
+    design: Design
+    rule: ExposureRule
+    coefficients: FloatArray
+    covariance: FloatArray
+    log_likelihood: float
+    severity: GlmFit
+
+    @property
+    def std_errors(self) -> FloatArray:
+        return np.sqrt(np.diag(self.covariance))
+
+    def probability(self, rows: Design, exposure: ArrayLike = 1.0) -> FloatArray:
+        """The chance of a loss in the population, not the sample, for `design` or `design.on(...)`."""
+        log_odds = _log_odds(rows.times(self.coefficients), _checked(exposure, rows.rows, self.rule), self.rule)[0]
+        return np.asarray(special.expit(log_odds))
+
+
+def fit_two_part(
+    losses: ArrayLike,
+    design: Design,
+    *,
+    exposure: ArrayLike = 1.0,
+    rule: ExposureRule = "uniform",
+    claim_sampling: float = 1.0,
+    nonclaim_sampling: float = 1.0,
+) -> TwoPart:
+    """Fit both parts. The sampling rates are the shares of rows with and without a loss that were kept."""
+    losses = non_negative("losses", losses).ravel()
+    years = _checked(exposure, len(losses), rule)
+    for name, rate in (("claim_sampling", claim_sampling), ("nonclaim_sampling", nonclaim_sampling)):
+        require(name, rate, 0 < rate <= 1, "above 0 and at most 1")
+    claimed, tilt = (losses > 0).astype(float), np.log(claim_sampling / nonclaim_sampling)
+    # Balducci's rule is a logistic GLM with an offset. It starts the others, and names any separation.
+    logistic = fit_glm(claimed, design, family="binomial", offset=np.log(years) + tilt)
+    scaled, restore = logistic.design.standardised()
+
+    def log_likelihood(point: FloatArray) -> float:
+        log_odds = _log_odds(scaled.times(point), years, rule)[0] + tilt
+        return float(claimed @ log_odds - np.logaddexp(0, log_odds).sum())
+
+    def derivatives(point: FloatArray) -> tuple[FloatArray, FloatArray]:
+        log_odds, slope, bend = _log_odds(scaled.times(point), years, rule)
+        chance = special.expit(log_odds + tilt)
+        surprise = claimed - chance
+        return scaled.transpose_times(surprise * slope), scaled.gram(surprise * bend - chance * (1 - chance) * slope**2)
+
+    start = np.linalg.solve(restore, logistic.coefficients)
+    best = maximize(log_likelihood, start, scaled.names, derivatives=derivatives, subject="The chance of a loss")
+    if stuck := best.at_boundary + best.unidentified:
+        raise NumericalError(
+            f"Under the {rule} rule the chance of a loss in a full year runs to 1 with {listed(stuck)}. "
+            'Use "rule", "balducci", or merge levels.'
+        )
+    covariance, severity = restore @ best.covariance @ restore.T, fit_severity(losses, claimed, design)
+    return TwoPart(logistic.design, rule, restore @ best.estimates, covariance, best.log_likelihood, severity)
+
+
+def _checked(exposure: ArrayLike, rows: int, rule: ExposureRule) -> FloatArray:
+    years = positive("exposure", one_each("exposure", exposure, rows, "row"))
+    if rule == "uniform":
+        require("exposure", years, years <= 1, "at most 1 under the uniform rule (constant_hazard allows more)")
+    return years
+
+
+def _log_odds(eta: FloatArray, years: FloatArray, rule: ExposureRule) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The log odds of a loss within `years`, and two derivatives in eta, the log odds for one year."""
+    with np.errstate(all="ignore"):
+        if rule == "constant_hazard":
+            hazard = years * np.logaddexp(0, eta)
+            chance = -np.expm1(-hazard)
+            slope = years * special.expit(eta) / chance
+            return np.log(chance) + hazard, slope, slope * (special.expit(-eta) - slope * (1 - chance))
+        later = eta + np.log1p(-years) if rule == "uniform" else np.full_like(eta, -np.inf)
+        share = special.expit(later)
+        return eta + np.log(years) - np.logaddexp(0, later), 1 - share, -share * (1 - share)

@@ -1,0 +1,107 @@
+"""How well predictions sort and match actual losses: bands, the Gini index and hold-out checks.
+
+Rows that tie are always kept together, so that their order never matters.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_actuary.core.arrays import FloatArray, IntArray
+from xl_actuary.core.checks import finite, non_negative, one_each, positive
+from xl_actuary.core.errors import InputError
+from xl_actuary.core.notes import undefined
+from xl_actuary.fitting.tweedie import Tweedie
+
+
+@dataclass(frozen=True, eq=False)
+class Gini:
+    """The ordered Lorenz curve of Frees, Meyers and Cummings (2011), and twice the area above it.
+
+    Attributes:
+        premium_share: Cumulative, from 0, after each distinct ratio of score to premium.
+        loss_share: The same for the losses.
+        influence: Each row's effect on the index, from which its error and that of a difference follow.
+    """
+
+    index: float
+    premium_share: FloatArray
+    loss_share: FloatArray
+    influence: FloatArray
+
+    @property
+    def std_error(self) -> float:
+        return _error_of_mean(self.influence)
+
+    def difference_error(self, other: "Gini") -> float:
+        """The standard error of the difference from another score's index on the same rows."""
+        return _error_of_mean(self.influence - other.influence)
+
+
+def gini(losses: ArrayLike, scores: ArrayLike, premium: ArrayLike = 1.0) -> Gini:
+    """Sort by score over premium, and compare the share of losses with the share of premium."""
+    losses = non_negative("losses", losses).ravel()
+    premium = positive("premium", one_each("premium", premium, len(losses), "row"))
+    if len(losses) < 2 or not losses.any():
+        raise InputError("losses needs two or more rows, and some loss.")
+    ranks = tie_ranks(finite("scores", one_each("scores", scores, len(losses), "row")) / premium)
+    losses, premium = losses / losses.mean(), premium / premium.mean()
+    loss_share, premium_share = _cumulative_share(ranks, losses), _cumulative_share(ranks, premium)
+    area = float(np.diff(premium_share) @ _middles(loss_share))
+    loss_below, premium_above = _middles(loss_share)[ranks], 1 - _middles(premium_share)[ranks]
+    influence = -2 * (premium * loss_below + losses * premium_above - area * (losses + premium))
+    return Gini(1 - 2 * area, premium_share, loss_share, influence)
+
+
+def tie_ranks(values: FloatArray) -> IntArray:
+    """Each value's place among the distinct values, from 0. Those that differ only by rounding share a place."""
+    distinct, places = np.unique(values, return_inverse=True)
+    rises = np.diff(distinct) > 1e-13 * np.abs(distinct[1:])
+    return np.append(0, np.cumsum(rises))[places]
+
+
+def equal_bands(values: FloatArray, weights: FloatArray, count: int) -> IntArray:
+    """Each row's band, from 0, in order of value and of about equal weight. Ties can make fewer than `count`."""
+    if not weights.any():
+        raise InputError("exposure is 0 in every row, so there is nothing to band.")
+    ranks = tie_ranks(values)
+    wanted = np.minimum(np.floor(_middles(_cumulative_share(ranks, weights)) * count + 1e-9), count - 1)
+    # A band must have weight, so values with none join the band below.
+    filled = np.unique(wanted[np.bincount(ranks, weights) > 0])
+    return np.maximum(np.searchsorted(filled, wanted, side="right") - 1, 0)[ranks]
+
+
+def correlation(first: FloatArray, second: FloatArray, *, of_ranks: bool = False) -> float:
+    """Pearson's correlation; or Spearman's, with ties at their middle rank."""
+    if of_ranks:
+        first, second = (_middles(_cumulative_share(x, np.ones(len(x))))[x] for x in map(tie_ranks, (first, second)))
+    if np.ptp(first) == 0 or np.ptp(second) == 0:
+        undefined("A column that never varies has no correlation.")
+        return np.nan
+    return float(np.corrcoef(first, second)[0, 1])
+
+
+def shares_below(losses: FloatArray, model: Tweedie, levels: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The share of rows at or below each percentile of their own distribution, which should be near that level.
+
+    The first result spreads each loss of 0 evenly up to the probability of no loss. The second leaves it at
+    the top, as Frees (2014) does, which understates the share at any level below that probability.
+    """
+    chances = model.cdf(losses)
+    zeros, others = np.maximum(chances[losses == 0], 1e-300), np.sort(chances[losses > 0])
+    spread = np.searchsorted(others, levels, side="right") + [np.minimum(1, level / zeros).sum() for level in levels]
+    return spread / len(losses), np.searchsorted(np.sort(chances), levels, side="right") / len(losses)
+
+
+def _cumulative_share(ranks: IntArray, amounts: FloatArray) -> FloatArray:
+    cumulative = np.append(0.0, np.cumsum(np.bincount(ranks, amounts)))
+    return np.asarray(cumulative / cumulative[-1])
+
+
+def _middles(steps: FloatArray) -> FloatArray:
+    return (steps[1:] + steps[:-1]) / 2
+
+
+def _error_of_mean(values: FloatArray) -> float:
+    return float(values.std(ddof=1) / np.sqrt(len(values)))
