@@ -1,16 +1,18 @@
 """Reading experience by class, held as long columns or as a grid of classes by periods."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from xl_actuary.cells import Grid, alignment
+from xl_actuary.cells import Grid, Table, alignment
 from xl_actuary.cells.grid import NUMBER
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels, listed
 from xl_actuary.core.notes import note
 from xl_actuary.credibility import Experience
+from xl_actuary.credibility.experience import quotient
 
 _YEARS = range(1900, 2200)
 # Data may begin 1, 2, 3 by chance, but hardly count this far.
@@ -84,6 +86,33 @@ class Weighting(Layout):
         if self.amounts and self.weights is None:
             raise InputError('"amounts" are divided by their weights. Give "weights" too.')
         return self.read(classes, ratios, self.weights, periods, amounts=self.amounts)
+
+
+def class_columns(experience: Experience) -> dict[str, Any]:
+    """The columns that begin every table by class."""
+    means = np.ma.masked_array(experience.class_means, experience.class_weights == 0)
+    return {"class": experience.classes.names, "weight": experience.class_weights, "mean": means}
+
+
+def cell_columns(experience: Experience) -> dict[str, Any]:
+    """The columns that begin every table by class and period, in the order of the input."""
+    periods = [None] * len(experience.ratios) if experience.periods is None else experience.periods.tolist()
+    ratios = np.ma.masked_array(experience.ratios, ~experience.observed)
+    return {"class": experience.classes.tolist(), "period": periods, "weight": experience.weights, "ratio": ratios}
+
+
+def residual_table(
+    experience: Experience, estimates: FloatArray, collective: float, within: FloatArray | float, between: float
+) -> Table:
+    """Klugman's three residuals, each of which is about standard normal if the model holds."""
+    codes, unobserved = experience.classes.codes, ~experience.observed
+    process = np.broadcast_to(within, len(estimates))[codes] / experience.weights
+    residuals = {
+        "within": quotient(experience.ratios - estimates[codes], np.sqrt(process)),
+        "between": quotient(estimates[codes] - collective, np.sqrt(between)),
+        "overall": quotient(experience.ratios - collective, np.sqrt(process + between)),
+    }
+    return Table(cell_columns(experience) | {name: np.ma.masked_array(x, unobserved) for name, x in residuals.items()})
 
 
 def blank_if_missing(values: FloatArray) -> FloatArray:

@@ -7,10 +7,10 @@ from xl_actuary.cells import Grid, Level, NumberColumn, Outputs, Table, workshee
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import non_negative, positive
 from xl_actuary.core.errors import InputError
-from xl_actuary.credibility import Credibility, Experience, Tier
+from xl_actuary.credibility import Credibility, Experience, Tier, UnequalCredibility
 from xl_actuary.credibility.experience import parents
 
-from ._experience import Weighting, blank_if_missing
+from ._experience import Weighting, blank_if_missing, residual_table
 
 
 @worksheet_function()
@@ -50,12 +50,12 @@ def credibility_factor(
     return non_negative("volume", volume) / (volume + positive("standard", standard))
 
 
-@worksheet_function(source="Bühlmann and Straub (1970); Jewell (1975)")
+@worksheet_function(source="Bühlmann and Straub (1970); Jewell (1975)", cached=True)
 def credibility(
     classes: Grid,
     ratios: Grid,
     *,
-    method: Literal["unbiased", "ohlsson", "iterative"] = "unbiased",
+    method: Literal["unbiased", "ohlsson", "iterative", "unequal"] = "unbiased",
     within_variance: float | None = None,
     between_variance: float | None = None,
     complement: float | None = None,
@@ -69,6 +69,7 @@ def credibility(
         classes: The class of each row. For a hierarchy, several columns: groups first, classes last.
         ratios: Loss ratios, frequencies or average claims: one long column, or a grid with a column per period.
         method: How the variance between classes is estimated. ohlsson differs from unbiased only with groups.
+            unequal is iterative, with a variance within each class, so that volatile classes count for less.
         within_variance: The variance of a ratio of weight 1 about its class's mean, if known. For Poisson
             frequencies it is their overall mean.
         between_variance: The variance between the classes' true means, if known.
@@ -78,19 +79,27 @@ def credibility(
         classes: Each class's weight, own mean, credibility, estimate and std_error; with groups, its group.
         parameters: The collective mean, the variances, and the constant K in weight / (weight + K).
         groups: The same columns for each group of a hierarchy, the widest level first.
+        residuals: Each observation's standardised residuals: about its class, of its class, and overall.
 
     Example:
         =XA_CREDIBILITY({"A";"B";"C"}, {0.6,0.7,0.5;0.9,1.1,0.8;0.7,0.6,0.9}, "weights", {9,10,12;4,4,5;1,2,2})
         =XA_CREDIBILITY({"N","A";"N","B";"S","C";"S","D"}, {5,6;8,9;14,12;17,19})
     """
     experience = data.experience(classes, ratios)
-    fit = models.buhlmann_straub(
-        experience, method, within_variance=within_variance, between_variance=between_variance, complement=complement
-    )
+    known = {"between_variance": between_variance, "complement": complement}
+    if method != "unequal":
+        fit = models.buhlmann_straub(experience, method, within_variance=within_variance, **known)
+    elif within_variance is None:
+        fit = models.unequal_variances(experience, **known)
+    else:
+        raise InputError('The method "unequal" estimates a variance for each class. Remove "within_variance".')
+    within = fit.class_variances if isinstance(fit, UnequalCredibility) else fit.within_variance
+    between = sum(tier.between_variance for tier in fit.tiers)
     return {
         "classes": lambda: _classes(fit, experience),
         "parameters": lambda: _parameters(fit),
         "groups": lambda: _groups(fit),
+        "residuals": lambda: residual_table(experience, fit.classes.estimate, fit.collective, within, between),
     }
 
 
@@ -108,6 +117,8 @@ def _classes(fit: Credibility, experience: Experience) -> Table:
     columns = {"class": fit.classes.names, **_columns(fit.classes)}
     if len(fit.tiers) > 1:
         columns["group"] = [fit.tiers[-2].names[code] for code in parents(*experience.levels[-2:])]
+    if isinstance(fit, UnequalCredibility):
+        columns["within_variance"] = fit.class_variances
     return Table(columns)
 
 
@@ -131,4 +142,6 @@ def _parameters(fit: Credibility) -> Table:
     }
     for height, tier in enumerate(reversed(fit.tiers[:-1]), 1):
         figures["group_variance" if height == 1 else f"group_variance_{height}"] = tier.between_variance
+    if isinstance(fit, UnequalCredibility):
+        figures["prior_freedom"] = fit.prior_freedom
     return Table.statistics(figures)

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 from tests.support import column, notes, refusal, rows, statistics, table, value
-from tests.support.credibility import figures, hachemeister, workers_comp
+from tests.support.credibility import assert_printed, figures, hachemeister, workers_comp
 from xl_actuary.credibility import Experience, buhlmann_straub
 
 NAME = "XA_CREDIBILITY"
@@ -51,8 +51,7 @@ def test_it_matches_actuar(model):
 def test_it_matches_actuars_vignette(model):
     found = in_actuars_terms(model)
     for quantity, expected in figures("hierarchical-credibility/actuar_vignette.csv", model).items():
-        for ours, printed in zip(found[quantity], expected, strict=True):
-            assert round(ours, len(f"{printed:.12g}".partition(".")[2])) == printed, quantity
+        assert_printed(found[quantity], expected)
 
 
 def test_limited_fluctuation():
@@ -146,3 +145,24 @@ def test_three_levels_are_the_best_linear_unbiased_predictor():
     assert fit.classes.estimate == approx((gain @ ratios)[::4], abs=1e-5)
     errors = np.diag(gain) * fit.within_variance / weights
     assert fit.classes.std_error**2 == approx(errors[::4], rel=1e-4)
+
+
+def test_unequal_variances_on_workers_compensation():
+    arguments, options = workers_comp()
+    fit = statistics(NAME, *arguments, **options, method="unequal", output="parameters")
+    names = {"d0": "prior_freedom", "s0": "within_variance", "between": "between_variance", "collective": "collective"}
+    for quantity, (expected,) in figures("hierarchical-credibility/computed_values.csv", "wc_unequal").items():
+        assert fit[names[quantity]] == approx(expected, rel=1e-5)
+
+
+def test_equal_variances_are_found_to_be_so():
+    arguments = column("ABC"), [[5, 7, 6], [9, 11, 10], [15, 14, 16]]
+    assert table(NAME, *arguments, method="unequal")["estimate"] == approx(table(NAME, *arguments)["estimate"])
+    assert "nearly equal" in notes(NAME, *arguments, method="unequal")
+
+
+def test_residuals():
+    known = {"within_variance": 4, "between_variance": 12, "complement": 10}
+    found = table(NAME, column("AB"), [18, 6], **known, output="residuals")
+    assert found["within"] == approx([1, -0.5]) and found["overall"] == approx([2, -1])
+    assert found["between"] == approx(np.array([6, -3]) / 12**0.5)

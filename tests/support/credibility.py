@@ -46,3 +46,9 @@ def workers_comp():
 
 def years():
     return columns_of("data/klugman-workers-comp/workers_comp.csv")["year"]
+
+
+def assert_printed(ours, printed):
+    """Each figure rounds to its printed value, going by the digits that the latter shows."""
+    for figure, shown in zip(ours, printed, strict=True):
+        assert round(figure, len(f"{shown:.12g}".partition(".")[2])) == shown, (figure, shown)

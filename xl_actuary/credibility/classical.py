@@ -1,12 +1,11 @@
 """Limited fluctuation credibility."""
 
-from statistics import NormalDist
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import non_negative, positive, require
+from xl_actuary.fitting.wald import critical_value
 
 
 def full_credibility_standard(
@@ -16,18 +15,13 @@ def full_credibility_standard(
 
     `dispersion` is the claim count's variance over its mean. At 0 the standard is for severity alone.
     """
+    require("level", level, 0 < level < 1, "above 0 and below 1")
     require("tolerance", tolerance, 0 < tolerance < 1, "above 0 and below 1 (write 5% as 0.05)")
     variance = float(non_negative("dispersion", dispersion) + non_negative("severity_cv", severity_cv) ** 2)
     require("dispersion", dispersion, variance > 0, "above 0 when severity_cv is 0")
-    return (normal_half_width(level) / tolerance) ** 2 * variance
+    return (critical_value(level) / tolerance) ** 2 * variance
 
 
 def square_root_credibility(volume: ArrayLike, standard: ArrayLike) -> FloatArray:
     """Partial credibility: the square root of the share of the full standard, at most 1."""
     return np.minimum(np.sqrt(non_negative("volume", volume) / positive("standard", standard)), 1.0)
-
-
-def normal_half_width(level: float) -> float:
-    """How many standard deviations either side of its mean hold `level` of a normal distribution."""
-    require("level", level, 0 < level < 1, "above 0 and below 1")
-    return -NormalDist().inv_cdf((1 - level) / 2)

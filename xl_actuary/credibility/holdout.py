@@ -1,0 +1,115 @@
+"""Testing credibility estimates against a period that they have not seen (Klugman 1987, section 4)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.checks import finite, non_negative, one_each
+from xl_actuary.core.errors import ActuarialError, InputError
+from xl_actuary.core.labels import Label
+from xl_actuary.core.notes import collect, note, undefined
+from xl_actuary.credibility.bayes import bayes_credibility
+from xl_actuary.credibility.experience import Experience, quotient
+from xl_actuary.credibility.hierarchy import buhlmann_straub
+from xl_actuary.credibility.regression import hachemeister
+from xl_actuary.credibility.unequal import unequal_variances
+
+
+def holdout_scores(
+    actual: ArrayLike, predicted: ArrayLike, premium: ArrayLike, incumbent: ArrayLike | None = None
+) -> dict[str, float]:
+    """How well predicted losses by class, scaled to the actual total, foretold the actual ones.
+
+    With an incumbent's predictions, an entrant wins every class that it prices lower, at the incumbent's price.
+    """
+    losses = finite("actual", actual).ravel()
+    weights = non_negative("premium", one_each("premium", premium, len(losses), "class"))
+    if losses.sum() <= 0 or weights.sum() == 0:
+        raise InputError("The actual losses and the premium must each have a total above 0.")
+    expected = _balanced("predicted", predicted, losses)
+    counted = weights > 0
+    misses = quotient(losses - expected, expected)
+    if (counted & (expected <= 0) & (losses != expected)).any():
+        undefined("A class is predicted at 0 or less, so its ratio of actual to predicted has no meaning.")
+        misses = np.full_like(misses, np.nan)
+    scores = {
+        "mean_squared_error": float(quotient((losses - expected) ** 2, weights).sum() / counted.sum()),
+        "squared_error": float(weights @ misses**2 / counted.sum()),
+        "relative_error": float(weights @ np.abs(misses) / weights.sum()),
+    }
+    if incumbent is not None:
+        price = _balanced("incumbent", incumbent, losses)
+        won = expected < price * (1 - 1e-12)
+        if not won.any():
+            undefined("The entrant is nowhere cheaper than the incumbent, so it writes nothing.", at="loss_ratio")
+        scores["profit"] = float((price - losses)[won].sum())
+        scores["loss_ratio"] = float(losses[won].sum() / price[won].sum()) if won.any() else np.nan
+    return scores
+
+
+def _balanced(name: str, predictions: ArrayLike, losses: FloatArray) -> FloatArray:
+    expected = finite(name, one_each(name, predictions, len(losses), "class"))
+    if expected.sum() <= 0:
+        raise InputError(f"{name} must have a total above 0.")
+    return np.asarray(expected * losses.sum() / expected.sum())
+
+
+def _overall_mean(experience: Experience) -> FloatArray:
+    return np.full(len(experience.classes.names), np.average(experience.ratios, weights=experience.weights))
+
+
+METHODS: dict[str, Callable[[Experience, float | None], FloatArray]] = {
+    "own_mean": lambda data, _: np.where(data.class_weights > 0, data.class_means, _overall_mean(data)),
+    "overall_mean": lambda data, _: _overall_mean(data),
+    "unbiased": lambda data, _: buhlmann_straub(data).classes.estimate,
+    "iterative": lambda data, _: buhlmann_straub(data, "iterative").classes.estimate,
+    "unequal": lambda data, _: unequal_variances(data).classes.estimate,
+    "bayes": lambda data, _: bayes_credibility(data).estimate,
+    "trend": lambda data, time: hachemeister(data).forecast(data.next_time() if time is None else time),
+}
+
+
+def estimates_by_method(experience: Experience, time: float | None = None) -> dict[str, FloatArray]:
+    """Every method's estimates for the next period. One that cannot be fitted gives NaN, and a note."""
+    estimates = {}
+    for name, method in METHODS.items():
+        try:
+            with collect():
+                estimates[name] = method(experience, time)
+        except ActuarialError as error:
+            note(f"{name} could not be fitted. {error}")
+            estimates[name] = np.full(len(experience.classes.names), np.nan)
+    return estimates
+
+
+@dataclass(frozen=True, eq=False)
+class Holdout:
+    """The latest period's weight and ratio by class, and each method's predictions from the earlier periods."""
+
+    period: Label
+    weight: FloatArray
+    actual: FloatArray
+    predicted: dict[str, FloatArray]
+
+    def scores(self) -> dict[str, dict[str, float]]:
+        """Those of each method that could be fitted. The incumbent charges each class its own mean."""
+        losses, incumbent = self.weight * self.actual, self.weight * self.predicted["own_mean"]
+        return {
+            name: holdout_scores(losses, self.weight * ratios, self.weight, incumbent)
+            for name, ratios in self.predicted.items()
+            if not np.isnan(ratios).any()
+        }
+
+
+def hold_out_latest(experience: Experience) -> Holdout:
+    """Fit every method without the latest period."""
+    times = experience.times
+    latest = float(times[experience.observed].max())
+    earlier = replace(experience, weights=experience.weights * (times < latest))
+    held = replace(experience, weights=experience.weights * (times == latest))
+    if not earlier.observed.any():
+        raise InputError("A hold-out test needs data for two periods or more.")
+    return Holdout(latest, held.class_weights, held.class_means, estimates_by_method(earlier, latest))

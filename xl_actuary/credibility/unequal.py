@@ -1,0 +1,60 @@
+"""Credibility where some classes are far more volatile than others (after Klugman 1987, section 5.1)."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.errors import InputError
+from xl_actuary.core.lazy import special
+from xl_actuary.core.notes import note
+from xl_actuary.credibility.experience import Experience
+from xl_actuary.credibility.hierarchy import Credibility, buhlmann_straub
+from xl_actuary.fitting.likelihood import maximize
+
+# Beyond this many degrees of freedom the classes' variances are equal for any practical purpose.
+_MOST_FREEDOM = 1e4
+
+
+@dataclass(frozen=True, eq=False)
+class UnequalCredibility(Credibility):
+    """`within_variance` is the typical class's, and counts for `prior_freedom` periods against a class's own."""
+
+    class_variances: FloatArray
+    prior_freedom: float
+
+
+def unequal_variances(
+    experience: Experience, *, between_variance: float | None = None, complement: float | None = None
+) -> UnequalCredibility:
+    """Iterative Bühlmann-Straub credibility, with each class's own variance blended with the typical one."""
+    squares, freedom = experience.class_squares, experience.class_freedom
+    # A constant class leaves rounding error, not a variance.
+    varying = squares > 1e-24 * experience.class_weights * experience.class_means**2
+    if np.count_nonzero(varying) < 2:
+        raise InputError("Unequal variances need two or more classes whose ratios vary. Use another method.")
+    typical, prior = _variance_distribution(squares[varying] / freedom[varying], freedom[varying])
+    variances = (prior * typical + squares) / (prior + freedom)
+    precise = replace(experience, weights=experience.weights / variances[experience.classes.codes])
+    fit = buhlmann_straub(
+        precise, "iterative", within_variance=1.0, between_variance=between_variance, complement=complement
+    )
+    classes = replace(fit.classes, weight=experience.class_weights)
+    return UnequalCredibility((*fit.tiers[:-1], classes), fit.collective, typical, variances, prior)
+
+
+def _variance_distribution(variances: FloatArray, freedom: FloatArray) -> tuple[float, float]:
+    """The s and d of variances that follow s·F(freedom, d), by maximum likelihood."""
+    unit = float(np.median(variances))
+
+    def log_likelihood(point: FloatArray) -> float:
+        scale, prior = unit * np.exp(point[0]), 1 / point[1]
+        odds = freedom * variances / (prior * scale)
+        terms = freedom * np.log(odds) - (freedom + prior) * np.log1p(odds)
+        return float(np.sum(terms / 2 - special.betaln(freedom / 2, prior / 2)))
+
+    bounds = {"spread": (1 / _MOST_FREEDOM, 100.0)}
+    best = maximize(log_likelihood, [0, 0.25], ["scale", "spread"], bounds=bounds, subject="The fit of the variances")
+    if best.estimates[1] <= 1 / _MOST_FREEDOM:
+        note("The classes' variances differ no more than chance explains, so they are treated as nearly equal.")
+    return unit * float(np.exp(best.estimates[0])), 1 / float(best.estimates[1])
