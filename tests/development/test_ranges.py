@@ -136,7 +136,7 @@ def test_the_bootstraps_outputs_come_from_the_same_runs():
 
 
 def test_the_bootstrap_keeps_the_sign_of_falling_amounts():
-    triangle = labelled(simulated(8, 8) * np.array([4, 2, 1.3, 1, 0.8, 0.7, 0.6, 0.55]))
+    triangle = labelled((np.diff(simulated(8, 8), prepend=0) * [4, 1, -1, -2, 1, -2, -1, -1]).cumsum(axis=1))
     reserve = table("XA_CHAINLADDER", triangle)["reserve"]
     result = table("XA_BOOTSTRAP", triangle)
     # The mean of 10,000 runs is itself uncertain by 1% of the standard error.
