@@ -1,0 +1,48 @@
+"""Limits on how far a town moves from its old territory. Territories are whole numbers in order of cost."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.checks import non_negative, positive
+from xl_actuary.core.errors import InputError
+from xl_actuary.core.labels import listed
+from xl_actuary.core.notes import note
+
+
+def cap_steps(old: FloatArray, new: FloatArray, max_steps: int = 1) -> FloatArray:
+    """Move at most so many territories either way."""
+    return np.asarray(np.clip(new, old - max_steps, old + max_steps))
+
+
+def damp(old: FloatArray, new: FloatArray) -> FloatArray:
+    """The Massachusetts rule of 1986: ignore a move of one step, and cut any longer one to a step."""
+    return np.asarray(old + np.sign(new - old) * (np.abs(new - old) > 1))
+
+
+def cap_rates(
+    old: FloatArray,
+    new: FloatArray,
+    max_increase: float,
+    rates: Mapping[float, float],
+    old_rates: Mapping[float, float] | None = None,
+) -> FloatArray:
+    """Step each rising town back toward its old territory until its rate rises by `max_increase` or less."""
+    numbers = np.array(sorted(rates))
+    by_number = positive("rates", [rates[number] for number in numbers])
+    _rates_of(new, rates, "rates")
+    before = _rates_of(old, old_rates, "old_rates") if old_rates else _rates_of(old, rates, "rates")
+    ceiling = before * (1 + non_negative("max_increase", max_increase)) * (1 + 1e-12)
+    capped = np.minimum(old, new)
+    for number, rate in zip(numbers, by_number, strict=True):
+        capped = np.where((old < number) & (number <= new) & (rate <= ceiling), number, capped)
+    if over := np.count_nonzero(_rates_of(capped, rates, "rates") > ceiling):
+        note(f"The rate still rises by more than the cap for {over:,} of the towns, though they do not move up.")
+    return capped
+
+
+def _rates_of(territories: FloatArray, rates: Mapping[float, float], name: str) -> FloatArray:
+    if missing := sorted(set(territories.tolist()) - set(rates)):
+        raise InputError(f"{name} has no rate for territory {listed(missing)}. Add it.")
+    return positive(name, [rates[territory] for territory in territories.tolist()])
