@@ -62,6 +62,14 @@ def suggest(given: object, known: Iterable[object]) -> str:
     return f"Choose from: {listed(names.values(), 12)}."
 
 
+def find_label(argument: str, given: object, known: Sequence[Label]) -> int:
+    """The position in `known` of the label that an argument names."""
+    keys = list(map(label_key, known))
+    if label_key(given) not in keys:
+        raise InputError(f'{argument} names "{show(given)}", which is not in the data. {suggest(given, known)}')
+    return keys.index(label_key(given))
+
+
 @dataclass(frozen=True, eq=False)
 class Labels:
     """A column of labels, held as positions in the sorted list of its distinct names."""
