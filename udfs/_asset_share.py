@@ -5,8 +5,7 @@ from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 
-from xl_actuary.cells import Between, Grid, LabelList, Numbers, Reader
-from xl_actuary.cells.readers import matrix_body
+from xl_actuary.cells import Between, Grid, LabelList, Numbers
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import one_each
 from xl_actuary.core.errors import InputError
@@ -16,29 +15,10 @@ from xl_actuary.pricing.asset_share.classes import MOST_TERMS
 from xl_actuary.pricing.asset_share.schedules import Compounding
 from xl_actuary.pricing.asset_share.single_class import PersistencyBasis
 
+from ._blocks import Block, LabelledMatrix
+
 Terms: TypeAlias = Annotated[int, Between(1, MOST_TERMS)]
 Lag: TypeAlias = Annotated[float, Between(0, 100)]
-
-
-@dataclass(frozen=True)
-class Block:
-    """Numbers, with the labels down their side and along their top, if they have any."""
-
-    values: FloatArray
-    side: tuple[Label, ...]
-    top: tuple[Label, ...]
-
-    @classmethod
-    def read(cls, grid: Grid) -> "Block":
-        grid = grid.trimmed()
-        blank_corner = min(grid.height, grid.width) > 1 and not grid.filled[0, 0]
-        body = grid.part(slice(1, None), slice(1, None)) if blank_corner else matrix_body(grid)
-        side = tuple(grid.label(row, 0) for row in range(body.top, grid.height)) if body.left else ()
-        top = tuple(grid.label(0, column) for column in range(body.left, grid.width)) if body.top else ()
-        return cls(body.numbers(), side, top)
-
-
-ByClass: TypeAlias = Annotated[Block, Reader("matrix", Block.read)]
 
 
 @dataclass(frozen=True)
@@ -118,14 +98,14 @@ class ClassOptions(CommonOptions):
         classes: The names of the classes, if transitions has none.
     """
 
-    fixed_expense: ByClass | None = None
+    fixed_expense: LabelledMatrix | None = None
     profit: Numbers | None = None
-    loss_trend: ByClass | None = None
+    loss_trend: LabelledMatrix | None = None
     terms: Terms | None = None
     priced_as: Grid | None = None
     loss_lag: Lag = 1.0
-    renewal_expense: ByClass | None = None
-    capital: ByClass | None = None
+    renewal_expense: LabelledMatrix | None = None
+    capital: LabelledMatrix | None = None
     classes: LabelList | None = None
 
     def model(self, transitions: Block, loss: Block, discount_rate: FloatArray) -> ClassModel:

@@ -11,7 +11,8 @@ from xl_actuary.core.labels import show
 from xl_actuary.pricing import asset_share as lifetime
 from xl_actuary.pricing.asset_share import ClassPremiums, Exhibit
 
-from ._asset_share import ByClass, ClassOptions, PolicyOptions, Terms
+from ._asset_share import ClassOptions, PolicyOptions, Terms
+from ._blocks import LabelledMatrix
 
 _EXHIBIT = (
     "premium loss variable_expense fixed_expense persistency cumulative_persistency profit discount_factor "
@@ -126,8 +127,8 @@ def traditional_premium(
 
 @worksheet_function(source="McNulty (2013)", cached=True)
 def asset_share_classes(
-    transitions: ByClass,
-    loss: ByClass,
+    transitions: LabelledMatrix,
+    loss: LabelledMatrix,
     discount_rate: Numbers,
     *,
     assumptions: ClassOptions,

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from xl_actuary.core.arrays import FloatArray, IntArray
 from xl_actuary.core.checks import non_negative, probability, require
 from xl_actuary.core.errors import InputError, NumericalError
-from xl_actuary.core.labels import Label, label_key, show, suggest
+from xl_actuary.core.labels import Label, find_label, label_key, show
 from xl_actuary.core.notes import note, undefined
 from xl_actuary.pricing._rates import annual_rate, permissible_ratio
 from xl_actuary.pricing.asset_share.chain import Chain
@@ -59,10 +59,7 @@ class ClassModel:
 
     def position(self, argument: str, name: Label | None) -> int:
         """Where a class stands; the first, if none is named."""
-        keys = [label_key(known) for known in self.names]
-        if name is not None and label_key(name) not in keys:
-            raise InputError(f'{argument} names "{show(name)}", which is not a class. {suggest(name, self.names)}')
-        return 0 if name is None else keys.index(label_key(name))
+        return 0 if name is None else find_label(argument, name, self.names)
 
     @cached_property
     def payers(self) -> IntArray:

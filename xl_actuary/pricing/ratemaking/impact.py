@@ -1,0 +1,64 @@
+"""What a rate change does to policyholders, and limits on it."""
+
+from bisect import bisect_left
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_actuary.core.arrays import FloatArray, IntArray
+from xl_actuary.core.checks import finite, non_negative, positive, probability, require
+from xl_actuary.core.errors import NumericalError
+
+
+@dataclass(frozen=True)
+class Capped:
+    """Premiums after capping. `factor` multiplied the proposed premiums first, to win back what the caps cost."""
+
+    premium: FloatArray
+    factor: float
+
+
+def cap_changes(
+    current: ArrayLike,
+    proposed: ArrayLike,
+    *,
+    max_increase: float | None = None,
+    max_decrease: float | None = None,
+    rebalance: bool = False,
+    weights: ArrayLike = 1.0,
+) -> Capped:
+    """Hold each policy's change within limits; with `rebalance`, keep the proposed total as well."""
+    current, proposed = positive("current", current), positive("proposed", proposed)
+    counts = np.broadcast_to(non_negative("weights", weights), current.shape)
+    require("The sum of weights", counts.sum(), counts.any(), "above 0")
+    floor = current * (0 if max_decrease is None else 1 - probability("max_decrease", max_decrease))
+    ceiling = current * (np.inf if max_increase is None else 1 + non_negative("max_increase", max_increase))
+    factor = _rebalancing_factor(proposed, floor, ceiling, counts) if rebalance else 1.0
+    return Capped(np.clip(factor * proposed, floor, ceiling), factor)
+
+
+def _rebalancing_factor(proposed: FloatArray, floor: FloatArray, ceiling: FloatArray, counts: FloatArray) -> float:
+    """The total is linear in the factor between the points where a policy meets a limit, so the root is exact."""
+    target = counts @ proposed
+
+    def surplus(factor: float) -> float:
+        amount = float(counts @ np.clip(factor * proposed, floor, ceiling) - target)
+        return 0.0 if abs(amount) <= 1e-12 * target else amount
+
+    if surplus(1) == 0:
+        return 1.0
+    knots = np.unique(np.concatenate([[0, 1], floor / proposed, ceiling / proposed]))
+    knots = knots[np.isfinite(knots)]
+    if surplus(0) > 0 or surplus(knots[-1]) < 0:
+        raise NumericalError("The overall change lies outside the caps, so no rebalancing reaches it. Widen the caps.")
+    pair = knots[max(bisect_left(knots, 0.0, key=surplus) - 1, 0) :][:2]
+    return float(np.interp(0, list(map(surplus, pair)), pair))
+
+
+def change_bands(changes: ArrayLike, edges: ArrayLike) -> IntArray:
+    """The band of each change: 0 up to and including the first edge, and so on."""
+    edges = np.atleast_1d(finite("bands", edges))
+    require("bands", edges, np.diff(edges, prepend=-np.inf) > 0, "in rising order")
+    # A change capped at an edge must not cross it by a rounding error.
+    return np.asarray(np.searchsorted(edges + 1e-12, finite("changes", changes)))

@@ -1,0 +1,96 @@
+"""The overall rate change, by the loss ratio and pure premium methods."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.checks import finite, non_negative, one_each, positive, probability, require
+from xl_actuary.core.errors import InputError
+from xl_actuary.core.notes import note
+from xl_actuary.pricing._rates import annual_rate, permissible_ratio, rate_change
+
+
+def loss_ratio_change(loss_ratio: float, fixed_expense: float, variable_expense: float, profit: float) -> float:
+    """The indicated change. Expenses and profit are shares of premium."""
+    cost = non_negative("loss_ratio", loss_ratio) + probability("fixed_expense", fixed_expense)
+    return float(cost / permissible_ratio(variable_expense, profit) - 1)
+
+
+def pure_premium_rate(pure_premium: float, fixed_expense: float, variable_expense: float, profit: float) -> float:
+    """The indicated average premium. The pure premium and the fixed expense are per exposure."""
+    cost = non_negative("pure_premium", pure_premium) + non_negative("fixed_expense", fixed_expense)
+    return float(cost / permissible_ratio(variable_expense, profit))
+
+
+def trended_present_rates(
+    last_indicated: float, last_taken: float, years: float, loss_trend: float = 0.0, premium_trend: float = 0.0
+) -> float:
+    """A complement of credibility: the part of the last indication not taken, trended over `years`."""
+    residual = (1 + rate_change("last_indicated", last_indicated)) / (1 + rate_change("last_taken", last_taken))
+    net_trend = (1 + annual_rate("loss_trend", loss_trend)) / (1 + annual_rate("premium_trend", premium_trend))
+    return float(residual * net_trend ** non_negative("The time since the last review", years) - 1)
+
+
+def credibility_weighted(own: ArrayLike, complement: ArrayLike, credibility: ArrayLike) -> FloatArray:
+    weight = probability("credibility", credibility)
+    return weight * finite("own", own) + (1 - weight) * finite("complement", complement)
+
+
+@dataclass(frozen=True)
+class Indication:
+    """Both methods on the same data. The amounts per exposure are None without exposures."""
+
+    weights: FloatArray
+    loss_ratio: float
+    fixed_expense: float
+    permissible_ratio: float
+    change: float
+    average_premium: float | None = None
+    pure_premium: float | None = None
+    indicated_premium: float | None = None
+
+
+def indicate(
+    premium: ArrayLike,
+    loss: ArrayLike,
+    *,
+    fixed_expense: float = 0.0,
+    variable_expense: float = 0.0,
+    profit: float = 0.0,
+    weights: ArrayLike | None = None,
+    exposure: ArrayLike | None = None,
+    fixed_per_exposure: float = 0.0,
+    modelled_loss_ratio: float = 0.0,
+) -> Indication:
+    """The indication from each year's projected premium, and projected loss with its adjustment expense.
+
+    `weights` apply to the years' loss ratios; by default they are the premiums. `fixed_per_exposure` adds to the
+    ratio `fixed_expense`, and `modelled_loss_ratio` to the experience.
+    """
+    premium = np.atleast_1d(positive("premium", premium))
+    loss = one_each("loss", finite("loss", loss), len(premium), "year")
+    shares = premium / premium.sum() if weights is None else _shares(weights, len(premium))
+    loss_ratio = float(shares @ (loss / premium) + non_negative("modelled_loss_ratio", modelled_loss_ratio))
+    fixed = float(probability("fixed_expense", fixed_expense))
+    average = pure = indicated = None
+    if exposure is not None:
+        # Averaging exposure per unit of premium, with the same weights, keeps the two methods equal.
+        average = 1 / float(shares @ (positive("exposure", exposure) / premium))
+        fixed += float(non_negative("fixed_per_exposure", fixed_per_exposure)) / average
+        pure = loss_ratio * average
+        indicated = pure_premium_rate(pure, fixed * average, variable_expense, profit)
+    elif fixed_per_exposure:
+        raise InputError("fixed_per_exposure needs exposure. Give it, or give fixed_expense as a share of premium.")
+    change = loss_ratio_change(loss_ratio, fixed, variable_expense, profit)
+    permissible = float(permissible_ratio(variable_expense, profit))
+    return Indication(shares, loss_ratio, fixed, permissible, change, average, pure, indicated)
+
+
+def _shares(weights: ArrayLike, years: int) -> FloatArray:
+    given = one_each("weights", non_negative("weights", weights), years, "year")
+    require("The sum of weights", given.sum(), given.sum() > 0, "above 0")
+    if abs(given.sum() - 1) > 1e-9:
+        note(f"weights sum to {given.sum():g}, and were scaled to sum to 1.")
+    return np.asarray(given / given.sum())
