@@ -1,0 +1,38 @@
+"""The least squares exponential trend."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.checks import positive, require
+
+
+@dataclass(frozen=True)
+class ExponentialTrend:
+    """An annual trend with its fitted values. `std_error` needs three points and `r_squared` some variation."""
+
+    trend: float
+    std_error: float | None
+    r_squared: float | None
+    fitted: FloatArray
+
+
+def exponential_trend(values: ArrayLike, points: int | None = None, per_year: float = 1.0) -> ExponentialTrend:
+    """Regress the logs of the latest `points` of some equally spaced values, oldest first, on time."""
+    logs = np.log(positive("values", values)).ravel()
+    require("The number of values", len(logs), len(logs) >= 2, "2 or more")
+    points = len(logs) if points is None else points
+    require("points", points, 2 <= points <= len(logs), f"from 2 to the {len(logs):,} values given")
+    logs = logs[-points:]
+    time = (np.arange(points) - (points - 1) / 2) / positive("per_year", per_year)
+    centred = logs - logs.mean()
+    slope = time @ centred / (time @ time)
+    residual = np.sum((centred - slope * time) ** 2)
+    return ExponentialTrend(
+        trend=float(np.expm1(slope)),
+        std_error=float(np.exp(slope) * np.sqrt(residual / (points - 2) / (time @ time))) if points > 2 else None,
+        r_squared=float(1 - residual / (centred @ centred)) if np.ptp(logs) else None,
+        fitted=np.exp(logs.mean() + slope * time),
+    )

@@ -1,0 +1,61 @@
+"""Preparing drivers of loss costs, and the effect of a changing mix (Schmid 2013)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_actuary.core.arrays import FloatArray, IntArray
+from xl_actuary.core.checks import finite, non_negative, one_each, positive, require
+from xl_actuary.core.errors import InputError
+from xl_actuary.core.notes import note, undefined
+
+
+def annual_log_growth(
+    dates: object, levels: ArrayLike, *, policy_year: bool = True, difference: bool = False
+) -> tuple[IntArray, FloatArray]:
+    """Years and their log growth, from one level a quarter.
+
+    Policy year t takes the second quarter of t + 1 over that of t; accident year t, the fourth of t over that of
+    t - 1. `difference` gives the change in growth from the year before.
+    """
+    quarters = np.atleast_1d(np.asarray(dates, "datetime64[M]")).astype(np.intp) // 3
+    logs = np.log(one_each("levels", positive("levels", levels), len(quarters), "date"))
+    if len(np.unique(quarters)) < len(quarters):
+        raise InputError("dates has two entries in one quarter. Give one level for each quarter.")
+    used = np.flatnonzero(quarters % 4 == (1 if policy_year else 3))
+    used = used[np.argsort(quarters[used])]
+    years, values = 1970 + quarters[used] // 4 - policy_year, logs[used]
+    for _ in range(1 + difference):
+        consecutive = np.diff(years) == 1
+        if not consecutive.all():
+            note("Some quarters are missing, so the years that need them are left out.")
+        years, values = years[1:][consecutive], np.diff(values)[consecutive]
+    if not len(years):
+        raise InputError(f"dates needs quarter {2 if policy_year else 4} of {2 + difference} years in a row.")
+    return years, values
+
+
+@dataclass(frozen=True)
+class MixEffect:
+    """By period: the overall rate, the rate at the base period's mix, and the share of the change due to mix."""
+
+    actual: FloatArray
+    fixed_mix: FloatArray
+    mix_share: FloatArray
+
+
+def mix_effect(rates: ArrayLike, exposure: ArrayLike, base: int = 0) -> MixEffect:
+    """From rates and exposures with a row for each period and a column for each class; `base` is a position."""
+    rates, exposure = np.atleast_2d(finite("rates", rates), non_negative("exposure", exposure))
+    if rates.shape != exposure.shape:
+        raise InputError("rates and exposure must be the same size: a row for each period, a column for each class.")
+    totals = exposure.sum(axis=1)
+    require("Each period's total exposure", totals, totals > 0, "above 0")
+    shares = exposure / totals[:, np.newaxis]
+    actual, fixed = (shares * rates).sum(axis=1), rates @ shares[base]
+    change = actual - actual[base]
+    unchanged = np.abs(change) <= 1e-12 * np.abs(actual).max()
+    if unchanged.sum() > 1:
+        undefined("The overall rate is the same as in the base period.", at="mix_share")
+    return MixEffect(actual, fixed, (actual - fixed) / np.where(unchanged, np.nan, change))
