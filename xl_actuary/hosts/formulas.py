@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 _TEXT = r'"(?:[^"]|"")*"'
 _QUOTED_NAME = r"'(?:[^']|'')*'"
@@ -35,6 +35,7 @@ class Call:
     function: str
     arguments: Sequence[object]
     options: Mapping[str, object] = field(default_factory=dict)
+    fallback: str = ""
 
     @classmethod
     def of(cls, function: str, /, *arguments: object, **options: object) -> Call:
@@ -43,15 +44,20 @@ class Call:
 
     def using(self, **options: object) -> Call:
         """The call with more options, given as formula text."""
-        return Call(self.function, self.arguments, {**self.options, **options})
+        return replace(self, options={**self.options, **options})
 
     def pick(self, **options: object) -> Call:
         """The call with more options, given as values."""
         return self.using(**{name: literal(value) for name, value in options.items()})
 
+    def otherwise(self, fallback: str) -> Call:
+        """The call with `fallback`, which is formula text, in place of each error that it gives."""
+        return replace(self, fallback=fallback)
+
     def __str__(self) -> str:
         pairs = [part for name, value in self.options.items() for part in (literal(name), value)]
-        return f"{self.function}({','.join(map(str, [*self.arguments, *pairs]))})"
+        text = f"{self.function}({','.join(map(str, [*self.arguments, *pairs]))})"
+        return f"IFERROR({text},{self.fallback})" if self.fallback else text
 
 
 def calls_in(formula: str) -> list[str]:

@@ -12,7 +12,7 @@ from xl_actuary.templates.kit.canvas import DEFAULT_WIDTH, Canvas, Formula
 from xl_actuary.templates.kit.rules import Rule
 from xl_actuary.templates.kit.styles import Style
 
-_PLACEHOLDER = re.compile(r"\{([a-z]\w*)(?:\.(above|below|all))?\}")
+_PLACEHOLDER = re.compile(r"\{([a-z]\w*)(?:\.(above|below|all|earlier))?\}")
 
 
 @dataclass(frozen=True)
@@ -20,8 +20,8 @@ class Column:
     """One column. Give one of `spill`, `formula`, `cells` and `entry`; or none, if a spill on its left covers it.
 
     In formulas `{key}` is that column's cell in the same row, `{key.above}` and `{key.below}` are its
-    neighbours, `{key.all}` is the whole column and `{n}` counts rows from 1. In `note`, `{key}` is the
-    column's number.
+    neighbours, `{key.earlier}` is the rows above, `{key.all}` is the whole column and `{n}` counts rows
+    from 1. In `note`, `{key}` is the column's number.
 
     Attributes:
         spill: A call whose result fills the column. It is asked for its Total row if the table has one.
@@ -136,9 +136,7 @@ def _contents(table: LaidTable, column: Column) -> Sequence[Any]:
 def _filled_down(table: LaidTable, column: Column, down: int) -> str:
     text, first, label = column.formula, table.columns[0], _label_cell(table, down)
     if table.has_total and column is not first:
-        header = table[column.key].part(-1)
-        above = f"{header.absolute[1:]}:{header.part(down).a1}"
-        total = f"SUM({above})" if column.total == "sum" else column.total or '""'
+        total = f"SUM({{{column.key}.earlier}})" if column.total == "sum" else column.total or '""'
         if first.cells:
             text = total if down == table.body.height - 1 else text
         else:
@@ -157,6 +155,8 @@ def _resolve(table: LaidTable, formula: str, down: int) -> str:
         if match[1] == "n":
             return f"(ROW()-ROW({table.body.part(-1).absolute}))"
         area = table[match[1]]
+        if match[2] == "earlier":
+            return f"{area.part(-1).absolute[1:]}:{area.part(down - 1).a1}"
         return area.absolute if match[2] == "all" else area.part(down + {"above": -1, "below": 1}.get(match[2], 0)).a1
 
     return _PLACEHOLDER.sub(reference, formula)
