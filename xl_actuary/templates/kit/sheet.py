@@ -69,19 +69,22 @@ class Sheet:
         """A calculated cell, named unless `name` is ""."""
         return self._labelled(label, name, Formula(str(formula)), style, hint, 1)
 
-    def selections(self, *items: tuple[str, str, str | Call, Style]) -> LaidTable:
+    def selections(
+        self, *items: tuple[str, str, str | Call, Style], overruled: Sequence[tuple[float | None, str | None]] = ()
+    ) -> LaidTable:
         """Judgment on single figures: each (name, label, indicated, style) can be overruled, with a reason.
 
-        `name` is the selection in force, and `name` + "Override" its input cell.
+        `name` is the selection in force, and `name` + "Override" its input cell. `overruled` gives the sample's
+        overrule and reason for the first items.
         """
         columns = [
             Column(
                 "item", "", styles.TEXT, cells=[item[1] for item in items], width=_label_width(*(i[1] for i in items))
             ),
             Column("indicated", "Indicated", styles.GENERAL, cells=[f"={item[2]}" for item in items]),
-            Column("override", "Overrule", styles.GENERAL, entry=()),
+            Column("override", "Overrule", styles.GENERAL, entry=[value for value, _ in overruled]),
             Column("selected", "Selected", styles.GENERAL, formula='IF({override}="",{indicated},{override})'),
-            Column("reason", "Reason", styles.REMARK, entry=(), width=36),
+            Column("reason", "Reason", styles.REMARK, entry=[reason for _, reason in overruled], width=36),
         ]
         table = self.table(columns, len(items), numbered=False)
         for down, (name, _, _, style) in enumerate(items):
