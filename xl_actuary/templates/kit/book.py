@@ -88,16 +88,20 @@ class Book:
 
         `rows` is a formula for how many rows to copy, if not all that are in use.
         """
+        wanted = [next(column for column in table.columns if column.key == key) for key in keys]
+        columns = [Column(item.key, item.header, item.style, spill=table.data(item.key, rows)) for item in wanted]
+        return self.chart_columns(table.body.sheet, table.body.height, columns)
+
+    def chart_columns(self, heading: str, rows: int, columns: Sequence[Column]) -> list[Area]:
+        """Spills that only a chart shows, on the sheet of chart data."""
         if self._chart_data is None:
             self._chart_data = Sheet("Chart data", "Data behind the charts")
         else:
             self._chart_data.beside()
-        self._chart_data.heading(table.body.sheet)
-        wanted = [next(column for column in table.columns if column.key == key) for key in keys]
-        columns = [Column(item.key, item.header, item.style, spill=table.data(item.key, rows)) for item in wanted]
-        copy = self._chart_data.table(columns, table.body.height, numbered=False)
+        self._chart_data.heading(heading)
+        table = self._chart_data.table(columns, rows, numbered=False)
         self._chart_data.canvas.entry_edges.clear()
-        return [copy[key] for key in keys]
+        return [table[column.key] for column in columns]
 
     def to_bytes(self) -> bytes:
         """The .xlsx file, with every result stored so that a previewer shows it."""
