@@ -24,10 +24,10 @@ class Block:
         grid = grid.trimmed()
         blank_corner = min(grid.height, grid.width) > 1 and not grid.filled[0, 0]
         body = grid.part(slice(1, None), slice(1, None)) if blank_corner else matrix_body(grid)
-        named = name_key(grid.label(0, 0)) in ("year", "period")
-        if not body.top and body.height > 1 and are_years(body.values[0]):
+        corner = name_key(grid.label(0, 0))
+        if not body.top and body.height > 1 and (corner in ("category", "class") or are_years(body.values[0])):
             body = body.part(slice(1, None))
-        if not body.left and body.width > 1 and (named or are_years(body.values[:, 0])):
+        if not body.left and body.width > 1 and (corner in ("year", "period") or are_years(body.values[:, 0])):
             body = body.part(columns=slice(1, None))
         side = tuple(grid.label(row, 0) for row in range(body.top, grid.height)) if body.left else ()
         top = tuple(grid.label(0, column) for column in range(body.left, grid.width)) if body.top else ()

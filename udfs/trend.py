@@ -5,7 +5,17 @@ from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 
-from xl_actuary.cells import Between, Grid, Numbers, Outputs, Reader, Table, worksheet_function
+from xl_actuary.cells import (
+    Between,
+    Grid,
+    LabelColumn,
+    NumberColumn,
+    Numbers,
+    Outputs,
+    Reader,
+    Table,
+    worksheet_function,
+)
 from xl_actuary.cells.readers import matrix_body, reader_for
 from xl_actuary.core.arrays import FloatArray, IntArray
 from xl_actuary.core.checks import require
@@ -62,18 +72,21 @@ class SelectionOptions:
 
 
 @worksheet_function()
-def trend_exp(values: Numbers, *, points: Numbers | None = None, per_year: _Points = 1) -> Outputs:
+def trend_exp(
+    values: NumberColumn, *, points: Numbers | None = None, per_year: _Points = 1, labels: LabelColumn | None = None
+) -> Outputs:
     """The annual exponential trend of a series, by least squares on its logarithms.
 
     Args:
         values: Positive values at equal intervals, oldest first.
         points: How many of the latest values to fit; by default all. A list gives a trend for each.
         per_year: Points in a year, such as 4 for quarters.
+        labels: The date or name of each value, for the output "fitted".
 
     Outputs:
         trend: One trend for each number of points, without a header.
         table: Each number of points with its trend, standard error and R-squared.
-        fitted: Each value beside the curve fitted to the first number of points.
+        fitted: The values that the first trend is fitted to, beside its curve.
 
     Example:
         =XA_TREND_EXP({100;104;107;113;116}, "points", {5;3})
@@ -90,11 +103,11 @@ def trend_exp(values: Numbers, *, points: Numbers | None = None, per_year: _Poin
         for count, skip in zip(counts, too_long, strict=True)
     ]
     columns = {name: [getattr(fit, name) for fit in fits] for name in ("trend", "std_error", "r_squared")}
-    fitted = [None] * (len(values) - len(fits[0].fitted)) + fits[0].fitted.tolist()
+    names, latest = labels.tolist() if labels else range(1, len(values) + 1), slice(-len(fits[0].fitted), None)
     return {
         "trend": lambda: np.array(columns["trend"]),
         "table": lambda: Table({"points": counts, **columns}),
-        "fitted": lambda: Table({"point": range(1, len(values) + 1), "value": values, "fitted": fitted}),
+        "fitted": lambda: Table({"point": names[latest], "value": values[latest], "fitted": fits[0].fitted}),
     }
 
 

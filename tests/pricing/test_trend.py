@@ -25,10 +25,7 @@ def test_the_fit_agrees_with_scipy():
     peer = stats.linregress(np.arange(8) / 4, np.log(PURE[-8:]))
     expected = [8, np.expm1(peer.slope), np.exp(peer.slope) * peer.stderr, peer.rvalue**2]
     assert rows("XA_TREND_EXP", PURE, points=8, per_year=4, output="table")[1] == approx(expected)
-    assert table("XA_TREND_EXP", PURE, points=8, output="fitted")["fitted"][11:13] == [
-        "",
-        approx(np.exp(peer.intercept)),
-    ]
+    assert rows("XA_TREND_EXP", PURE, points=8, output="fitted")[1] == approx([13, PURE[12], np.exp(peer.intercept)])
     short = call("XA_TREND_EXP", [100, 110, 121], "points", [8, 3])
     assert "only 3" in short[0][0].reason and short[1] == approx([0.1])
 
