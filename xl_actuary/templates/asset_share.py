@@ -1,6 +1,7 @@
 """The asset share template: a policy's lifetime profit, and premiums when policies change class."""
 
 from xl_actuary.templates import _asset_share_classes as classes
+from xl_actuary.templates import _asset_share_demand as demand
 from xl_actuary.templates.kit import About, Book, Call, Chart, Column, LaidTable, Series, at_least, between, whole
 from xl_actuary.templates.kit.styles import CHANGE, FACTOR, FINE_PERCENT, LABEL, MONEY, PERCENT, WHOLE
 
@@ -47,9 +48,9 @@ RESULTS = [
 ]
 
 
-def at_premium(premium: object) -> Call:
+def at_premium(premium: object, persistency: object = "Persistency") -> Call:
     """The exhibit of the one-class inputs at some first-year premium."""
-    return Call.of("XA_ASSET_SHARE", premium, *POLICY, **OPTIONS)
+    return Call.of("XA_ASSET_SHARE", premium, "Loss", persistency, "DiscountRate", **OPTIONS)
 
 
 def statistic(premium: object, name: str) -> Call:
@@ -61,6 +62,7 @@ def build() -> Book:
     _inputs(book)
     _exhibit(book)
     _premium(book)
+    demand.add_sheet(book, at_premium)
     classes.add_sheets(book)
     return book
 

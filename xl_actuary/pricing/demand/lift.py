@@ -1,0 +1,70 @@
+"""Observed elasticities, band by band, from offers made before and after a rate change."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_actuary.core.arrays import FloatArray, IntArray
+from xl_actuary.core.checks import finite, non_negative, one_each, positive, require
+from xl_actuary.core.errors import InputError
+from xl_actuary.core.labels import Label, Labels, label_key, listed, show
+from xl_actuary.core.notes import note, undefined
+from xl_actuary.fitting.validation import equal_bands
+from xl_actuary.pricing.demand.curves import ElasticityKind, arc_elasticity
+
+
+@dataclass(frozen=True, eq=False)
+class ElasticityLift:
+    """`demand` and `price` have a row for before and one for after, and a column for each band."""
+
+    bands: IntArray
+    offers: FloatArray
+    demand: FloatArray
+    price: FloatArray
+
+    def mean(self, values: FloatArray) -> FloatArray:
+        """Each band's mean of a column, such as a model's elasticity."""
+        return np.asarray(np.bincount(self.bands, self.offers * values) / np.bincount(self.bands, self.offers))
+
+    def elasticity(self, kind: ElasticityKind = "classical") -> FloatArray:
+        usable = ((self.demand > 0) & (self.demand < 1)).all(axis=0)
+        if not usable.all():
+            undefined("A band needs offers taken and offers declined in both periods. Use fewer bins.")
+        result = np.full(usable.size, np.nan)
+        (demand, new_demand), (price, new_price) = self.demand[:, usable], self.price[:, usable]
+        result[usable] = arc_elasticity(demand, new_demand, price, new_price, kind)
+        return result
+
+
+def elasticity_lift(
+    score: ArrayLike,
+    response: ArrayLike,
+    price: ArrayLike,
+    periods: Labels | Iterable[Label],
+    *,
+    offers: ArrayLike = 1.0,
+    bins: int = 10,
+) -> ElasticityLift:
+    """Bands of about equal numbers of offers, in order of `score`."""
+    scores, taken, prices = finite("score", score), finite("response", response), positive("price", price)
+    offered = one_each("offers", non_negative("offers", offers), len(scores), "row")
+    require("response", taken, (taken >= 0) & (taken <= offered), 'from 0 to 1, or to the number of "offers"')
+    bands = equal_bands(scores, offered, bins)
+    count = int(bands.max()) + 1
+    cells = _is_after(Labels.of(periods)) * count + bands
+    made, won, charged = (np.bincount(cells, x, 2 * count).reshape(2, -1) for x in (offered, taken, offered * prices))
+    with np.errstate(invalid="ignore"):
+        return ElasticityLift(bands, offered, won / made, charged / made)
+
+
+def _is_after(periods: Labels) -> IntArray:
+    if len(periods.names) != 2:
+        raise InputError(f"periods must hold two values, for before and after, but holds {listed(periods.names)}.")
+    # These words sort against the order of time.
+    first = int(label_key(periods.names[1]) in ("before", "pre", "old", "prior"))
+    note(f'"{show(periods.names[first])}" is taken as the earlier period.')
+    return periods.codes ^ first
