@@ -58,7 +58,7 @@ def has_header(column: Grid, shape: Shape) -> bool:
 
 def align(members: Sequence[Member]) -> list[Grid]:
     """The ranges cut to the same rows. After the first, a single value serves for every row."""
-    ranges = [item for index, item in enumerate(members) if index == 0 or item.grid.cells.size > 1]
+    ranges = [item for index, item in enumerate(members) if index == 0 or item.keep_header or item.grid.cells.size > 1]
     known = [item for item in ranges if item.header is not None]
     settled = {
         id(item): item if item.header is not None else replace(item, header=_labels_have_header(item.grid, known))
