@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import count
 from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xl_actuary.core.arrays import FloatArray, IntArray
 from xl_actuary.core.errors import InputError
@@ -23,10 +26,11 @@ _SEPARATORS = re.compile(r"[\s_-]+")
 
 def as_label(value: object) -> Label:
     """A value as a label: numbers as floats, whole numbers typed as text too, other text trimmed."""
-    if isinstance(value, bool | np.bool_):
-        return "TRUE" if value else "FALSE"
-    if isinstance(value, Real):
-        return float(value)
+    if not isinstance(value, str):  # asked first, as the other tests are slow
+        if isinstance(value, bool | np.bool_):
+            return "TRUE" if value else "FALSE"
+        if isinstance(value, Real):
+            return float(value)
     text = " ".join(str(value).split())
     return float(text) if _PLAIN_INTEGER.fullmatch(text) else text
 
@@ -82,17 +86,22 @@ class Labels:
         """Group values that match as labels. Names are sorted, so the order of rows never matters."""
         if isinstance(values, Labels):
             return values
-        items = values.tolist() if isinstance(values, np.ndarray) else list(values)
-        labels = {item: as_label(item) for item in set(items)}
-        if any(item is None or label == "" or label != label for item, label in labels.items()):
+        array = np.asarray(values) if hasattr(values, "dtype") else None
+        if array is not None and (numbered := _of_whole_numbers(array)) is not None:
+            return numbered
+        items = values.tolist() if hasattr(values, "tolist") else list(values)
+        # One pass numbers the distinct items; only those are then read as labels.
+        distinct: dict[Any, int] = defaultdict(count().__next__)
+        rows = np.fromiter(map(distinct.__getitem__, items), np.intp, len(items))
+        labels = list(map(as_label, distinct))
+        if None in distinct or any(label == "" or label != label for label in labels):
             raise InputError("A label is missing. Give every row one.")
-        keys = {label: label_key(label) for label in labels.values()}
+        keys = {label: label.casefold() if isinstance(label, str) else label_key(label) for label in labels}
         spelling: dict[str, Label] = {}
-        for label in sorted(keys, key=_sort_key):
+        for label in _in_order(keys):
             spelling.setdefault(keys[label], label)
         position = {key: code for code, key in enumerate(spelling)}
-        code_of = {item: position[keys[label]] for item, label in labels.items()}
-        return cls(tuple(spelling.values()), np.fromiter(map(code_of.__getitem__, items), np.intp, len(items)))
+        return cls(tuple(spelling.values()), np.array([position[keys[label]] for label in labels], np.intp)[rows])
 
     def __len__(self) -> int:
         return len(self.codes)
@@ -111,5 +120,22 @@ class Labels:
         return np.array([position.get(label_key(name), -1) for name in self.names], np.intp)[self.codes]
 
 
-def _sort_key(label: Label) -> tuple[bool, float, str, str]:
-    return (True, 0.0, label.casefold(), label) if isinstance(label, str) else (False, label, "", "")
+def _of_whole_numbers(values: NDArray[Any]) -> Labels | None:
+    """Codes such as class numbers, grouped by counting, if they lie close enough together for that."""
+    if values.dtype.kind not in "iuf" or values.ndim != 1 or values.size == 0:
+        return None
+    low, high = float(values.min()), float(values.max())
+    if not (high - low <= 4 * values.size and max(-low, high) < 1e15):
+        return None
+    whole = values.astype(np.intp, copy=False)
+    if values.dtype.kind == "f" and not np.array_equal(whole, values):
+        return None
+    offsets = whole - int(low)
+    present = np.bincount(offsets) > 0
+    return Labels(tuple((np.flatnonzero(present) + low).tolist()), (np.cumsum(present) - 1)[offsets])
+
+
+def _in_order(labels: Collection[Label]) -> list[Label]:
+    """Numbers first, then text without regard to case."""
+    texts = sorted(label for label in labels if isinstance(label, str))
+    return [*sorted(label for label in labels if not isinstance(label, str)), *sorted(texts, key=str.casefold)]
