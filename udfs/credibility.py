@@ -1,13 +1,15 @@
 """Credibility by class: limited fluctuation, Bühlmann-Straub and Jewell."""
 
+from dataclasses import asdict
 from typing import Any, Literal
 
 from xl_actuary import credibility as models
-from xl_actuary.cells import Grid, Level, NumberColumn, Outputs, Table, worksheet_function
+from xl_actuary.cells import Grid, Level, NumberColumn, Numbers, Outputs, Table, worksheet_function
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import non_negative, positive
 from xl_actuary.core.errors import InputError
 from xl_actuary.credibility import Credibility, Experience, Tier, UnequalCredibility
+from xl_actuary.credibility.conjugate import Likelihood
 from xl_actuary.credibility.experience import parents
 
 from ._experience import Weighting, blank_if_missing, residual_table
@@ -48,6 +50,26 @@ def credibility_factor(
     if rule == "square_root":
         return models.square_root_credibility(volume, standard)
     return non_negative("volume", volume) / (volume + positive("standard", standard))
+
+
+@worksheet_function()
+def credibility_conjugate(
+    observations: Numbers, likelihood: Likelihood, prior: Numbers, *, known: float | None = None
+) -> Table:
+    """The exact Bayesian estimate for one risk whose prior is conjugate, as a credibility-weighted mean.
+
+    Args:
+        observations: The risk's claim counts or amounts, one for each period.
+        likelihood: Their distribution. For single_pareto the estimate is of the shape; otherwise, of the mean.
+        prior: The gamma's shape and rate, for the poisson's mean, the exponential's or gamma's rate or the Pareto's
+            shape; the normal's mean and standard deviation; or else the beta's two shapes, for the chance of success.
+        known: The likelihood's other parameter: the gamma's shape, the normal's standard deviation, the binomial's
+            trials, the negative binomial's successes or the Pareto's minimum.
+
+    Example:
+        =XA_CREDIBILITY_CONJUGATE({5;3;0;1;1}, "poisson", {3,3})
+    """
+    return Table.statistics(asdict(models.conjugate_credibility(observations, likelihood, prior, known)))
 
 
 @worksheet_function(source="Bühlmann and Straub (1970); Jewell (1975)", cached=True)
