@@ -1,6 +1,7 @@
 """Development of excess losses by retention and layer."""
 
-from dataclasses import asdict, fields
+from dataclasses import asdict, dataclass, fields
+from itertools import pairwise
 from typing import Annotated, Literal, TypeAlias
 
 import numpy as np
@@ -22,7 +23,7 @@ from xl_actuary.cells import (
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import positive, require
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.labels import listed, name_key, show, suggest
+from xl_actuary.core.labels import Label, listed, name_key, show, suggest
 from xl_actuary.core.notes import undefined
 from xl_actuary.development import Triangle, development_factors, excess
 from xl_actuary.development.excess import ClaimValuations, ExcessCurves
@@ -55,8 +56,29 @@ def _read_curves(grid: Grid) -> ExcessCurves:
 Curves: TypeAlias = Annotated[ExcessCurves, Reader("parameters", _read_curves)]
 
 
-def _by_retention(retentions: FloatArray, values: FloatArray) -> Table:
-    return Table.matrix("step", np.arange(1.0, len(values) + 1), retentions.tolist(), values)
+@dataclass(frozen=True)
+class StepOptions:
+    """How steps are labelled. It changes no figure.
+
+    Args:
+        first_age: The age in months at which the first step starts. With it steps read 27-39, not 1.
+        step_months: The length of a step, used with first_age.
+    """
+
+    first_age: Annotated[float, Between(0, 1_800)] | None = None
+    step_months: Annotated[float, Between(1, 120)] = 12.0
+
+    def labels(self, count: int, last: Label | None = None) -> list[Label]:
+        """Each step's number, or else its ages: from its start to its end, or to `last`."""
+        if self.first_age is None:
+            if self.step_months != 12:
+                raise InputError('"step_months" only labels the steps, and needs "first_age".')
+            return list(range(1, count + 1))
+        ages = self.first_age + self.step_months * np.arange(count + 1)
+        return [f"{show(start)}-{show(last or end)}" for start, end in pairwise(ages)]
+
+    def age_after(self, steps: int) -> float:
+        return (self.first_age or 0) + self.step_months * steps
 
 
 def _distinct(name: str, retentions: FloatArray) -> None:
@@ -137,8 +159,9 @@ def excess_dev_fit(
     *,
     base: float | None = None,
     max_retention: float | None = None,
-    use_steps: Numbers | None = None,
+    use_steps: SparseNumbers | None = None,
     b1: float | None = None,
+    naming: StepOptions,
 ) -> Outputs:
     """Curves that smooth excess development factors across retentions and across ages, for XA_EXCESS_LDF.
 
@@ -164,17 +187,19 @@ def excess_dev_fit(
     _distinct("retentions", retentions)
     if np.array_equal(factors[0], retentions):  # a header row of numbers, as XA_EXCESS_TRIANGLE gives
         factors = factors[1:]
+    if use_steps is not None:
+        use_steps = use_steps[~np.isnan(use_steps)]
     highest = np.inf if max_retention is None else max_retention
     fit = excess.fit_excess_curves(retentions, factors, base=base, max_retention=highest, use_steps=use_steps, b1=b1)
     parameters, (a, b) = asdict(fit.curves), fit.curves.coefficients(len(factors))
 
     def errors() -> Table:
         undefined("A factor from that step on is blank.")
-        return _by_retention(fit.retentions, fit.errors())
+        return Table.matrix("step", naming.labels(a.size, naming.age_after(a.size)), fit.retentions, fit.errors())
 
     return {
         "parameters": lambda: Table({"parameter": list(parameters), "estimate": list(parameters.values())}),
-        "steps": lambda: Table({"step": range(1, a.size + 1), "a": fit.a, "b": fit.b, "fitted_a": a, "fitted_b": b}),
+        "steps": lambda: Table({"step": naming.labels(a.size), "a": fit.a, "b": fit.b, "fitted_a": a, "fitted_b": b}),
         "errors": errors,
     }
 
@@ -188,6 +213,7 @@ def excess_ldf(
     cumulative: bool = False,
     anchor_retention: float | None = None,
     anchor_factors: SparseNumbers | None = None,
+    naming: StepOptions,
 ) -> Table:
     """Smoothed development factors excess of any retention: a row for each step and a column for each retention.
 
@@ -207,7 +233,11 @@ def excess_ldf(
         raise InputError('"anchor_retention" and "anchor_factors" go together. Give both, or neither.')
     anchor = None if anchor_retention is None or anchor_factors is None else (anchor_retention, anchor_factors)
     factors = parameters.factors(retentions, steps, anchor)
-    return _by_retention(retentions, np.apply_along_axis(to_ultimate, 0, factors) if cumulative else factors)
+    if cumulative:
+        return Table.matrix(
+            "step", naming.labels(steps, "ult"), retentions, np.apply_along_axis(to_ultimate, 0, factors)
+        )
+    return Table.matrix("step", naming.labels(steps), retentions, factors)
 
 
 @worksheet_function(source=SOURCE)
