@@ -95,24 +95,33 @@ class Sheet:
             self.canvas.name_area(f"{name}Override", table["override"].part(down))
         return table
 
-    def grid(self, name: str, values: Sequence[Sequence[Any]], size: tuple[int, int], style: Style) -> Area:
+    def grid(
+        self,
+        name: str,
+        values: Sequence[Sequence[Any]],
+        size: tuple[int, int],
+        style: Style,
+        header: Style = styles.GENERAL,
+    ) -> Area:
         """A named input block with room for `size` rows and columns, and a row and column of labels."""
         area = self.take(size[0] + 1, size[1] + 1)
         for row, column in area.positions():
             down, across = row - area.row, column - area.column
             value = values[down][across] if down < len(values) and across < len(values[down]) else None
-            look = style if down and across else styles.STRONG | (styles.GENERAL if across else styles.LABEL)
+            look = style if down and across else styles.STRONG | (header if across else styles.LABEL)
             self.canvas.put(area.part(down, across), value, look | styles.ENTRY)
         self.canvas.name_area(name, area)
         self.canvas.entry_edges += [area.part(area.height, width=area.width), area.part(0, area.width, area.height)]
         self.take()
         return area
 
-    def matrix(self, call: Call, size: tuple[int, int], style: Style, *, name: str = "") -> Area:
+    def matrix(
+        self, call: Call, size: tuple[int, int], style: Style, *, name: str = "", header: Style = styles.GENERAL
+    ) -> Area:
         """A spill with its own header row and label column, and room for `size` rows and columns more."""
         area = self.take(size[0] + 1, size[1] + 1)
         self.canvas.put(area.part(), Formula(str(call)), styles.LABEL)
-        self.canvas.paint(area.part(0, 1, width=area.width - 1), styles.GENERAL)
+        self.canvas.paint(area.part(0, 1, width=area.width - 1), header)
         self.canvas.paint(area.part(height=area.height), styles.LABEL)
         self.canvas.paint(area.part(1, 1, area.height - 1, area.width - 1), style)
         self.canvas.highlights.append((area.part(width=area.width), f'{area.part().a1}<>""', styles.SHOWN_HEADER))
