@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 
-from xl_actuary.cells import Between, LabelList, Matrix, Numbers, Outputs, Seed, Simulations, Table
+from xl_actuary.cells import LabelList, Matrix, Numbers, Outputs, Seed, Simulations, Table
 from xl_actuary.cells.table import Column
 from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
 from xl_actuary.core.checks import require
@@ -22,8 +22,7 @@ from xl_actuary.fitting.design_terms import find_column, split_list
 from xl_actuary.fitting.likelihood import fit_statistics
 
 from ._design import coefficient_table
-
-_LEVELS = (0.5, 0.75, 0.9, 0.95, 0.99)
+from ._development import USUAL_LEVELS, Levels, error_columns, percentile_names
 
 
 def chosen_columns(argument: str, names: Iterable[Label], design: Design) -> BoolArray:
@@ -86,7 +85,7 @@ class ErrorOptions:
     method: Literal["parametric", "jackknife", "weighted_jackknife", "bootstrap"] = "parametric"
     simulations: Simulations | None = None
     random_state: Seed | None = None
-    levels: Annotated[Numbers, Between(0, 1, strictly=True)] | None = None
+    levels: Levels | None = None
 
     def __post_init__(self) -> None:
         if self.method != "bootstrap" and (self.simulations, self.random_state) != (None, None):
@@ -120,13 +119,13 @@ class ModelOptions:
     knots: Numbers | None = None
     ultimate_counts: Numbers | None = None
 
-    def cells(self, triangle: Triangle) -> TriangleCells:
+    def cells(self, triangle: Triangle, *, paying_ages_only: bool = False) -> TriangleCells:
         for name in ("basis", "closed_counts", "knots", "ultimate_counts"):
             owner = "basis" if name == "basis" else "see_saw"
             if getattr(self, name) is not None and self.model != owner:
                 raise InputError(f'"{name}" belongs to the {owner} model. Add "model", "{owner}", or remove it.')
         if self.model == "two_way":
-            return regression.two_way_cells(triangle)
+            return regression.two_way_cells(triangle, paying_ages_only=paying_ages_only)
         if self.model == "basis":
             return regression.basis_cells(triangle, self.basis)
         if self.closed_counts is None:
@@ -156,18 +155,19 @@ def reserve_outputs(
 ) -> Outputs:
     """reserves, percentiles, influence and predict, then `fit_outputs`. `corner` heads the groups."""
     estimate = options.estimate(forecast)
+    errors = error_columns(estimate.process_variance, estimate.parameter_variance, estimate.reserve)
 
     def by_group(columns: Mapping[Any, Any]) -> Table:
         body = {name: values[:-1] for name, values in columns.items()}
         return Table({corner: forecast.groups, **body}, {name: values[-1] for name, values in columns.items()})
 
     def percentiles() -> Table:
-        levels = np.unique(_LEVELS if options.levels is None else options.levels)
+        levels = np.unique(USUAL_LEVELS if options.levels is None else options.levels)
         require("The number of levels", levels.size, levels.size <= 1_000, "at most 1,000")
-        return by_group({f"p{100 * x:.10g}": row for x, row in zip(levels, estimate.percentiles(levels), strict=True)})
+        return by_group(dict(zip(percentile_names(levels), estimate.percentiles(levels), strict=True)))
 
     return {
-        "reserves": lambda: by_group(_errors(estimate)),
+        "reserves": lambda: by_group({"reserve": estimate.reserve, **errors}),
         "percentiles": percentiles,
         "influence": lambda: Table({**_row_labels(forecast.fit.used, labels), **_influence(forecast)}),
         "predict": lambda: Table(
@@ -185,17 +185,6 @@ def _row_labels(rows: IntArray, labels: Mapping[str, Column] | None) -> dict[str
     if labels is None:
         return {"row": rows + 1}
     return {name: np.array(values, dtype=object)[rows] for name, values in labels.items()}
-
-
-def _errors(estimate: ReserveEstimate) -> dict[str, FloatArray]:
-    nothing = estimate.reserve == 0
-    return {
-        "reserve": estimate.reserve,
-        "std_error": estimate.std_error,
-        "process_error": np.sqrt(estimate.process_variance),
-        "parameter_error": np.sqrt(estimate.parameter_variance),
-        "cv": np.ma.masked_array(estimate.std_error / np.abs(estimate.reserve + nothing), nothing),
-    }
 
 
 def _diagnostics(fit: Regression) -> dict[str, Column]:

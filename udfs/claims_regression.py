@@ -246,9 +246,9 @@ def triangle_regression(
     Example:
         =XA_TRIANGLE_REGRESSION({100,150,165,170;110,170,182,"";90,140,"","";120,"","",""})
     """
-    cells = model.cells(triangle)
+    cells = model.cells(triangle, paying_ages_only=fitting.non_positive == "drop")
     if not (future := cells.periods > 0).any():
-        raise InputError("No cell after the latest diagonal has a payment to forecast. XA_REGRESS fits the past alone.")
+        raise InputError(f"No payment is left to forecast after {cells.name(-1)}. XA_REGRESS fits the past alone.")
     in_logs = model.model != "see_saw" if log is None else log
     fit = fitting.fit(cells.response, cells.design, cells.weights, in_logs, cells.name)
     groups = cells.origins if by == "origin" else Labels.of(np.maximum(cells.periods, cells.periods[future].min()))

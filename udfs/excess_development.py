@@ -1,91 +1,36 @@
 """Development of excess losses by retention and layer."""
 
-from dataclasses import asdict, dataclass, fields
-from itertools import pairwise
-from typing import Annotated, Literal, TypeAlias
+from dataclasses import asdict
+from typing import Annotated, Literal
 
 import numpy as np
 
 from xl_actuary.cells import (
     Between,
-    Grid,
     LabelColumn,
     Matrix,
     NumberColumn,
     Numbers,
     Outputs,
-    Reader,
     SparseMatrix,
     SparseNumbers,
     Table,
     worksheet_function,
 )
 from xl_actuary.core.arrays import FloatArray
-from xl_actuary.core.checks import positive, require
+from xl_actuary.core.checks import positive
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.labels import Label, listed, name_key, show, suggest
 from xl_actuary.core.notes import undefined
 from xl_actuary.development import Triangle, development_factors, excess
-from xl_actuary.development.excess import ClaimValuations, ExcessCurves
+from xl_actuary.development.excess import ClaimValuations
 from xl_actuary.development.excess.claims import AlaeTreatment
 from xl_actuary.development.excess.curves import PAPER_STEPS, on_policy_years
 from xl_actuary.development.factors import to_ultimate
 
+from ._development import triangle_table
+from ._excess_development import Curves, StepOptions, require_distinct
+
 SOURCE = "Pinto and Gogol (1987)"
-_MOST_RETENTIONS = 200
-
-
-def _read_curves(grid: Grid) -> ExcessCurves:
-    names = [field.name for field in fields(ExcessCurves)]
-    grid = grid.trimmed()
-    if grid.width == 2:
-        grid = grid.part(slice(int(grid.is_title(0, 1)), None))
-        given = [name_key(grid.label(row, 0)) for row in range(grid.height)]
-        known = {name_key(name): name for name in names}
-        for row, key in enumerate(given):
-            if key not in known or key in given[:row]:
-                raise InputError(f"{grid.place(row, 0)} is unknown or repeated. {suggest(key, names)}")
-        values = dict(zip(map(known.__getitem__, given), grid.part(columns=slice(1, 2)).numbers().ravel(), strict=True))
-    else:
-        values = dict(zip(names, grid.as_column().numbers().ravel(), strict=False))
-    if not set(names[:-1]) <= set(values) or grid.cells.size > 2 * len(names) or len(values) < max(grid.cells.shape):
-        raise InputError(f"{grid.name} must be the result of XA_EXCESS_DEV_FIT, or the numbers {listed(names[:-1])}.")
-    return ExcessCurves(**values)
-
-
-Curves: TypeAlias = Annotated[ExcessCurves, Reader("parameters", _read_curves)]
-
-
-@dataclass(frozen=True)
-class StepOptions:
-    """How steps are labelled. It changes no figure.
-
-    Args:
-        first_age: The age in months at which the first step starts. With it steps read 27-39, not 1.
-        step_months: The length of a step, used with first_age.
-    """
-
-    first_age: Annotated[float, Between(0, 1_800)] | None = None
-    step_months: Annotated[float, Between(1, 120)] = 12.0
-
-    def labels(self, count: int, last: Label | None = None) -> list[Label]:
-        """Each step's number, or else its ages: from its start to its end, or to `last`."""
-        if self.first_age is None:
-            if self.step_months != 12:
-                raise InputError('"step_months" only labels the steps, and needs "first_age".')
-            return list(range(1, count + 1))
-        ages = self.first_age + self.step_months * np.arange(count + 1)
-        return [f"{show(start)}-{show(last or end)}" for start, end in pairwise(ages)]
-
-    def age_after(self, steps: int) -> float:
-        return (self.first_age or 0) + self.step_months * steps
-
-
-def _distinct(name: str, retentions: FloatArray) -> None:
-    require(f"The number of {name}", retentions.size, retentions.size <= _MOST_RETENTIONS, "at most 200")
-    values, counts = np.unique(retentions, return_counts=True)
-    if counts.max() > 1:
-        raise InputError(f"{name} has {show(values[counts.argmax()])} twice. Give each once.")
 
 
 @worksheet_function(source=SOURCE)
@@ -123,7 +68,7 @@ def excess_triangle(
     Example:
         =XA_EXCESS_TRIANGLE({2020;2020;2020;2020;2021}, {12;12;24;24;12}, {80;150;130;190;160}, 100)
     """
-    _distinct("retention", retention)
+    require_distinct("retention", retention)
     if alae is None and alae_treatment is not None:
         raise InputError('"alae_treatment" needs "alae", the column of allocated expense.')
     if deflate and cost_index is not None:
@@ -137,8 +82,7 @@ def excess_triangle(
     def triangle() -> Table:
         if retention.size > 1:
             raise InputError('A triangle has one retention. For several, add "output", "factors".')
-        result = layer(retention[0])
-        return Table.matrix("origin", result.origins, result.ages, result.values, blank=~result.observed)
+        return triangle_table(layer(retention[0]))
 
     def factors() -> Table:
         layers = list(map(layer, retention))
@@ -184,7 +128,7 @@ def excess_dev_fit(
     Example:
         =XA_EXCESS_DEV_FIT({10000,100000}, {1.62,1.75;1.26,1.36;1.11,1.18;1.04,1.08})
     """
-    _distinct("retentions", retentions)
+    require_distinct("retentions", retentions)
     if np.array_equal(factors[0], retentions):  # a header row of numbers, as XA_EXCESS_TRIANGLE gives
         factors = factors[1:]
     if use_steps is not None:
@@ -228,15 +172,13 @@ def excess_ldf(
     Example:
         =XA_EXCESS_LDF({1.64,0.024,1.408,-2.456,4.655,-2.006,10000}, {25000,100000}, "steps", 6)
     """
-    _distinct("retentions", retentions)
+    require_distinct("retentions", retentions)
     if (anchor_retention is None) != (anchor_factors is None):
         raise InputError('"anchor_retention" and "anchor_factors" go together. Give both, or neither.')
     anchor = None if anchor_retention is None or anchor_factors is None else (anchor_retention, anchor_factors)
     factors = parameters.factors(retentions, steps, anchor)
     if cumulative:
-        return Table.matrix(
-            "step", naming.labels(steps, "ult"), retentions, np.apply_along_axis(to_ultimate, 0, factors)
-        )
+        return Table.matrix("step", naming.labels(steps, "ult"), retentions, to_ultimate(factors.T).T)
     return Table.matrix("step", naming.labels(steps), retentions, factors)
 
 

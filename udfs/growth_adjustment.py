@@ -123,13 +123,7 @@ def growth_project(
         =XA_GROWTH_PROJECT({589,1102,1228;705,1319,"";832,"",""}, {0.127;0.126;-0.138})
     """
     result = model.project_with_growth(
-        triangle,
-        growth,
-        pattern.on(triangle),
-        decay=decay,
-        factors=pattern.factors,
-        tail=pattern.tail,
-        origin_months=origin_months,
+        triangle, growth, decay=decay, origin_months=origin_months, **pattern.keywords(triangle)
     )
     return {
         "reserves": lambda: _reserve_table(result),
@@ -158,8 +152,7 @@ def _reserve_table(result: model.GrowthProjection) -> Table:
 
 def _ratio_table(triangle: Triangle) -> Table:
     undefined("A link ratio that starts from 0 has no value.")
-    pairs = triangle.observed[:, :-1] & triangle.observed[:, 1:]
-    return Table.matrix("origin", triangle.origins, triangle.steps, link_ratios(triangle), blank=~pairs)
+    return Table.matrix("origin", triangle.origins, triangle.steps, link_ratios(triangle), blank=~triangle.pairs)
 
 
 @worksheet_function(source="Gogol (1987), discussing McClenahan")

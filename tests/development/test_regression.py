@@ -218,7 +218,10 @@ def test_cells_without_a_log_are_named():
     assert "origin 2 at age 24" in notes("XA_TRIANGLE_REGRESSION", triangle, non_positive="drop")
     assert value("XA_TRIANGLE_REGRESSION", triangle, non_positive="drop", output="fit", row="n", column="value") == 9
     triangle[0][3] = 165
-    assert "at age 48" in refusal("XA_TRIANGLE_REGRESSION", triangle, non_positive="drop")
+    assert table("XA_TRIANGLE_REGRESSION", triangle, non_positive="drop")["reserve"][1] == 0
+    assert "age 48, so none is forecast" in notes("XA_TRIANGLE_REGRESSION", triangle, non_positive="drop")
+    triangle[3][0] = 0
+    assert "origin 4 at age" in refusal("XA_TRIANGLE_REGRESSION", triangle, non_positive="drop")
 
 
 def test_options_that_would_be_ignored_are_refused():

@@ -63,9 +63,9 @@ class ClaimValuations:
             amounts = np.clip(self.losses + self.alae * counted - start, 0, width)
         unlisted = self._sums(np.ones_like(amounts)) == 0
         triangle = Triangle.of(np.where(unlisted, np.nan, self._sums(amounts)), self.origins.names, self.ages)
-        if (gaps := unlisted & (np.arange(self.ages.size) < triangle.latest_index[:, np.newaxis])).any():
+        if triangle.gaps.any():
             note(
-                f"No claim is listed for {triangle.first_cell(gaps)}, so it and any like it are blank. "
+                f"No claim is listed for {triangle.first_cell(triangle.gaps)}, so it and any like it are blank. "
                 "If there were none, add a row with a loss of 0."
             )
         return triangle

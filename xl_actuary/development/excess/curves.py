@@ -61,11 +61,7 @@ class ExcessCurves:
 
     def _anchored(self, a: FloatArray, b: FloatArray, retention: float, factors: ArrayLike) -> FloatArray:
         require("anchor_retention", retention, retention > self.base, f"above the base, {show(self.base)}")
-        given = np.array(factors, dtype=float).ravel()
-        require("anchor_factors", given, ~(given <= 0), "above 0")
-        if not np.isnan(given[a.size :]).all():
-            raise InputError(f'anchor_factors runs past step {a.size}. Shorten it, or raise "steps".')
-        targets = np.append(given, np.full(a.size, np.nan))[: a.size]
+        targets = _by_step("anchor_factors", factors, a.size)
         if (below := np.flatnonzero(targets < a)).size:
             note(f"Higher retentions develop less than the base, as anchored, at step {listed(below + 1)}.")
         return np.where(np.isnan(targets), b, np.log(targets / a) / np.log(retention / self.base))
@@ -128,6 +124,15 @@ def fit_excess_curves(
     return ExcessFit(curves, a, b, points[points > 0], actual[:, points > 0])
 
 
+def _by_step(name: str, factors: ArrayLike, steps: int) -> FloatArray:
+    """One factor for each step, with NaN where none is given."""
+    given = np.array(factors, dtype=float).ravel()
+    require(name, given, ~(given <= 0), "above 0")
+    if not np.isnan(given[steps:]).all():
+        raise InputError(f"{name} runs past the last step, {steps}. Shorten it, or add steps.")
+    return np.append(given, np.full(steps, np.nan))[:steps]
+
+
 def _power_curve(x: ArrayLike, y: FloatArray) -> tuple[FloatArray, FloatArray]:
     """c and d of y = c x^d, by least squares on the logs, for each column of y."""
     slope, intercept = np.polyfit(np.log(x), np.log(y), 1)
@@ -168,13 +173,7 @@ def scale_to_benchmark(factors: ArrayLike, benchmark: ArrayLike, weights: ArrayL
     development = np.atleast_2d(finite("factors", factors)) - 1
     steps, lines = development.shape
     mix = one_each("weights", positive("weights", weights), lines, "column of factors")
-    given = np.array(benchmark, dtype=float).ravel()
-    require("benchmark", given, ~(given <= 0), "above 0")
-    if not np.isnan(given[steps:]).all():
-        raise InputError(
-            f"benchmark has more steps than the {steps} rows of factors. Give factors a row for each step."
-        )
-    target = np.append(given, np.full(steps, np.nan))[:steps] - 1
+    target = _by_step("benchmark", benchmark, steps) - 1
     mean = development @ mix / mix.sum()
     if (flat := (mean == 0) & ~np.isnan(target)).any():
         undefined(f"The mean factor is 1 at step {listed(np.flatnonzero(flat) + 1)}, so no scale meets the benchmark.")

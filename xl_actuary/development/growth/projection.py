@@ -41,9 +41,8 @@ class GrowthProjection:
     @property
     def cdf(self) -> FloatArray:
         """Each origin's factor to ultimate, with its own growth."""
-        start = self.growth_free.latest_index
-        future = np.arange(self.relativities.shape[1]) >= start[:, np.newaxis]
-        return np.asarray(to_ultimate(self.pattern)[start] * self.relativities.prod(axis=1, where=future))
+        own_growth = self.relativities.prod(axis=1, where=self.growth_free.future[:, 1:])
+        return np.asarray(to_ultimate(self.pattern)[self.growth_free.latest_index] * own_growth)
 
     @property
     def ultimate(self) -> FloatArray:
@@ -67,12 +66,14 @@ def project_with_growth(
     """McClenahan's (1987) procedure. `factors` are growth-free selections, and NaN keeps the average."""
     rates = one_each("growth", growth_rates("growth", growth), len(triangle.origins), "origin")
     unadjusted = chain_ladder(triangle, averaging, factors=factors, tail=tail)
-    length = _origin_months(triangle) if origin_months is None else origin_months
+    length = triangle.origin_months if origin_months is None else origin_months
+    if origin_months is None and length != 12:
+        note(f'From the latest diagonal, each origin was taken to span {length:g} months. "origin_months" overrules.')
     if decay is None:
         decay = _decay_of_oldest(triangle, rates, unadjusted.pattern[-1], length)
     maturity = relative_maturity(decay, rates, triangle.ages, length)
     relativities = maturity[:, 1:] / maturity[:, :-1]
-    growth_free = Triangle(triangle.values / maturity, triangle.origins, triangle.ages)
+    growth_free = triangle.holding(triangle.values / maturity)
     with collect():  # the plain chain ladder has said it all
         pattern = development_pattern(growth_free, averaging, factors, tail)
         used = development_factors(growth_free, averaging).used
@@ -83,15 +84,6 @@ def project_with_growth(
         averaged = True if factors is None else np.isnan(np.array(factors, dtype=float).ravel()[: start.size])
         np.copyto(pattern[:-1], end / np.where(start == 0, np.nan, start), where=averaged)
     return GrowthProjection(unadjusted, rates, decay, growth_free, pattern, relativities)
-
-
-def _origin_months(triangle: Triangle) -> float:
-    """The length of an origin period: the usual gap between neighbours' ages on the latest diagonal."""
-    gaps = np.abs(np.diff(triangle.ages[triangle.latest_index[triangle.oldest_first]]))
-    months = float(np.median(gaps[gaps > 0])) if gaps.any() else 12.0
-    if months != 12:
-        note(f'From the latest diagonal, each origin was taken to span {months:g} months. "origin_months" overrules.')
-    return months
 
 
 def _decay_of_oldest(triangle: Triangle, growth: FloatArray, tail: float, origin_months: float) -> float:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
 from xl_actuary.core.checks import finite, one_each, positive, require
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.labels import Labels, show
+from xl_actuary.core.labels import Labels, listed, show
 from xl_actuary.core.notes import note
 from xl_actuary.development.reserves import chain_ladder, completed
 from xl_actuary.development.triangle import Triangle
@@ -55,10 +55,18 @@ class TriangleCells:
         return f"origin {show(self.triangle.origins[self.rows[cell]])} at age {show(self.ages[cell])}"
 
 
-def two_way_cells(triangle: Triangle) -> TriangleCells:
-    """A level for each origin and for each age."""
-    rows, columns = np.nonzero(_usable(triangle))
-    return _cells(triangle, rows, columns, {"age": Labels(tuple(triangle.ages.tolist()), columns)})
+def two_way_cells(triangle: Triangle, *, paying_ages_only: bool = False) -> TriangleCells:
+    """A level for each origin and for each age.
+
+    `paying_ages_only` leaves out the ages whose increments are all 0 or less, and so have no level in logs.
+    """
+    usable = _usable(triangle)
+    idle = (triangle.increments <= 0).any(axis=0) & ~(triangle.increments > 0).any(axis=0)
+    if paying_ages_only and idle.any() and usable[:, ~idle].any():
+        note(f"No increment is above 0 at age {listed(triangle.ages[idle])}, so none is forecast there.")
+        usable &= ~idle
+    rows, columns = np.nonzero(usable)
+    return _cells(triangle, rows, columns, {"age": Labels.of(triangle.ages[columns])})
 
 
 def basis_cells(triangle: Triangle, basis: ArrayLike | None = None) -> TriangleCells:
@@ -127,8 +135,7 @@ def _usable(triangle: Triangle) -> BoolArray:
     """The future cells, and the past ones whose increment is known."""
     size = triangle.values.size
     require("The number of cells in triangle", size, size <= _MOST_CELLS, "at most 40,000")
-    future = np.arange(len(triangle.ages)) > triangle.latest_index[:, np.newaxis]
-    if (unknown := np.isnan(triangle.increments) & ~future).any():
+    if (unknown := np.isnan(triangle.increments) & ~triangle.future).any():
         note(f"{unknown.sum()} cells at or after a gap have no increment, first {triangle.first_cell(unknown)}.")
     if unknown.all():
         raise InputError(f"triangle has no increments: {triangle.first_cell(unknown)} is blank.")

@@ -15,6 +15,7 @@ from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, Labels
 from xl_actuary.core.lazy import sparse, special
 from xl_actuary.core.notes import note, undefined
+from xl_actuary.development.mack import lognormal_quantiles
 from xl_actuary.development.regression.least_squares import Regression
 
 _MOST_FORECASTS, _MOST_GROUPS, _MOST_PAIRS = 20_000, 1_000, 400_000_000
@@ -45,13 +46,11 @@ class ReserveEstimate:
         """A row for each level: from the draws, or else from a lognormal (log model) or normal distribution."""
         if self.draws is not None:
             return np.asarray(np.quantile(self.draws, levels, axis=0))
-        z = special.ndtri(levels)[:, np.newaxis]
         if not self.log:
-            return np.asarray(self.reserve + z * self.std_error)
+            return np.asarray(self.reserve + special.ndtri(levels)[:, np.newaxis] * self.std_error)
         if (self.reserve < 0).any():
             undefined("A lognormal distribution cannot have a negative mean. Use another method.")
-        spread = np.log1p((self.std_error / np.where(self.reserve, self.reserve, 1)) ** 2)
-        return np.where(self.reserve < 0, np.nan, self.reserve * np.exp(z * np.sqrt(spread) - spread / 2))
+        return lognormal_quantiles(self.reserve, self.std_error, levels)
 
 
 @dataclass(frozen=True, eq=False)

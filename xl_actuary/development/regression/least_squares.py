@@ -154,7 +154,7 @@ def fit_regression(
         slack = 1 - _leverages(basis)
         free = slack > 1 - _PINNED
         fixed = median_scale(residuals[free] / np.sqrt(slack[free])) if scale_rule == "fixed" else None
-        resistance = resist(basis, data[:, -1], robust, fixed)
+        resistance = resist(basis, data[:, -1], robust, fixed, lambda row: name_row(used[row]))
         effects, residuals = resistance.effects, resistance.residuals
         if (rejected := used[resistance.weights < 0.25]).size:
             note(f"The resistant fit gives under a quarter of their weight to: {listed(map(name_row, rejected))}.")

@@ -1,7 +1,8 @@
 """Resistant fits: least squares again and again, with less weight on the large residuals."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -32,32 +33,32 @@ class Resistance:
     slopes: FloatArray
 
 
-def resist(basis: FloatArray, response: FloatArray, robust: Robust, fixed_scale: float | None) -> Resistance:
+def resist(
+    basis: FloatArray, response: FloatArray, robust: Robust, fixed_scale: float | None, name_row: Callable[[Any], str]
+) -> Resistance:
     """Fit `response` on orthonormal columns. Without `fixed_scale` the scale is recomputed each pass."""
+
+    def failure(problem: str, row: object) -> NumericalError:
+        return NumericalError(f'The resistant fit {problem} {name_row(row)}. Try another "robust" or "scale_rule".')
+
     rows, width = basis.shape
-    residuals = response - basis @ (basis.T @ response)
     effects, smallest = basis.T @ response, 1e-12 * np.abs(response).max()
+    residuals = response - basis @ effects
     for _ in range(_PASSES):
         scale = median_scale(residuals) if fixed_scale is None else fixed_scale
         if not scale > smallest:
-            raise NumericalError(
-                'Half the rows or more are fitted exactly, so residuals have no scale. Try "scale_rule", "fixed".'
-            )
+            raise failure("has no scale, since it meets half the rows exactly, such as", np.abs(residuals).argmin())
         weights, slopes = _weights_and_slopes(robust, residuals / scale)
         gram = (basis.T * weights) @ basis
         if np.linalg.eigvalsh(gram)[0] < 1e-9 or slopes.mean() <= 0:
-            raise NumericalError(
-                'The resistant fit rejects too many rows to estimate every term. Try "robust", "inverse_square" '
-                'with "scale_rule", "fixed".'
-            )
+            raise failure("rejects too many rows to estimate every term, such as", weights.argmin())
         step = np.linalg.solve(gram, basis.T @ (weights * residuals))
         if np.abs(step).max() <= _TOLERANCE * scale + smallest / 100:
             small_sample = 1 + width / rows * slopes.var() / slopes.mean() ** 2
-            return Resistance(
-                effects, small_sample * weights * residuals / slopes.mean(), weights, slopes / slopes.mean()
-            )
+            pseudo_residuals = small_sample * weights * residuals / slopes.mean()
+            return Resistance(effects, pseudo_residuals, weights, slopes / slopes.mean())
         effects, residuals = effects + step, residuals - basis @ step
-    raise NumericalError(f'The resistant fit did not settle in {_PASSES:,} passes. Try "scale_rule", "fixed".')
+    raise failure(f"did not settle in {_PASSES:,} passes, least of all at", np.abs(basis @ step).argmax())
 
 
 def median_scale(residuals: FloatArray) -> float:
