@@ -25,13 +25,14 @@ ABOUT = About(
     purpose="Smooths development factors across retentions and ages, and gives a layer's reported and paid patterns "
     "and its reserves.",
     steps=(
-        "On Inputs, paste factors at several retentions (XA_EXCESS_TRIANGLE makes them from claims) and describe the layer.",
-        "Review Curves and Fit. Overrule a parameter there, or tie the tail to a benchmark on Benchmark.",
+        "On Inputs, paste factors at several retentions (XA_EXCESS_TRIANGLE makes them from claims) and set the "
+        "layer. On Layer inputs, paste its losses, the excess ratios and the paid ratios.",
+        "Review Curves, Steps and Fit. Overrule a parameter, leave out a step, or tie the tail on Benchmark.",
         "Print Factors, Layer and Reserves, once Checks shows no failure.",
     ),
-    method="E. Pinto and D. Gogol, An Analysis of Excess Loss Development, PCAS LXXIV (1987), with Levine's discussion. "
-    "The factor of step n is a(n) × (retention ÷ base)^b(n). From step 2, a(n) = 1 + ca × n^da, and the sum of the "
-    "b(n) grows by the factor 1 + cb × n^db.",
+    method="E. Pinto and D. Gogol, An Analysis of Excess Loss Development, PCAS LXXIV (1987), with Levine's "
+    "discussion. The factor of step n is a(n) × (retention ÷ base)^b(n). From step 2, a(n) = 1 + ca × n^da, "
+    "and the sum of the b(n) grows by the factor 1 + cb × n^db.",
     sample="The paper's manufacturers' and contractors' bodily injury data, with allocated expense included: factors "
     "from exhibit 2, excess ratios from section 5 and paid ratios from exhibit 10. The layer's reported and paid "
     "losses are simulated.",
@@ -66,7 +67,8 @@ def build() -> Book:
     _reserves(book, layer)
     _charts(book, steps, layer)
     book.notes("the fit", fit)
-    book.notes("the layer's two ends", factors(f'IF({{1,0}},LayerRetention,{TOP}+(LayerLimit=""))'))
+    book.notes("the layer's lower end", factors("LayerRetention"))
+    book.notes("the layer's upper end", factors(TOP))
     return book
 
 
@@ -166,8 +168,8 @@ def _curves(book: Book, fit: Call, actual: Area) -> tuple[Area, LaidTable]:
         Column("fitted_a", "Smooth a", PRECISE, spill=by_step.pick(column="fitted_a"), width=9),
         Column("b", "Own b", PRECISE, spill=by_step.pick(column="b"), width=9),
         Column("fitted_b", "Smooth b", PRECISE, spill=by_step.pick(column="fitted_b"), width=9),
-        Column("omit", "Leave out", GENERAL, entry=(), note="Type x to leave it out.", name="OmittedSteps", width=7),
-        Column("used", "Step used", WHOLE, formula='IF({omit}="",{step},"")', name="UsedSteps", width=7),
+        Column("omit", "Leave out", GENERAL, entry=(), note="Type x to leave it out.", name="OmittedSteps", width=10),
+        Column("used", "Step used", WHOLE, formula='IF({omit}="",{step},"")', name="UsedSteps", width=10),
         Column("reason", "Reason", REMARK, entry=(), width=36),
     ]
     return parameters, book.sheet("Steps", "Each step before and after smoothing").table(columns, OBSERVED)
@@ -311,10 +313,7 @@ def _charts(book: Book, steps: LaidTable, layer: LaidTable) -> None:
     age, reported, paid = book.chart_data(layer, "age", "reported", "paid")
     series = [Series("Reported", age, reported), Series("Paid", age, paid, "dashed")]
     sheet.chart(Chart("Emergence of the layer", "Age in months", "Share of ultimate", series, y_format="0%"))
-    step, *values = book.chart_data(steps, "step", "a", "fitted_a", "b", "fitted_b")
-    for title, name, own, smooth in [
-        ("Factor at the base retention", "a", *values[:2]),
-        ("Exponent", "b", *values[2:]),
-    ]:
+    for title, key in [("Factor at the base retention", "a"), ("Exponent", "b")]:
+        step, own, smooth = book.chart_data(steps, "step", key, f"fitted_{key}")
         series = [Series("Each step's own", step, own, "points"), Series("Smoothed", step, smooth)]
-        sheet.chart(Chart(title, "Step", name, series, y_format="0.000"))
+        sheet.chart(Chart(title, "Step", key, series, y_format="0.000"))

@@ -28,10 +28,10 @@ ABOUT = About(
     ),
     method="S. D'Arcy, Revisions in Loss Reserving Techniques Necessary to Discount Property-Liability Loss Reserves, "
     "PCAS LXXIV (1987). The pattern sets the timing of each reserve, never its amount.",
-    sample="The total reserve, surplus, premium and ratios are the industry's, in thousands, from D'Arcy's table IV. The "
-    "pattern is automobile liability's, from appendix B of C. McClenahan, Adjusting Loss Development Patterns for Growth, "
-    "in the same volume. The split by year is an illustration: equal years paid by that pattern. So the discount is "
-    "not the paper's.",
+    sample="The total reserve, surplus, premium and ratios are the industry's, in thousands, from D'Arcy's table IV. "
+    "The pattern is automobile liability's, from appendix B of C. McClenahan, Adjusting Loss Development Patterns for "
+    "Growth, in the same volume. The split by year is an illustration: equal years paid by that pattern. So the "
+    "discount is not the paper's.",
 )
 
 SAMPLE_PATTERN = [0.3427, 0.6528, 0.8038, 0.8918, 0.9394, 0.9665, 0.9788, 0.9855]
