@@ -48,6 +48,12 @@ def test_a_summary_without_a_payback_or_an_irr_still_shows_the_rest():
     assert "several" in statistics(EXHIBIT, 100, [110, 77, 113.2], 1, 0, years=3, output="summary")["irr"].reason
 
 
+@pytest.mark.parametrize("years", [100, 500])
+def test_the_irr_over_a_long_horizon(years):
+    # -100 + 200 × 0.9 / (1 + i - 0.9) = 0
+    assert statistics(EXHIBIT, 800, [900, 600], 0.9, 0.12, years=years, output="summary")["irr"] == approx(1.7)
+
+
 def test_the_solved_premium_by_both_methods():
     assert value(PREMIUM, 0.05, 656, RENEWALS, 0.12, **AUTO) == approx(756.920, abs=5e-4)
     options = AUTO | {"fixed_expense": 142.4, "renewal_expense": 30.4, "terms": 15, "loss_lag": 0, "profit": 0.05}
@@ -183,6 +189,7 @@ def test_bad_input_is_refused_or_noted():
     assert "order low, high" in refusal(CLASSES, TWO[0], [["high", 70], ["low", 50]], 0.05)
     assert "one per class" in refusal(CLASSES, TWO[0], [50, 60, 70], 0.05)
     assert 'mean "low"' in refusal(CLASSES, *TWO, priced_as=["low", "loww"])
+    assert "too long" in refusal(CLASSES, np.full((50, 50), 0.01), 50, 0.05, output="sensitivity")
     assert "itself priced" in refusal(CLASSES, *THREE, priced_as=[1, 1, 2])
     assert "Give both" in refusal(CLASSES, *TWO, elasticity=1)
     assert "Give both" in refusal(EXHIBIT, 100, 50, 0.9, 0.05, capital=40)

@@ -103,20 +103,24 @@ class Chain:
 
 
 def _perpetuity(matrix: Values, growth: Values, what: str) -> Values:
-    """The sum over n of matrixⁿ diag(growth)ⁿ, column by column.
+    """The sum over n of matrixⁿ diag(growth)ⁿ, solved together for the columns that grow alike.
 
-    A linear solve gives numbers even where the sum diverges, so each column is first tested on the classes
-    that can reach its own.
+    A linear solve gives numbers even where the sum diverges, so it is first tested on the classes that can
+    reach those columns.
     """
     total = np.zeros(matrix.shape, np.result_type(matrix, growth))
-    for column, sources in enumerate(_reaches(matrix).T):
-        step = growth[column] * matrix[np.ix_(sources, sources)]
+    reaches, identity = _reaches(matrix), np.eye(len(matrix))
+    for factor in np.unique(growth):
+        columns = growth == factor
+        sources = reaches[:, columns].any(axis=1)
+        step = factor * matrix[np.ix_(sources, sources)]
         if np.abs(np.linalg.eigvals(step.real)).max() >= 1 - 1e-10:
             raise NumericalError(
                 f"The present value of {what} is infinite: their trend outruns lapses and discounting. "
                 'Lower the trend, or set "terms".'
             )
-        total[sources, column] = np.linalg.solve(np.eye(len(step)) - step, np.flatnonzero(sources) == column)
+        block = np.ix_(sources, columns)
+        total[block] = np.linalg.solve(np.eye(len(step)) - step, identity[block])
     return total
 
 

@@ -12,7 +12,8 @@ from xl_actuary.pricing.asset_share.classes import ClassModel
 _BY_CLASS = ("loss", "loss_trend_factor", "fixed_expense", "renewal_expense", "capital_cost")
 _BY_TERM = ("variable_expense", "profit", "premium_trend_factor", "expense_trend_factor", "discount_factor")
 _STEP = 1e-30
-_MOST_INPUTS = 400
+# In inputs × classes² × terms or classes, and a response to price takes about twenty rounds.
+_MOST_WORK, _ROUNDS = 20_000_000, 20
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,9 @@ def sensitivities(model: ClassModel, entry_class: Label | None = None) -> list[S
     """
     chain, entry = model.chain, model.position("entry_class", entry_class)
     inputs = [(label, name, at) for label, name, at in _inputs(model) if getattr(chain, name)[:, *at].any()]
-    if len(inputs) > _MOST_INPUTS:
-        raise InputError(f"The model has {len(inputs):,} inputs; sensitivities take {_MOST_INPUTS}. Merge classes.")
+    terms, classes = chain.loss.shape
+    if len(inputs) * classes**2 * max(terms, classes) * (_ROUNDS if model.response else 1) > _MOST_WORK:
+        raise InputError(f"With {len(inputs):,} inputs, sensitivities would take too long. Use fewer classes or terms.")
     found = []
     for label, name, at in inputs:
         values = getattr(chain, name).astype(complex)

@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.arrays import BoolArray, FloatArray
 from xl_actuary.core.checks import non_negative, positive, probability, require
 from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.notes import collect, note, undefined
@@ -22,6 +22,9 @@ from xl_actuary.pricing.asset_share.schedules import (
 )
 
 PersistencyBasis: TypeAlias = Literal["renewal", "cumulative", "lapse"]
+
+# Continuous rates among which an IRR is sought, closest together near 0.
+_FORCES = np.sinh(np.linspace(-3, 4, 1401))
 
 
 @dataclass(frozen=True)
@@ -96,14 +99,23 @@ class Exhibit:
 
     def irr(self) -> float:
         """The effective rate at which the profits are worth 0, if there is just one."""
-        profit = self.profit
-        roots = np.roots(profit) if profit.min() < 0 < profit.max() else np.array([])
-        factors = roots[(roots.imag == 0) & (roots.real > 0)].real
-        if len(factors) != 1:
-            count = "several rates make" if len(factors) else "no rate makes"
+        profit = np.trim_zeros(self.profit)
+
+        def is_gain(force: ArrayLike) -> BoolArray:
+            # Scaled by the largest weight, which keeps long horizons from overflowing.
+            logs = -np.multiply.outer(force, np.arange(len(profit)))
+            return np.asarray(np.exp(logs - logs.max(axis=-1, keepdims=True, initial=0)) @ profit > 0)
+
+        crossings = np.flatnonzero(np.diff(is_gain(_FORCES)))
+        if len(crossings) != 1:
+            count = "several rates make" if len(crossings) else "no rate makes"
             undefined(f"There is no single IRR: {count} the profits worth 0.", at="irr")
             return np.nan
-        return float(factors[0] - 1)
+        low, high = _FORCES[crossings[0] :][:2]
+        for _ in range(50):
+            middle = (low + high) / 2
+            low, high = (middle, high) if is_gain(middle) == is_gain(low) else (low, middle)
+        return float(np.expm1(low))
 
 
 def traditional_premium(
