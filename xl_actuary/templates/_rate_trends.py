@@ -108,12 +108,13 @@ def _fit(kind: str, values: str, points: str) -> Call:
 
 
 def _fits(sheet: Sheet, kind: str, series: dict[str, str]) -> None:
-    sheet.heading("Exponential fits")
-    columns = [Column("points", "Latest points", LABEL, cells=_WINDOWS)]
+    sheet.heading("Exponential fits, as annual trends")
+    source = f"From {kind} trend data. Blank where the series is shorter."
+    columns = [Column("points", "Latest points", LABEL, cells=_WINDOWS, note=source)]
     for name, header in series.items():
         trend = f'IF({{points}}>COUNT({name}),"",{_fit(kind, name, "{points}")})'
         columns.append(Column(name.lower(), header, _TREND, formula=trend))
-    sheet.table(columns, len(_WINDOWS), numbered=False)
+    sheet.table(columns, len(_WINDOWS))
 
 
 def _chart(book: Book, sheet: Sheet, kind: str, values: str, title: str, curves: dict[str, str]) -> None:
@@ -166,13 +167,24 @@ def _loss_trend(book: Book) -> None:
         return Call.of("IFERROR", bayes.pick(column=column), '""')
 
     columns = [
-        Column("method", "Fit", LABEL, spill=shown("method")),
+        Column(
+            "method",
+            "Fit",
+            LABEL,
+            spill=shown("method"),
+            note="Selected is the benchmark: {trend} weighted by {weight}.",
+        ),
         Column("trend", "Annual trend", _TREND, spill=shown("trend")),
-        Column("error", "Sum of errors", PRECISE, spill=shown("error")),
+        Column(
+            "error",
+            "Sum of errors",
+            PRECISE,
+            spill=shown("error"),
+            note="Absolute errors in three forecasts of three points.",
+        ),
         Column("weight", "Weight", PERCENT, spill=shown("weight")),
     ]
-    sheet.table(columns, 6, numbered=False)
-    sheet.take()
+    sheet.table(columns, 6)
     sheet.heading("Selection")
     sheet.field("PastPoints", "Points for the past trend", 20, WHOLE, whole(2, POINTS))
     sheet.field("FuturePoints", "Points for the projected trend", 8, WHOLE, whole(2, POINTS))
@@ -274,9 +286,11 @@ def _trend_periods(book: Book) -> None:
 
 def _development(book: Book) -> None:
     sheet = book.sheet("Development", "Loss development")
-    table = Call.of("XA_LDF", "Triangle").pick(output="table")
+    ldf = Call.of("XA_LDF", "Triangle")
+    averaging = {"average": "Average", "latest": "Latest", "drop_high": "DropHigh", "drop_low": "DropLow"}
+    table = ldf.pick(output="table")
     factor = table.pick(column="factor")
-    indicated = factor.using(average="Average", latest="Latest", drop_high="DropHigh", drop_low="DropLow")
+    indicated = factor.using(**averaging)
     sheet.heading("Age-to-age factors")
     columns = [
         Column("step", "Months", LABEL, spill=table.pick(column="step"), width=9),
@@ -320,4 +334,4 @@ def _development(book: Book) -> None:
         Column("ultimate", "Ultimate", AMOUNT, formula="{reported}*{cdf}", note="= {reported} × {cdf}"),
     ]
     sheet.table(columns, YEARS)
-    book.notes("development", indicated)
+    book.notes("development", ldf.using(**averaging))
