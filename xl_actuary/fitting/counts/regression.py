@@ -21,6 +21,8 @@ from xl_actuary.fitting.design import Design
 from xl_actuary.fitting.likelihood import Maximum, fit_statistics
 
 FITTED, AT_BOUNDARY, NOT_IDENTIFIED = "fitted", "at boundary", "not identified"
+# A gap between two rows' log means or log odds that only an estimate on its way to infinity opens.
+_RUN_OFF = 12.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,9 +151,13 @@ def _in_own_units(found: Maximum, likelihood: CountLikelihood, restores: dict[st
         alpha, power = places[ALPHA].start, likelihood.model.power or found.estimates[-1]
         jacobian[alpha, alpha] = np.exp((2 - power) * likelihood.log_average)
     estimates = jacobian @ found.estimates
-    void = np.isnan(found.std_errors)
+    void, edge = np.isnan(found.std_errors), np.isin(found.names, found.at_boundary)
+    # Under separation several coefficients run off together, which the search sees only as a flat direction.
+    for part, design in likelihood.designs.items():
+        if np.ptp(design.times(found.estimates[places[part]] * void[places[part]])) > _RUN_OFF:
+            edge[places[part]] |= void[places[part]]
     # An intercept is in doubt whenever the slope of a centred predictor is.
-    boundary, doubtful = ((jacobian != 0) @ mask for mask in (np.isin(found.names, found.at_boundary), void))
+    boundary, doubtful = ((jacobian != 0) @ mask for mask in (edge, void))
     if POWER in places:
         jacobian[alpha, -1] = -likelihood.log_average * estimates[alpha]
     covariance = jacobian @ np.nan_to_num(found.covariance) @ jacobian.T
