@@ -198,16 +198,18 @@ class Design:
             self, terms=tuple(compress(self.terms, stays)), blocks=tuple(compress(self.blocks, stays)), kept=kept
         )
 
-    def standardised(self) -> tuple[Design, FloatArray]:
+    def standardised(self, *, keep_zero: bool = False) -> tuple[Design, FloatArray]:
         """The design with its numeric columns centred and scaled, so that a fit does not depend on units.
 
         Also returns the matrix R that restores the units: b = R b_scaled, and the covariance is R C R'.
+        With `keep_zero` a column whose range includes 0, such as an indicator, is scaled but not centred.
         """
         terms, blocks, restore = list(self.terms), list(self.blocks), np.eye(self.width)
         numeric = [(index, block.values) for index, block in enumerate(blocks) if block.values is not None]
         for index, values in numeric:
             term, columns = terms[index], self.columns_of(terms[index])
-            centre, unit = _centre_and_unit(values, centred=bool(self.kept[0]) and not term.factors)
+            stays = term.factors or (keep_zero and values.min() <= 0 <= values.max())
+            centre, unit = _centre_and_unit(values, centred=bool(self.kept[0]) and not stays)
             terms[index] = replace(term, centre=term.centre + centre * term.unit, unit=term.unit * unit)
             blocks[index] = replace(blocks[index], values=(values - centre) / unit)
             restore[columns, columns] = 1 / unit

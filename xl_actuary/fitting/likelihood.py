@@ -71,6 +71,7 @@ def maximize(
     subject: str = "The fit",
     cure: str = "Try a simpler model.",
     iterations: int = 300,
+    firm_error: float = 0.0,
 ) -> Maximum:
     """The highest maximum reached from any of the starts. The caller words the notes on boundaries.
 
@@ -84,6 +85,7 @@ def maximize(
         subject: What the error calls this fit.
         cure: What the error advises.
         iterations: The most Newton steps from each start.
+        firm_error: A standard error below this is proof of a peak, which saves two likelihoods per parameter.
 
     Raises:
         NumericalError: No search converged, or one that did not went higher than those that did.
@@ -107,7 +109,7 @@ def maximize(
         if not best.converged:
             moving = names[int(np.argmax(np.abs(best.last_step) * best.units))]
             raise NumericalError(f"{subject} did not converge: {moving} had not settled. {cure}")
-        return best.maximum(tuple(names))
+        return best.maximum(tuple(names), firm_error)
 
 
 class _Curvature:
@@ -221,13 +223,13 @@ class _Search:
         step = self.curvature.directions[:, 0] * np.sqrt(change / -self.curvature.values[0])
         return any(self._move(size * step, least_gain=change / 10) for size in (100, -100, 1, -1))
 
-    def maximum(self, names: tuple[str, ...]) -> Maximum:
+    def maximum(self, names: tuple[str, ...], firm_error: float) -> Maximum:
         curvature = self.curvature
         firm = curvature.values > _FLAT
         covariance = (curvature.directions[:, firm] / curvature.values[firm]) @ curvature.directions[:, firm].T
         flat = np.linalg.norm(curvature.loadings[:, ~firm], axis=1) > 1e-3
         boundary = (self.point <= self.lower) | (self.point >= self.upper)
-        for index in np.flatnonzero(~flat & ~boundary):
+        for index in np.flatnonzero(~flat & ~boundary & (np.diag(covariance) >= firm_error**2)):
             boundary[index] = not self._is_peak(covariance[index] / np.sqrt(covariance[index, index]))
         void = boundary | flat
         covariance[void] = covariance[:, void] = np.nan
