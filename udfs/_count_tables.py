@@ -11,6 +11,7 @@ from xl_actuary.core.errors import ActuarialError, InputError, NumericalError
 from xl_actuary.core.notes import undefined
 from xl_actuary.fitting.counts import CountFit
 from xl_actuary.fitting.counts.comparison import drop_one
+from xl_actuary.fitting.counts.likelihood import INFLATIONS
 from xl_actuary.fitting.counts.regression import FITTED
 
 from ._design import coefficient_table
@@ -22,7 +23,7 @@ def coefficients(fit: CountFit, level: float, dispersion: float | None) -> Table
     """As for a GLM. `dispersion` is the quasi-Poisson's."""
     found, data = fit.maximum, fit.data
     aliased = [*data.design.aliased]
-    aliased += [f"{part}:{name}" for part in ("zero", "one") if part in fit.places for name in data.zero_design.aliased]
+    aliased += [f"{part}:{name}" for part in INFLATIONS if part in fit.places for name in data.zero_design.aliased]
     table = coefficient_table(
         found.names,
         found.estimates,

@@ -243,3 +243,13 @@ def test_the_power_needs_means_that_differ():
 )
 def test_refusals(counts, options, reason):
     assert reason in refusal("XA_COUNT_FIT", column(counts), **options)
+
+
+def test_a_level_without_claims_leaves_every_model_as_if_its_rows_were_absent():
+    counts, rest = np.where(AREA == "C", 0, COUNTS), AREA != "C"
+    indicators = {"age": AGE, "b": AREA == "B", "c": AREA == "C"}
+    fits = compare_counts(count_data(counts, indicators), ["Poisson", "NB-1", "NB-2", "ZIP", "ZINB-2", "GP-2"])
+    without = count_data(counts[rest], {"age": AGE[rest], "area": AREA[rest]})
+    for name, fit in fits.items():
+        assert fit.maximum.at_boundary == ("c",)
+        assert_allclose(fit.maximum.std_errors[:3], fit_counts(without, name).maximum.std_errors[:3], rtol=1e-4)

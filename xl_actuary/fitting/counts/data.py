@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuary.core import checks
-from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import listed
 from xl_actuary.core.notes import note
@@ -47,13 +47,9 @@ class CountData:
         exposure = self.exposure[self.weights > 0]
         return self.design.width == 1 and bool(np.ptp(exposure) <= 1e-9 * exposure.max())
 
-    def informative(self) -> CountData:
-        """The rows that have weight."""
-        used = self.weights > 0
-        if used.all():
-            return self
-        columns = (self.exposure[used], self.weights[used], self.reported_share[used])
-        return CountData(self.counts[used], self.design.take(used), self.zero_design.take(used), *columns)
+    def take(self, rows: BoolArray | IntArray) -> CountData:
+        columns = (self.exposure[rows], self.weights[rows], self.reported_share[rows])
+        return CountData(self.counts[rows], self.design.take(rows), self.zero_design.take(rows), *columns)
 
 
 def whole_counts(name: str, values: ArrayLike) -> FloatArray:

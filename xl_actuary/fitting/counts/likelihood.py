@@ -15,8 +15,14 @@ from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.lazy import special
 from xl_actuary.fitting.counts.data import CountData
 from xl_actuary.fitting.counts.models import LEAST_EXCESS, CountModel
+from xl_actuary.fitting.design import Design
 
 MEAN, ALPHA, POWER, ZERO, ONE = "mean", "alpha", "variance_power", "zero", "one"
+INFLATIONS = (ZERO, ONE)
+# The working arrays of this many rows stay in a processor's cache.
+_BATCH_ROWS = 12_000
+# How near a negative generalized Poisson α may come to ruling out an observed count, or to Consul's limit.
+_EDGE = 1e-4
 
 # Values by part, and by pair of parts. Each is one number or one for every row.
 Parts: TypeAlias = dict[str, Any]
@@ -41,15 +47,39 @@ class CountLikelihood:
     """
 
     def __init__(self, model: CountModel, data: CountData) -> None:
-        self.model, self.data = model, data
-        self.inflations = (ZERO, ONE)[: model.inflated]
+        self.model, self.designs = model, _designs(model, data)
         shape = (ALPHA, POWER)[: model.dispersed + (model.power is None)]
-        self.designs = {MEAN: data.design} | dict.fromkeys(self.inflations, data.zero_design)
         widths = {part: design.width for part, design in self.designs.items()} | dict.fromkeys(shape, 1)
         ends = np.cumsum(list(widths.values()))
         self.places = {part: slice(end - width, end) for (part, width), end in zip(widths.items(), ends, strict=True)}
         self.size = int(ends[-1])
         self.log_average = float(np.log(np.average(data.counts, weights=data.weights)))
+        rows = np.arange(len(data.counts))
+        self._batches = [
+            _Batch(model, data.take(batch), self.places, self.log_average)
+            for batch in np.array_split(rows, -(-len(rows) // _BATCH_ROWS))
+        ]
+
+    def __call__(self, point: FloatArray) -> float:
+        return sum(batch.log_likelihood(point) for batch in self._batches)
+
+    def derivatives(self, point: FloatArray) -> tuple[FloatArray, FloatArray]:
+        gradient, hessian = np.zeros(self.size), np.zeros((self.size, self.size))
+        for batch in self._batches:
+            batch.add_derivatives(point, gradient, hessian)
+        return gradient, hessian
+
+
+def _designs(model: CountModel, data: CountData) -> dict[str, Design]:
+    return {MEAN: data.design} | dict.fromkeys(INFLATIONS[: model.inflated], data.zero_design)
+
+
+class _Batch:
+    """The arithmetic on some of the rows."""
+
+    def __init__(self, model: CountModel, data: CountData, places: dict[str, slice], log_average: float) -> None:
+        self.model, self.data, self.places, self.log_average = model, data, places, log_average
+        self.designs, self.inflations = _designs(model, data), INFLATIONS[: model.inflated]
         self._offset = np.log(data.exposure)
         self._log_factorials = special.gammaln(data.counts + 1)
         # The chance that an extra zero, and an extra one, would show as the row's count.
@@ -58,34 +88,31 @@ class CountLikelihood:
         with np.errstate(divide="ignore"):
             self._log_chances = {part: np.log(chances[part]) for part in self.inflations}
 
-    def __call__(self, point: FloatArray) -> float:
-        return float(self.data.weights @ self.by_row(point))
-
-    def by_row(self, point: FloatArray) -> FloatArray:
+    def log_likelihood(self, point: FloatArray) -> float:
         parts = self._parts(point)
         mean, alpha, _ = self._mean_and_alpha(parts)
         if parts[ALPHA] < 0 and (alpha * mean).min() < LEAST_EXCESS:
-            return np.full(len(mean), -np.inf)
-        base = self._base(mean, alpha)
-        if not self.inflations:
-            return base
-        return np.asarray(self._posterior(parts, base)[1] - self._prior(parts)[1])
+            return -np.inf
+        each = self._base(mean, alpha)
+        if self.inflations:
+            each = self._posterior(parts, each)[1] - self._prior(parts)[1]
+        return float(self.data.weights @ each)
 
-    def derivatives(self, point: FloatArray) -> tuple[FloatArray, FloatArray]:
-        parts = self._parts(point)
+    def add_derivatives(self, point: FloatArray, gradient: FloatArray, hessian: FloatArray) -> None:
+        parts, weights = self._parts(point), self.data.weights
         mean, alpha, stretch = self._mean_and_alpha(parts)
+        if parts[ALPHA] < 0 and min((alpha * mean).min() - LEAST_EXCESS, 1 + (alpha * self.data.counts).min()) < _EDGE:
+            gradient[:] = np.nan  # ends the search, which could only creep along the edge
         first, second = self._base_slopes(parts, mean, alpha, stretch)
         if self.inflations:
             self._inflate(first, second, parts, self._base(mean, alpha))
-        weights = self.data.weights
-        gradient, hessian = np.empty(self.size), np.empty((self.size, self.size))
         for part, slope in first.items():
-            gradient[self.places[part]] = self._sum(part, weights * slope)
+            gradient[self.places[part]] += self._sum(part, weights * slope)
         for (left, right), bend in second.items():
             block = self._cross(left, right, weights * bend)
-            hessian[self.places[left], self.places[right]] = block
-            hessian[self.places[right], self.places[left]] = block.T
-        return gradient, hessian
+            hessian[self.places[left], self.places[right]] += block
+            if left != right:
+                hessian[self.places[right], self.places[left]] += block.T
 
     def _parts(self, point: FloatArray) -> Parts:
         parts: Parts = {ALPHA: 0.0, POWER: self.model.power}

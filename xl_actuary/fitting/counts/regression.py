@@ -14,7 +14,7 @@ from xl_actuary.core.notes import collect, note
 from xl_actuary.fitting.counts.data import CountData
 from xl_actuary.fitting.counts.distributions import CountDistribution, Values
 from xl_actuary.fitting.counts.frequencies import Frequencies
-from xl_actuary.fitting.counts.likelihood import ALPHA, MEAN, ONE, POWER, ZERO, CountLikelihood, shares
+from xl_actuary.fitting.counts.likelihood import ALPHA, INFLATIONS, MEAN, POWER, CountLikelihood, shares
 from xl_actuary.fitting.counts.models import CountModel, count_model, truncation_fault
 from xl_actuary.fitting.counts.search import CountSearch
 from xl_actuary.fitting.design import Design
@@ -70,7 +70,7 @@ class CountFit:
 
     def extra_shares(self, zero_design: Design) -> list[FloatArray]:
         """Each row's share of extra zeros and then of extra ones, as far as the model has them."""
-        odds = [zero_design.times(self.estimates(part)) for part in (ZERO, ONE) if part in self.places]
+        odds = [zero_design.times(self.estimates(part)) for part in INFLATIONS if part in self.places]
         return shares([0.0, *odds])[0][1:]
 
     def distribution(self, design: Design, zero_design: Design, exposure: Values = 1.0) -> CountDistribution:

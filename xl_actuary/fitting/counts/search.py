@@ -10,7 +10,7 @@ import numpy as np
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.errors import ActuarialError, InputError, NumericalError
 from xl_actuary.fitting.counts.data import CountData
-from xl_actuary.fitting.counts.likelihood import ALPHA, MEAN, ONE, POWER, ZERO, CountLikelihood
+from xl_actuary.fitting.counts.likelihood import ALPHA, INFLATIONS, MEAN, ONE, POWER, ZERO, CountLikelihood
 from xl_actuary.fitting.counts.models import GP, MODELS, CountModel
 from xl_actuary.fitting.likelihood import Maximum, maximize
 
@@ -20,14 +20,21 @@ _START_ODDS = {ZERO: -1.5, ONE: -3.0}
 _NO_INFLATION = -20.0
 # With more rows than this and constant inflation, the best parent alone is start enough.
 _FEW_ROWS = 2_000
+_GP_CURE = (
+    "Where counts vary less than a Poisson's, alpha may fall until one of them is impossible. "
+    "Use Poisson or quasi_poisson, or a simpler model."
+)
 
 
 class CountSearch:
     """The maxima of several models on the same data, each found once. They are in standardised units."""
 
     def __init__(self, data: CountData) -> None:
-        rows = data.informative()
-        (design, restore), (zero_design, zero_restore) = rows.design.standardised(), rows.zero_design.standardised()
+        rows = data.take(data.weights > 0)
+        # Centring an indicator whose coefficient runs off to infinity would take the intercept with it.
+        (design, restore), (zero_design, zero_restore) = (
+            x.standardised(keep_zero=True) for x in (rows.design, rows.zero_design)
+        )
         self.data, self.restores = data, {MEAN: restore, ZERO: zero_restore, ONE: zero_restore}
         self._rows = replace(rows, design=design, zero_design=zero_design)
         self._found: dict[CountModel, tuple[CountLikelihood, Maximum] | ActuarialError] = {}
@@ -71,8 +78,9 @@ class CountSearch:
             derivatives=likelihood.derivatives,
             bounds={part: limits for part, limits in bounds.items() if part in likelihood.places},
             subject=f"The {model.name} fit",
-            cure="Try a simpler model, or fewer predictors.",
+            cure=_GP_CURE if model.family == GP else "Try a simpler model, or fewer predictors.",
             iterations=150,
+            firm_error=1.0,
         )
 
     def _refuse_impossible(self, likelihood: CountLikelihood) -> None:
@@ -126,7 +134,7 @@ class CountSearch:
 def parameter_names(likelihood: CountLikelihood) -> list[str]:
     """The count's terms, then `zero:Intercept` and the like, then alpha and variance_power."""
     return [
-        f"{part}:{name}" if part in likelihood.inflations else name
+        f"{part}:{name}" if part in INFLATIONS else name
         for part in likelihood.places
         for name in (likelihood.designs[part].names if part in likelihood.designs else [part])
     ]
