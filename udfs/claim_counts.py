@@ -29,6 +29,7 @@ from xl_actuary.fitting.design_terms import split_list
 from . import _count_tables as tables
 from ._counts import CountColumns, CountParameters, DistributionName
 from ._design import DesignOptions, TermOptions, prediction_table
+from ._glm import for_rows
 
 SOURCE = "Ismail and Zamani (2013); Lee (2017)"
 LastCount = Annotated[int, Between(1, 1_000)]
@@ -49,26 +50,18 @@ class NewRows:
     new_reported_share: Numbers | None = None
 
     def predictions(self, fit: CountFit, options: DesignOptions) -> Table:
-        data, table = fit.data, options.new_predictors or self.new_zero_predictors
+        data = fit.data
         if self.new_zero_predictors and len(data.zero_design.terms) == 1:
             raise InputError('"new_zero_predictors" needs "zero_predictors". Give them, or remove it.')
-        if table is None:
-            if self.new_exposure is not None or self.new_reported_share is not None:
-                raise InputError('"new_exposure" and "new_reported_share" need "new_predictors".')
-            design, zero_design = data.design.flagging_unseen(), data.zero_design.flagging_unseen()
-            exposure, share = data.exposure, data.reported_share
-        else:
-            design = DesignOptions(new_predictors=table).to_predict(data.design)
-            zero_design = DesignOptions(new_predictors=self.new_zero_predictors or table).to_predict(data.zero_design)
-            if zero_design.rows != design.rows:
-                raise InputError("new_zero_predictors needs one row for each row of new_predictors.")
-            exposure, share = (
-                checks.one_each(name, check(name, 1.0 if values is None else values), design.rows, "new row")
-                for name, values, check in (
-                    ("new_exposure", self.new_exposure, checks.non_negative),
-                    ("new_reported_share", self.new_reported_share, checks.probability),
-                )
-            )
+        rows = DesignOptions(new_predictors=options.new_predictors or self.new_zero_predictors)
+        zero_rows = DesignOptions(new_predictors=self.new_zero_predictors or options.new_predictors)
+        design, zero_design = rows.to_predict(data.design), zero_rows.to_predict(data.zero_design)
+        if zero_design.rows != design.rows:
+            raise InputError("new_zero_predictors needs one row for each row of new_predictors.")
+        exposure = for_rows(rows, "exposure", data.exposure, self.new_exposure, 1.0)
+        share = for_rows(rows, "reported_share", data.reported_share, self.new_reported_share, 1.0)
+        checks.non_negative("new_exposure", exposure)
+        checks.probability("new_reported_share", share)
         units = np.where(exposure > 0, exposure, 1.0)
         ground_up = fit.distribution(design, zero_design, units)
         reported = ground_up.thinned(share * (exposure > 0))
@@ -277,13 +270,18 @@ def count_dist(
     if max(x.shape[0], mean.shape[0]) * max(x.shape[1], mean.shape[1]) > 2_000_000:
         raise InputError("x and mean ask for more than 2,000,000 values. Use fewer.")
     count = parameters.distribution(model, mean)
-    method = getattr(count, {"pdf": "probability", "sf": "survival"}.get(kind, kind))
+    method = {"pdf": "probability", "sf": "survival"}.get(kind, kind)
+    if method != "quantile":
+        # A count worked out by a formula may miss its integer by rounding.
+        x = np.where(np.abs(x - np.round(x)) < 1e-9, np.round(x), x)
+    if method == "probability" and (x != np.round(x)).any():
+        note("Some of x are not whole numbers, so their probability is 0.")
 
     def moments() -> Table:
         values = {"mean": count.mean, "variance": count.variance, "zero_probability": count.probability(0)}
         return Table({"row": np.arange(mean.size) + 1, **{name: np.ravel(value) for name, value in values.items()}})
 
-    return {"values": lambda: method(x), "moments": moments}
+    return {"values": lambda: getattr(count, method)(x), "moments": moments}
 
 
 def _last_count(data: CountData, given: int | None) -> int:

@@ -115,3 +115,12 @@ def test_refusals(model, options, reason):
 def test_a_truncated_generalized_poisson_says_what_it_adds_up_to():
     assert "add up to 0.99" in notes("XA_COUNT_DIST", 1, "GP-1", 1.5, alpha=-0.3)
     assert "add up to" in refusal("XA_COUNT_DIST", 1, "GP-1", 0.4, alpha=-0.45)
+
+
+def test_a_level_beyond_a_truncated_distribution_gives_its_largest_count():
+    assert value("XA_COUNT_DIST", 0.99999, "GP-1", 1.6, alpha=-0.33, kind="quantile") == 4
+
+
+def test_a_count_off_by_rounding_is_whole():
+    assert value("XA_COUNT_DIST", 0.3 / 0.1, "Poisson", 2) == pytest.approx(stats.poisson(2).pmf(3))
+    assert "not whole" in notes("XA_COUNT_DIST", 2.5, "Poisson", 2)

@@ -10,12 +10,13 @@ from pytest import approx
 from scipy import special
 
 from tests.support import column, notes, shared, statistics, table
-from xl_actuary.fitting.counts import compare_counts, count_data
+from xl_actuary.fitting.counts import compare_counts, count_data, fit_counts
 from xl_actuary.fitting.likelihood import fit_statistics
 
 TERMS = {"GENDER": "female", "tau": "zero:Intercept", "a": "alpha", "P": "variance_power", "Intercept": "Intercept"}
 PREDICTORS = {6: ["female", "hsat", "married", "working"], 7: ["female", "hsat"]}
 ENTITIES = ["City", "County", "Misc", "School", "Town"]
+SIX_COUNTS = [89, 98, 108, 133, 201, 231]
 
 
 @cache
@@ -144,9 +145,9 @@ def test_lees_expected_counts_and_chi_squares():
         )
 
 
-def test_lees_zero_one_inflated_fit_leaves_out_the_six_largest_counts():
+def test_lees_zero_one_inflated_fit_leaves_out_six_large_counts():
     counts, *_ = property_fund("BC")
-    kept = ~counts.isin([89, 98, 108, 133, 201, 231])
+    kept = ~counts.isin(SIX_COUNTS)
     assert (~kept).sum() == 6
     result = pd.DataFrame(lee("XA_COUNT_FIT", model="ZOINB", weights=column(1.0 * kept))).set_index("term")
     alpha = result.loc["alpha"]
@@ -156,11 +157,27 @@ def test_lees_zero_one_inflated_fit_leaves_out_the_six_largest_counts():
         assert [found.estimate, found.std_error] == approx(expected, abs=0.0013)
 
 
+def test_lees_zero_one_inflated_expected_counts_predict_those_six_too():
+    counts, common, entities = property_fund("BC")
+    weights = ~counts.isin(SIX_COUNTS)
+    fit = fit_counts(count_data(counts, common.join(entities), zero_predictors=common, weights=weights), "ZOINB")
+    expected = read("published/multivariate-claims/table5_9_expected_counts.csv").zoinb[:19]
+    assert_allclose([fit.fitted.probability(count).sum() for count in range(19)], expected, atol=0.015)
+
+
 def test_the_true_zero_one_inflated_maximum():
     options = {"reader": statistics, "output": "fit", "last_count": 19, "min_expected": 0}
     result = lee("XA_COUNT_FIT", model="ZOINB", **options)
     assert (result["log_likelihood"], result["chi_square"]) == approx((-4993.05, 65.69), abs=0.005)
     assert lee("XA_COUNT_FIT", model="ZOIP", **options)["chi_square"] == approx(98.81, abs=0.005)
+
+
+def test_the_poisson_fit_whose_printed_shares_differ_matches_statsmodels():
+    peer = pytest.importorskip("statsmodels.discrete.discrete_model")
+    counts, common, entities = property_fund("CN")
+    expected = peer.Poisson(counts, common.join(entities).assign(one=1.0)).fit(disp=0, maxiter=100).llf
+    fit = lee("XA_COUNT_FIT", "CN", reader=statistics, inflated=False, model="Poisson", output="fit")
+    assert fit["log_likelihood"] == approx(expected, abs=1e-5)
 
 
 @pytest.mark.parametrize("line", ["BC", "IM", "PN", "PO", "CN", "CO"])

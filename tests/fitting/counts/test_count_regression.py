@@ -238,7 +238,7 @@ def test_the_power_needs_means_that_differ():
         ([0, 1, 2], {"zero_predictors": column(["x", 1, 2, 4])}, "needs an inflated model"),
         ([0, 1, 2], {"model": "ZOINB"}, "4 parameters for 3 risks"),
         ([0, 1, 2], {"predictors": column(["alpha", 1, 2, 4])}, "Rename"),
-        ([0, 1, 2], {"new_exposure": 2, "output": "predict"}, 'need "new_predictors"'),
+        ([0, 1, 2], {"new_exposure": 2, "output": "predict"}, 'needs "new_predictors"'),
     ],
 )
 def test_refusals(counts, options, reason):

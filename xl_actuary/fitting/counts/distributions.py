@@ -79,9 +79,11 @@ class CountDistribution(ABC):
         if not (high < _LARGEST_QUANTILE).all():
             raise InputError("The count is too large for its quantile to be found. Use a smaller mean or level.")
         low = np.full_like(high, -1.0)
+        # A truncated generalized Poisson may never reach the level; its largest count is then the answer.
+        target = np.minimum(level, self.cdf(high)) * (1 - 1e-14)
         while (apart := high - low > 1).any():
             middle = np.floor((low + high) / 2)
-            reached = apart & (self.cdf(middle) >= level * (1 - 1e-14))
+            reached = apart & (self.cdf(middle) >= target)
             low, high = np.where(reached, low, middle), np.where(reached, middle, high)
         return np.asarray(high)
 
