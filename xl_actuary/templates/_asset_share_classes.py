@@ -252,7 +252,7 @@ def _sensitivity(book: Book) -> None:
             "elasticity",
             "Elasticity",
             FACTOR,
-            formula="{derivative}*{value}/FirstClassPremium",
+            spill=call.pick(column="elasticity"),
             note="= {derivative} × {value} ÷ the premium",
         ),
     ]
