@@ -1,0 +1,35 @@
+"""The severities behind increased limit factors."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.checks import non_negative, one_each, positive
+from xl_actuary.core.errors import InputError
+from xl_actuary.fitting.families import Distribution
+
+
+def layer_severity(
+    distribution: Distribution, limits: ArrayLike, retention: float = 0.0, weights: ArrayLike = 1.0
+) -> FloatArray:
+    """The mean payment per claim over the retention, for each limit.
+
+    Several distributions stand for a book, in which `weights` are the policies' expected numbers of ground-up losses.
+    """
+    start, policies = float(non_negative("retention", retention)), int(np.prod(distribution.batch_shape))
+    counts = one_each("weights", non_negative("weights", weights), policies, "row of parameters")
+    if not counts.any():
+        raise InputError("weights are all 0.")
+    log_reaching = distribution.log_sf(start)
+    claims = counts * np.exp(log_reaching - np.max(log_reaching))
+    costs = [
+        np.sum(claims * distribution.mean_excess(start, start + top)) for top in positive("limits", limits).ravel()
+    ]
+    return np.asarray(np.array(costs) / claims.sum())
+
+
+def round_amounts(low: float, high: float) -> FloatArray:
+    """The amounts 1, 2.5 and 5 times a power of ten, from the last at or under `low` to the first at or over `high`."""
+    powers = np.arange(np.floor(np.log10(low)) - 1, np.ceil(np.log10(high)) + 2)
+    amounts = np.outer(10.0**powers, [1, 2.5, 5]).ravel()
+    return amounts[np.searchsorted(amounts, low, side="right") - 1 : np.searchsorted(amounts, high) + 1]
