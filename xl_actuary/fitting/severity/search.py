@@ -134,7 +134,10 @@ class Search:
 
     def _finish(self, form: Form, rough: Maximum) -> Maximum:
         sketch, slopes = self._sketch
-        return rough if sketch is self._objective else self.climb(form, np.insert(rough.estimates, 1, slopes))
+        if sketch is self._objective and (rough.at_boundary or rough.unidentified):
+            return rough
+        # Even after the full data, another step frees the errors of any trace of the start that won.
+        return self.climb(form, np.insert(rough.estimates, 1, slopes))
 
     def _best_addition(self, form: Form, found: Maximum, larger: Form) -> tuple[FloatArray, float]:
         """The best of a grid of components added to a mixture, and its log-likelihood."""
