@@ -184,7 +184,7 @@ def excess_ldf(
 
 @worksheet_function(source=SOURCE)
 def excess_benchmark(
-    factors: Matrix,
+    factors: Annotated[Matrix, Between(0, 1_000)],  # so that a header of retentions cannot pass for factors
     benchmark: SparseNumbers,
     *,
     weights: Numbers | None = None,

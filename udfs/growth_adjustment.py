@@ -64,7 +64,7 @@ def growth_decay(
 
 @worksheet_function(source=SOURCE)
 def growth_adjust(
-    factors: SparseMatrix,
+    factors: Annotated[SparseMatrix, Between(-1_000, 1_000)],  # so that origin years cannot pass for factors
     decay: float,
     growth: Numbers,
     *,

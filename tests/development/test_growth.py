@@ -90,6 +90,11 @@ def test_selections_row_order_and_level_growth():
     assert level["reserve"] == approx(table("XA_CHAINLADDER", TRIANGLE, tail=1.05)["reserve"])
 
 
+def test_the_reserve_is_not_sensitive_to_the_decay():
+    low, high = (table("XA_GROWTH_PROJECT", TRIANGLE, GROWTH, decay=decay)["reserve"][-1] for decay in (0.1, 0.8))
+    assert low == approx(high, rel=0.02)
+
+
 def test_gogols_example():
     arguments = [[0.662, 0.832, 0.935, 0.987]], [[0.05, 0.12, 0.27, 0.56]]
     old = [[0.238, 0.246, 0.254, 0.262]]
@@ -123,6 +128,7 @@ def test_refusals_and_warnings():
     assert "origin 1 at age 12" in refusal("XA_GROWTH_PROJECT", [[120, 100], [90, None]], 0.1)
     assert "above -1" in refusal("XA_GROWTH_PROJECT", TRIANGLE, -1)
     assert "one per origin" in refusal("XA_GROWTH_PROJECT", TRIANGLE, GROWTH[:2])
+    assert "1983" in refusal("XA_GROWTH_ADJUST", [[1983, 1.9], [1984, 1.8]], 0.3, 0.1)
     assert "simple" in refusal("XA_GROWTH_DECAY", 0.5, method="simple", growth=0.1)
     assert "No decay" in refusal("XA_GROWTH_DECAY", 0.6, age=6)
     assert "last of old_weights" in refusal("XA_PATTERN_REWEIGHT", 0.5, [[1, 1]], old_weights=[[1, 0]])

@@ -67,6 +67,7 @@ def build() -> Book:
     _reserves(book, layer)
     _charts(book, steps, layer)
     book.notes("the fit", fit)
+    book.notes("the factors shown", shown)
     book.notes("the layer's lower end", factors("LayerRetention"))
     book.notes("the layer's upper end", factors(TOP))
     return book
