@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from xl_actuary.cells.date_text import EPOCH, read_dates, serial
 from xl_actuary.cells.number_text import UnreadableTextError, is_number_text, read_numbers
 from xl_actuary.cells.values import COM_ERRORS, CellError
-from xl_actuary.core.arrays import BoolArray, DateArray, FloatArray
+from xl_actuary.core.arrays import BoolArray, DateArray, FloatArray, distinct
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, Labels, as_label, show
 
@@ -62,11 +62,19 @@ class Grid:
     @classmethod
     def of(cls, name: str, value: object) -> Grid:
         """Take a scalar, a flat sequence (one row), a sequence of rows, an array or a data frame."""
+        if type(value) is np.ndarray and value.dtype.kind in "fiu" and value.ndim < 3 and 0 < value.size <= MAX_CELLS:
+            return cls._of_numbers(name, np.atleast_2d(value))
         flat, shape = _flatten(name, value)
         cells = np.fromiter(flat, object, len(flat)).reshape(shape)
         kinds = np.frombuffer(bytearray(map(_KIND_OF_TYPE.__getitem__, map(type, flat))), np.uint8).reshape(shape)
         grid = cls(name, cells, kinds, np.full(shape, np.nan))
         grid._read_values()
+        return grid
+
+    @classmethod
+    def _of_numbers(cls, name: str, numbers: NDArray[Any]) -> Grid:
+        grid = cls(name, numbers.astype(object), np.full(numbers.shape, NUMBER, np.uint8), numbers.astype(float))
+        grid._read_odd_numbers(grid.filled)
         return grid
 
     def _read_values(self) -> None:
@@ -87,6 +95,11 @@ class Grid:
             texts = cells[text].tolist()
             if spaces := set(filterfalse(str.strip, set(texts))):
                 kinds[text] = np.where(np.fromiter(map(spaces.__contains__, texts), bool), BLANK, TEXT)
+        self._read_odd_numbers(numeric)
+
+    def _read_odd_numbers(self, numeric: BoolArray) -> None:
+        """NaN is a blank; infinity and the integers that stand for Excel's errors are refused."""
+        cells, kinds, values = self.cells, self.kinds, self.values
         odd = numeric & ~(np.abs(values) < -max(COM_ERRORS))
         if odd.any():
             kinds[odd & np.isnan(values)] = BLANK
@@ -128,6 +141,8 @@ class Grid:
     def trimmed(self) -> Grid:
         """Without trailing blank rows and columns."""
         filled = self.filled
+        if filled.size and filled[-1, -1]:
+            return self
         rows, columns = np.flatnonzero(filled.any(axis=1)), np.flatnonzero(filled.any(axis=0))
         if rows.size == 0:
             return self.part(slice(0), slice(0))
@@ -188,10 +203,10 @@ class Grid:
         """Every cell, row by row, as a label."""
         self.refuse(~self.filled, "is blank. Give it a label.")
         if (self.kinds == NUMBER).all():
-            names, codes = np.unique(self.values.ravel(), return_inverse=True)
+            names, codes = distinct(self.values.ravel())
             return Labels(tuple(names.tolist()), codes)
-        cells = np.where(self.kinds == NUMBER, self.values, self.cells)
-        logical = self.kinds == LOGICAL
+        cells, numbers, logical = self.cells.copy(), self.kinds == NUMBER, self.kinds == LOGICAL
+        cells[numbers] = self.values[numbers]
         cells[logical] = [show(cell) for cell in cells[logical]]  # or TRUE would match the label 1
         return Labels.of(cells.ravel())
 
@@ -216,6 +231,8 @@ def _flatten(name: str, value: Any) -> tuple[Sequence[object], tuple[int, int]]:
     if hasattr(value, "to_numpy"):
         body = value.astype(object).where(value.notna(), None).to_numpy().tolist()
         value = [list(value.columns), *body] if value.ndim == 2 else body
+    if isinstance(value, np.ndarray) and value.ndim == 2 and value.dtype.kind != "M" and 0 < value.size <= MAX_CELLS:
+        return value.ravel().tolist(), (value.shape[0], value.shape[1])
     if isinstance(value, np.ndarray):
         value = (value.astype("datetime64[s]") if value.dtype.kind == "M" else value).tolist()
     if not isinstance(value, list | tuple):

@@ -97,13 +97,15 @@ def _cells(column: Column) -> list[Cell]:
             numbers: list[Cell] = (np.asarray(column, dtype=float) + 0.0).tolist()  # + 0.0 turns -0 into 0
             return numbers
         column = (column.astype("datetime64[s]") if column.dtype.kind == "M" else column).tolist()
-    return list(map(as_cell, column))
+    return [value + 0.0 if type(value) is float else as_cell(value) for value in column]
 
 
 def as_cell(value: Any) -> Cell:
     """A Python or numpy value as a cell holds it: "" for None, a serial number for a date."""
     if type(value) is float:
         return value + 0.0
+    if type(value) is str or type(value) is CellError:
+        return value
     if isinstance(value, str):
         return str(value)
     if isinstance(value, np.datetime64):
@@ -114,7 +116,7 @@ def as_cell(value: Any) -> Cell:
         return bool(value)
     if isinstance(value, dt.date):
         return serial(value)
-    return value if isinstance(value, CellError) else float(value) + 0.0
+    return float(value) + 0.0
 
 
 def _is_undefined(cell: Cell) -> bool:
@@ -126,7 +128,8 @@ def _with_reasons(column: list[Cell], name: Label, labels: list[Any], bare: bool
         if math.isfinite(sum(column)):  # type: ignore[arg-type]
             return column
     except TypeError:
-        pass
+        if math.isfinite(sum([cell for cell in column if type(cell) is float])):
+            return column
     for index, cell in enumerate(column):
         if _is_undefined(cell):
             if bare:

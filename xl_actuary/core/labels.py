@@ -26,7 +26,9 @@ _SEPARATORS = re.compile(r"[\s_-]+")
 
 def as_label(value: object) -> Label:
     """A value as a label: numbers as floats, whole numbers typed as text too, other text trimmed."""
-    if not isinstance(value, str):  # asked first, as the other tests are slow
+    if type(value) is float:
+        return value
+    if not isinstance(value, str):  # asked early, as the other tests are slow
         if isinstance(value, bool | np.bool_):
             return "TRUE" if value else "FALSE"
         if isinstance(value, Real):
