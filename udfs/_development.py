@@ -10,7 +10,7 @@ from xl_actuary.cells.triangles import read_link_ratio_marks
 from xl_actuary.core.arrays import BoolArray, FloatArray
 from xl_actuary.development import Averaging, Reserves, Triangle
 from xl_actuary.development.curves import TailCurve
-from xl_actuary.development.factors import Average, to_ultimate
+from xl_actuary.development.factors import Average, link_ratios, to_ultimate
 
 Levels: TypeAlias = Annotated[Numbers, Between(0, 1, strictly=True)]
 
@@ -120,6 +120,14 @@ def error_columns(process: Any, parameter: Any, reserve: Any) -> dict[str, Any]:
 def quotient(top: Any, bottom: Any) -> Any:
     """A ratio that is blank where its base is 0."""
     return np.where(bottom == 0, None, np.divide(top, bottom))[()]  # type: ignore[call-overload]
+
+
+def ratio_table(triangle: Triangle, shown: BoolArray | None = None) -> Table:
+    """The link ratios: all of them, or those `shown`."""
+    shown = triangle.pairs if shown is None else shown
+    from_zero = shown & (triangle.values[:, :-1] == 0)
+    triangle.blame(from_zero, "A link ratio that starts from 0 has no value, as at {cell}.")
+    return Table.matrix("origin", triangle.origins, triangle.steps, link_ratios(triangle), blank=~shown)
 
 
 def percentile_names(levels: FloatArray) -> list[str]:

@@ -9,13 +9,13 @@ import numpy as np
 
 from xl_actuary import development
 from xl_actuary.cells import Between, NumberColumn, Numbers, Outputs, SparseNumbers, Table, worksheet_function
-from xl_actuary.core.arrays import BoolArray, FloatArray
+from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.errors import InputError, NumericalError
-from xl_actuary.core.notes import note, undefined
+from xl_actuary.core.notes import note
 from xl_actuary.development import Averaging, Factors, Tail, Triangle
 from xl_actuary.development.curves import Interpolation, TailCurve
 
-from ._development import AveragingOptions
+from ._development import AveragingOptions, ratio_table
 
 _USUAL_AVERAGES = {
     "volume_all": Averaging(),
@@ -57,19 +57,14 @@ def ldf(triangle: Triangle, *, averaging: AveragingOptions) -> Outputs:
     return {
         "factors": lambda: Table.row(triangle.steps, factors().values),
         "table": lambda: _factor_table(triangle, factors()),
-        "ratios": lambda: _ratio_table(triangle, triangle.pairs),
-        "used": lambda: _ratio_table(triangle, factors().used),
+        "ratios": lambda: ratio_table(triangle),
+        "used": lambda: ratio_table(triangle, factors().used),
         "averages": lambda: _averages_table(triangle, chosen),
     }
 
 
 def _factor_table(triangle: Triangle, factors: Factors) -> Table:
     return Table({"step": triangle.steps, "age": triangle.ages[:-1], "factor": factors.values, "count": factors.counts})
-
-
-def _ratio_table(triangle: Triangle, shown: BoolArray) -> Table:
-    undefined("A link ratio that starts from 0 has no value.")
-    return Table.matrix("origin", triangle.origins, triangle.steps, development.link_ratios(triangle), blank=~shown)
 
 
 def _averages_table(triangle: Triangle, chosen: Averaging) -> Table:

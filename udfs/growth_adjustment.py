@@ -9,13 +9,13 @@ from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import require
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.notes import note, undefined
-from xl_actuary.development import Triangle, link_ratios
+from xl_actuary.development import Triangle
 from xl_actuary.development import growth as model
 from xl_actuary.development.factors import to_ultimate
 from xl_actuary.development.growth.emergence import DecayMethod
 from xl_actuary.development.growth.reweighting import shares_of_year
 
-from ._development import PatternOptions
+from ._development import PatternOptions, ratio_table
 
 SOURCE = "McClenahan (1987)"
 OriginMonths: TypeAlias = Annotated[float, Between(0.25, 120)]
@@ -128,7 +128,7 @@ def growth_project(
     return {
         "reserves": lambda: _reserve_table(result),
         "pattern": lambda: Table({"age": triangle.ages, "factor": result.pattern, "cdf": to_ultimate(result.pattern)}),
-        "ratios": lambda: _ratio_table(result.growth_free),
+        "ratios": lambda: ratio_table(result.growth_free),
         "relativities": lambda: Table.matrix("origin", triangle.origins, triangle.steps, result.relativities),
         "decay": lambda: result.decay,
     }
@@ -148,11 +148,6 @@ def _reserve_table(result: model.GrowthProjection) -> Table:
         "unadjusted_reserve": plain.reserve,
     }
     return Table(columns).with_total("latest", "ultimate", "reserve", "unadjusted_ultimate", "unadjusted_reserve")
-
-
-def _ratio_table(triangle: Triangle) -> Table:
-    undefined("A link ratio that starts from 0 has no value.")
-    return Table.matrix("origin", triangle.origins, triangle.steps, link_ratios(triangle), blank=~triangle.pairs)
 
 
 @worksheet_function(source="Gogol (1987), discussing McClenahan")

@@ -7,7 +7,8 @@ import numpy as np
 from xl_actuary import development
 from xl_actuary.cells import Between, Numbers, Outputs, Seed, Simulations, Table, worksheet_function
 from xl_actuary.core.arrays import FloatArray
-from xl_actuary.core.notes import undefined
+from xl_actuary.core.checks import require
+from xl_actuary.core.notes import note, undefined
 from xl_actuary.development import Clark, Mack, Triangle
 from xl_actuary.development.bootstrap import Adjustment
 from xl_actuary.development.clark import GrowthCurve
@@ -72,6 +73,8 @@ def mack(
         tail_std_error=tail_std_error,
         cross_term=cross_term,
     )
+    if levels is not None:
+        note('"levels" changes only the output percentiles.')
     errors = {"sigma": result.sigma, "std_error": result.factor_error}
     return {
         "reserves": lambda: _with_errors(reserve_table(result.reserves), result, result.reserves.reserve),
@@ -85,7 +88,10 @@ def mack(
 
 
 def _or_usual(levels: FloatArray | None) -> FloatArray:
-    return np.array(USUAL_LEVELS) if levels is None else levels
+    if levels is None:
+        return np.array(USUAL_LEVELS)
+    require("The number of levels", levels.size, levels.size <= 1_000, "at most 1,000")
+    return levels
 
 
 def _with_errors(table: Table, fit: Mack | Clark, reserve: FloatArray) -> Table:

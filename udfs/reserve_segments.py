@@ -1,6 +1,6 @@
 """Reserves for many triangles at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Annotated, Any, Literal
 
@@ -20,6 +20,7 @@ from xl_actuary.cells import (
 from xl_actuary.cells.values import CellError
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.errors import InputError
+from xl_actuary.core.labels import Label
 from xl_actuary.development import LongTable, Mack, Reserves
 from xl_actuary.development.mack import SigmaRule
 from xl_actuary.development.segments import AgeUnit, SegmentGroup
@@ -100,20 +101,22 @@ def reserve_segments(
             **{name: table.by_origin(name, values) for name, values in columns.items() if values is not None},
         )
     )
-    return {"segments": lambda: _joined(groups, by_origin=False), "origins": lambda: _joined(groups, by_origin=True)}
+    joined = partial(_joined, table.segments.names, groups)
+    return {"segments": lambda: joined(by_origin=False), "origins": lambda: joined(by_origin=True)}
 
 
-def _figures(result: Reserves | Mack, by_origin: bool) -> dict[str, Any]:
+def _figures(group: SegmentGroup[Reserves | Mack], by_origin: bool) -> dict[str, Any]:
+    """A group's rows. `position` is each one's segment's place among them all."""
+
     def summed(values: FloatArray) -> FloatArray:
         return values.ravel() if by_origin else np.asarray(values.sum(axis=1))
 
+    result = group.result
     reserves = result.reserves if isinstance(result, Mack) else result
     stack = reserves.triangle
-    figures: dict[str, Any] = {
-        "segment": [name for name in stack.segments for _ in range(len(stack.origins) if by_origin else 1)]
-    }
+    figures: dict[str, Any] = {"position": np.repeat(group.positions, len(stack.origins) if by_origin else 1)}
     if by_origin:
-        figures["origin"] = stack.origins * len(stack.segments)
+        figures["origin"] = np.tile(np.array(stack.origins, dtype=object), len(stack.segments))
     figures |= {
         "latest": summed(stack.latest),
         "ultimate": summed(reserves.ultimate),
@@ -125,23 +128,17 @@ def _figures(result: Reserves | Mack, by_origin: bool) -> dict[str, Any]:
     return figures
 
 
-def _joined(groups: list[SegmentGroup[Reserves | Mack]], *, by_origin: bool) -> Table:
+def _joined(names: Sequence[Label], groups: list[SegmentGroup[Reserves | Mack]], *, by_origin: bool) -> Table:
     """One table in the order of the segments, with each NaN as an error that gives its own segment's reason."""
-    parts = [_figures(group.result, by_origin) for group in groups]
-    positions = [
-        np.repeat(group.positions, len(part["segment"]) // group.positions.size)
-        for group, part in zip(groups, parts, strict=True)
-    ]
-    order = np.concatenate(positions).argsort(kind="stable")
-    columns = {name: np.concatenate([np.array(part[name], dtype=object) for part in parts])[order] for name in parts[0]}
+    parts = [_figures(group, by_origin) for group in groups]
+    joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    order = joined["position"].argsort(kind="stable")
+    segments = [names[position] for position in joined.pop("position")[order].tolist()]
+    missing = {name: (values != values)[order] for name, values in joined.items()}
     reasons = {segment: reason for group in groups for segment, reason in group.reasons.items()}
-    errors = np.array(
-        [CellError("#NUM!", reasons.get(name, "The amounts are too extreme.")) for name in columns["segment"]]
-    )
-    failed = np.zeros(order.size, dtype=bool)
-    for column in columns.values():
-        missing = column != column
-        column[missing], failed = errors[missing], failed | missing
-    return Table(
-        {**columns, "status": [error.reason if bad else "ok" for error, bad in zip(errors, failed, strict=True)]}
-    )
+    status, errors = ["ok"] * order.size, np.empty(order.size, dtype=object)
+    for row in np.flatnonzero(np.any(list(missing.values()), axis=0)).tolist():
+        status[row] = reasons.get(segments[row], "The amounts are too extreme.")
+        errors[row] = CellError("#NUM!", status[row])
+    columns = {name: np.where(missing[name], errors, values[order]) for name, values in joined.items()}
+    return Table({"segment": segments, **columns, "status": status})

@@ -20,7 +20,7 @@ from xl_actuary.cells import (
     worksheet_function,
 )
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.labels import label_key, show, suggest
+from xl_actuary.core.labels import find_label, show
 from xl_actuary.development import LongTable, Triangle
 from xl_actuary.development.berquist_sherman import average_case_reserves, case_reserve_trends
 from xl_actuary.development.emergence import earlier
@@ -110,10 +110,8 @@ def triangle_pivot(
     if (segments is None) != (segment is None):
         raise InputError('Give "segments" and "segment" together: the columns, and the labels to look for in them.')
     stack = LongTable.of(segments or (), origins, ages, age_unit).stack(amounts, incremental=incremental)
-    wanted, known = ", ".join(map(show, segment or stack.segments)), list(map(label_key, stack.segments))
-    if label_key(wanted) not in known:
-        raise InputError(f'There is no segment "{wanted}". {suggest(wanted, stack.segments)}')
-    return triangle_table(single(stack, known.index(label_key(wanted))))
+    position = find_label("segment", ", ".join(map(show, segment)), stack.segments) if segment else 0
+    return triangle_table(single(stack, position))
 
 
 @worksheet_function()

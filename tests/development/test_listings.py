@@ -72,6 +72,11 @@ def test_a_long_table_may_count_ages_in_several_ways(ages):
     assert result == [["origin", 12, 24], [2020, 100, 150], [2021, 110, ""]]
 
 
+def test_yearly_origins_may_develop_by_the_month():
+    months = [*range(1, 25), *range(1, 13)]
+    assert rows("XA_TRIANGLE_PIVOT", column([2020] * 24 + [2021] * 12), column(months), 1)[0][1:] == months[:24]
+
+
 def test_a_missing_increment_is_zero_up_to_the_latest_valuation():
     result = rows(
         "XA_TRIANGLE_PIVOT",

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.support import shared, table
+from tests.support import shared, table, value
 from tests.support.triangles import amounts, labelled, schedule_p, simulated
 from xl_actuary import CellError, call
 
@@ -23,8 +23,11 @@ METHODS = {
     "XA_CLARK": lambda paid, incurred, premium: [paid],
     "XA_MUNICH": lambda paid, incurred, premium: [paid, incurred],
     "XA_ACTUAL_EXPECTED": lambda paid, incurred, premium: [paid],
+    # The database has no claim counts, so amounts as awkward as they are stand in.
+    "XA_BERQUIST_CASE": lambda paid, incurred, premium: [paid, incurred, incurred, 0.05],
+    "XA_BERQUIST_SETTLEMENT": lambda paid, incurred, premium: [paid, paid, premium],
 }
-NAMES_A_CELL = re.compile(r"origin \d{4} at age \d+|, but entry \d+ is -|only one age")
+NAMES_A_CELL = re.compile(r"origin \d{4} at age \d+|, but entry \d+ is [-0]|only one age")
 
 
 @pytest.mark.parametrize("name", METHODS)
@@ -36,7 +39,8 @@ def test_each_gives_finite_numbers_or_names_the_cell(name):
         assert [reason for reason in reasons if not NAMES_A_CELL.search(reason)] == [], key
         assert np.isfinite([cell for cell in cells if isinstance(cell, float)]).all(), key
         answered += not reasons
-    assert answered >= 354  # the paid triangles that are positive throughout
+    # 354 paid triangles are positive throughout, but many fall somewhere, as closed counts may not.
+    assert answered >= (100 if name == "XA_BERQUIST_SETTLEMENT" else 354)
 
 
 @pytest.fixture(scope="module")
@@ -84,12 +88,25 @@ def test_the_expected_loss_methods_agree_with_chainladder(peer):
         assert ours(data, paid, "ultimate", **options) == pytest.approx(expected, rel=1e-9)
 
 
+def test_windows_and_tail_curves_agree_with_chainladder(peer):
+    cl, data, paid, _ = peer
+    expected = cl.Chainladder().fit(cl.Development(n_periods=3).fit_transform(paid)).ultimate_.sum("origin")
+    assert ours(data, paid, "ultimate", method="chainladder", latest=3) == pytest.approx(
+        expected.values.ravel(), rel=1e-9
+    )
+    factors = cl.Development().fit(paid).ldf_.values[:, 0, 0]
+    decaying = (factors > 1.00001).all(axis=1) & (factors[:, 0] > factors[:, -1])
+    assert decaying.sum() > 50
+    for curve in ("exponential", "inverse_power", "weibull"):
+        tails = cl.TailCurve(curve).fit(paid).tail_.to_numpy().ravel()[decaying]
+        assert [value("XA_TAIL", row, curve=curve) for row in factors[decaying]] == pytest.approx(tails, rel=1e-9)
+
+
 def test_a_monthly_triangle_of_ten_years_works_in_every_method():
     months = [f"{2010 + month // 12}M{month % 12 + 1:02}" for month in range(120)]
     paid, counts = (labelled(simulated(120, 120, seed=seed), months, range(1, 121)) for seed in (1, 2))
     incurred = labelled(amounts(paid) + 0.1 * amounts(counts), months, range(1, 121))
     calls = [[name, *arguments(paid, incurred, 40_000)] for name, arguments in METHODS.items()]
-    calls += [["XA_BERQUIST_CASE", paid, incurred, counts, 0.05], ["XA_BERQUIST_SETTLEMENT", paid, counts, 40_000]]
     calls += [["XA_MACK", paid, "tail", "exponential", "output", name] for name in ("reserves", "tests", "residuals")]
     for arguments in calls:
         assert [cell for row in call(*arguments) for cell in row if isinstance(cell, CellError)] == [], arguments[0]

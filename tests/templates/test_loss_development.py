@@ -120,6 +120,14 @@ def test_a_triangle_alone_leaves_no_error_cell(triangle):
     )
 
 
+def test_a_step_without_a_factor_is_an_error_until_it_is_overruled():
+    inputs = {"Triangle": [["year", 12, 24, 36], [2021, 0, 0, 0], [2022, 100, 150], [2023, 100]]}
+    book = calculate(with_inputs(SHIPPED.read_bytes(), inputs))
+    assert isinstance(book.value("TotalReserve"), CellError) and "overrule" in failing_checks(book)[0]
+    book = calculate(with_inputs(SHIPPED.read_bytes(), inputs | {"FactorOverrides": [None, 1.1]}))
+    assert book.errors == [] and book.value("SelectedReserve") == pytest.approx(15 + 65)
+
+
 def test_a_weight_on_a_method_without_a_result_fails_the_checks():
     book = calculate(with_inputs(SHIPPED.read_bytes(), {"Premiums": [], "Weights_bf": [None, 1]}))
     assert isinstance(book.value("SelectedReserve"), CellError)

@@ -100,9 +100,9 @@ def to_ultimate(pattern: FloatArray) -> FloatArray:
     return pattern[..., ::-1].cumprod(axis=-1)[..., ::-1]
 
 
-def column_sums(values: FloatArray, cells: BoolArray) -> FloatArray:
-    """The sum over the origins of some cells."""
-    return np.asarray(np.einsum("...ij->...j", np.where(cells, values, 0.0)))
+def column_sums(values: FloatArray, cells: BoolArray | None = None) -> FloatArray:
+    """The sum over the origins, of some cells or of all. On a stack einsum is several times as fast as sum."""
+    return np.asarray(np.einsum("...ij->...j", values if cells is None else np.where(cells, values, 0.0)))
 
 
 def _chosen_pairs(triangle: Triangle, averaging: Averaging) -> BoolArray:

@@ -85,7 +85,7 @@ def mack(
     with np.errstate(all="ignore"):
         weights = np.where(factors.used, triangle.values[..., :-1] ** power, 0.0)
         sigma = _sigma(triangle, factors, weights, sigma_rule)
-        factor_error = sigma / np.sqrt(column_sums(weights, factors.used))
+        factor_error = sigma / np.sqrt(column_sums(weights))
         sigma = _with_tails(triangle, "tail_sigma", tail_sigma, sigma, pattern)
         factor_error = _with_tails(triangle, "tail_std_error", tail_std_error, factor_error, pattern)
 
@@ -95,7 +95,7 @@ def mack(
         per_unit = factor_error**2 * after_each_step(pattern**2 + cross_term * factor_error**2)
         process = _row_sums(_scale(triangle, start, sigma, power), sigma**2 * after_each_step(pattern**2), ahead)
         parameter = _row_sums(start**2, per_unit, ahead)
-        total_parameter = (column_sums(start, ahead) ** 2 * per_unit).sum(axis=-1, where=ahead.any(axis=-2))
+        total_parameter = (column_sums(start) ** 2 * per_unit).sum(axis=-1, where=ahead.any(axis=-2))
     return Mack(develop(triangle, pattern), weights, sigma, factor_error, process, parameter, total_parameter)
 
 
@@ -121,7 +121,8 @@ def _scale(triangle: Triangle, start: FloatArray, sigma: FloatArray, power: int)
     scale = start ** (2 - power)
     negative = (scale < 0) & (sigma != 0)[..., np.newaxis, :]
     triangle.blame(negative, _NEGATIVE, per="origin")
-    return np.where(negative, np.nan, scale)
+    scale[negative] = np.nan
+    return scale
 
 
 def _sigma(triangle: Triangle, factors: Factors, weights: FloatArray, rule: SigmaRule) -> FloatArray:

@@ -8,7 +8,7 @@ from typing import Generic, Literal, TypeAlias, TypeVar
 
 import numpy as np
 
-from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
+from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray, distinct
 from xl_actuary.core.checks import require
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, Labels, show
@@ -105,8 +105,10 @@ def by_segment(
         if not rows.size:
             note(f"Segment {show(stack.segments[members[0]])} has no amounts, and was left out.")
             continue
-        origins, segments = tuple(stack.origins[row] for row in rows), tuple(stack.segments[at] for at in members)
-        like = Triangle(stack.values[members][:, rows][:, :, columns], origins, stack.ages[columns], segments)
+        origins, segments = tuple(stack.origins[row] for row in rows), tuple(map(stack.segments.__getitem__, members))
+        like = Triangle(
+            stack.values[members].take(rows, axis=1).take(columns, axis=2), origins, stack.ages[columns], segments
+        )
         with collect() as said:
             figures = {name: _usable(like, name, values[members][:, rows]) for name, values in by_origin.items()}
             result = method(like, **figures)
@@ -121,6 +123,8 @@ def single(stack: Triangle, position: int) -> Triangle:
     """One segment of a stack, on the origins and ages that it has."""
     seen = stack.observed[position]
     rows, columns = np.flatnonzero(seen.any(axis=1)), np.flatnonzero(seen.any(axis=0))
+    if not rows.size:
+        raise InputError(f"Segment {show(stack.segments[position])} has no amounts.")
     return Triangle.of(
         stack.values[position][np.ix_(rows, columns)], [stack.origins[row] for row in rows], stack.ages[columns]
     )
@@ -146,7 +150,7 @@ def _combined(columns: Sequence[Labels]) -> Labels:
     """One label for each combination that occurs, such as "NY, auto"."""
     combined = columns[0]
     for column in columns[1:]:
-        pairs, codes = np.unique(combined.codes * len(column.names) + column.codes, return_inverse=True)
+        pairs, codes = distinct(combined.codes * len(column.names) + column.codes)
         left, right = ([show(name) for name in labels.names] for labels in (combined, column))
         names = (f"{left[pair // len(right)]}, {right[pair % len(right)]}" for pair in pairs.tolist())
         combined = Labels(tuple(names), codes)
@@ -163,12 +167,12 @@ def _in_months(origins: Labels, ages: FloatArray, unit: AgeUnit | None) -> tuple
         require("ages", ages, years > 0, "no earlier than the origin year")
         ages, unit = years, "year"
     require("ages", ages, (ages >= 0) & (ages < 1900), "from 0 to 1,900, or calendar years")
-    distinct = np.unique(ages)
-    if unit is None and yearly and distinct[0] <= 1 and (np.diff(distinct) == 1).all():
-        unit = "year"
-        note('The ages were read as years. Add "age_unit" if they are not.')
-    column = np.searchsorted(distinct, ages)
-    if distinct[0] == 0:
+    steps, column = distinct(ages)
+    if unit is None and steps[0] <= 1 and (np.diff(steps) == 1).all():
+        # Yearly origins that develop by the month have about twelve times as many ages.
+        unit = "year" if yearly and steps.size < 4 * len(origins.names) else "month"
+        note(f'The ages were read as {unit}s. Add "age_unit" if they are not.')
+    if steps[0] == 0:
         note("The ages are numbered from 0, so each is the end of its period.")
-        distinct = distinct + (distinct[1] if distinct.size > 1 else 1)
-    return distinct * MONTHS_IN[unit or "month"], column
+        steps = steps + (steps[1] if steps.size > 1 else 1)
+    return steps * MONTHS_IN[unit or "month"], column

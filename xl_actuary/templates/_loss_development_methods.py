@@ -92,7 +92,7 @@ def _from(table: LaidTable, key: str) -> str:
 def _amount(key: str, header: str, formula: str, note: str) -> Column:
     """A column that shows n/a where it lacks an input, and then has no total either."""
     total = f"IF(COUNT({{{key}.earlier}})={{n}}-1,SUM({{{key}.earlier}}),{UNSUITED})"
-    return Column(key, header, AMOUNT, formula=f"IFERROR({formula},{UNSUITED})", total=total, note=note, width=13)
+    return Column(key, header, AMOUNT, formula=f"IFERROR({formula},{UNSUITED})", total=total, note=note, width=14)
 
 
 def _growth(book: Book) -> LaidTable:
@@ -119,7 +119,7 @@ def _growth(book: Book) -> LaidTable:
             AMOUNT,
             spill=_GROWTH.pick(column="unadjusted_ultimate"),
             note="= latest × {plain}",
-            width=15,
+            width=13,
         ),
         Column(
             "ultimate",
@@ -127,7 +127,7 @@ def _growth(book: Book) -> LaidTable:
             AMOUNT,
             spill=_GROWTH.pick(column="ultimate"),
             note="= latest × {cdf}",
-            width=15,
+            width=13,
         ),
         _amount("effect", "Effect of growth", "{ultimate}-{before}", "= {ultimate} − {before}"),
     ]

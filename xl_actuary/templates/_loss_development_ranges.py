@@ -176,11 +176,9 @@ def _charted(book: Book) -> list[Chart]:
         Column("reserve", "Total reserve", AMOUNT, spill=distribution.pick(column="reserve"), width=16),
     ]
     curve = sheet.table(columns, 99, numbered=False)
-    series = [Series("Bootstrap", curve["reserve"], curve["level"])]
+    series = [Series("Bootstrap", curve["level"], curve["reserve"])]
     return [
-        Chart(
-            "Distribution of the total reserve", "Reserve", "Chance of no more", series, x_format="#,##0", y_format="0%"
-        ),
+        Chart("Distribution of the total reserve", "Percentile", "Reserve", series, x_format="0%"),
         *(
             Chart(
                 f"Residuals by {key}",

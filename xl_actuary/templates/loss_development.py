@@ -28,7 +28,7 @@ ABOUT = About(
         "On Inputs, clear the sample and paste a cumulative triangle with its origins and ages. Replace or clear the "
         "sample on Premiums: only the methods that need it go without.",
         "Exclude link ratios on Exclusions. Make your selections on Factors, Tail and Selection, and give the reasons.",
-        "Look over Diagnostics and Charts, and print the exhibits once Checks shows no failure.",
+        "Look over Diagnostics and the charts, and print the exhibits once Checks shows no failure.",
     ),
     method="The chain ladder; Bornhuetter and Ferguson (1972); Benktander (1976); Cape Cod with Gluck's (1997) decay; "
     "McClenahan's (1987) adjustment for growth. Standard errors and tests follow Mack (1993, 1994, 1999), the one-year "
@@ -51,11 +51,15 @@ def build() -> Book:
     _tail(book)
     reserves = _reserves(book)
     ultimates = methods.lay_out(book, reserves)
-    charts = [*_development_charts(book, triangle, factors), ultimates, *ranges.lay_out(book)]
-    sheet = book.sheet("Charts", "Charts")
-    sheet.canvas.widths[1] = 92
-    for chart in charts:
-        sheet.chart(chart)
+    errors, distribution, *residuals = ranges.lay_out(book)
+    for name, charts in [
+        ("Development charts", [*_development_charts(book, triangle, factors), ultimates]),
+        ("Range charts", [errors, distribution]),
+        ("Residual charts", residuals),
+    ]:
+        sheet = book.sheet(name, name)
+        for chart in charts:
+            sheet.chart(chart)
     return book
 
 
