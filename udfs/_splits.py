@@ -12,6 +12,8 @@ from xl_actuary.credibility.plans.splits import SplitKind
 
 from ._severity import read_distribution
 
+MAX_TYPES = 1_000
+
 _MOMENTS = ["expected_primary", "expected_excess"] + [
     f"{source}_{part}" for source in ("between", "within") for part in ("primary", "excess", "covariance")
 ]
@@ -62,6 +64,8 @@ class RiskOptions(SplitOptions):
                 "if and only if severity names a family."
             )
         shares, means, variances = _body(types.part(columns=slice(3))).numbers().T
+        if len(shares) > MAX_TYPES:
+            raise InputError(f"types has {len(shares):,} rows; the limit is {MAX_TYPES:,}. Merge similar types.")
         if family is None:
             table = _body(severity).numbers()
             return RiskTypes(shares, means, variances, ClaimSizes(table[:, 0], table[:, 1:]))

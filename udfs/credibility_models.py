@@ -180,9 +180,7 @@ def credibility_mixed(
         =XA_CREDIBILITY_MIXED({"A";"B";"C"}, {100,108,113,124;80,81,85,84;120,135,141,160}, "trend", "slope")
     """
     experience = data.experience(classes, ratios, periods)
-    design = model.design(
-        predictors, len(experience.ratios) // experience.width if predictors is None else len(predictors)
-    )
+    design = model.design(predictors, experience.input_rows)
     fit = models.mixed_credibility(
         experience,
         None if predictors is None else design,

@@ -14,6 +14,7 @@ from ._experience import blank_if_missing
 from ._splits import RiskOptions, SplitOptions, moment_table, read_moments
 
 MAX_SPLITS = MAX_SIZES = 200
+MAX_RISKS = 20_000
 
 
 @worksheet_function(source="Mahler (1987)")
@@ -37,8 +38,8 @@ def split_moments(types: Grid, severity: Grid, split: float, *, model: RiskOptio
     """The means, and the variances between and within risks, of primary and excess losses at size 1.
 
     Args:
-        types: A row for each type of risk: its probability, its claim count's mean and variance at size 1, and
-            then the parameters of the severity family, if one is named.
+        types: A row for each of up to 1,000 types of risk: its probability, its claim count's mean and variance at
+            size 1, and then the parameters of the severity family, if one is named.
         severity: A family's name; or a column of amounts with a column of probabilities for each type; or
             "gamma_exponential", with types the Poisson means' shape and the claims' Pareto shape and scale.
         split: The amount up to which a claim is wholly primary.
@@ -65,7 +66,7 @@ def split_credibility(
 
     Args:
         moments: The table from XA_SPLIT_MOMENTS.
-        sizes: Sizes of risk, as multiples of the size in the moments.
+        sizes: Up to 20,000 sizes of risk, as multiples of the size in the moments.
         rule: optimal, the default, weights both parts. primary gives the excess no weight; capped also keeps the
             overall credibility to 1; buhlmann applies the primary losses' own credibility to the whole.
         primary_credibility: A plan's own credibilities, to be scored in place of a rule's.
@@ -79,6 +80,8 @@ def split_credibility(
     Example:
         =XA_SPLIT_CREDIBILITY({0.572;0.299;0.064;0.047;0.055;0.93;7.247;0.97}, {4;16;64})
     """
+    if len(sizes) > MAX_RISKS:
+        raise InputError(f"sizes has {len(sizes):,} values; the limit is {MAX_RISKS:,}.")
     plan = read_moments(moments)
     if primary_credibility is not None and rule is None:
         excess = np.zeros(len(sizes)) if excess_credibility is None else excess_credibility

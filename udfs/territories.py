@@ -89,11 +89,12 @@ def _whole(name: str, territories: FloatArray) -> FloatArray:
 
 
 def _summary(groups: Labels, index: FloatArray, exposure: FloatArray) -> Table:
-    members = [index[groups.codes == code] for code in range(len(groups.names))]
+    counts = np.bincount(groups.codes)
+    members = np.split(index[np.argsort(groups.codes)], np.cumsum(counts)[:-1])
     weights = np.where(groups.sums(exposure)[groups.codes] > 0, exposure, 1.0)
     columns = {
         "territory": groups.names,
-        "towns": np.bincount(groups.codes),
+        "towns": counts,
         "exposure": groups.sums(exposure),
         "index": groups.sums(weights * index) / groups.sums(weights),
         "lowest": [own.min() for own in members],

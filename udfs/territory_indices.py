@@ -75,7 +75,7 @@ def _town_design(experience: Experience, predictors: DataTable | None, model: Te
     if named:
         del columns[predictors.names[0]]
     is_list = named and len(listing.names) == len(listing)
-    if not is_list and len(predictors) * experience.width != len(experience.ratios):
+    if not is_list and len(predictors) != experience.input_rows:
         lacking = listed(name for name, place in zip(names, places, strict=True) if place < 0)
         raise InputError(
             "predictors needs a row for each row of towns, or a first column that names each town once."

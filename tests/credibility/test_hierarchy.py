@@ -166,3 +166,9 @@ def test_residuals():
     found = table(NAME, column("AB"), [18, 6], **known, output="residuals")
     assert found["within"] == approx([1, -0.5]) and found["overall"] == approx([2, -1])
     assert found["between"] == approx(np.array([6, -3]) / 12**0.5)
+
+
+@pytest.mark.parametrize("codes", [[7, -2, 7, 3], [7.0, -2.0, 7.0, 3.0], [7e9, -2, 7e9, 3], [7.5, -2, 7.5, 3]])
+def test_arrays_of_class_numbers_group_as_lists_do(codes):
+    classes = Experience.of(np.array(codes), [1, 2, 3, 4]).classes
+    assert classes.names == tuple(sorted(set(codes))) and classes.tolist() == codes

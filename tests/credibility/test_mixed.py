@@ -108,6 +108,14 @@ def test_balanced_data_give_the_analysis_of_variance():
     ]
 
 
+def test_noise_predicts_the_seventh_year_worse():
+    (classes, losses), options = workers_comp()
+    losses, payroll = (np.reshape(x[1:], (121, 7)) for x in (losses, options["weights"]))
+    found = table(NAME, classes[1::7], losses[:, :6], weights=payroll[:, :6], amounts=True, noise=True)
+    scores = statistics("XA_HOLDOUT_TEST", losses[:, 6], found["estimate"] * payroll[:, 6], payroll[:, 6])
+    assert round(scores["mean_squared_error"]) == 2752
+
+
 def test_a_variance_may_be_0_and_hopeless_models_are_refused():
     flat = column("AB"), [[1, 9, 4], [8, 3, 5]]
     assert statistics(NAME, *flat, output="parameters")["class_variance"] == 0

@@ -75,6 +75,10 @@ class Experience:
     def classes(self) -> Labels:
         return self.levels[-1]
 
+    @property
+    def input_rows(self) -> int:
+        return len(self.ratios) // self.width
+
     @cached_property
     def observed(self) -> BoolArray:
         return self.weights > 0

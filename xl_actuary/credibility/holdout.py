@@ -97,11 +97,15 @@ class Holdout:
     def scores(self) -> dict[str, dict[str, float]]:
         """Those of each method that could be fitted. The incumbent charges each class its own mean."""
         losses, incumbent = self.weight * self.actual, self.weight * self.predicted["own_mean"]
-        return {
-            name: holdout_scores(losses, self.weight * ratios, self.weight, incumbent)
-            for name, ratios in self.predicted.items()
-            if not np.isnan(ratios).any()
-        }
+        scores = {}
+        for name, ratios in self.predicted.items():
+            if not np.isnan(ratios).any():
+                with collect() as reasons:
+                    scores[name] = holdout_scores(losses, self.weight * ratios, self.weight, incumbent)
+                if name != "own_mean" or np.isnan(scores[name]["squared_error"]):  # it cannot undercut itself
+                    for reason in reasons:
+                        note(f"{name}: {reason}")
+        return scores
 
 
 def hold_out_latest(experience: Experience) -> Holdout:

@@ -19,6 +19,7 @@ from xl_actuary.fitting.likelihood import Maximum, fit_statistics, maximize
 
 # Gauss-Hermite nodes along each axis, by the number of variances.
 _NODES = {1: 15, 2: 13, 3: 9, 4: 7}
+_MOST_WORK = 1e9
 _LARGEST_LOG_RATIO = 18.0
 _CURE = "Drop a factor, the trend or the noise, or add periods."
 
@@ -111,6 +112,9 @@ class _Search:
         size = len(self.names)
         if size not in _NODES:
             raise InputError(f'"bayes" takes at most {max(_NODES)} variances, but this model has {size}. Use "reml".')
+        local, shared = self.equations.local, self.equations.shared
+        if _NODES[size] ** size * local.shape[1] * (local.size + shared.size) > _MOST_WORK:
+            raise InputError('This model is too large for "bayes". With so much data, "reml" gives nearly the same.')
 
         def at(x: FloatArray) -> tuple[_Point | None, float]:
             odds = np.exp(x[-1]) if self.noise else 0.0

@@ -68,8 +68,8 @@ def lay_out(
     factors = {largest: factors[largest]} | factors
     others = list(factors.values())[1:]
 
-    design, restore = (design or Design.intercept_only(len(experience.ratios) // experience.width)).standardised()
-    if design.rows * experience.width != len(experience.ratios):
+    design, restore = (design or Design.intercept_only(experience.input_rows)).standardised()
+    if design.rows != experience.input_rows:
         raise InputError(f"predictors has {design.rows:,} rows of data. Give it one for each row of classes.")
     local, terms = np.ones((len(rows), 1)), design.names
     if trend != "none":

@@ -30,6 +30,8 @@ from xl_actuary.templates.kit.styles import (
 )
 
 CLASSES, PERIODS = 200, 12
+# A variance may be of any size, with the units of the ratios.
+VARIANCE = GENERAL | {"num_format": "0.0000E+00"}
 
 ABOUT = About(
     title="Credibility by class",
@@ -49,7 +51,7 @@ ABOUT = About(
 METHODS = {
     "own_mean": "Own mean",
     "overall_mean": "Overall mean",
-    "unbiased": "Bühlmann-Straub",
+    "unbiased": "Unbiased",
     "iterative": "Iterative",
     "unequal": "Unequal variances",
     "bayes": "Bayesian",
@@ -146,8 +148,8 @@ def _estimates(book: Book, fit: Call) -> LaidTable:
     sheet = book.sheet("Estimates", "Credibility estimates")
     parameters = fit.pick(output="parameters", column="value")
     sheet.figure("Collective", "Collective mean", parameters.pick(row="collective"), PRECISE)
-    sheet.figure("WithinVariance", "Variance within", parameters.pick(row="within_variance"), GENERAL)
-    sheet.figure("BetweenVariance", "Variance between", parameters.pick(row="between_variance"), GENERAL)
+    sheet.figure("WithinVariance", "Variance within", parameters.pick(row="within_variance"), VARIANCE)
+    sheet.figure("BetweenVariance", "Variance between", parameters.pick(row="between_variance"), VARIANCE)
     sheet.take()
     columns = [
         Column("class", "Class", LABEL, spill=fit.pick(column="class")),
@@ -191,6 +193,7 @@ def _estimates(book: Book, fit: Call) -> LaidTable:
 def _methods(book: Book, compare: Call, estimates: LaidTable) -> None:
     each = compare.pick(output="estimates")
     notes = {
+        "unbiased": "to {unequal} are Bühlmann-Straub credibility, with the variances estimated three ways.",
         "bayes": "Klugman's prior 2.",
         "trend": "Hachemeister's centred line, at the next period. A method that cannot be fitted is blank.",
     }

@@ -8,6 +8,8 @@ from xl_actuary.core.checks import finite, non_negative, require
 from xl_actuary.core.errors import InputError
 from xl_actuary.credibility.experience import quotient
 
+MAX_SEARCH = 10_000_000
+
 
 def ratio_breaks(ratio: float = 1.06, lowest: int = -7, highest: int = 7) -> FloatArray:
     """Breakpoints at the powers of a ratio, so that every territory is equally wide in relative terms."""
@@ -30,6 +32,8 @@ def optimal_groups(index: ArrayLike, exposure: ArrayLike, count: int) -> IntArra
         raise InputError(
             f"The towns to be grouped have {len(values):,} different indices, too few for {count:,} groups."
         )
+    if count * len(values) > MAX_SEARCH:
+        raise InputError(f"Territories times different indices may be at most {MAX_SEARCH:,}. Round the index.")
     weights = np.bincount(codes, non_negative("exposure", exposure))
     mass, moment = (np.r_[0, np.cumsum(x)] for x in (weights, weights * (values - values.mean())))
     # The least variance within groups is the most between them: best[j] is that for the first j values.
