@@ -170,12 +170,7 @@ _RULE_COLUMNS = {
 def read_rules(table: DataTable) -> list[Rule]:
     rules = []
     for row in _records(table, _RULE_COLUMNS):
-        if row.keys() & {"penalty", "order", "along"} and not row.keys() & {
-            "strength",
-            "max_roughness",
-            "shape",
-            "max_step",
-        }:
+        if row.keys() & {"penalty", "order"} and not row.keys() & {"strength", "max_roughness"}:
             raise InputError(f"{table.body.name}: the row for {row['term']} needs a strength.")
         bounds = Bounds(**{name: row.pop(name) for name in _BOUND_COLUMNS if name in row})
         rules.append(Rule(**{"order": int(name_key(row.get("along", "")) != ""), **row}, bounds=bounds))

@@ -181,7 +181,9 @@ def demand_predict(
     Example:
         =XA_DEMAND_PREDICT({"term","estimate";"Intercept",7;"ratio",-5}, {"ratio";1;1.1}, "price_change", 0.05)
     """
-    terms = zip(map(show, coefficients.labels("term").tolist()), coefficients.numbers("estimate"), strict=True)
+    # In a fit's own table an aliased term has a blank estimate.
+    estimates = np.nan_to_num(coefficients.numbers("estimate", blanks="status" in coefficients))
+    terms = zip(map(show, coefficients.labels("term").tolist()), estimates, strict=True)
     model = DemandModel.of_coefficients(terms, price.powers(prices), price.link)
     return price.response(model, _joined(prices, predictors.columns() if predictors else {}))
 

@@ -19,7 +19,7 @@ def desktop(*answers, penalties=PENALTIES):
 
 
 def test_it_tunes_the_penalty_shows_progress_and_fits_the_plan():
-    excel = desktop("B1:B201", "E1:G2", ..., "C1:C201")
+    excel = desktop("B1:B201", "E1:G2", ..., ..., "C1:C201")
     assert run_macro(excel, "cross_validate") == ""
     assert excel.statuses == [*(f"Cross-validating age: trial {n} of 9" for n in range(1, 10)), None]
     shown = excel.shown("Cross-validation")
@@ -39,8 +39,8 @@ def test_it_tunes_the_penalty_shows_progress_and_fits_the_plan():
 def test_cancelling_or_a_mistake_adds_no_sheet():
     for excel, message in (
         (desktop(None), ""),
-        (desktop("B1:B201", "E1:G2", "poison", None), 'Did you mean "poisson"'),
-        (desktop("B1:B201", "E1:G2", ..., None, penalties=[PENALTIES[0], ["age", 0, 2]]), "first guess"),
+        (desktop("B1:B201", "E1:G2", "poison", ..., None), 'Did you mean "poisson"'),
+        (desktop("B1:B201", "E1:G2", ..., ..., None, penalties=[PENALTIES[0], ["age", 0, 2]]), "first guess"),
     ):
         assert message in run_macro(excel, "cross_validate")
         assert excel.sheet_names() == ["Data"]

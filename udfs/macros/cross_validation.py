@@ -1,5 +1,6 @@
 """Choosing the strength of a rating plan's penalties, which is too slow to leave to a cell."""
 
+from itertools import chain
 from typing import Any
 
 from xl_actuary import call
@@ -26,8 +27,10 @@ def cross_validate(desktop: Desktop) -> str | None:
     if response is None or penalties is None:
         return None
     family = desktop.ask("Family: poisson, gamma, tweedie, binomial, normal or absolute.", "poisson")
-    if family is None:
+    factors = family and desktop.ask("Columns of numbers to treat as categories, if any, separated by commas.")
+    if family is None or factors is None:
         return None
+    choices = {"family": family or "poisson"} | ({"factors": factors} if factors.strip() else {})
     exposure = desktop.ask_range("Point at the exposure, or cancel if there is none.")
     ranges = {"exposure": exposure} if exposure else {}
     rows = desktop.values(penalties)
@@ -37,7 +40,7 @@ def cross_validate(desktop: Desktop) -> str | None:
             return None
         ranges["edges"] = edges
 
-    options = ["family", family, *(part for name, area in ranges.items() for part in (name, desktop.values(area)))]
+    options = [*chain(*choices.items(), *((name, desktop.values(area)) for name, area in ranges.items()))]
     terms = list({_key(rule.term): rule.term for rule in rules if rule.strength}.values())
     if not terms:
         raise InputError("No penalty has a strength to tune. Give each a first guess above 0.")
@@ -48,7 +51,7 @@ def cross_validate(desktop: Desktop) -> str | None:
     report.heading("Held-out loss, one term at a time, with the terms above it already tuned")
     report.values(trials, {"held_out_loss": "#,##0.00"})
     report.heading("The plan at the chosen strengths")
-    fit = Call.of("XA_RATING_FIT", response, predictors, table, **ranges).pick(family=family)
+    fit = Call.of("XA_RATING_FIT", response, predictors, table, **ranges).pick(**choices)
     report.formula(fit, {"exposure": "#,##0", "estimate": "0.0000", "relativity": "0.000"})
     ends = [row[0] for row in trials[1:] if row[3] and row[1] in (_MULTIPLIERS[0], _MULTIPLIERS[-1])]
     return (

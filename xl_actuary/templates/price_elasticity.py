@@ -39,12 +39,12 @@ ABOUT = About(
 
 # Name, renewals, premium, cost, changes A and B, quotes, conversion and its elasticity; then the simulated truth.
 _SAMPLE: list[tuple[Any, ...]] = [
-    ("Young urban", 6000, 1250, 1010, 0.04, 0.09, 5000, 0.22, 4.0, 0.76, 2.8),
-    ("Young rural", 4000, 980, 745, 0.04, 0.03, 2500, 0.25, 3.5, 0.80, 2.6),
-    ("Family urban", 14000, 760, 560, 0.04, 0.02, 5500, 0.27, 3.0, 0.85, 2.0),
-    ("Family rural", 11000, 610, 420, 0.04, -0.01, 3500, 0.30, 2.6, 0.88, 1.7),
+    ("Young urban", 6000, 1250, 1010, 0.04, 0.03, 5000, 0.22, 4.0, 0.76, 2.8),
+    ("Young rural", 4000, 980, 745, 0.04, 0.01, 2500, 0.25, 3.5, 0.80, 2.6),
+    ("Family urban", 14000, 760, 560, 0.04, 0.01, 5500, 0.27, 3.0, 0.85, 2.0),
+    ("Family rural", 11000, 610, 420, 0.04, 0.01, 3500, 0.30, 2.6, 0.88, 1.7),
     ("Senior urban", 8000, 640, 505, 0.04, 0.08, 2000, 0.31, 2.0, 0.91, 0.9),
-    ("Senior rural", 7000, 520, 385, 0.04, 0.05, 1500, 0.33, 1.8, 0.93, 0.7),
+    ("Senior rural", 7000, 520, 385, 0.04, 0.08, 1500, 0.33, 1.8, 0.93, 0.7),
 ]
 _GOALS = "Keep volume", "Keep profit", "Most profit"
 _BOOK = {"policies": "Renewals", "variable_expense": "VariableExpense", "link": "Link"}

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 import statsmodels.api as sm
+from scipy import optimize
 
 from tests.support import column, notes, refusal, shared_rows, statistics, table
 
@@ -136,3 +137,15 @@ def test_only_the_named_terms_drift_and_units_do_not_matter():
     assert np.ptp(one["Intercept"]) == 0
     assert one["x"] == pytest.approx(0.1 * np.arange(5), abs=0.2) and np.ptp(one["x"]) > 0.2
     assert other["x"] * 1e6 == pytest.approx(one["x"])
+
+
+def test_a_lasso_on_the_laplacian_against_its_dual_alone_and_in_a_plan():
+    y, edges = np.array([1.0, 3, 2, 6]), [["from", "to"], *map(list, ("ab", "bc", "cd", "ac"))]
+    laplacian = np.array([[2, -1, -1, 0], [-1, 2, -1, 0], [-1, -1, 3, -1], [0, 0, -1, 1]])
+    expected = y - laplacian @ optimize.lsq_linear(laplacian, y, (-0.4, 0.4), method="bvls").x
+    options = {"edges": edges, "family": "normal"}
+    found = table("XA_GRAPH_SMOOTH", column("abcd"), column(y), 0.8, order=2, **options)
+    assert found["fitted"] == pytest.approx(expected)
+    rules = [["term", "penalty", "strength", "order", "along"], ["place", "lasso", 0.8, 2, "graph"]]
+    plan = table("XA_RATING_FIT", column(y), column(["place", *"abcd"]), rules, output="predict", **options)
+    assert plan["predicted"] == pytest.approx(expected)

@@ -94,6 +94,7 @@ def test_faults_are_named():
     assert "1.05" in refusal("XA_DEMAND_FIT", column([9, 8, 6]), column(["change", -0.1, 0, 0.1]), offers=10)
     assert "Demand rises" in notes("XA_DEMAND_FIT", column([6, 8, 9]), column(["ratio", 1, 1.1, 1.2]), offers=10)
     given = [["term", "estimate"], ["area=B", 1], ["ratio", -1]], column(["ratio", 1, 1, 1])
+    assert 'no term in "market"' in refusal("XA_DEMAND_PREDICT", given[0], PRICES)
     assert "only one" in refusal("XA_DEMAND_PREDICT", *given, predictors=column(["area", *"ABC"]))
 
 

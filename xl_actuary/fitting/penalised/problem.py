@@ -93,11 +93,11 @@ class Problem:
         """The coefficients."""
         return self._descend(self.start, lenient=False)
 
-    def refit(self, weights: FloatArray) -> FloatArray:
+    def refit(self, weights: FloatArray, near: FloatArray | None = None) -> FloatArray:
         """The coefficients for a resample, in which a rare level may have lost all its rows or all its claims."""
         anchor = Penalty(sparse.eye_array(len(self.flat)), "ridge", _FAINT * self._size / self.data.unit**2, self.start)
         resampled = replace(self, data=replace(self.data, weights=weights), penalties=[*self.penalties, anchor])
-        return resampled._descend(self.start, lenient=True)
+        return resampled._descend(self.start if near is None else near, lenient=True)
 
     @cached_property
     def start(self) -> FloatArray:
@@ -127,7 +127,8 @@ class Problem:
         return listed(self.names[index] for index in np.flatnonzero(moves > 0.05 * moves.max()).tolist())
 
     def _descend(self, coefficients: FloatArray, *, lenient: bool) -> FloatArray:
-        if not self.loss.is_smooth:
+        # Further steps on squared error only mend rounding, which a resample can do without.
+        if not self.loss.is_smooth or (lenient and self.loss.name == "normal"):
             return coefficients + self._step(coefficients)
         # The flat start may break a limit, so then the first step is taken whole.
         coefficients = coefficients + self._step(coefficients) if self._breaks_limits(coefficients) else coefficients
@@ -142,7 +143,7 @@ class Problem:
             coefficients, before = coefficients + share * step, value
             value = self.objective(coefficients)
             stalled = before - value < 10 * noise
-            if move < 1e-6 or (stalled and (lenient or move < 1e-4)):
+            if move < (1e-3 if lenient else 1e-6) or (stalled and (lenient or move < 1e-4)):
                 return coefficients
             # Long steps that gain nothing are the mark of an estimate on its way to infinity.
             drifts = drifts + 1 if stalled and move > 0.3 else 0

@@ -145,9 +145,11 @@ class RatingPlan:
         return limits
 
     def _row(self, risk: Mapping[str, Label]) -> FloatArray:
-        """The design's row for a risk, which has the base level, or 0, of each column that it does not name."""
+        """The design's row for a risk, whose other columns are at their base, at 0, or under a logarithm at 1."""
         values = {
-            x.column: term.factors[x.column][self.bases[x.column]] if x.column in term.factors else 0.0
+            x.column: term.factors[x.column][self.bases[x.column]]
+            if x.column in term.factors
+            else float(bool(x.function))
             for term in self.design.terms
             for x in term.variables
         }

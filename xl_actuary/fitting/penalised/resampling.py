@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,14 +46,14 @@ def cross_validate(
     if len(held_out) < 2:
         raise InputError("There are too few rows to cross-validate. Give a number for the strength.")
 
-    def loss(candidate: Problem, rows: FloatArray) -> float:
+    def losses(held: FloatArray) -> Iterator[float]:
         # The loss is a sum, so the rest is weighted up for a strength to mean what it does on all the data.
-        kept = weights - rows
-        linear = candidate.linear(candidate.refit(kept * (weights.sum() / kept.sum())))
-        return problem.data.total_loss(linear, rows)
+        kept, found = (weights - held) * (weights.sum() / (weights - held).sum()), None
+        for multiplier in tried:
+            found = problem.strengthened(multiplier, name).refit(kept, found)
+            yield problem.data.total_loss(problem.linear(found), held)
 
-    candidates = (problem.strengthened(multiplier, name) for multiplier in tried)
-    return CrossValidation(tried, np.array([[loss(x, weights * rows) for rows in held_out] for x in candidates]))
+    return CrossValidation(tried, np.array([list(losses(weights * rows)) for rows in held_out]).T)
 
 
 def search_strength(problem: Problem, folds: IntArray, decades: float) -> CrossValidation:

@@ -112,7 +112,8 @@ class Levelling:
 
     @classmethod
     def of(cls, predictors: Columns, rules: Sequence[Rule], graph: Graph | None) -> Levelling:
-        columns, edges, done = dict(predictors), {}, set()
+        columns, edges = dict(predictors), {}
+        done: dict[str, object] = {}
         if any(rule.on_graph for rule in rules) != (graph is not None):
             raise InputError(
                 '"edges" or "coordinates" goes with a penalty whose along is "graph". Give both or neither.'
@@ -122,8 +123,10 @@ class Levelling:
             for name in _ordered_columns(rule, predictors):
                 column = columns[name]
                 if name in done:
+                    if (rule.bins or rule.levels) and (rule.bins, rule.levels) != done[name]:
+                        raise InputError(f"{name} is given bins or levels in two ways. Keep one.")
                     continue
-                done.add(name)
+                done[name] = rule.bins, rule.levels
                 if graph and rule.on_graph:
                     columns[name] = graph.covering(name, Labels.of(column))
                 elif rule.bins or (rule.levels and not isinstance(column, Labels)):

@@ -56,6 +56,9 @@ class DemandModel:
     ) -> DemandModel:
         """From terms such as "Intercept", "area=B", "log(ratio)" and "area=B:ratio". A level without one is a base."""
         terms = list(coefficients)
+        for price in powers:
+            if not any(name_key(price) in name_key(name) for name, _ in terms):
+                raise InputError(f'coefficients has no term in "{price}". Add one, or leave it out of prices.')
 
         def linear(columns: Columns) -> FloatArray:
             _check_levels([part for name, _ in terms for part in name.split(":")], columns)

@@ -97,7 +97,7 @@ def frontier(market: Market, points: int = 21) -> list[dict[str, float | None]]:
 def on_the_edge(slack: Callable[[float], float], low: float, high: float) -> float:
     """The place where a constraint is just met, between one where it holds and one where it does not."""
     tried: dict[float, float] = {}
-    root = optimize.brentq(lambda place: tried.setdefault(place, slack(place)), low, high, xtol=1e-13, maxiter=500)
+    root = optimize.brentq(lambda place: tried.setdefault(place, slack(place)), low, high, xtol=1e-12, maxiter=500)
     # Where a policy's best price jumps there is no exact root, so the answer is kept on the side that holds.
     return min((place for place, found in tried.items() if found >= 0), key=lambda place: abs(place - root))
 
