@@ -88,6 +88,7 @@ class Calc:
         shutil.copy(_HERE / "relay.py", scripts / "xl_actuary_relay.py")
         # LibreOffice's embedded Python takes its home from the first python3 on the path.
         path = os.pathsep.join([str(Path(_uno_python() or "").parent), os.environ.get("PATH", "")])
+        worker = {"XL_ACTUARY_PYTHON": sys.executable, "XL_ACTUARY_PYTHONPATH": os.environ.get("PYTHONPATH", "")}
         self._office = subprocess.Popen(
             [
                 "soffice",
@@ -95,7 +96,7 @@ class Calc:
                 f"--accept=pipe,name={self._pipe};urp;",
                 *("--headless", "--norestore", "--nologo", "--nodefault"),
             ],
-            env=os.environ | {"XL_ACTUARY_PYTHON": sys.executable, "PATH": path},
+            env=os.environ | worker | {"PATH": path},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,

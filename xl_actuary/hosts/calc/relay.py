@@ -14,7 +14,9 @@ _QUIET_NAN = 0x7FF8 << 48
 
 @functools.cache
 def _worker() -> Any:
-    environment = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "PYTHONHOME")}
+    # LibreOffice points both variables at its own Python.
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONHOME"}
+    environment["PYTHONPATH"] = environment["XL_ACTUARY_PYTHONPATH"]
     command = [environment["XL_ACTUARY_PYTHON"], "-P", "-m", "xl_actuary.hosts.calc.worker"]
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, text=True)
 
