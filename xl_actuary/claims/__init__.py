@@ -1,0 +1,1 @@
+"""Models of single claims: case estimates, lifetime claims, durations and medical costs."""

@@ -1,0 +1,1 @@
+"""Large losses, catastrophes, reinsurance and retention."""
