@@ -331,14 +331,18 @@ def build_design(
 
 def as_columns(predictors: Any) -> dict[str, FloatArray | Labels]:
     """A data frame, or a mapping of sequences, as columns of numbers or labels."""
-    columns: dict[str, FloatArray | Labels] = {}
-    for name, values in predictors.items():
-        if not isinstance(values, Labels):
-            array = np.asarray(values)
-            numeric = array.dtype.kind in "biuf" and not hasattr(values, "cat")
-            values = np.asarray(array, dtype=float) if numeric else Labels.of(array)
-        columns[show(name)] = values
-    return columns
+    return {show(name): _as_column(values) for name, values in predictors.items()}
+
+
+def _as_column(values: Any) -> FloatArray | Labels:
+    if isinstance(values, Labels):
+        return values
+    if hasattr(values, "factorize") and values.dtype.kind not in "biuf":
+        codes, distinct = values.factorize()  # pandas finds its own distinct values much the quicker
+        labels = Labels.of([*distinct, *[None] * int(codes.min(initial=0) < 0)])
+        return Labels(labels.names, labels.codes[codes])
+    array = np.asarray(values)
+    return np.asarray(array, dtype=float) if array.dtype.kind in "biuf" else Labels.of(array)
 
 
 def _with_rows(predictors: Any, rows: int | None = None) -> tuple[dict[str, FloatArray | Labels], int]:
