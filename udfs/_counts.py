@@ -1,12 +1,11 @@
 """Options shared by the functions that take a count distribution, or counts to fit."""
 
-from dataclasses import dataclass, replace
-from itertools import chain
+from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 import numpy as np
 
-from xl_actuary.cells import DataColumns, DataTable, LabelList, NumberColumn
+from xl_actuary.cells import DataColumns, LabelList, NumberColumn
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import probability
 from xl_actuary.core.errors import InputError
@@ -14,7 +13,6 @@ from xl_actuary.fitting.counts import CountData, CountDistribution, count_data, 
 from xl_actuary.fitting.counts.distributions import Values
 from xl_actuary.fitting.counts.models import ModelName
 from xl_actuary.fitting.design import Design
-from xl_actuary.fitting.design_terms import find_column, split_list
 
 from ._design import TermOptions
 
@@ -92,18 +90,9 @@ class CountColumns:
             if self.zero_terms:
                 raise InputError('"zero_terms" needs "zero_predictors". Give them, or remove it.')
             return options.design(self.predictors, len(volume), volume, drop_aliased=False), None
-        # "factors" and "base_levels" serve both tables, so each takes the entries that name its own columns.
-        names = (*(self.predictors.names if self.predictors else ()), *self.zero_predictors.names)
-        factors = [find_column(name, names, "factors") for name in split_list(options.factors, names)]
-        bases = options.bases(names)
-        named = {} if isinstance(bases, str) else {find_column(x, names, "base_levels"): bases[x] for x in bases}
-
-        def design(table: DataTable | None, terms: LabelList) -> Design:
-            own = TermOptions(terms=terms)
-            if table is not None:
-                pairs = tuple(chain.from_iterable(pair for pair in named.items() if pair[0] in table))
-                levels = (bases,) if isinstance(bases, str) else pairs
-                own = replace(own, factors=tuple(name for name in factors if name in table), base_levels=levels)
-            return own.design(table, len(volume), volume, drop_aliased=False)
-
-        return design(self.predictors, options.terms), design(self.zero_predictors, self.zero_terms)
+        main, zero = self.predictors, self.zero_predictors
+        own = options.within(main, zero, options.terms) if main else TermOptions(terms=options.terms)
+        return (
+            own.design(main, len(volume), volume, drop_aliased=False),
+            options.within(zero, main, self.zero_terms).design(zero, len(volume), volume, drop_aliased=False),
+        )

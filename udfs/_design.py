@@ -12,7 +12,7 @@ from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, Labels, name_key
 from xl_actuary.core.notes import note
 from xl_actuary.fitting.design import BaseLevels, Design, build_design
-from xl_actuary.fitting.design_terms import split_list
+from xl_actuary.fitting.design_terms import find_column, split_list
 from xl_actuary.fitting.wald import critical_value, two_sided_p_value
 
 
@@ -52,6 +52,16 @@ class TermOptions:
                     raise InputError(f'base_levels: "{name[:60]}" must name a factor and its level, as in area=B.')
                 bases[name] = level
         return bases
+
+    def within(self, table: DataTable, other: DataTable | None, terms: LabelList) -> "TermOptions":
+        """The options for one of two tables. "factors" and "base_levels" may name the columns of either."""
+        names = (*table.names, *(other.names if other else ()))
+        factors = [find_column(name, names, "factors") for name in split_list(self.factors, names)]
+        bases, levels = self.bases(names), self.base_levels
+        if not isinstance(bases, str):
+            pairs = [(find_column(name, names, "base_levels"), level) for name, level in bases.items()]
+            levels = tuple(entry for pair in pairs if pair[0] in table for entry in pair)
+        return TermOptions(tuple(name for name in factors if name in table), levels, terms)
 
     def design(
         self, predictors: DataTable | None, rows: int, weights: FloatArray | None = None, *, drop_aliased: bool = True

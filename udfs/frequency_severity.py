@@ -19,8 +19,7 @@ from xl_actuary.cells import (
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import positive
 from xl_actuary.core.notes import note
-from xl_actuary.fitting.design import Design, build_design
-from xl_actuary.fitting.design_terms import find_column, split_list
+from xl_actuary.fitting.design import Design
 from xl_actuary.fitting.frequency_severity import FrequencyName, FrequencySeverity, fit_frequency_severity
 from xl_actuary.fitting.glm.fit import DispersionRule
 from xl_actuary.fitting.likelihood import fit_statistics
@@ -289,19 +288,13 @@ def random_intercept(
 def _designs(
     options: TermOptions, predictors: DataTable, own: DataTable | None, own_terms: LabelList, exposure: FloatArray
 ) -> tuple[Design, Design]:
-    """The frequency and severity designs. "factors" and "base_levels" may name the columns of either."""
-    names = (*predictors.names, *(own.names if own else ()))
-    factors = [find_column(name, names, "factors") for name in split_list(options.factors, names)]
-    bases = options.bases(names)
-    named = {} if isinstance(bases, str) else {find_column(name, names, "base_levels"): bases[name] for name in bases}
+    """The frequency and severity designs. Both take their largest levels by exposure, so their bases agree."""
 
-    def design(table: DataTable, terms: LabelList) -> Design:
-        columns = table.columns([name for name in factors if name in table])
-        levels = bases if isinstance(bases, str) else {name: named[name] for name in named if name in table}
-        return build_design(columns, terms=terms, base_levels=levels, weights=exposure, drop_aliased=False)
+    def design(table: DataTable, other: DataTable | None, terms: LabelList) -> Design:
+        return options.within(table, other, terms).design(table, len(exposure), exposure, drop_aliased=False)
 
-    first = design(predictors, options.terms)
-    return first, design(own or predictors, own_terms) if own or own_terms else first
+    first = design(predictors, own, options.terms)
+    return first, design(own or predictors, predictors, own_terms) if own or own_terms else first
 
 
 def _coefficients(fit: Any, level: float, *, multiplicative: bool) -> Table:
