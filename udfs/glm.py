@@ -130,6 +130,8 @@ def glm(
     if penalty:
         note("Standard errors of a penalised fit treat the penalty as a normal prior.")
     data = fit.model.data
+    if data.count < len(response):
+        note(f"Rows left out of the fit for having no weight or exposure: {len(response) - data.count:,}.")
     rows_exposure, rows_offset = (
         design.exposure_to_predict(data.exposure),
         for_rows(design, "offset", data.offset, new_offset, 0.0),

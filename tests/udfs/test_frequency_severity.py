@@ -72,8 +72,10 @@ def test_severity_may_have_its_own_predictors():
     assert list(ours["frequency"][[2, 4, 5]]) == [1, 1, 1]
 
 
-def test_a_level_with_no_claims_has_no_severity():
+@pytest.mark.parametrize("frequency", ["poisson", "negative_binomial"])
+def test_a_level_with_no_claims_has_no_severity(frequency):
     arguments = column([1, 3, 2, 0]), column([90, 390, 420, 0]), 1, [["area"], ["A"], ["A"], ["B"], ["C"]]
+    arguments += "frequency", frequency
     ours = table("XA_FREQ_SEV", *arguments)
     assert (ours["severity"][3], ours["relativity"][3], ours["status"][3]) == ("", 0, "unbounded")
     assert_allclose(table("XA_FREQ_SEV", *arguments, output="predict")["predicted"], [240, 240, 420, 0])

@@ -13,6 +13,7 @@ from xl_actuary.fitting.counts import count_data, fit_counts
 from xl_actuary.fitting.design import Design
 from xl_actuary.fitting.glm import GlmFit, fit_glm
 from xl_actuary.fitting.glm.fit import DispersionRule
+from xl_actuary.fitting.likelihood import fit_statistics
 
 FrequencyName: TypeAlias = Literal["poisson", "negative_binomial"]
 
@@ -94,7 +95,7 @@ def fit_frequency_severity(
     require("exposure", years, (years > 0) | (counts == 0), "above 0 on a row with claims")
     require("losses", losses, (counts > 0) | (losses == 0), "0 where there are no claims")
     require("losses", losses, (counts == 0) | (losses > 0), "above 0 where there are claims (do not count nil claims)")
-    counted = _poisson(counts, years, design) if frequency == "poisson" else _negative_binomial(counts, years, design)
+    counted = _frequency(counts, years, design, frequency)
     return FrequencySeverity(counted, fit_severity(losses, counts, severity_design or design, dispersion))
 
 
@@ -109,13 +110,16 @@ def fit_severity(
     return fit
 
 
-def _poisson(counts: FloatArray, exposure: FloatArray, design: Design) -> Frequency:
-    fit = fit_glm(counts, design, exposure=exposure, allow_unbounded=True)
-    return Frequency(fit.design, fit.coefficients, fit.std_errors, 0.0, fit.information_criteria())
-
-
-def _negative_binomial(counts: FloatArray, exposure: FloatArray, design: Design) -> Frequency:
-    fit_glm(counts, design, exposure=exposure)  # refuses, by name, a level with no claims or any separation
-    fit = fit_counts(count_data(counts, design, exposure=exposure), "NB-2")
-    errors = fit.maximum.std_errors[fit.places["mean"]]
-    return Frequency(fit.data.design, fit.estimates("mean"), errors, fit.alpha, fit.statistics)
+def _frequency(counts: FloatArray, exposure: FloatArray, design: Design, family: FrequencyName) -> Frequency:
+    poisson = fit_glm(counts, design, exposure=exposure, allow_unbounded=True)
+    if family == "poisson":
+        return Frequency(poisson.design, poisson.coefficients, poisson.std_errors, 0.0, poisson.information_criteria())
+    # A level with no claims has a frequency of 0 under any count model, so its rows add nothing to the rest.
+    coefficients, errors = poisson.coefficients.copy(), poisson.std_errors
+    bounded, live = np.isfinite(coefficients), np.isfinite(poisson.design.times(coefficients))
+    fit = fit_counts(
+        count_data(counts[live], poisson.design.without(~bounded).take(live), exposure=exposure[live]), "NB-2"
+    )
+    coefficients[bounded], errors[bounded] = fit.estimates("mean"), fit.maximum.std_errors[fit.places["mean"]]
+    statistics = fit_statistics(fit.maximum.log_likelihood, len(coefficients) + 1, poisson.model.data.count)
+    return Frequency(poisson.design, coefficients, errors, fit.alpha, statistics)

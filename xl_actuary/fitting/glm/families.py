@@ -29,7 +29,7 @@ _TINY = 1e-300
 class Slopes(NamedTuple):
     """For each row, per unit of weight and dispersion: derivatives of its log-likelihood with respect to eta.
 
-    `curvature` is the observed information where that is known to be positive, and else the expected.
+    `curvature` is the observed information under a power family's log link, and else the expected.
     """
 
     score: FloatArray
@@ -107,6 +107,8 @@ class PowerFamily(Family):
             return 2 * (excess - np.where(excess > -0.5, np.log1p(excess), np.log(y / mean)))
         if self.link.name != "log":
             mean = np.where(mean > 0, mean, np.nan)
+        if self.power == 3:
+            return (y / mean - 1) ** 2 / y
         # Most policies have no claim, and their deviance is much the cheaper.
         result, claims = 2 * mean ** (2 - self.power) / (2 - self.power), np.flatnonzero(y > 0)
         y, mean = y[claims], mean[claims]
@@ -127,9 +129,7 @@ class PowerFamily(Family):
             return Slopes(y - mean, mean, mean)
         factor = np.exp((1 - self.power) * eta)
         score, information = (y - mean) * factor, mean * factor
-        return Slopes(
-            score, information, information + (self.power - 1) * score if 1 < self.power <= 2 else information
-        )
+        return Slopes(score, information, information + (self.power - 1) * score)
 
     def likelihood(self, data: Observations, deviance: float) -> Likelihood:
         if self.power == 1:

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from xl_actuary.core.checks import non_negative, positive
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label
-from xl_actuary.core.notes import note
 from xl_actuary.fitting.design import INTERCEPT, BaseLevels, Design, build_design
 from xl_actuary.fitting.design_terms import find_column
 from xl_actuary.fitting.glm.families import FamilyName, family_of
@@ -61,8 +60,6 @@ def fit_glm(
     distribution.check(data)
     if family == "lognormal":
         data = replace(data, y=np.log(np.where(data.used, data.y, 1.0)))
-    if data.count < rows:
-        note(f"Rows left out of the fit for having no weight or exposure: {rows - data.count:,}.")
     if not isinstance(predictors, Design):
         columns = {} if predictors is None else predictors
         predictors = build_design(

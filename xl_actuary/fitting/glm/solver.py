@@ -11,7 +11,7 @@ from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.labels import listed
 from xl_actuary.fitting.design import Design
-from xl_actuary.fitting.glm.families import Family
+from xl_actuary.fitting.glm.families import Family, Slopes
 from xl_actuary.fitting.glm.observations import Observations
 
 _MOST_STEPS = 500
@@ -45,7 +45,8 @@ def inverse(information: FloatArray) -> FloatArray:
     """The inverse of a positive definite matrix, whatever the sizes of its diagonal; else NaN."""
     scale = np.sqrt(np.outer(np.diag(information), np.diag(information)))
     try:
-        return np.asarray(np.linalg.inv(information / scale) / scale)
+        root = np.linalg.inv(np.linalg.cholesky(information / scale))
+        return np.asarray(root.T @ root / scale)
     except np.linalg.LinAlgError:
         return np.full_like(information, np.nan)
 
@@ -66,11 +67,14 @@ class _Descent:
 
     def run(self) -> Solution:
         link, first_objective, last_size = self.family.link, self.objective, np.inf
+        step = np.zeros_like(self.coefficients)
         for iteration in range(1, _MOST_STEPS + 1):
             slopes = self.family.slopes(self.data.y, self.eta)
             gradient = self.design.transpose_times(self.data.weights * slopes.score) - self.ridge * self.coefficients
             if last_size > _SAME_CURVATURE:
-                inverted = inverse(self.design.gram(self.data.weights * slopes.curvature) + np.diag(self.ridge))
+                inverted = self._inverse_curvature(slopes)
+            if not np.isfinite(inverted).all():
+                break
             step = inverted @ gradient
             change = self.design.times(step)
             size = float(np.abs(change).max()) / (1.0 if link.is_unit_free else self._size_of_eta())
@@ -80,9 +84,10 @@ class _Descent:
             promised = float(gradient @ step)
             if size > 0.01 and promised < 1e-9 * first_objective:
                 self._refuse_separation(step, change)
-            if not self._move(step, change, promised, min(1.0, _LONGEST_STEP / size) if link.is_unit_free else 1.0):
+            if not self._move(step, change, promised, self._safe_share(change, size)):
                 break
             last_size = size
+        self._refuse_separation(step, self.design.times(step))
         name = self.design.names[int(np.argmax(np.abs(step)))] if self.design.width else "it"
         cure = "" if link.is_unit_free else " This link lets a mean reach the edge of its range: try the default link."
         raise NumericalError(f"The GLM did not converge: {name} had not settled.{cure or ' Try a simpler model.'}")
@@ -100,9 +105,27 @@ class _Descent:
             level = level - (np.average(data.offset, weights=data.weights) if link.is_unit_free else data.offset.min())
         return np.where(np.arange(self.design.width) == 0, level * self.design.kept[0], 0.0)
 
+    def _inverse_curvature(self, slopes: Slopes) -> FloatArray:
+        """Newton's; or, where the deviance is not convex, that of a bowl which is."""
+        inverted = inverse(self.design.gram(self.data.weights * slopes.curvature) + np.diag(self.ridge))
+        if np.isnan(inverted).any():
+            firm = np.maximum(slopes.curvature, slopes.information)
+            return inverse(self.design.gram(self.data.weights * firm) + np.diag(self.ridge))
+        return inverted
+
     def _size_of_eta(self) -> float:
         typical = np.abs(self.data.y).max() if self.family.link.name == "identity" else 0.0
         return float(max(np.abs(self.eta).max(), typical)) or 1.0
+
+    def _safe_share(self, change: FloatArray, size: float) -> float:
+        if size <= _LONGEST_STEP or not self.family.link.is_unit_free:
+            return 1.0
+        return _LONGEST_STEP / max(self._harm(change), _LONGEST_STEP)
+
+    def _harm(self, change: FloatArray) -> float:
+        """The furthest that any row's eta moves, other than in a direction that can only help it."""
+        pull = self.family.pull(self.data.y)
+        return float(np.where(pull == 0, np.abs(change), -pull * change).max())
 
     def _objective(self, coefficients: FloatArray, eta: FloatArray) -> float:
         return float(self.data.weights @ self.family.deviances(self.data.y, eta) + self.ridge @ coefficients**2)
@@ -114,7 +137,7 @@ class _Descent:
         for _ in range(40):
             coefficients, eta = self.coefficients + share * step, self.eta + share * change
             objective = self._objective(coefficients, eta)
-            if objective <= self.objective - 0.25 * share * promised or (unjudged and np.isfinite(objective)):
+            if np.isfinite(objective) and (unjudged or objective <= self.objective - 0.25 * share * promised):
                 self.coefficients, self.eta, self.objective = coefficients, eta, objective
                 return True
             share /= 2
@@ -122,10 +145,8 @@ class _Descent:
 
     def _refuse_separation(self, step: FloatArray, change: FloatArray) -> None:
         """A direction that helps some rows without end, and harms none, proves that there is no maximum."""
-        pull = self.family.pull(self.data.y)
-        harm = np.where(pull == 0, np.abs(change), -pull * change).max()
         running = np.abs(step) > 1e-3 * np.abs(step).max()
-        if harm < 1e-4 * np.abs(change).max() and not self.ridge[running].any():
+        if self._harm(change) < 1e-4 * np.abs(change).max() and not self.ridge[running].any():
             names = [self.design.names[column] for column in np.flatnonzero(running)]
             raise NumericalError(
                 f"Separation: {listed(names[1:] if running[0] and len(names) > 1 else names)} can single out rows "
