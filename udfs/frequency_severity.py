@@ -90,6 +90,7 @@ def freq_sev(
     designs = _designs(design, predictors, severity_predictors, severity_terms, np.abs(exposure))
     fit = fit_frequency_severity(counts, losses, exposure, *designs, frequency=frequency, dispersion=dispersion)
     counted, severity, years = fit.frequency, fit.severity, design.exposure_to_predict(exposure)
+    new_rows = design.to_predict(counted.design), design.to_predict(severity.design)
 
     def coefficients() -> Table:
         first = _coefficients(counted, level, multiplicative=True)
@@ -107,7 +108,7 @@ def freq_sev(
     def predict() -> Table:
         if counted.alpha:
             note("With negative binomial counts the Tweedie distribution matches only the mean and the variance.")
-        rows = fit.compound(design.to_predict(counted.design), design.to_predict(severity.design), years)
+        rows = fit.compound(*new_rows, years)
         return prediction_table(
             rows.mean,
             frequency=rows.frequency,
@@ -170,6 +171,7 @@ def two_part(
         nonclaim_sampling=nonclaim_sampling,
     )
     years = design.exposure_to_predict(years)
+    rows, severity_rows = design.to_predict(fit.design), design.to_predict(fit.severity.design)
 
     def statistics() -> Table:
         first = fit_statistics(fit.log_likelihood, fit.design.width, len(losses))
@@ -177,8 +179,7 @@ def two_part(
         return Table.statistics(both | {"dispersion": fit.severity.dispersion})
 
     def predict() -> Table:
-        rows, size = design.to_predict(fit.design), fit.severity.predict(design.to_predict(fit.severity.design))
-        chance = fit.probability(rows, years)
+        chance, size = fit.probability(rows, years), fit.severity.predict(severity_rows)
         return prediction_table(fit.probability(rows) * size, probability=chance, severity=size, expected=chance * size)
 
     return {
@@ -218,14 +219,13 @@ def tobit(
     """
     floor = np.zeros(len(response)) if deductible is None else deductible
     fit = fit_tobit(response, design.design(predictors, len(response), drop_aliased=False), deductible=floor)
-    floor = for_rows(design, "deductible", floor, new_deductible, 0.0)
+    rows, floor = design.to_predict(fit.design), for_rows(design, "deductible", floor, new_deductible, 0.0)
 
     def coefficients() -> Table:
         names, estimates = [*fit.design.names, "sigma"], np.append(fit.coefficients, fit.sigma)
         return coefficient_table(names, estimates, fit.std_errors, multiplicative=False, aliased=fit.design.aliased)
 
     def predict() -> Table:
-        rows = design.to_predict(fit.design)
         return prediction_table(
             fit.mean(rows, floor), latent=rows.times(fit.coefficients), probability=fit.probability(rows, floor)
         )
@@ -272,16 +272,12 @@ def random_intercept(
     variances = {"between_variance": fit.between_variance, "within_variance": fit.within_variance}
     figures = fit_statistics(fit.log_likelihood - logged * y.sum(), fit.design.width + 2, len(y))
     by_group = {"count": groups.sums(np.ones(len(y))), "credibility": fit.credibility, "effect": fit.effects}
-
-    def predict() -> Table:
-        eta = design.to_predict(fit.design).times(fit.coefficients)
-        return prediction_table(np.exp(eta + sum(variances.values()) / 2) if logged else eta)
-
+    eta = design.to_predict(fit.design).times(fit.coefficients)
     return {
         "coefficients": lambda: _coefficients(fit, level, multiplicative=logged),
         "fit": lambda: Table.statistics(figures | variances),
         "groups": lambda: Table({"group": groups.names, **by_group}),
-        "predict": predict,
+        "predict": lambda: prediction_table(np.exp(eta + sum(variances.values()) / 2) if logged else eta),
     }
 
 

@@ -136,9 +136,10 @@ def glm(
         design.exposure_to_predict(data.exposure),
         for_rows(design, "offset", data.offset, new_offset, 0.0),
     )
+    rows = design.to_predict(fit.design)
 
     def predict() -> Table:
-        predicted = fit.predict(design.to_predict(fit.design), rows_offset)
+        predicted = fit.predict(rows, rows_offset)
         return prediction_table(predicted, expected=predicted * rows_exposure)
 
     return {

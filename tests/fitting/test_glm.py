@@ -147,6 +147,15 @@ def test_levels_a_millionfold_apart_get_their_own_means(family):
     assert_allclose(fit.fitted, np.repeat([2, 2e6, 2e-3], 2), rtol=1e-8)
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_an_inverse_gaussian_fit_to_wild_data_solves_its_score_equations(seed):
+    random = np.random.default_rng(seed)
+    x = random.normal(size=40)
+    y = random.gamma(0.7, np.exp(x))
+    mean = fit_glm(y, {"x": x}, family="inverse_gaussian").fitted
+    assert_allclose(np.array([x**0, x]) @ (y / mean**2), np.array([x**0, x]) @ (1 / mean), rtol=1e-7)
+
+
 def test_dropping_a_term_brings_back_the_columns_it_aliased():
     y, frame, _ = book("poisson")
     tests = {x.term: x for x in drop_one_tests(fit_glm(y, frame.assign(coastal=frame.area == "B")))}

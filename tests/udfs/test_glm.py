@@ -158,6 +158,7 @@ def test_new_rows_and_unseen_levels():
     ours = table("XA_GLM", *SMALL, **new)
     assert (ours["predicted"][0], ours["expected"][0]) == pytest.approx((1.6, 3.2))
     assert isinstance(ours["predicted"][1], CellError) and "group=Z" in ours["predicted"][1].reason
+    assert "group=Z" in notes("XA_GLM", *SMALL, new_predictors=new["new_predictors"])
 
 
 @pytest.mark.parametrize("bases", ["group=B", "largest", [["group", "B"]], [["factor", "level"], ["Group", "b"]]])

@@ -10,8 +10,8 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
-from itertools import compress, product
+from functools import cached_property
+from itertools import compress
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -22,75 +22,15 @@ from xl_actuary.core.labels import Label, Labels, label_key, listed, show, sugge
 from xl_actuary.core.lazy import sparse
 from xl_actuary.core.notes import note, undefined
 from xl_actuary.fitting.design_products import Block, BlockMatrix
-from xl_actuary.fitting.design_terms import Columns, Variable, find_column, parse_terms
+from xl_actuary.fitting.design_terms import INTERCEPT, Columns, Term, Variable, find_column, parse_terms
+
+__all__ = ["INTERCEPT", "MAX_COLUMNS", "BaseLevels", "Design", "Term", "as_columns", "build_design"]
 
 BaseLevels: TypeAlias = Mapping[str, Label] | Literal["first", "largest"]
 
-INTERCEPT = "Intercept"
 MAX_COLUMNS = 3_000
 # A column is aliased when the earlier ones leave less than this share of its sum of squares unexplained.
 _ALIASED = 1e-11
-
-
-@dataclass(frozen=True, eq=False)
-class Term:
-    """The intercept, a predictor or an interaction. It has one cell for each combination of its factors' levels.
-
-    Attributes:
-        variables: What is multiplied together; nothing for the intercept.
-        factors: The sorted levels of each categorical variable.
-        base: For each cell, whether it is a base level, which has no column.
-        seen: For each cell, whether the data had a row in it.
-        centre: What is taken from the product of the numeric variables.
-        unit: What the rest is divided by.
-    """
-
-    variables: tuple[Variable, ...]
-    factors: Mapping[str, tuple[Label, ...]]
-    base: BoolArray
-    seen: BoolArray
-    centre: float = 0.0
-    unit: float = 1.0
-
-    @property
-    def name(self) -> str:
-        return ":".join(variable.name for variable in self.variables) or INTERCEPT
-
-    @property
-    def is_categorical(self) -> bool:
-        """Whether it is made of factors alone."""
-        return 0 < len(self.factors) == len(self.variables)
-
-    @cached_property
-    def levels(self) -> tuple[Label, ...]:
-        """Each cell's level: `B`, or `B:young` where factors interact, or "" without factors."""
-        cells = product(*self.factors.values())
-        return tuple(cell[0] if len(cell) == 1 else ":".join(map(show, cell)) for cell in cells)
-
-    @cached_property
-    def cell_names(self) -> tuple[str, ...]:
-        """`Intercept`, `age`, `area=B` or `area=B:age`."""
-        parts = [
-            [f"{x.name}={show(level)}" for level in self.factors[x.name]] if x.name in self.factors else [x.name]
-            for x in self.variables
-        ]
-        return tuple(":".join(cell) or INTERCEPT for cell in product(*parts))
-
-    def block(self, columns: Columns) -> Block:
-        """The term on some rows. A level that it lacks has the code -1."""
-        codes, numbers = None, []
-        for variable in self.variables:
-            column = columns[variable.column]
-            if isinstance(column, Labels):
-                levels = self.factors[variable.column]
-                own = column.codes if column.names is levels else column.positions_in(levels)
-                codes = own if codes is None else np.where((codes < 0) | (own < 0), -1, codes * len(levels) + own)
-            else:
-                numbers.append(variable.of(column))
-        values = (reduce(np.multiply, numbers) - self.centre) / self.unit if numbers else None
-        if values is not None and not np.isfinite(values).all():
-            raise InputError(f"The term {self.name} is too large to calculate. Use smaller units.")
-        return Block(len(self.base), codes, values)
 
 
 @dataclass(frozen=True, eq=False)

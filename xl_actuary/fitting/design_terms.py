@@ -1,20 +1,23 @@
-"""The text that names a model's terms, such as "area:age, log(value), -value". It is parsed, never evaluated."""
+"""A model's terms, and the text that names them: "area:age, log(value), -value". It is parsed, never evaluated."""
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
-from itertools import combinations
+from functools import cached_property, reduce
+from itertools import combinations, product
 from typing import TypeAlias
 
 import numpy as np
 
-from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.arrays import BoolArray, FloatArray
 from xl_actuary.core.checks import finite, require
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, Labels, name_key, show, suggest
+from xl_actuary.fitting.design_products import Block
 
 Columns: TypeAlias = Mapping[str, FloatArray | Labels]
 
+INTERCEPT = "Intercept"
 MAX_TERMS = 500
 _MOST_INTERACTING = 4
 _FUNCTIONS: dict[str, Callable[[FloatArray], FloatArray]] = {"log": np.log, "log1p": np.log1p, "sqrt": np.sqrt}
@@ -41,6 +44,67 @@ class Variable:
             result = (_FUNCTIONS[self.function](values) if self.function else values) ** self.power
         require(self.column, values, np.isfinite(result), f"a number for which {self.name} exists")
         return result
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """The intercept, a predictor or an interaction. It has one cell for each combination of its factors' levels.
+
+    Attributes:
+        variables: What is multiplied together; nothing for the intercept.
+        factors: The sorted levels of each categorical variable.
+        base: For each cell, whether it is a base level, which has no column.
+        seen: For each cell, whether the data had a row in it.
+        centre: What is taken from the product of the numeric variables.
+        unit: What the rest is divided by.
+    """
+
+    variables: tuple[Variable, ...]
+    factors: Mapping[str, tuple[Label, ...]]
+    base: BoolArray
+    seen: BoolArray
+    centre: float = 0.0
+    unit: float = 1.0
+
+    @property
+    def name(self) -> str:
+        return ":".join(variable.name for variable in self.variables) or INTERCEPT
+
+    @property
+    def is_categorical(self) -> bool:
+        """Whether it is made of factors alone."""
+        return 0 < len(self.factors) == len(self.variables)
+
+    @cached_property
+    def levels(self) -> tuple[Label, ...]:
+        """Each cell's level: `B`, or `B:young` where factors interact, or "" without factors."""
+        cells = product(*self.factors.values())
+        return tuple(cell[0] if len(cell) == 1 else ":".join(map(show, cell)) for cell in cells)
+
+    @cached_property
+    def cell_names(self) -> tuple[str, ...]:
+        """`Intercept`, `age`, `area=B` or `area=B:age`."""
+        parts = [
+            [f"{x.name}={show(level)}" for level in self.factors[x.name]] if x.name in self.factors else [x.name]
+            for x in self.variables
+        ]
+        return tuple(":".join(cell) or INTERCEPT for cell in product(*parts))
+
+    def block(self, columns: Columns) -> Block:
+        """The term on some rows. A level that it lacks has the code -1."""
+        codes, numbers = None, []
+        for variable in self.variables:
+            column = columns[variable.column]
+            if isinstance(column, Labels):
+                levels = self.factors[variable.column]
+                own = column.codes if column.names is levels else column.positions_in(levels)
+                codes = own if codes is None else np.where((codes < 0) | (own < 0), -1, codes * len(levels) + own)
+            else:
+                numbers.append(variable.of(column))
+        values = (reduce(np.multiply, numbers) - self.centre) / self.unit if numbers else None
+        if values is not None and not np.isfinite(values).all():
+            raise InputError(f"The term {self.name} is too large to calculate. Use smaller units.")
+        return Block(len(self.base), codes, values)
 
 
 def find_column(name: Label, known: Collection[str], argument: str) -> str:
