@@ -57,7 +57,7 @@ def severity_fit(
         survival: Empirical and fitted shares of those losses that exceed each amount.
         mean_excess: Empirical and fitted mean excess; fitted_limited stops at the largest loss, as the data do.
         increased_limits: Limited means and increased limit factors, fitted and empirical.
-        residuals: Each claim's place in the distribution above its deductible, and its normal score.
+        residuals: Each claim's cdf above its deductible, and normal score. A cap or band spans cdf to cdf_upper.
         covariance: The covariance of the estimates.
 
     Example:
@@ -123,7 +123,7 @@ def severity_compare(
         ranking: Each family's log_likelihood, aic, bic, ks, ad, status, parameters and tail_index.
         parameters: Each family's estimates and standard errors.
         survival: The empirical share of claims above each amount, and each family's.
-        increased_limits: Each family's increased limit factors.
+        increased_limits: Each family's increased limit factors, with a column for each limit.
 
     Example:
         =XA_SEVERITY_COMPARE({120;450;800;1500;2100;3800;7400;26000}, "families", "gamma, lognormal, pareto")
@@ -176,8 +176,8 @@ def _all_survival(fits: Sequence[SeverityFit], exhibit: ExhibitOptions) -> Table
 
 def _all_factors(fits: Sequence[SeverityFit], exhibit: ExhibitOptions) -> Table:
     limits = exhibit.limits_for(fits[0].claims)
-    factors = {fit.family: tables.limit_columns(limits, exhibit.severities(fit, limits))["factor"] for fit in fits}
-    return Table({"limit": limits[:-1], **factors})
+    factors = [tables.limit_columns(limits, exhibit.severities(fit, limits))["factor"] for fit in fits]
+    return Table.matrix("family", [fit.family for fit in fits], limits[:-1].tolist(), factors)
 
 
 @worksheet_function()

@@ -72,6 +72,11 @@ class TestComparison:
         assert (first["family"], first["status"]) == (second["family"], second["status"])
         assert_allclose(first["ad"], second["ad"], rtol=1e-4)
 
+    def test_factors_are_set_side_by_side(self):
+        options = {"families": "exponential, gamma", "policy_limits": [1000, 5000], "output": "increased_limits"}
+        (found,) = rows(COMPARE, column(LOSSES), **options, row="exponential")
+        assert found[1:] == pytest.approx([1, np.expm1(-5000 / LOSSES.mean()) / np.expm1(-1000 / LOSSES.mean())])
+
     def test_a_family_that_cannot_be_fitted_comes_last_with_its_reason(self):
         ranking = table(COMPARE, BOTTOMS, **BANDS, families="gb2, pareto, exponential", rank_by="ks")
         assert ranking["family"] == ["pareto", "exponential", "gb2"]

@@ -73,6 +73,10 @@ class Claims:
         require("limit", most, most > 0, "above 0, or blank for no limit")
         tops = amounts if upper is None else column("upper", upper, np.inf)
         require("upper", tops, tops >= amounts, "at least the bottom of its band, in losses")
+        if (open_ended := int(np.isinf(tops).sum())) > 1:
+            note(
+                f"{open_ended:,} rows have no upper, so each is a band without a top. For an exact loss, repeat it there."
+            )
         net = start if basis == "payment" else 0.0
         counts = non_negative("weights", column("weights", weights, 1.0))
         claims = cls(amounts + net, tops + net, start, np.minimum(cap, start + most), counts)
