@@ -192,6 +192,8 @@ class TestPredictors:
         ([600, 900], "gamma", {"deductible": 500, "max_loss": 500}, "above the deductible"),
         ([600, 900], "gamma", {"max_loss": 500}, "Every claim is capped"),
         ([600, 600, 600], "lognormal", {}, "more than these losses can determine"),
+        ([600, 600, 600], "single_pareto", {}, "more than these losses can determine"),
+        ([600, 900], "gamma", {"weights": 1e-9}, "weights count claims"),
         ([600, 900], "gama", {}, 'Did you mean "gamma"'),
         ([600, 900], "gamma", {"components": 2}, "only to the mixed_exponential"),
         ([600, 900], "single_pareto", {"minimum": 700}, "smallest loss"),

@@ -74,9 +74,7 @@ class Claims:
         tops = amounts if upper is None else column("upper", upper, np.inf)
         require("upper", tops, tops >= amounts, "at least the bottom of its band, in losses")
         if (open_ended := int(np.isinf(tops).sum())) > 1:
-            note(
-                f"{open_ended:,} rows have no upper, so each is a band without a top. For an exact loss, repeat it there."
-            )
+            note(f"{open_ended:,} rows have no upper, so each is a band with no top. Repeat an exact loss there.")
         net = start if basis == "payment" else 0.0
         counts = non_negative("weights", column("weights", weights, 1.0))
         claims = cls(amounts + net, tops + net, start, np.minimum(cap, start + most), counts)
@@ -147,4 +145,6 @@ class Claims:
         weights = np.where(small & (action == "drop"), 0.0, self.weights)
         if not weights.any():
             raise InputError("losses has no claim with weight above its deductible.")
+        if weights.sum() < 0.999:
+            raise InputError(f"weights count claims, but add to {weights.sum():.3g}. Scale them to the sample's size.")
         return replace(self, lower=np.clip(self.deductible, self.lower, self.upper), weights=weights)

@@ -57,7 +57,9 @@ def fit_family(search: Search, name: str, components: int | None, minimum: float
     with np.errstate(all="ignore"):
         if name == SinglePareto.name:
             start, known = _pareto_minimum(search, minimum)
-            return SeverityFit(search, *search.single_pareto(start), known_minimum=start if known else None)
+            return SeverityFit(
+                search, *search.single_pareto(start, known=known), known_minimum=start if known else None
+            )
         fit = SeverityFit(
             search, *(search.mixture(components) if name == MixedExponential.name else search.family(name))
         )

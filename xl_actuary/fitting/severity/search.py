@@ -71,8 +71,9 @@ class Search:
             form, best = larger, found
         return form, self._finish(form, best)
 
-    def single_pareto(self, minimum: float) -> tuple[Form, Maximum]:
+    def single_pareto(self, minimum: float, *, known: bool) -> tuple[Form, Maximum]:
         """The location is the minimum, which is held: the likelihood has a cliff there."""
+        self._require_room("The single_pareto family", 1 if known else 2)
         form, location = form_of("single_pareto", self._spread), float(np.log(minimum * np.exp(-self.unit)))
         found = maximize(
             lambda shape: self._objective.value(form, np.append(location, shape)),
