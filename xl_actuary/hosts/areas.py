@@ -82,6 +82,9 @@ class Area:
     def __str__(self) -> str:
         return "'{}'!{}".format(self.sheet.replace("'", "''"), self.absolute)
 
+    def __contains__(self, position: tuple[int, int]) -> bool:
+        return self.row <= position[0] <= self.last_row and self.column <= position[1] <= self.last_column
+
     def part(self, row: int = 0, column: int = 0, height: int = 1, width: int = 1) -> Area:
         """The area that starts so many rows down and columns across; by default the first cell."""
         return replace(self, row=self.row + row, column=self.column + column, height=height, width=width)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -20,13 +21,14 @@ from xl_actuary.core.errors import InputError
 from xl_actuary.hosts.areas import Area
 from xl_actuary.hosts.calc.basic import basic_module
 from xl_actuary.hosts.formulas import with_calls_opened_by
-from xl_actuary.hosts.headless import calculate, with_results
+from xl_actuary.hosts.headless import Calculation, calculate, with_results
 from xl_actuary.hosts.headless.package import Package
 from xl_actuary.hosts.headless.respelling import with_fixed_spills
 from xl_actuary.hosts.headless.sheet_xml import clear_value, sheets_of
 
 _HERE = Path(__file__).parent
 _JOB_SECONDS = 900
+_GROWING_AREA = re.compile(r"OFFSET\((?P<corner>[^,]+),0,0,(?P<rows>.+),(?P<columns>\d+)\)")
 
 
 @dataclass(frozen=True)
@@ -139,6 +141,16 @@ def _for_calc(data: bytes) -> Package:
             item.formula.text = with_fixed_spills(text, name, extents) or None
             for cell in sheet.existing(item.area):
                 clear_value(cell)
+    _fix_print_areas(package, calculation)
     for part in package.related("vbaProject") + package.related("connections"):
         package.remove_related(part)
     return package
+
+
+def _fix_print_areas(package: Package, calculation: Calculation) -> None:
+    """Calc takes a print area only as an address, and the templates' are OFFSET(A1,0,0,rows,columns)."""
+    for defined in package.defined_names():
+        if defined.name == "_xlnm.Print_Area" and (match := _GROWING_AREA.fullmatch(defined.formula)):
+            height = calculation.evaluate(match["rows"])
+            if isinstance(height, float):
+                defined.element.text = str(Area.parse(match["corner"]).part(0, 0, int(height), int(match["columns"])))

@@ -83,6 +83,12 @@ class Calculation:
     def value(self, reference: str | Area) -> Cell | None:
         return self.rows(reference)[0][0]
 
+    def evaluate(self, formula: str) -> Cell | None:
+        """The value of one more formula, whose references name their sheets."""
+        scratch = "xl_actuary scratch"
+        self.engine.sheet(scratch).set_formula(1, 1, f"={formula}")
+        return _cell(self.engine.evaluate_cell(scratch, 1, 1))
+
     def extent(self, anchor: Area) -> Area:
         """The cells that a formula's result fills."""
         rows = self.results[anchor]

@@ -41,6 +41,7 @@ class Canvas:
     highlights: list[tuple[Area, str, Style]] = field(default_factory=list)
     charts: list[tuple[Area, Chart]] = field(default_factory=list)
     entry_edges: list[Area] = field(default_factory=list)
+    long_tables: list[Area] = field(default_factory=list)
     tall_from: int | None = None
     frozen: tuple[int, int] | None = None
     repeated_rows: tuple[int, int] | None = None

@@ -147,6 +147,8 @@ class Sheet:
         lay_headers(self.canvas, header, columns)
         table = LaidTable(self.take(rows + total, width), columns, total)
         lay_body(self.canvas, table)
+        if rows > _LONGEST_TABLE_WITH_NOTES_BELOW:
+            self.canvas.long_tables.append(table.body)
         self.canvas.name_area(name, header.part(height=table.body.height + 1, width=width))
         if self.canvas.frozen is None and rows > 15 and header.row <= _LOWEST_FROZEN_ROW:
             self.canvas.frozen = header.row, int(header.column == 1)

@@ -21,6 +21,7 @@ _CREATED = dt.datetime(2026, 1, 1)
 # Excel recalculates on opening any file that an older version calculated.
 _CURRENT_EXCEL = 191029
 _WIDEST_PORTRAIT = 115
+_PIXELS_A_CHARACTER = 7
 
 
 def write(title: str, canvases: Sequence[Canvas], calculation: Calculation | None) -> bytes:
@@ -140,8 +141,33 @@ class _SheetWriter:
             sheet.set_landscape()
         last_row = max([*(row for row, _ in canvas.cells), *(area.last_row for area, _ in canvas.charts)])
         sheet.fit_to_pages(1, 1 if last_row <= 80 and not canvas.tall_from else 0)
+        if canvas.long_tables:
+            self.formats.workbook.define_name(f"'{canvas.name}'!_xlnm.Print_Area", _print_area(canvas))
         sheet.set_margins(0.6, 0.6, 0.6, 0.75)
         sheet.set_footer("&L&8&F&C&8&A&R&8Page &P of &N")
+
+
+def _print_area(canvas: Canvas) -> str:
+    """A formula that ends the print where the data do. Excel would print every row that holds a formula."""
+    tables = canvas.long_tables
+    fixed = [cell for cell in canvas.cells if not any(cell in table for table in tables)]
+    last_row = max([*(row for row, _ in fixed), *(area.last_row for area, _ in canvas.charts)])
+    last_column = max([*(column for _, column in fixed), *(area.last_column for area, _ in canvas.wrapped)])
+    # Hints and charts reach past their own cells.
+    reaches = [(area, charts.WIDTH_PIXELS / _PIXELS_A_CHARACTER) for area, _ in canvas.charts]
+    reaches += [
+        (Area("", *cell), 0.8 * len(text)) for cell in fixed if isinstance(text := _unwrapped(canvas, cell), str)
+    ]
+    for start, width in reaches:
+        while canvas.width_of(start.part(width=last_column - start.column + 1)) < width:
+            last_column += 1
+    in_use = "".join(f',SUMPRODUCT(MAX(({table}<>"")*ROW({table})))' for table in tables)
+    return f"=OFFSET({Area(canvas.name, 1, 1)},0,0,MAX({last_row}{in_use}),{last_column})"
+
+
+def _unwrapped(canvas: Canvas, cell: tuple[int, int]) -> object:
+    content, style = canvas.cells[cell]
+    return None if style.get("text_wrap") else content
 
 
 def _corners(area: Area) -> tuple[int, int, int, int]:
