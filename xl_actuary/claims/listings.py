@@ -81,4 +81,8 @@ def claim_rows(
 
 def _as_number(label: Label) -> str:
     """What a spreadsheet would make of an id: no leading zeros, and 15 digits."""
-    return f"{float(label):.13e}" if not isinstance(label, str) or _NUMERAL.fullmatch(label) else label
+    text = label if isinstance(label, str) else f"{label:f}"
+    if not _NUMERAL.fullmatch(text):
+        return text
+    digits = text.partition(".")[0].lstrip("0")
+    return digits[:15].ljust(len(digits), "0")
