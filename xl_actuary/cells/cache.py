@@ -1,6 +1,7 @@
 """Recent results, so that cells showing different outputs of one fit share it."""
 
 import hashlib
+import io
 import pickle
 import threading
 from collections import OrderedDict
@@ -18,10 +19,14 @@ _lock = threading.Lock()
 
 def remembered(inputs: object, calculate: Callable[[], _T]) -> _T:
     """`calculate()`, unless the same inputs were seen lately. Pickling keeps TRUE apart from 1."""
+    stream = io.BytesIO()
+    pickler = pickle.Pickler(stream, pickle.HIGHEST_PROTOCOL)
+    pickler.fast = True  # no memo of objects: it is slow, and equal inputs would differ by which objects they share
     try:
-        data = pickle.dumps(inputs, protocol=pickle.HIGHEST_PROTOCOL)
-    except (pickle.PicklingError, TypeError, AttributeError):
+        pickler.dump(inputs)
+    except (pickle.PicklingError, TypeError, AttributeError, ValueError, RecursionError):
         return calculate()
+    data = stream.getbuffer()
     key = hashlib.sha256(data).digest()
     with _lock:
         if key in _entries:
