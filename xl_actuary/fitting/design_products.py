@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
+from itertools import accumulate
 
 import numpy as np
 
@@ -105,12 +106,13 @@ def _joint(left: Block, right: Block, weights: FloatArray) -> FloatArray:
 
 def _bundled(blocks: Sequence[Block], largest: int) -> list[_Bundle]:
     bundles: list[_Bundle] = []
-    start = 0
-    for block in blocks:
-        place = slice(start, start := start + block.size)
+    ends = accumulate(block.size for block in blocks)
+    # Placing the largest first leaves the small ones to fill the gaps.
+    for block, end in sorted(zip(blocks, ends, strict=True), key=lambda pair: -pair[0].size):
+        place = slice(end - block.size, end)
         for index, bundle in enumerate(bundles):
             size = bundle.block.size * block.size
-            if block.values is None and bundle.block.values is None and size <= max(largest, block.size):
+            if block.values is None and bundle.block.values is None and size <= max(largest, bundle.block.size):
                 bundles[index] = _Bundle((*bundle.places, place), Block(size, _joint_codes(bundle.block, block)))
                 break
         else:
