@@ -9,8 +9,10 @@ from tests.support import shared
 from tests.support.workbooks import assert_engines_agree, built
 from xl_actuary import CellError
 from xl_actuary.core.errors import InputError
+from xl_actuary.hosts.areas import Area
 from xl_actuary.hosts.headless import calculate, values_only, with_inputs, with_results
 from xl_actuary.hosts.headless.package import Package
+from xl_actuary.templates.kit import About, Book, Column
 
 
 def workbook(names=None, plain=None, **spills):
@@ -189,6 +191,14 @@ def test_the_self_test_passes_outside_excel_but_stores_no_result():
     assert openpyxl.load_workbook(io.BytesIO(data), data_only=True)["Checks"]["B4"].value in (None, "")
     assert calculate(data).value("Status") == "1 failing"
     assert calculate(with_inputs(data, {"ByHand": ["Pass"] * 12})).value("Status") == "All checks pass"
+
+
+def test_calc_prints_a_long_table_as_far_as_its_data(calc):
+    book = Book(About("T", "", ("", "", ""), "", ""), "Caption")
+    columns = [Column("a", "A", {}, entry=[1, 2, None, 4]), Column("b", "B", {}, formula="{a}*2")]
+    table = book.sheet("Long", "Long").table(columns, 500)
+    (area,) = (x.formula for x in calc.calculate(book.to_bytes()).package.defined_names() if "Print_Area" in x.name)
+    assert Area.parse(area).last_row == table.body.row + 3
 
 
 def test_calc_has_options_spills_text_and_real_errors(calc):

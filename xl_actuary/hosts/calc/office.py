@@ -28,7 +28,8 @@ from xl_actuary.hosts.headless.sheet_xml import clear_value, sheets_of
 
 _HERE = Path(__file__).parent
 _JOB_SECONDS = 900
-_GROWING_AREA = re.compile(r"OFFSET\((?P<corner>[^,]+),0,0,(?P<rows>.+),(?P<columns>\d+)\)")
+_GROWING_AREA = re.compile(r"OFFSET\((?P<corner>.+?),0,0,MAX\((?P<rows>\d+),.*,(?P<columns>\d+)\)$")
+_TABLE_IN_USE = re.compile(r"ROW\((.+?\$\d+)\)")
 
 
 @dataclass(frozen=True)
@@ -148,9 +149,11 @@ def _for_calc(data: bytes) -> Package:
 
 
 def _fix_print_areas(package: Package, calculation: Calculation) -> None:
-    """Calc takes a print area only as an address, and the templates' are OFFSET(A1,0,0,rows,columns)."""
+    """Calc takes a print area only as an address, and the templates' are formulas that follow their data."""
     for defined in package.defined_names():
-        if defined.name == "_xlnm.Print_Area" and (match := _GROWING_AREA.fullmatch(defined.formula)):
-            height = calculation.evaluate(match["rows"])
-            if isinstance(height, float):
-                defined.element.text = str(Area.parse(match["corner"]).part(0, 0, int(height), int(match["columns"])))
+        if defined.name == "_xlnm.Print_Area" and (match := _GROWING_AREA.match(defined.formula)):
+            last_rows = [int(match["rows"])]
+            for table in map(Area.parse, _TABLE_IN_USE.findall(defined.formula)):
+                rows = enumerate(calculation.rows(table), start=table.row)
+                last_rows += [number for number, row in rows if any(cell not in (None, "") for cell in row)]
+            defined.element.text = str(Area.parse(match["corner"]).part(0, 0, max(last_rows), int(match["columns"])))

@@ -41,7 +41,7 @@ _ENGINE_REASONS = {
     "Spill": "The result cannot spill, because cells in its way are not empty.",
     "Div": "The formula, or a cell that it uses, divides by zero.",
 }
-_FIRST_CELL_ONLY = re.compile(r"\b(IS(?:ERR|ERROR|NA|NUMBER|TEXT|NONTEXT|BLANK|LOGICAL)|LEN)\(([^()\"]*)\)")
+_FIRST_CELL_ONLY = re.compile(r"\b(IS(?:ERR|ERROR|NA|NUMBER|TEXT|NONTEXT|BLANK|LOGICAL)|LEN|ROW|COLUMN)\(([^()\"]*)\)")
 _PASSED_ON = "The error comes from this formula's own arithmetic, or from a cell that it uses."
 
 
@@ -82,12 +82,6 @@ class Calculation:
 
     def value(self, reference: str | Area) -> Cell | None:
         return self.rows(reference)[0][0]
-
-    def evaluate(self, formula: str) -> Cell | None:
-        """The value of one more formula, whose references name their sheets."""
-        scratch = "xl_actuary scratch"
-        self.engine.sheet(scratch).set_formula(1, 1, f"={formula}")
-        return _cell(self.engine.evaluate_cell(scratch, 1, 1))
 
     def extent(self, anchor: Area) -> Area:
         """The cells that a formula's result fills."""
@@ -149,7 +143,7 @@ def _calculate(data: bytes, single: dict[Area, Area]) -> tuple[Calculation, set[
 
 
 def _doubts(package: Package) -> Iterator[Problem]:
-    """formualizer applies IS functions and LEN to the first cell of a range only, and shows no error."""
+    """formualizer applies IS functions, LEN, ROW and COLUMN to the first cell of a range only, and shows no error."""
     ranges = {item.name.upper() for item in package.defined_names() if ":" in item.formula}
     for sheet in sheets_of(package).values():
         for item in sheet.formulas():
