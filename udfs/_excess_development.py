@@ -30,7 +30,7 @@ def _read_curves(grid: Grid) -> ExcessCurves:
     else:
         values = dict(zip(names, grid.as_column().numbers().ravel(), strict=False))
     if not set(names[:-1]) <= set(values) or grid.cells.size > 2 * len(names) or len(values) < max(grid.cells.shape):
-        raise InputError(f"{grid.name} must be the result of XA_EXCESS_DEV_FIT, or the numbers {listed(names[:-1])}.")
+        raise InputError(f"{grid.name} must be the result of XA_EXCESS_LDF_FIT, or the numbers {listed(names[:-1])}.")
     return ExcessCurves(**values)
 
 

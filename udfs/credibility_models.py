@@ -215,7 +215,7 @@ def _fit(fit: MixedCredibility) -> Table:
 
 
 @worksheet_function(source="Klugman (1987)")
-def holdout_test(
+def credibility_backtest(
     actual: NumberColumn, predicted: NumberColumn, premium: NumberColumn, *, incumbent: NumberColumn | None = None
 ) -> Table:
     """How well predicted losses by class foretold the actual ones, once scaled to the same total.
@@ -231,7 +231,7 @@ def holdout_test(
             price, every class that predicted rates lower.
 
     Example:
-        =XA_HOLDOUT_TEST({90;210;320}, {100;190;300}, {150;300;450}, "incumbent", {130;170;290})
+        =XA_CREDIBILITY_BACKTEST({90;210;320}, {100;190;300}, {150;300;450}, "incumbent", {130;170;290})
     """
     return Table.statistics(models.holdout_scores(actual, predicted, premium, incumbent))
 
@@ -248,7 +248,7 @@ def credibility_compare(classes: Grid, ratios: Grid, *, periods: Grid | None = N
         periods: The year or quarter of each row, as a number. A grid uses its header row, or 1, 2, ...
 
     Outputs:
-        test: Each method's scores, as in XA_HOLDOUT_TEST, against an incumbent that charges the own mean.
+        test: Each method's scores, as in XA_CREDIBILITY_BACKTEST, against an incumbent that charges the own mean.
         held_out: Each class's weight and actual ratio in the latest period, and each method's prediction.
         estimates: Each method's estimate for the next period, from all the data.
 

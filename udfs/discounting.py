@@ -58,7 +58,7 @@ def reserve_cashflow(
     pattern: Numbers,
     *,
     origins: LabelColumn | None = None,
-    periods_per_year: PeriodsPerYear = 1,
+    per_year: PeriodsPerYear = 1,
 ) -> Table:
     """The payments that reserves become: a row for each origin and a column for each future period.
 
@@ -69,12 +69,12 @@ def reserve_cashflow(
         ages: Each origin's age in months. Give a row of prior years one period more than the oldest shown.
         pattern: The share of ultimate paid in each period, as from XA_PAYOUT_PATTERN.
         origins: Labels for the rows.
-        periods_per_year: 4 if the pattern is quarterly, 12 if monthly.
+        per_year: 4 if the pattern is quarterly, 12 if monthly.
 
     Example:
         =XA_RESERVE_CASHFLOW({100;200;300}, {36;24;12}, {0.4,0.3,0.15,0.1,0.05})
     """
-    payments = reserves[:, np.newaxis] * discounting.payment_shares(ages, pattern, periods_per_year)
+    payments = reserves[:, np.newaxis] * discounting.payment_shares(ages, pattern, per_year)
     periods = _numbered(payments[0])
     return Table.matrix("origin", _row_labels(origins, reserves), periods, payments).with_total(*periods)
 
@@ -88,7 +88,7 @@ def discount_reserves(
     *,
     origins: LabelColumn | None = None,
     timing: float = 0.5,
-    periods_per_year: PeriodsPerYear = 1,
+    per_year: PeriodsPerYear = 1,
     rate_kind: RateKind = "spot",
 ) -> Outputs:
     """The present value of reserves paid out by a pattern. It is not a tax-basis reserve.
@@ -100,7 +100,7 @@ def discount_reserves(
         rate: One effective annual rate, or one for each future period. The last serves for any later periods.
         origins: Labels for the rows.
         timing: How far through its period a payment falls: 0.5 is the middle, 1 the end.
-        periods_per_year: 4 if the pattern is quarterly, 12 if monthly.
+        per_year: 4 if the pattern is quarterly, 12 if monthly.
         rate_kind: A spot rate runs from now to its period's payment; a forward rate holds within its period.
 
     Outputs:
@@ -110,8 +110,8 @@ def discount_reserves(
     Example:
         =XA_DISCOUNT_RESERVES({100;200;300}, {36;24;12}, {0.4,0.3,0.15,0.1,0.05}, 0.05)
     """
-    shares = discounting.payment_shares(ages, pattern, periods_per_year)
-    basis, payments = Discounting(rate, timing, periods_per_year, rate_kind), reserves @ shares
+    shares = discounting.payment_shares(ages, pattern, per_year)
+    basis, payments = Discounting(rate, timing, per_year, rate_kind), reserves @ shares
     times, discounts = basis.times(payments.size), basis.factors(payments.size)
     factor, duration = shares @ discounts, shares @ (times * discounts) / (shares @ discounts)
     value = reserves * factor
@@ -142,7 +142,7 @@ def discount_reserves(
 
 @worksheet_function(source=SOURCE)
 def discounted_loss_ratio(
-    loss_ratio: float, pattern: Numbers, rate: Matrix, *, timing: float = 0.5, periods_per_year: PeriodsPerYear = 1
+    loss_ratio: float, pattern: Numbers, rate: Matrix, *, timing: float = 0.5, per_year: PeriodsPerYear = 1
 ) -> FloatArray:
     """An accident year's loss ratio with later payments discounted to the end of that year: one for each rate.
 
@@ -153,13 +153,13 @@ def discounted_loss_ratio(
         pattern: The share of ultimate paid in each period, as from XA_PAYOUT_PATTERN.
         rate: One or more level effective annual rates. The result has their shape.
         timing: How far through its period a payment falls: 0.5 is the middle, 1 the end.
-        periods_per_year: 4 if the pattern is quarterly, 12 if monthly.
+        per_year: 4 if the pattern is quarterly, 12 if monthly.
 
     Example:
         =XA_DISCOUNTED_LOSS_RATIO(0.8878, {0.4,0.3,0.15,0.1,0.05}, {0.05,0.1})
     """
     require("The number of rates", rate.size, rate.size <= 10_000, "at most 10,000")
-    bases = (Discounting(level, timing, periods_per_year) for level in rate.flat)
+    bases = (Discounting(level, timing, per_year) for level in rate.flat)
     return np.reshape([discounting.discounted_loss_ratio(loss_ratio, pattern, basis) for basis in bases], rate.shape)
 
 

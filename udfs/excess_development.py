@@ -97,7 +97,7 @@ def excess_triangle(
 
 
 @worksheet_function(source=SOURCE)
-def excess_dev_fit(
+def excess_ldf_fit(
     retentions: Numbers,
     factors: SparseMatrix,
     *,
@@ -126,7 +126,7 @@ def excess_dev_fit(
         errors: Fitted over actual, less 1, for the factor from each step to the last age given.
 
     Example:
-        =XA_EXCESS_DEV_FIT({10000,100000}, {1.62,1.75;1.26,1.36;1.11,1.18;1.04,1.08})
+        =XA_EXCESS_LDF_FIT({10000,100000}, {1.62,1.75;1.26,1.36;1.11,1.18;1.04,1.08})
     """
     require_distinct("retentions", retentions)
     if np.array_equal(factors[0], retentions):  # a header row of numbers, as XA_EXCESS_TRIANGLE gives
@@ -162,7 +162,7 @@ def excess_ldf(
     """Smoothed development factors excess of any retention: a row for each step and a column for each retention.
 
     Args:
-        parameters: The result of XA_EXCESS_DEV_FIT, or the seven numbers a1, b1, ca, da, cb, db and base.
+        parameters: The result of XA_EXCESS_LDF_FIT, or the seven numbers a1, b1, ca, da, cb, db and base.
         retentions: The retentions wanted.
         steps: How many steps reach ultimate. The curves never stop, so this sets the tail; the paper takes 28.
         cumulative: TRUE gives the factor from the start of each step to ultimate.

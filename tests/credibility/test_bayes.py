@@ -111,10 +111,10 @@ def test_the_methods_predict_the_seventh_year():
 
 
 def test_holdout_scores():
-    found = statistics("XA_HOLDOUT_TEST", [80, 220], [50, 100], [150, 250], incumbent=[1, 1])
+    found = statistics("XA_CREDIBILITY_BACKTEST", [80, 220], [50, 100], [150, 250], incumbent=[1, 1])
     expected = [(400 / 150 + 400 / 250) / 2, (150 * 0.04 + 250 * 0.01) / 2, (30 + 25) / 400, 70, 80 / 150]
     assert list(found.values()) == approx(expected)
-    assert isinstance(statistics("XA_HOLDOUT_TEST", [80, 220], [0, 100], 1)["squared_error"], CellError)
+    assert isinstance(statistics("XA_CREDIBILITY_BACKTEST", [80, 220], [0, 100], 1)["squared_error"], CellError)
 
 
 def test_many_classes_agree_with_buhlmann_straub_and_cover_the_truth():

@@ -112,7 +112,7 @@ def test_noise_predicts_the_seventh_year_worse():
     (classes, losses), options = workers_comp()
     losses, payroll = (np.reshape(x[1:], (121, 7)) for x in (losses, options["weights"]))
     found = table(NAME, classes[1::7], losses[:, :6], weights=payroll[:, :6], amounts=True, noise=True)
-    scores = statistics("XA_HOLDOUT_TEST", losses[:, 6], found["estimate"] * payroll[:, 6], payroll[:, 6])
+    scores = statistics("XA_CREDIBILITY_BACKTEST", losses[:, 6], found["estimate"] * payroll[:, 6], payroll[:, 6])
     assert round(scores["mean_squared_error"]) == 2752
 
 

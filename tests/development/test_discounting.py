@@ -68,7 +68,7 @@ def test_cash_flows_and_their_value():
 def test_a_geometric_pattern_has_one_factor_at_every_age(per_year):
     ratio, growth = 0.6, 1.07 ** (1 / per_year)
     shares = column((1 - ratio) * ratio ** np.arange(200))
-    result = table("XA_DISCOUNT_RESERVES", *BOOK[:1], column([0, 12, 12]), shares, 0.07, periods_per_year=per_year)
+    result = table("XA_DISCOUNT_RESERVES", *BOOK[:1], column([0, 12, 12]), shares, 0.07, per_year=per_year)
     assert result["factor"] == approx((1 - ratio) * growth**0.5 / (growth - ratio), rel=1e-12)
     assert result["duration"] == approx((0.5 + ratio / (growth - ratio)) / per_year)
 

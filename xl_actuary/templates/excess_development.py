@@ -47,7 +47,7 @@ def build() -> Book:
     book = Book(ABOUT, caption="Manufacturers and contractors, bodily injury")
     grid = _inputs(book)
     retentions, actual = grid.part(0, 1, width=RETENTIONS), grid.part(1, 1, OBSERVED, RETENTIONS)
-    fit = Call.of("XA_EXCESS_DEV_FIT", retentions, actual, max_retention="MaxRetention", use_steps="UsedSteps")
+    fit = Call.of("XA_EXCESS_LDF_FIT", retentions, actual, max_retention="MaxRetention", use_steps="UsedSteps")
     fit = fit.using(b1="FirstExponent", **NAMING)
     parameters, steps = _curves(book, fit, actual)
     sheet = book.sheet("Fit", "Errors of fit")

@@ -25,19 +25,19 @@ class Discounting:
     Attributes:
         rate: One effective annual rate, or one for each future period; the last goes on.
         timing: How far through its period a payment falls, from 0 to 1.
-        periods_per_year: 4 for a quarterly pattern, 12 for a monthly one.
+        per_year: 4 for a quarterly pattern, 12 for a monthly one.
         rate_kind: A spot rate runs from now to its period's payment; a forward rate holds within its period.
     """
 
     rate: ArrayLike
     timing: float = 0.5
-    periods_per_year: int = 1
+    per_year: int = 1
     rate_kind: RateKind = "spot"
 
     def times(self, periods: int) -> FloatArray:
         """The years until each period's payment."""
         elapsed = np.arange(periods) + probability("timing", self.timing)
-        return elapsed / positive("periods_per_year", self.periods_per_year)
+        return elapsed / positive("per_year", self.per_year)
 
     def factors(self, periods: int) -> FloatArray:
         """The present value of 1 paid in each period."""
@@ -49,15 +49,15 @@ class Discounting:
         times = self.times(periods)
         if self.rate_kind == "spot":
             return np.exp(-forces * times)
-        return np.asarray(np.exp(-(np.cumsum(forces) - (1 - self.timing) * forces) / self.periods_per_year))
+        return np.asarray(np.exp(-(np.cumsum(forces) - (1 - self.timing) * forces) / self.per_year))
 
 
-def payment_shares(ages: ArrayLike, pattern: ArrayLike, periods_per_year: int = 1) -> FloatArray:
+def payment_shares(ages: ArrayLike, pattern: ArrayLike, per_year: int = 1) -> FloatArray:
     """The share of a reserve paid in each future period (columns), for an origin of each age in months (rows)."""
     shares, months = checked_pattern(pattern), non_negative("ages", ages).ravel()
-    elapsed = months * periods_per_year / 12
+    elapsed = months * per_year / 12
     whole = np.abs(elapsed - np.rint(elapsed)) < 1e-9
-    require("ages", months, whole, f"in months, and multiples of the pattern's period of {12 / periods_per_year:g}")
+    require("ages", months, whole, f"in months, and multiples of the pattern's period of {12 / per_year:g}")
     done = np.minimum(np.rint(elapsed), shares.size).astype(np.intp)
     periods = max(shares.size - done.min(), 1)
     require("Rows times future periods", done.size * periods, done.size * periods <= _MOST_CELLS, "at most 5,000,000")
@@ -76,6 +76,6 @@ def payment_shares(ages: ArrayLike, pattern: ArrayLike, periods_per_year: int = 
 
 def discounted_loss_ratio(loss_ratio: float, pattern: ArrayLike, discounting: Discounting) -> float:
     """An accident year's loss ratio valued at the end of that year, whose own payments are not discounted."""
-    shares, first_year = checked_pattern(pattern), discounting.periods_per_year
+    shares, first_year = checked_pattern(pattern), discounting.per_year
     later = shares[first_year:]
     return float(loss_ratio * (shares[:first_year].sum() + later @ discounting.factors(later.size)))
