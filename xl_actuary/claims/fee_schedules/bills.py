@@ -1,0 +1,107 @@
+"""Bill lines, and which of them still stand once reversals are matched."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
+from xl_actuary.core.checks import finite, one_each
+from xl_actuary.core.errors import InputError
+from xl_actuary.core.labels import Labels, listed
+from xl_actuary.core.notes import note
+
+Statuses: TypeAlias = NDArray[np.object_]
+
+KEPT, REVERSED, UNMATCHED_CREDIT, NOT_PAID = "kept", "reversed", "unmatched_credit", "not_paid"
+
+
+@dataclass(frozen=True, eq=False)
+class Bills:
+    """One row for each line of a medical bill. `Bills.of` checks and makes them.
+
+    Attributes:
+        when: The date of service, or a period number.
+        service: The procedure code with its modifier.
+        units: The units of service; NaN if unknown.
+        paid: The amount paid for all the units; negative for a reversal.
+        claim: The claim, if known.
+    """
+
+    when: NDArray[Any]
+    service: Labels
+    units: FloatArray
+    paid: FloatArray
+    claim: Labels | None
+
+    @classmethod
+    def of(cls, when: ArrayLike, service: Any, units: ArrayLike, paid: ArrayLike, claim: Any = None) -> Bills:
+        amounts, times = finite("paid", paid).ravel(), np.ravel(when)
+        if times.dtype.kind not in "iuf":
+            times = times.astype("M8[D]")
+        if not 0 < len(amounts) == len(times):
+            raise InputError(f"paid has {len(amounts):,} rows but there are {len(times):,} dates or periods.")
+        return cls(
+            times,
+            row_labels("service", service, len(amounts)),
+            one_each("units", units, len(amounts), "bill line"),
+            amounts,
+            None if claim is None else row_labels("claim", claim, len(amounts)),
+        )
+
+    def __len__(self) -> int:
+        return len(self.paid)
+
+    def statuses(self) -> Statuses:
+        """For each row: kept, reversed (a credit and the line that it cancels), unmatched_credit or not_paid."""
+        status = np.full(len(self), KEPT, object)
+        status[self.paid == 0], status[self.paid < 0] = NOT_PAID, UNMATCHED_CREDIT
+        alike = groups(self.service.codes, np.round(np.abs(self.paid), 2), *([self.claim.codes] if self.claim else []))
+        status[self._cancelling(alike)] = REVERSED
+        note_rows(status == REVERSED, "Left out as reversals, with the lines that they cancel")
+        note_rows(status == UNMATCHED_CREDIT, "Left out as credits that match no line of that date or earlier")
+        note_rows(status == NOT_PAID, "Left out as nothing was paid")
+        if self.claim and self.when.dtype.kind == "M":
+            repeated = status == KEPT
+            lines = groups(alike, self.when, self.units)[repeated]
+            repeated[np.flatnonzero(repeated)[np.unique(lines, return_index=True)[1]]] = False
+            note_rows(repeated, "Kept, though they repeat the claim, date, service, units and amount of an earlier row")
+        return status
+
+    def _cancelling(self, alike: IntArray) -> list[int]:
+        """Each credit cancels the latest like line that is not after it."""
+        rows = np.flatnonzero(np.isin(alike, alike[self.paid < 0]) & (self.paid != 0))
+        standing, cancelled = defaultdict[int, list[int]](list), []
+        for row in rows[np.lexsort([np.abs(self.units[rows]), self.paid[rows] < 0, self.when[rows]])].tolist():
+            if self.paid[row] > 0:
+                standing[alike[row]].append(row)
+            elif standing[alike[row]]:
+                cancelled += [row, standing[alike[row]].pop()]
+        return cancelled
+
+
+def row_labels(name: str, values: Any, rows: int) -> Labels:
+    """A label for each row. None puts all rows together."""
+    labels = Labels.of(np.zeros(rows) if values is None else values)
+    if len(labels) != rows:
+        raise InputError(f"{name} has {len(labels):,} rows but paid has {rows:,}.")
+    return labels
+
+
+def groups(*keys: NDArray[Any]) -> IntArray:
+    """Number from 0 the rows that agree in every key."""
+    codes = np.zeros(len(keys[0]), np.intp)
+    for key in keys:
+        names, own = np.unique(key, return_inverse=True)
+        codes = np.unique(codes * len(names) + own, return_inverse=True)[1]
+    return codes
+
+
+def note_rows(rows: BoolArray, what: str) -> None:
+    if count := int(rows.sum()):
+        more = f" and {count - 8:,} more" if count > 8 else ""
+        note(f"{what}: row{'s' * (count > 1)} {listed(np.flatnonzero(rows)[:8] + 1)}{more}.")
