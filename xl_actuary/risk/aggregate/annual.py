@@ -1,0 +1,91 @@
+"""A year's gross, ceded and net loss under terms for each claim and for the year."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from xl_actuary.core.checks import require
+from xl_actuary.core.notes import undefined
+from xl_actuary.fitting.counts import CountDistribution
+from xl_actuary.fitting.families import Distribution
+from xl_actuary.risk.aggregate.compound import Compound, JointNet
+from xl_actuary.risk.aggregate.terms import Payout, Terms
+from xl_actuary.risk.aggregate.total import Total
+
+WHOLE = Terms()
+
+
+@dataclass(frozen=True, eq=False)
+class AnnualLoss:
+    """What one party pays in a year: a `payout` of a `total`."""
+
+    total: Total
+    payout: Payout = field(default_factory=Payout)
+
+    @cached_property
+    def mean(self) -> float:
+        return self.payout.mean(self.total.layer_mean)
+
+    @property
+    def std_dev(self) -> float:
+        if not isinstance(self.total, Compound):
+            undefined("The net of both per-claim and annual terms has no formula for it. Simulate the years.", at="net")
+            return np.nan
+        return float(np.sqrt(self.payout.variance(self.total.limited_moment)))
+
+    def quantile(self, level: float) -> float:
+        """The value at risk: the least amount whose cdf reaches `level`."""
+        return float(self.payout(self.total.quantile(level)))
+
+    def tail_value(self, level: float) -> float:
+        """The mean of the worst 1 − `level` of years, which takes only its part of a tie at the quantile."""
+        start = self.total.quantile(level)
+        layer_mean = partial(self.total.layer_mean, beside=float(self.payout(start)) * (1 - level))
+        return float(self.payout(start)) + self.payout.mean(layer_mean, above=start) / (1 - level)
+
+    def cdf(self, amount: float) -> float:
+        return self.total.cdf(self.payout.largest_loss(amount)) if amount >= 0 else 0.0
+
+
+@dataclass(frozen=True)
+class AggregateLoss:
+    """Means add up, gross = ceded + net. Quantiles and tail values do not."""
+
+    gross: AnnualLoss
+    ceded: AnnualLoss
+    net: AnnualLoss
+
+
+def aggregate_loss(
+    count: CountDistribution,
+    severity: Distribution,
+    per_claim: Terms = WHOLE,
+    annual: Terms = WHOLE,
+    *,
+    max_loss: float = np.inf,
+    points: int | None = None,
+) -> AggregateLoss:
+    """The year's loss. `per_claim` cedes part of each claim, and `annual` applies to the sum of those parts.
+
+    Args:
+        max_loss: A cap on each gross claim, such as a policy limit.
+        points: Fixes the size of the grid. By default it grows until the answer settles.
+    """
+    require("max_loss", max_loss, max_loss > 0, "above 0")
+
+    def summed(payout: Payout) -> Compound:
+        return Compound(count, severity, payout.capped(max_loss), points)
+
+    gross = summed(Payout())
+    if per_claim.is_proportional:
+        # A share of every claim is a share of the year, so one total serves all three.
+        share = per_claim.share
+        on_gross = Terms(annual.retention / share, annual.limit / share, annual.share * share) if share else per_claim
+        return AggregateLoss(*(AnnualLoss(gross, part) for part in (Payout(), on_gross.payout, on_gross.payout.rest())))
+    layer = summed(per_claim.payout)
+    if annual.is_proportional or layer.zero_probability == 1:
+        net: Total = summed(replace(per_claim, share=per_claim.share * annual.share).payout.rest())
+    else:
+        net = JointNet(summed(per_claim.payout.rest()), layer, annual.payout.rest())
+    return AggregateLoss(AnnualLoss(gross), AnnualLoss(layer, annual.payout), AnnualLoss(net))

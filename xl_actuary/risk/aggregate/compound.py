@@ -1,0 +1,140 @@
+"""The sum of the payments on a random number of claims, and the net of a cover with two sets of terms."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.errors import InputError, NumericalError
+from xl_actuary.fitting.counts import CountDistribution
+from xl_actuary.fitting.counts.distributions import ComplexArray
+from xl_actuary.fitting.families import Distribution
+from xl_actuary.risk.aggregate.lattice import Lattice, point_masses
+from xl_actuary.risk.aggregate.terms import Payout
+from xl_actuary.risk.aggregate.total import HIGHEST_LEVEL, Total
+
+# A probability that the transform cannot tell from 0.
+_REMOTE = 1e-9
+
+
+class Compound(Total):
+    """The sum of `payout` over independent claims."""
+
+    def __init__(
+        self, count: CountDistribution, severity: Distribution, payout: Payout, points: int | None = None
+    ) -> None:
+        if severity.batch_shape or np.ndim(count.mean):
+            raise InputError("An aggregate loss takes one count and one severity. Give one row of parameters.")
+        self.count, self.severity, self.payout = count, severity, payout
+        # A generalized Poisson that is cut short has only nearly its stated mean, and a total of only nearly 1.
+        near_one = complex(count.pgf(1 + 1e-30j))
+        self._whole = near_one.real
+        self.claims = float(count.mean) if self._whole == 1 else near_one.imag / 1e-30 / self._whole
+        start = payout.largest_loss(0.0)
+        paying = float(severity.sf(start)) if self.claims else 0.0
+        mean = self.claims * payout.mean(severity.layer_mean) if paying else 0.0
+        zero = min(float(self.pgf(1 - paying).real), 1.0) if paying else 1.0
+        scale = self._typical(start, paying) if zero < 1 else 1.0
+        super().__init__(mean, zero, scale, payout.plateau, points)
+
+    def pgf(self, z: ArrayLike) -> ComplexArray:
+        return self.count.pgf(z) if self._whole == 1 else self.count.pgf(z) / self._whole
+
+    def masses(self, lattice: Lattice) -> FloatArray:
+        return lattice.invert(self.pgf(lattice.transform(lattice.claim_masses(self.severity, self.payout))))
+
+    @cached_property
+    def variance(self) -> float:
+        if self.zero_probability == 1:
+            return 0.0
+        each = self.payout.variance(self.severity.limited_mean)
+        return (
+            self.claims * each + float(self.count.variance) * (self.mean / self.claims) ** 2 if each < np.inf else each
+        )
+
+    def limited_moment(self, amount: float, order: int = 1, beside: float = 0.0) -> float:
+        if amount == np.inf:
+            return self.mean if order == 1 else self.variance + self.mean * self.mean
+        if amount > self.scale and self._is_remote(amount):
+            # Only a single huge claim gets this far, so capping the total is the same as capping each claim.
+            capped = self.payout.capped(self.payout.largest_loss(amount))
+            return Compound(self.count, self.severity, capped).limited_moment(np.inf, order)
+        return super().limited_moment(amount, order, beside)
+
+    def _is_remote(self, amount: float) -> bool:
+        lattice = self._rough(self._span_for(amount))
+        return 1 - lattice.cdf(self._on(lattice), amount) < _REMOTE
+
+    def _typical(self, start: float, paying: float) -> float:
+        """A little above the usual total, going by the claims short of the largest that a few years bring."""
+        claims = max(self.claims * paying, 1.0)
+        large = float(self.severity.upper_quantile(0.01 / claims, start))
+        typical = 1.5 * claims * self.payout.capped(large).mean(self.severity.layer_mean) / paying
+        if not 1e-100 < typical < 1e100:
+            raise NumericalError("The claims are too large or too small for any grid. Check the severity's parameters.")
+        return typical
+
+
+class JointNet(Total):
+    """What is kept of each claim, plus what `returned` hands back of the year's loss to the layer.
+
+    The same claims drive both parts, so they are added on a grid of two dimensions.
+    """
+
+    rough_points, first_points, most_points, tolerance = 2**8, 2**11, 2**12, 2e-3
+
+    def __init__(self, kept: Compound, layer: Compound, returned: Payout) -> None:
+        self.kept, self.layer, self.returned = kept, layer, returned
+        mean = kept.mean + returned.mean(layer.layer_mean)
+        scale = kept.scale if kept.zero_probability < 1 else layer.scale
+        super().__init__(mean, self._nothing_kept(), scale, kept.unit)
+
+    def masses(self, lattice: Lattice) -> FloatArray:
+        across = self._layer_lattice(lattice)
+        claim = self._claim_masses(lattice, across)
+        kept_alone = lattice.invert(self.kept.pgf(lattice.transform(claim.sum(axis=0))))
+        transform = across.transform_complex(lattice.transform(claim[:-1]).T)
+        joint = lattice.invert(across.invert_complex(self.kept.pgf(transform)).T)
+        # The years beyond the layer's grid count as at its end.
+        joint = np.vstack([joint, kept_alone - joint.sum(axis=0)])
+        net = self.returned(across.edges)[:, np.newaxis] + lattice.amounts
+        return lattice.spread(net.ravel(), joint.ravel())
+
+    def _layer_lattice(self, lattice: Lattice) -> Lattice:
+        """It ends where a larger loss to the layer makes no difference, or all but never happens."""
+        end = self.returned.largest_loss(lattice.step * lattice.points)
+        end = max(high for _, high, _ in self.returned.layers()) if end == np.inf else end
+        return Lattice.spanning(min(end, self._largest_layer_loss), lattice.points // 8, self.layer.unit)
+
+    @cached_property
+    def _largest_layer_loss(self) -> float:
+        return (
+            self.layer.span_for_level(HIGHEST_LEVEL)
+            if self.layer.zero_probability < HIGHEST_LEVEL
+            else self.layer.scale
+        )
+
+    def _claim_masses(self, lattice: Lattice, across: Lattice) -> FloatArray:
+        """One claim, by its loss to the layer (the last row is all beyond the grid) and the part kept."""
+        kept, layer = self.kept.payout, self.layer.payout
+        losses = np.union1d(kept.crossings(lattice.edges), layer.crossings(across.edges))
+        masses = point_masses(self.kept.severity, losses)
+        (row, down), (column, right) = across.neighbours(layer(losses)), lattice.neighbours(kept(losses))
+        claim = np.zeros((across.points + 2, lattice.points + 2))
+        for rows, row_share in ((row, 1 - down), (row + 1, down)):
+            for columns, column_share in ((column, 1 - right), (column + 1, right)):
+                np.add.at(claim, (rows, columns), masses * row_share * column_share)
+        return claim[: across.points + 1, : lattice.points]
+
+    def _nothing_kept(self) -> float:
+        """The probability that the layer takes every claim whole, and that the annual terms hand nothing back."""
+        whole, covered = self.kept.payout.largest_loss(0.0), self.returned.largest_loss(0.0)
+        if whole == 0 or covered == 0:
+            return float(self.kept.pgf(0.0).real)
+        lattice = Lattice.spanning(2 * covered, Total.first_points, self.layer.unit)
+        losses = self.layer.payout.capped(whole).crossings(lattice.edges)
+        masses = point_masses(self.kept.severity, losses)
+        masses[-1] -= float(self.kept.severity.sf(whole))
+        claim = lattice.spread(self.layer.payout(losses), masses)
+        return lattice.cdf(lattice.invert(self.kept.pgf(lattice.transform(claim))), covered)
