@@ -73,6 +73,8 @@ def read(arguments: Sequence[Argument], given: Mapping[str, object], required: i
             values[name] = reader.read(name, cell)
         elif not reader.scalar and not is_blank(given[name]) and (grid := Grid.of(name, given[name])).filled.any():
             ranges.append((argument, grid))
+        elif reader.blank is not None:
+            values[name] = reader.blank
         elif position < required:
             raise InputError(f"{name} is blank. {argument.help}")
     for argument, grid in _aligned(ranges) if ranges else ():

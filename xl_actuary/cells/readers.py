@@ -62,6 +62,7 @@ class Reader:
         layout: A dataclass of further options, which `read` takes as its second argument.
         choices: The names allowed.
         limits: The numbers allowed.
+        blank: What a wholly blank argument stands for, if it has a meaning even when required.
     """
 
     kind: str
@@ -72,6 +73,7 @@ class Reader:
     layout: type | None = None
     choices: tuple[Label, ...] = ()
     limits: Between | None = None
+    blank: float | None = None
 
 
 def _vector(grid: Grid, shape: Shape, *, trim: bool = True) -> Grid:
