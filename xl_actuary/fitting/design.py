@@ -235,6 +235,7 @@ def build_design(
     weights: FloatArray | None = None,
     rows: int | None = None,
     drop_aliased: bool = True,
+    every_column: bool = True,
 ) -> Design:
     """The design of an intercept, every predictor and any further terms.
 
@@ -245,9 +246,10 @@ def build_design(
         weights: Decide the largest level; rows without weight do not count as data.
         rows: The number of rows, needed only if there are no predictors.
         drop_aliased: False keeps aliased columns, as a penalised fit may.
+        every_column: False takes only the `terms` listed.
     """
     columns, rows = _with_rows(predictors, rows)
-    model = [(), *parse_terms(terms, columns)]
+    model = [(), *parse_terms(terms, columns, every_column=every_column)]
     factors = {name: column for name, column in columns.items() if isinstance(column, Labels)}
     _refuse_too_wide(model, factors)
     bases = _bases(factors, base_levels, np.ones(rows) if weights is None else weights)

@@ -1,10 +1,10 @@
 """A model's terms, and the text that names them: "area:age, log(value), -value". It is parsed, never evaluated."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from itertools import combinations, product
+from itertools import accumulate, combinations, pairwise, product
 from typing import TypeAlias
 
 import numpy as np
@@ -20,28 +20,75 @@ Columns: TypeAlias = Mapping[str, FloatArray | Labels]
 INTERCEPT = "Intercept"
 MAX_TERMS = 500
 _MOST_INTERACTING = 4
-_FUNCTIONS: dict[str, Callable[[FloatArray], FloatArray]] = {"log": np.log, "log1p": np.log1p, "sqrt": np.sqrt}
-_CALL = re.compile(r"(log|ln|log1p|sqrt)\s*\((.+)\)", re.IGNORECASE)
-_POWER = re.compile(r"(.+)\^\s*(-?[0-9]{1,2}(?:\.[0-9]+)?)")
+_LONGEST_VARIABLE = 200
+_FUNCTIONS: dict[str, np.ufunc] = {"log": np.log, "log1p": np.log1p, "sqrt": np.sqrt}
+_OPERATIONS: dict[str, np.ufunc] = {
+    "<": np.less,
+    ">": np.greater,
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "^": np.power,
+    "min": np.minimum,
+    "max": np.maximum,
+}
+_LOOSEST_FIRST = ("<>", "+-", "*/", "^")
+_CALL = re.compile(r"(log|ln|log1p|sqrt|min|max|)\s*\((.+)\)", re.IGNORECASE)
+_NUMBER = re.compile(r"\s*-?([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?\s*", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class _Step:
+    """A function of a value, or an operation between it and a number."""
+
+    operation: str
+    number: float = 0.0
+    number_first: bool = False
+
+    def of(self, values: FloatArray) -> FloatArray:
+        if self.operation in _FUNCTIONS:
+            return np.asarray(_FUNCTIONS[self.operation](values))
+        operands = (self.number, values) if self.number_first else (values, self.number)
+        return np.asarray(_OPERATIONS[self.operation](*operands), dtype=float)
+
+    def around(self, inner: str) -> str:
+        if self.operation in _FUNCTIONS:
+            return f"{self.operation}({inner})"
+        left, right = (show(self.number), inner) if self.number_first else (inner, show(self.number))
+        return f"{self.operation}({left},{right})" if self.operation.isalpha() else f"{left}{self.operation}{right}"
 
 
 @dataclass(frozen=True)
 class Variable:
-    """A column, or a function or power of a column of numbers."""
+    """A column, or a transform of a column of numbers."""
 
     column: str
-    function: str = ""
-    power: float = 1.0
+    steps: tuple[_Step, ...] = ()
+
+    @property
+    def function(self) -> str:
+        """The first of log, log1p and sqrt that it takes, if any."""
+        return next((step.operation for step in self.steps if step.operation in _FUNCTIONS), "")
 
     @property
     def name(self) -> str:
-        inner = f"{self.function}({self.column})" if self.function else self.column
-        return inner if self.power == 1 else f"{inner}^{show(self.power)}"
+        text, last = self.column, ""
+        for step in self.steps:
+            bracketed = last in _OPERATIONS and not last.isalpha() and not step.operation[0].isalpha()
+            text, last = step.around(f"({text})" if bracketed else text), step.operation
+        return f"({text})" if last in ("+", "*") else text  # bare, these two join terms
+
+    def transform(self, values: FloatArray) -> FloatArray:
+        """Not finite where the transform does not exist."""
+        with np.errstate(all="ignore"):
+            for step in self.steps:
+                values = step.of(values)
+        return values
 
     def of(self, values: FloatArray) -> FloatArray:
         values = finite(self.column, values)
-        with np.errstate(all="ignore"):
-            result = (_FUNCTIONS[self.function](values) if self.function else values) ** self.power
+        result = self.transform(values)
         require(self.column, values, np.isfinite(result), f"a number for which {self.name} exists")
         return result
 
@@ -116,22 +163,47 @@ def find_column(name: Label, known: Collection[str], argument: str) -> str:
 
 
 def split_list(entries: Label | Iterable[Label], known: Collection[str], separators: str = ",;") -> list[str]:
-    """Entries that may each list several items. A column's name is never split."""
+    """Entries that may each list several items. A column's name is never split, nor is anything in brackets."""
     keys = set(map(name_key, known))
     items: list[str] = []
     for entry in map(show, [entries] if isinstance(entries, str | float) else entries):
-        items += [entry] if name_key(entry) in keys else re.split(f"[{separators}]", entry)
+        items += [entry] if name_key(entry) in keys else _split(entry, separators)
     return [item.strip() for item in items if item.strip()]
 
 
-def parse_terms(terms: Label | Iterable[Label], columns: Columns) -> list[tuple[Variable, ...]]:
+def _split(text: str, separators: str) -> list[str]:
+    cuts = [-1, *_outside_brackets(text, separators), len(text)]
+    return [text[start + 1 : stop] for start, stop in pairwise(cuts)]
+
+
+def _outside_brackets(text: str, marks: str) -> list[int]:
+    """Where any of `marks` stands. Brackets that do not pair up, as in the level (0,5], count for nothing."""
+    depths = list(accumulate((letter == "(") - (letter == ")") for letter in text))
+    paired = not depths or depths[-1] == 0
+    return [at for at, letter in enumerate(text) if letter in marks and not (paired and depths[at])]
+
+
+def split_column_name(name: str, columns: Collection[str]) -> list[str]:
+    """Split the name of an interaction's column at its colons, but not a level such as 08:00."""
+    parts: list[str] = []
+    for piece in name.split(":"):
+        if parts and "=" in parts[-1] and not any(name_key(x) in name_key(piece.partition("=")[0]) for x in columns):
+            parts[-1] += f":{piece}"
+        else:
+            parts.append(piece)
+    return parts
+
+
+def parse_terms(
+    terms: Label | Iterable[Label], columns: Columns, *, every_column: bool = True
+) -> list[tuple[Variable, ...]]:
     """Every column on its own, plus the terms listed, less those marked with a minus sign.
 
-    `a:b` is an interaction, `a*b*c` every interaction among those columns, and `log(x)`, `log1p(x)`,
-    `sqrt(x)` and `x^2` are transforms. Simpler terms come first.
+    `a:b` is an interaction, `a*b*c` every interaction among those columns, and `parse_variable` reads
+    transforms. Simpler terms come first. Without `every_column`, the model has only the terms listed.
     """
     model: dict[frozenset[Variable], tuple[Variable, ...]] = {
-        frozenset([Variable(name)]): (Variable(name),) for name in columns
+        frozenset([Variable(name)]): (Variable(name),) for name in columns if every_column
     }
     for text in split_list(terms, columns, ",;+"):
         if text.startswith("-") and text not in columns:
@@ -139,7 +211,7 @@ def parse_terms(terms: Label | Iterable[Label], columns: Columns) -> list[tuple[
                 raise InputError(f'terms: "{text[1:61]}" is not in the model, so it cannot be removed.')
             continue
         variables = _variables(text, columns)
-        for size in range(1 if "*" in text else len(variables), len(variables) + 1):
+        for size in range(1 if _outside_brackets(text, "*") else len(variables), len(variables) + 1):
             for term in combinations(variables, size):
                 model.setdefault(frozenset(term), term)
     if len(model) > MAX_TERMS:
@@ -158,14 +230,44 @@ def _variables(text: str, columns: Columns) -> tuple[Variable, ...]:
 
 
 def parse_variable(text: str, columns: Collection[str]) -> Variable:
-    """A column's name, or a transform of it such as log(value)."""
-    function, power = "", 1.0
-    if name_key(text) not in map(name_key, columns):
-        if raised := _POWER.fullmatch(text):
-            text, power = raised[1].strip(), float(raised[2])
-        if called := _CALL.fullmatch(text):
-            text, function = called[2], called[1].lower().replace("ln", "log")
-    return Variable(find_column(text, columns, "terms"), function, power)
+    """A column's name, or a transform of one column: log(value), age^2, max(0,min(age,60)-25), age>65.
+
+    It may use log (or ln), log1p and sqrt; and, with a number, min, max, + - * / ^, and < > which give 0 or 1.
+    """
+    text = text.strip()
+    if text in columns or (name_key(text) in map(name_key, columns) and not text.startswith("-")):
+        return Variable(find_column(text, columns, "terms"))
+    outermost = _outermost(text) if len(text) <= _LONGEST_VARIABLE else None
+    if outermost is None and text.startswith("-"):
+        raise InputError(f'terms: write "{text[:60]}" as 0{text[:60]}.')
+    if outermost is None:
+        return Variable(find_column(text, columns, "terms"))
+    inner, step = outermost
+    variable = parse_variable(inner, columns)
+    return variable if step is None or step == _Step("^", 1.0) else Variable(variable.column, (*variable.steps, step))
+
+
+def _outermost(text: str) -> tuple[str, _Step | None] | None:
+    """The last step of a transform, and the text that it acts on. Bare brackets are no step."""
+    for marks in _LOOSEST_FIRST:
+        # A sign that follows no value belongs to a number.
+        places = [at for at in _outside_brackets(text, marks) if text[:at].strip()[-1:] not in "<>+-*/^"]
+        if places:
+            return _with_number(text[places[-1]], text[: places[-1]], text[places[-1] + 1 :])
+    called = _CALL.fullmatch(text)
+    if called is None:
+        return None
+    function, inner = called[1].lower().replace("ln", "log"), called[2]
+    if function not in ("min", "max"):
+        return inner, _Step(function) if function else None
+    operands = _split(inner, ",;")
+    return _with_number(function, *operands) if len(operands) == 2 else None
+
+
+def _with_number(operation: str, left: str, right: str) -> tuple[str, _Step] | None:
+    if _NUMBER.fullmatch(right):
+        return left, _Step(operation, float(right))
+    return (right, _Step(operation, float(left), number_first=True)) if _NUMBER.fullmatch(left) else None
 
 
 def _variable(text: str, columns: Columns) -> Variable:

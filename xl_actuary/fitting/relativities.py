@@ -10,7 +10,7 @@ from xl_actuary.core.arrays import BoolArray, FloatArray
 from xl_actuary.core.labels import Labels, listed, name_key, show
 from xl_actuary.core.notes import undefined
 from xl_actuary.fitting.design import INTERCEPT
-from xl_actuary.fitting.design_terms import find_column, parse_variable
+from xl_actuary.fitting.design_terms import find_column, parse_variable, split_column_name
 
 
 class Risks(Protocol):
@@ -32,7 +32,7 @@ def rate_rows(risks: Risks, plan: Mapping[str, float]) -> FloatArray:
     rates = np.ones(len(risks))
     covered: dict[str, BoolArray] = {}
     for term, relativity in plan.items():
-        parts = [] if name_key(term) == name_key(INTERCEPT) else _parts(term, risks.names)
+        parts = [] if name_key(term) == name_key(INTERCEPT) else split_column_name(term, risks.names)
         power = np.ones(len(risks))
         for text, equals, level in (part.partition("=") for part in parts):
             if equals:
@@ -49,18 +49,3 @@ def rate_rows(risks: Risks, plan: Mapping[str, float]) -> FloatArray:
             undefined(f"The plan has no relativity for {listed(lacking)}. Add it, with 1 for a base level.")
             rates[~rows] = np.nan
     return rates
-
-
-def _parts(term: str, names: tuple[str, ...]) -> list[str]:
-    """Split an interaction at its colons, but not a level such as 08:00."""
-    parts: list[str] = []
-    for piece in term.split(":"):
-        if (
-            parts
-            and "=" in parts[-1]
-            and not any(name_key(name) in name_key(piece.partition("=")[0]) for name in names)
-        ):
-            parts[-1] += f":{piece}"
-        else:
-            parts.append(piece)
-    return parts
