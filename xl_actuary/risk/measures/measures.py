@@ -11,7 +11,7 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.arrays import FloatArray, IntArray
 from xl_actuary.core.checks import finite, probability, require
 from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.labels import suggest
@@ -63,6 +63,13 @@ class Outcomes:
     @property
     def mean(self) -> float:
         return float(self.probabilities @ self.losses)
+
+    def distinct(self) -> tuple[FloatArray, FloatArray, IntArray]:
+        """The different losses in rising order, their probabilities, and each outcome's place among them."""
+        amounts, codes = np.unique(self.losses, return_inverse=True)
+        new = np.diff(amounts, prepend=-np.inf) > _TIE * np.abs(amounts)
+        codes = (np.cumsum(new) - 1)[codes]
+        return amounts[new], np.asarray(np.bincount(codes, self.probabilities), dtype=float), codes
 
     def counting_down(self, share: float, *, past: bool = False) -> float:
         """The first loss, from the largest, at which the probability so far reaches `share`, or goes `past` it."""
@@ -177,14 +184,13 @@ class Measure:
 
     def _distorted(self, outcomes: Outcomes) -> FloatArray:
         """Worked from the largest loss down, where small probabilities keep their digits."""
-        _, codes = np.unique(-outcomes.losses, return_inverse=True)
-        masses = np.bincount(codes, outcomes.probabilities)
-        reached = np.cumsum(masses, dtype=float)
+        _, masses, codes = outcomes.distinct()
+        reached = np.cumsum(masses[::-1])
         reached /= reached[-1]
         if self.name == "ph" and self.parameter:
             distorted = reached**self.parameter
         else:
             shift = special.ndtri(self.level) if self.parameter is None else self.parameter
             distorted = special.ndtr(special.ndtri(reached) + shift)
-        gains = np.diff(distorted, prepend=0.0) / np.where(masses > 0, masses, 1.0)
+        gains = np.diff(distorted, prepend=0.0)[::-1] / np.where(masses > 0, masses, 1.0)
         return np.asarray(outcomes.probabilities * gains[codes])

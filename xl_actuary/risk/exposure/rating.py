@@ -1,0 +1,107 @@
+"""Expected loss in a layer by policy, its use to share out a total, and credibility across layers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.checks import finite, non_negative, one_each, positive, probability, require
+from xl_actuary.core.errors import InputError
+from xl_actuary.risk.exposure.curves import MBBEFD, ExposureCurve
+
+
+@dataclass(frozen=True, eq=False)
+class ExposureRating:
+    """By policy: the layer's share of expected loss, the insured value in it, and the claims that reach it."""
+
+    exposure_factor: FloatArray
+    ground_up_loss: FloatArray
+    layer_value: FloatArray
+    layer_claims: FloatArray
+
+    @property
+    def expected_loss(self) -> FloatArray:
+        """Moehring's PEBEL; or, where insured value stands for expected loss, his net layer exposure."""
+        return self.ground_up_loss * self.exposure_factor
+
+
+def exposure_rate(
+    insured_value: ArrayLike,
+    retention: ArrayLike,
+    limit: ArrayLike,
+    curve: ExposureCurve,
+    ground_up_loss: ArrayLike | None = None,
+    policy_c: FloatArray | None = None,
+) -> ExposureRating:
+    """Rate `limit` in excess of `retention`. Every argument may differ by policy.
+
+    Args:
+        ground_up_loss: Premium times a loss ratio that leaves out catastrophes. By default, the insured value.
+        policy_c: A Swiss Re curve for each policy, or NaN where `curve` applies.
+    """
+    value, low = positive("insured_value", insured_value), non_negative("retention", retention)
+    width = np.asarray(limit, dtype=float)
+    require("limit", width, width >= 0, "0 or more")
+    expected = value if ground_up_loss is None else non_negative("The expected loss", ground_up_loss)
+    start, end = low / value, (low + width) / value
+
+    def rated(curve: ExposureCurve) -> FloatArray:
+        """The exposure factor, and the curve's slope at the retention."""
+        return np.stack(np.broadcast_arrays(np.maximum(curve(end) - curve(start), 0), curve.sf(start) / curve.mean))
+
+    figures = rated(curve)
+    if policy_c is not None:
+        figures = np.where(np.isnan(policy_c), figures, rated(MBBEFD.swiss_re(np.nan_to_num(policy_c))))
+    return ExposureRating(figures[0], expected, np.clip(value - low, 0, width), expected / value * figures[1])
+
+
+def allocate(total: float, base: ArrayLike) -> FloatArray:
+    """`total`, shared in proportion to `base`."""
+    weights = non_negative("base", base)
+    if not weights.any():
+        raise InputError("base is 0 throughout, so it gives no shares. Check that some policy reaches the layer.")
+    return np.asarray(finite("amount", total) * (weights / weights.sum()))
+
+
+@dataclass(frozen=True, eq=False)
+class LayerBlend:
+    """Each layer's actual loss, weighed against a complement. `historical` is its exposure-rated loss."""
+
+    actual: FloatArray
+    historical: FloatArray
+    credibility: FloatArray
+    complement: FloatArray
+
+    @property
+    def blended(self) -> FloatArray:
+        return self.credibility * self.actual + (1 - self.credibility) * self.complement
+
+    def prospective_cost(self, prospective: ArrayLike) -> FloatArray:
+        """The blended loss, moved from the exposure of all the past years to that of the year to be priced."""
+        coming = non_negative("prospective", one_each("prospective", prospective, len(self.actual), "layer"))
+        return self.blended * coming / self.historical
+
+
+def blend_layers(
+    actual: ArrayLike,
+    historical: ArrayLike,
+    credibility: ArrayLike,
+    base_layer: int = 1,
+    complement: ArrayLike = np.nan,
+) -> LayerBlend:
+    """Give thin layers the experience of a credible one, in proportion to their exposure-rated loss.
+
+    Args:
+        actual: Each layer's loss over some years.
+        historical: Its exposure-rated loss over the same years.
+        base_layer: The credible layer, counting from 1.
+        complement: Where it is not NaN, another complement for those years, such as a reinsurer's expected loss.
+    """
+    losses = non_negative("actual", actual).ravel()
+    rated = positive("historical", one_each("historical", historical, len(losses), "layer"))
+    weights = probability("credibility", one_each("credibility", credibility, len(losses), "layer"))
+    require("base_layer", base_layer, 1 <= base_layer <= len(losses), f"from 1 to {len(losses)}")
+    given = one_each("complement", complement, len(losses), "layer")
+    scaled = losses[base_layer - 1] * rated / rated[base_layer - 1]
+    return LayerBlend(losses, rated, weights, non_negative("complement", np.where(np.isnan(given), scaled, given)))
