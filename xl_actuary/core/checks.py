@@ -52,6 +52,13 @@ def probability(name: str, values: ArrayLike) -> FloatArray:
     return array
 
 
+def annual_rate(name: str, values: ArrayLike) -> FloatArray:
+    """`values` as rates of trend or interest. The upper limit catches 5 or 1.05 typed for 5%."""
+    rates = finite(name, values)
+    require(name, rates, np.abs(rates) < 1, "above -1 and below 1 (write 5% as 0.05)")
+    return rates
+
+
 def one_each(name: str, values: ArrayLike, count: int, per: str) -> FloatArray:
     """`values` as `count` numbers, one `per` something; a single number serves for all."""
     array = np.asarray(values, dtype=float).ravel()

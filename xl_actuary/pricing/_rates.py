@@ -1,18 +1,10 @@
 """Refusals that every pricing method needs."""
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuary.core.arrays import FloatArray
-from xl_actuary.core.checks import finite, probability, require
+from xl_actuary.core.checks import annual_rate, finite, probability, require
 from xl_actuary.core.notes import note
-
-
-def annual_rate(name: str, values: ArrayLike) -> FloatArray:
-    """`values` as rates of trend or interest. The upper limit catches 5 or 1.05 typed for 5%."""
-    rates = finite(name, values)
-    require(name, rates, np.abs(rates) < 1, "above -1 and below 1 (write 5% as 0.05)")
-    return rates
 
 
 def permissible_ratio(variable_expense: ArrayLike, profit: ArrayLike, profit_name: str = "profit") -> FloatArray:

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuary.core.arrays import FloatArray, IntArray
-from xl_actuary.core.checks import non_negative, probability, require
+from xl_actuary.core.checks import annual_rate, non_negative, probability, require
 from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.labels import Label, find_label, label_key, show
 from xl_actuary.core.notes import note, undefined
-from xl_actuary.pricing._rates import annual_rate, permissible_ratio
+from xl_actuary.pricing._rates import permissible_ratio
 from xl_actuary.pricing.asset_share.chain import Chain
 from xl_actuary.pricing.asset_share.response import Response
 from xl_actuary.pricing.asset_share.schedules import Compounding, capital_cost, growth_factor, note_unused

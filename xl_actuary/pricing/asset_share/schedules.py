@@ -6,10 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from xl_actuary.core.arrays import FloatArray
-from xl_actuary.core.checks import non_negative
+from xl_actuary.core.checks import annual_rate, non_negative
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.notes import note
-from xl_actuary.pricing._rates import annual_rate
 
 Compounding: TypeAlias = Literal["effective", "continuous"]
 # Real, or complex while a derivative is being taken.

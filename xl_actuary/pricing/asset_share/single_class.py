@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuary.core.arrays import BoolArray, FloatArray
-from xl_actuary.core.checks import non_negative, positive, probability, require
+from xl_actuary.core.checks import annual_rate, non_negative, positive, probability, require
 from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.notes import collect, note, undefined
-from xl_actuary.pricing._rates import annual_rate, permissible_ratio
+from xl_actuary.pricing._rates import permissible_ratio
 from xl_actuary.pricing.asset_share.response import Response, equilibrium, responding
 from xl_actuary.pricing.asset_share.schedules import (
     Compounding,

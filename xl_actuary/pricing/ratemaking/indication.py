@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuary.core.arrays import FloatArray
-from xl_actuary.core.checks import finite, non_negative, one_each, positive, probability, require
+from xl_actuary.core.checks import annual_rate, finite, non_negative, one_each, positive, probability, require
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.notes import note
-from xl_actuary.pricing._rates import annual_rate, permissible_ratio, rate_change
+from xl_actuary.pricing._rates import permissible_ratio, rate_change
 
 
 def loss_ratio_change(loss_ratio: float, fixed_expense: float, variable_expense: float, profit: float) -> float:

@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuary.core.arrays import DateArray, FloatArray
-from xl_actuary.core.checks import finite, positive, require
-from xl_actuary.pricing._rates import annual_rate
+from xl_actuary.core.checks import annual_rate, finite, positive, require
 
 Basis: TypeAlias = Literal["earned", "written"]
 # Premium by calendar year goes with losses by accident year, so the first two are one.
