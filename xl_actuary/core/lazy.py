@@ -7,13 +7,23 @@ A module that names one in an annotation needs `from __future__ import annotatio
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from xl_actuary.core.errors import InputError
+
 
 class _LazyModule:
     def __init__(self, name: str) -> None:
         self._module_name = name
 
     def __getattr__(self, attribute: str) -> Any:
-        value = getattr(importlib.import_module(self._module_name), attribute)
+        try:
+            module = importlib.import_module(self._module_name)
+        except ModuleNotFoundError as error:
+            package = (error.name or self._module_name).partition(".")[0]
+            raise InputError(
+                f"This calculation needs the Python package {package}, which is missing here. "
+                "Install it (in xlwings Lite, add it to requirements.txt)."
+            ) from None
+        value = getattr(module, attribute)
         setattr(self, attribute, value)
         return value
 
