@@ -10,6 +10,9 @@ from xl_actuary.cells.render import View
 from xl_actuary.cells.table import Table
 from xl_actuary.core.labels import show
 
+# The most that Excel takes as help, or as a text in an array.
+LONGEST_TEXT = 255
+
 
 def function_list() -> Table:
     functions = registry.functions()
@@ -38,6 +41,15 @@ def function_help(function: Function) -> Table:
 
 def usage(function: Function) -> str:
     return f"{function.name}({', '.join([*(argument.name for argument in function.required), '...'])})"
+
+
+def options_help(function: Function) -> str:
+    names = ", ".join(option.name for option in function.options_by_key.values())
+    return shortened(f'Optional pairs of "name", value: {names}.')
+
+
+def shortened(text: str) -> str:
+    return text if len(text) <= LONGEST_TEXT else text[: LONGEST_TEXT - 3] + "..."
 
 
 def reference_pages() -> dict[str, str]:

@@ -6,8 +6,8 @@ from tests.support.windows import Excel, from_vba, to_vba
 from tools.surface import example_arguments
 from xl_actuary import call
 from xl_actuary.cells import registry
+from xl_actuary.cells.help import shortened
 from xl_actuary.cells.values import COM_ERRORS
-from xl_actuary.hosts.excel.wrappers import shortened
 
 
 def test_a_range_goes_in_and_a_row_comes_back(excel):

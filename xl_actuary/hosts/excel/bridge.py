@@ -7,8 +7,8 @@ from typing import Any
 import xlwings as xw
 
 from xl_actuary.cells.dispatch import call
+from xl_actuary.cells.help import shortened
 from xl_actuary.cells.values import ERROR_NUMBERS, CellError, CellRows
-from xl_actuary.hosts.excel.wrappers import shortened
 
 _listeners: list[list[CellRows]] = []
 

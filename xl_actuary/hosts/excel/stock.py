@@ -8,8 +8,9 @@ import xlwings as xw
 
 from xl_actuary.cells.declaration import Function
 from xl_actuary.cells.dispatch import evaluate
+from xl_actuary.cells.help import options_help
 from xl_actuary.hosts.excel.bridge import for_excel
-from xl_actuary.hosts.excel.wrappers import category, options_help
+from xl_actuary.hosts.excel.wrappers import category
 
 
 def stock_udf(function: Function) -> Callable[..., Any]:

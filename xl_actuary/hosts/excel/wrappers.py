@@ -4,8 +4,8 @@ import unicodedata
 from collections.abc import Sequence
 
 from xl_actuary.cells.declaration import Function
+from xl_actuary.cells.help import options_help, shortened
 
-LONGEST_TEXT = 255
 _NOTICE = "' Generated from the Python declarations when the add-in is built."
 _SIGNS = str.maketrans({"×": "x", "÷": "/", "−": "-", "–": "-", "—": "-", "’": "'", "≤": "<=", "≥": ">="})
 
@@ -31,15 +31,6 @@ End Sub
 
 def category(function: Function) -> str:
     return f"Actuary: {function.topic}"
-
-
-def options_help(function: Function) -> str:
-    names = ", ".join(option.name for option in function.options_by_key.values())
-    return shortened(f'Optional pairs of "name", value: {names}.')
-
-
-def shortened(text: str) -> str:
-    return text if len(text) <= LONGEST_TEXT else text[: LONGEST_TEXT - 3] + "..."
 
 
 def ascii_text(text: str) -> str:
