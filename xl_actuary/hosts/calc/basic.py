@@ -2,6 +2,8 @@
 
 from xl_actuary.cells import registry
 
+MODULE = "XlActuary"
+
 _SHARED = """
 Option Compatible
 Global XaRelay As Object

@@ -33,14 +33,14 @@ def _properties(**values: Any) -> tuple[Any, ...]:
     )
 
 
-def _install(context: Any, module: str) -> None:
+def _install(context: Any, name: str, code: str) -> None:
     libraries = context.ServiceManager.createInstanceWithContext(
         "com.sun.star.script.ApplicationScriptLibraryContainer", context
     )
     libraries.loadLibrary("Standard")
     standard = libraries.getByName("Standard")
-    if not standard.hasByName("XlActuary"):
-        standard.insertByName("XlActuary", module)
+    if not standard.hasByName(name):
+        standard.insertByName(name, code)
 
 
 def _used_values(sheet: Any) -> Any:
@@ -53,7 +53,7 @@ def _used_values(sheet: Any) -> Any:
 def main() -> None:
     job = json.load(sys.stdin)
     context = _connect(job["pipe"])
-    _install(context, job["basic"])
+    _install(context, *job["basic"])
     desktop = context.ServiceManager.createInstanceWithContext("com.sun.star.frame.Desktop", context)
     # Calc runs no Basic function, not even ours, for a document whose macros are off. So they are on,
     # and the copy that it is given has had its own macros and links taken out.

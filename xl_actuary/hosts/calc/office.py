@@ -8,7 +8,6 @@ import re
 import shutil
 import signal
 import subprocess
-import sys
 import tempfile
 import uuid
 from contextlib import suppress
@@ -19,7 +18,8 @@ from pathlib import Path
 from xl_actuary.cells.values import Cell, CellError
 from xl_actuary.core.errors import InputError
 from xl_actuary.hosts.areas import Area
-from xl_actuary.hosts.calc.basic import basic_module
+from xl_actuary.hosts.calc.basic import MODULE, basic_module
+from xl_actuary.hosts.calc.profile import write_relay
 from xl_actuary.hosts.formulas import with_calls_opened_by
 from xl_actuary.hosts.headless import Calculation, calculate, with_results
 from xl_actuary.hosts.headless.package import Package
@@ -86,12 +86,9 @@ class Calc:
             raise InputError(reason)
         self._folder = Path(tempfile.mkdtemp(prefix="xl_actuary_calc_"))
         self._pipe = f"xl_actuary_{uuid.uuid4().hex}"
-        scripts = self._folder / "profile/user/Scripts/python"
-        scripts.mkdir(parents=True)
-        shutil.copy(_HERE / "relay.py", scripts / "xl_actuary_relay.py")
+        write_relay(self._folder / "profile")
         # LibreOffice's embedded Python takes its home from the first python3 on the path.
         path = os.pathsep.join([str(Path(_uno_python() or "").parent), os.environ.get("PATH", "")])
-        worker = {"XL_ACTUARY_PYTHON": sys.executable, "XL_ACTUARY_PYTHONPATH": os.environ.get("PYTHONPATH", "")}
         self._office = subprocess.Popen(
             [
                 "soffice",
@@ -99,7 +96,7 @@ class Calc:
                 f"--accept=pipe,name={self._pipe};urp;",
                 *("--headless", "--norestore", "--nologo", "--nodefault"),
             ],
-            env=os.environ | worker | {"PATH": path},
+            env=os.environ | {"PATH": path},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -120,7 +117,7 @@ class Calc:
         workbook.write_bytes(package.to_bytes())
         job = {
             "pipe": self._pipe,
-            "basic": basic_module(),
+            "basic": [MODULE, basic_module()],
             "workbook": workbook.as_uri(),
             "pdf": pdf and pages.as_uri(),
         }

@@ -10,15 +10,20 @@ from typing import Any
 # Calc keeps an error as a NaN whose low bits are its error number.
 _ERROR_NUMBERS = {"#NUM!": 503, "#VALUE!": 519, "#NAME?": 525, "#N/A": 32767}
 _QUIET_NAN = 0x7FF8 << 48
+# Each installed copy sets these again on its last line.
+_PYTHON, _PYTHONPATH = "", ""
 
 
 @functools.cache
 def _worker() -> Any:
     # LibreOffice points both variables at its own Python.
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONHOME"}
-    environment["PYTHONPATH"] = environment["XL_ACTUARY_PYTHONPATH"]
-    command = [environment["XL_ACTUARY_PYTHON"], "-P", "-m", "xl_actuary.hosts.calc.worker"]
-    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, text=True)
+    environment["PYTHONPATH"] = _PYTHONPATH
+    command = [_PYTHON, "-P", "-m", "xl_actuary.hosts.calc.worker"]
+    no_window = getattr(subprocess, "CREATE_NO_WINDOW", 0)
+    return subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, text=True, creationflags=no_window
+    )
 
 
 def _cell(value: Any) -> Any:
@@ -28,6 +33,12 @@ def _cell(value: Any) -> Any:
 
 
 def evaluate(name: str, arguments: Any) -> Any:
-    worker = _worker()
-    print(json.dumps([name, arguments]), file=worker.stdin, flush=True)
-    return tuple(tuple(map(_cell, row)) for row in json.loads(worker.stdout.readline()))
+    """#N/A if Python cannot be reached, as an exception would open a dialog for every cell."""
+    try:
+        if _worker().poll() is not None:
+            _worker.cache_clear()
+        print(json.dumps([name, arguments]), file=_worker().stdin, flush=True)
+        rows = json.loads(_worker().stdout.readline())
+    except (OSError, ValueError):
+        rows = [[{"error": "#N/A"}]]
+    return tuple(tuple(map(_cell, row)) for row in rows)
