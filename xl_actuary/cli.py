@@ -20,9 +20,12 @@ from xl_actuary.hosts.areas import Area
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 addin = typer.Typer(no_args_is_help=True, help="Build, install or remove the Excel add-in.")
 app.add_typer(addin, name="addin")
+libreoffice = typer.Typer(no_args_is_help=True, help="Install or remove the XA_ functions in LibreOffice Calc.")
+app.add_typer(libreoffice, name="libreoffice")
 
 Force = Annotated[bool, typer.Option("--force", help="Replace a file that already exists.")]
 Output = Annotated[Path, typer.Option("--output", "-o", help="The file to write.")]
+Profile = Annotated[Path | None, typer.Option(help="The LibreOffice profile's folder, if not the usual one.")]
 
 
 def _show_version(asked: bool) -> None:
@@ -142,6 +145,31 @@ def remove() -> None:
     from xl_actuary.hosts.excel.install import remove
 
     print("Removed the add-in." if remove() else "The add-in was not installed.")
+
+
+@libreoffice.command("install")
+def install_in_calc(profile: Profile = None) -> None:
+    """Give Calc the XA_ functions, calculated by this Python. Close LibreOffice first."""
+    from xl_actuary.hosts.calc import install
+
+    print(f"Installed in {install(profile)}\nStart Calc and try =XA_HELP()")
+
+
+@libreoffice.command("remove")
+def remove_from_calc(profile: Profile = None) -> None:
+    """Take the XA_ functions out of Calc. Close LibreOffice first."""
+    from xl_actuary.hosts.calc import remove
+
+    print("Removed the functions." if remove(profile) else "The functions were not installed.")
+
+
+@app.command()
+def lite(output: Output = Path("main.py"), force: Force = False) -> None:
+    """Write the module that gives Excel for Mac and the web the XA_ functions, through xlwings Lite."""
+    from xl_actuary.hosts.lite import main_module
+
+    files.write_bytes(output, main_module().encode(), overwrite=force)
+    print(f"Wrote {output}\nPaste it into xlwings Lite's main.py. Its first lines say what else to do.")
 
 
 @app.command()
