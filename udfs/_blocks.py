@@ -7,6 +7,7 @@ import numpy as np
 
 from xl_actuary.cells import Grid, Reader
 from xl_actuary.cells.readers import matrix_body
+from xl_actuary.cells.totals import block_without_totals
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.labels import Label, name_key
 
@@ -29,6 +30,8 @@ class Block:
             body = body.part(slice(1, None))
         if not body.left and body.width > 1 and (corner in ("year", "period") or are_years(body.values[:, 0])):
             body = body.part(columns=slice(1, None))
+        grid = block_without_totals(grid, body.top, body.left)
+        body = grid.part(slice(body.top, None), slice(body.left, None))
         side = tuple(grid.label(row, 0) for row in range(body.top, grid.height)) if body.left else ()
         top = tuple(grid.label(0, column) for column in range(body.left, grid.width)) if body.top else ()
         return cls(body.numbers(), side, top)

@@ -7,6 +7,7 @@ import numpy as np
 
 from xl_actuary.cells import Grid, Table, alignment
 from xl_actuary.cells.grid import NUMBER
+from xl_actuary.cells.totals import block_without_totals, data_height
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels, listed
@@ -60,6 +61,11 @@ class Layout:
             single = weights.cells.size == 1
             body = weights.part(slice(int(own_header), None))
             exposure = weights.numbers() if single else _block(body, labels, 1 if weights.width == 1 else width)
+        rows = data_height([labels, figures.part(slice(int(header), header + labels.height), slice(width))])
+        block_without_totals(figures.part(slice(int(header), header + rows), slice(width)), 0, 0)
+        if isinstance(exposure, np.ndarray) and len(exposure) == len(values):
+            exposure = exposure[:rows]
+        labels, values = labels.part(slice(rows)), values[:rows]
         if periods is not None:
             return labels, values, exposure, periods.trimmed().as_column().labels()
         named = top.labels() if header else None

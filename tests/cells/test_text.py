@@ -35,6 +35,9 @@ def dates(*texts):
         "1\xa0234,5": 1234.5,
         "1.234.567": 1234567,
         "0.125": 0.125,
+        "CHF 1'234.50": 1234.5,
+        "R$ 1.234,50": 1234.5,
+        " $ -   ": 0,
         " 1.5E+3 ": 1500,
     }.items(),
 )
@@ -84,6 +87,12 @@ def test_any_text_is_read_or_refused(text):
         "31-Jul-2020",
         "July 31st, 2020",
         "20200731",
+        20200731,
+        "31JUL2020:00:00:00",
+        "31-Jul-20",
+        "7/31/20",
+        "Friday, July 31, 2020",
+        "2020-07-31T23:30:00-05:00",
         44043,
         44043.75,
         "44043",
@@ -101,7 +110,13 @@ def test_other_cells_settle_the_order_of_day_and_month():
 
 @pytest.mark.parametrize(
     ("texts", "cause"),
-    [(["03/04/2020"], "ambiguous"), (["13/04/2020", "04/13/2020"], "one order"), (["2021-02-29"], "not a date")],
+    [
+        (["03/04/2020"], "ambiguous"),
+        (["13/04/2020", "04/13/2020"], "one order"),
+        (["2021-02-29"], "not a date"),
+        (["20/07/21"], "the day or the year"),
+        ([20210229], "not a date"),
+    ],
 )
 def test_unreadable_dates(texts, cause):
     with pytest.raises(InputError, match=cause):

@@ -7,9 +7,13 @@ from typing import Literal
 import numpy as np
 
 from xl_actuary.cells.grid import Grid
+from xl_actuary.cells.headers import title_height
+from xl_actuary.cells.totals import data_height
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import as_label, label_key
 from xl_actuary.core.notes import note
+
+Shape = Literal["numbers", "dates", "labels", "label_columns", "table"]
 
 
 @dataclass(frozen=True)
@@ -17,8 +21,8 @@ class Member:
     """One of the ranges. `header` is None for labels, where only the other ranges can tell."""
 
     grid: Grid
+    shape: Shape
     header: bool | None
-    keep_header: bool = False
 
     @property
     def used(self) -> int:
@@ -29,17 +33,14 @@ class Member:
         return self.grid.height - bool(self.header)
 
 
-Shape = Literal["numbers", "dates", "labels", "label_columns", "table"]
-
-
 def member(grid: Grid, shape: Shape) -> Member:
     """Turn a row into a column, and find the header where the contents show it."""
     if shape == "table":
-        return Member(grid, header=True, keep_header=True)
+        return Member(grid, shape, header=True)
     if shape == "label_columns" and grid.trimmed().height > 1:
-        return Member(grid.part(columns=slice(grid.trimmed().width)), header=None)
+        return Member(grid.part(columns=slice(grid.trimmed().width)), shape, header=None)
     column = grid.as_column()
-    return Member(column, header=has_header(column, shape) if shape in ("numbers", "dates") else None)
+    return Member(column, shape, header=has_header(column, shape) if shape in ("numbers", "dates") else None)
 
 
 def has_header(column: Grid, shape: Shape) -> bool:
@@ -48,7 +49,7 @@ def has_header(column: Grid, shape: Shape) -> bool:
         return False
     first = column.cells[0, 0].strip()
     # A mistyped value or a marker of missing data must be reported, not skipped as a header.
-    if first[0] in "#=" or label_key(first) in ("n/a", "na", "nan", "null", "none", "tbd"):
+    if first[0] in "#=" or label_key(first) in ("n/a", "na", "nan", "null", "none", "tbd", "inf", "infinity"):
         return False
     letters, digits = sum(map(str.isalpha, first)), sum(map(str.isdigit, first))
     if shape == "dates":
@@ -57,12 +58,15 @@ def has_header(column: Grid, shape: Shape) -> bool:
 
 
 def align(members: Sequence[Member]) -> list[Grid]:
-    """The ranges cut to the same rows. After the first, a single value serves for every row."""
-    ranges = [item for index, item in enumerate(members) if index == 0 or item.keep_header or item.grid.cells.size > 1]
-    known = [item for item in ranges if item.header is not None]
+    """The ranges cut to the same rows, without a title or a total. After the first, one value serves for all."""
+    ranges = {at: x for at, x in enumerate(members) if at == 0 or x.shape == "table" or x.grid.cells.size > 1}
+    if title := title_height([item.grid for item in ranges.values()]):
+        note(f"{members[0].grid.name}: the {title} rows above the header were left out.")
+        ranges = {at: member(item.grid.part(slice(title, None)), item.shape) for at, item in ranges.items()}
+    known = [item for item in ranges.values() if item.header is not None]
     settled = {
-        id(item): item if item.header is not None else replace(item, header=_labels_have_header(item.grid, known))
-        for item in ranges
+        at: item if item.header is not None else replace(item, header=_labels_have_header(item.grid, known))
+        for at, item in ranges.items()
     }
     longest = max(settled.values(), key=lambda item: item.used)
     rows = longest.used
@@ -75,7 +79,8 @@ def align(members: Sequence[Member]) -> list[Grid]:
                 f"{item.grid.name} has {item.used:,} rows of data but {longest.grid.name} has {rows:,}. "
                 "Select the same rows for both."
             )
-    return [_cut(settled[id(item)], rows) if id(item) in settled else _repeat(item.grid, rows) for item in members]
+    rows = data_height([_body(item, rows) for item in settled.values()])
+    return [_cut(settled[at], rows) if at in settled else _repeat(item.grid, rows) for at, item in enumerate(members)]
 
 
 def _labels_have_header(grid: Grid, known: Sequence[Member]) -> bool:
@@ -100,9 +105,13 @@ def _labels_have_header(grid: Grid, known: Sequence[Member]) -> bool:
     return header
 
 
-def _cut(item: Member, rows: int) -> Grid:
+def _body(item: Member, rows: int) -> Grid:
     first = int(bool(item.header))
-    return item.grid.part(slice(0 if item.keep_header else first, first + rows))
+    return item.grid.part(slice(first, first + rows))
+
+
+def _cut(item: Member, rows: int) -> Grid:
+    return item.grid.part(slice(1 + rows)) if item.shape == "table" else _body(item, rows)
 
 
 def _repeat(single: Grid, rows: int) -> Grid:

@@ -1,6 +1,7 @@
 """From what a formula passed to the values that a function takes."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from xl_actuary.cells import alignment
@@ -61,7 +62,9 @@ def by_name(function: Function, arguments: Sequence[object]) -> dict[str, object
     return given
 
 
-def read(arguments: Sequence[Argument], given: Mapping[str, object], required: int = 0) -> dict[str, Any]:
+def read(
+    arguments: Sequence[Argument], given: Mapping[str, object], required: int = 0, *, find_totals: bool = True
+) -> dict[str, Any]:
     """The value of each of `arguments` that is given and not blank. The first `required` must be."""
     values: dict[str, Any] = {}
     ranges: list[tuple[Argument, Grid]] = []
@@ -72,7 +75,7 @@ def read(arguments: Sequence[Argument], given: Mapping[str, object], required: i
         if reader.scalar and (cell := single(name, given[name])) is not None:
             values[name] = reader.read(name, cell)
         elif not reader.scalar and not is_blank(given[name]) and (grid := Grid.of(name, given[name])).filled.any():
-            ranges.append((argument, grid))
+            ranges.append((argument, grid if find_totals else replace(grid, find_totals=False)))
         elif reader.blank is not None:
             values[name] = reader.blank
         elif position < required:

@@ -2,29 +2,58 @@
 
 import datetime as dt
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from xl_actuary.cells.number_text import UnreadableTextError
+from xl_actuary.core.notes import note
 
-EPOCH = dt.datetime(1899, 12, 30)
+_epoch = ContextVar("epoch", default=dt.datetime(1899, 12, 30))
 
 _MONTHS = "january february march april may june july august september october november december"
-_TIME = r"(?:[ T]+[0-9]{1,2}:[0-9]{2}(?::[0-9.]+)? ?(?:[ap]m|z)?)?"
+# In the syntax that Python and DuckDB share.
+TIME_OF_DAY = r"[ T:]+[0-9]{1,2}:[0-9]{2}(?::[0-9.]+)? ?(?:[ap]m|z|utc|[-+][0-9]{2}(?::?[0-9]{2})?)?"
+_TIME = f"(?:{TIME_OF_DAY})?"
+_SERIAL = re.compile(r"[0-9]{5}(?:\.[0-9]+)?")
 _YEAR_FIRST = re.compile(r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})" + _TIME, re.IGNORECASE)
 _COMPACT = re.compile(r"([0-9]{4})([0-9]{2})([0-9]{2})")
-_YEAR_LAST = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4})" + _TIME, re.IGNORECASE)
+_YEAR_LAST = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4}|[0-9]{2})" + _TIME, re.IGNORECASE)
 _DAY = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th)?"
+_MONTH = "(?P<month>[a-z]{3,9})"
 _NAMED_MONTH = [
-    re.compile(rf"{first}[-., ]*{second}[-., ]+(?P<year>[0-9]{{4}}){_TIME}", re.IGNORECASE)
-    for first, second in [(_DAY, "(?P<month>[a-z]{3,9})"), ("(?P<month>[a-z]{3,9})", _DAY)]
+    re.compile(f"(?:[a-z]+day,? )?{day_and_month}(?P<year>[0-9]{{4}}|[0-9]{{2}}){_TIME}", re.IGNORECASE)
+    for day_and_month in [f"{_DAY}[-/., ]*{_MONTH}[-/., ]*", f"{_MONTH}[-/., ]*{_DAY}[-/., ]+"]
 ]
+# Excel's rule for a year of two digits.
+_FIRST_SHORT_YEAR = 1930
+
+
+def epoch() -> dt.datetime:
+    """The day whose serial number is 0."""
+    return _epoch.get()
+
+
+@contextmanager
+def date_system(*, from_1904: bool) -> Iterator[None]:
+    """Read and give serial numbers as a workbook does. Those of the 1904 system are 1,462 smaller."""
+    token = _epoch.set(dt.datetime(1904, 1, 1) if from_1904 else dt.datetime(1899, 12, 30))
+    try:
+        yield
+    finally:
+        _epoch.reset(token)
 
 
 def serial(moment: dt.date) -> float:
     """Excel's number for a date or time. A time zone is ignored, as Excel has none."""
     if not isinstance(moment, dt.datetime):
         moment = dt.datetime.combine(moment, dt.time())
-    return (moment.replace(tzinfo=None) - EPOCH) / dt.timedelta(days=1)
+    return (moment.replace(tzinfo=None) - epoch()) / dt.timedelta(days=1)
+
+
+def is_date_text(text: str) -> bool:
+    """Whether text is laid out as a date, even an ambiguous or impossible one."""
+    return bool(_numbers(_YEAR_FIRST, text) or _numbers(_YEAR_LAST, text) or _with_named_month(text))
 
 
 def read_dates(texts: Collection[str]) -> dict[str, float]:
@@ -33,14 +62,21 @@ def read_dates(texts: Collection[str]) -> dict[str, float]:
     day_first = _day_comes_first(year_last)
     serials = {}
     for text in texts:
-        if text.strip().isascii() and text.strip().isdigit() and len(text.strip()) == 5:
+        if _SERIAL.fullmatch(text.strip()):
             serials[text] = float(text)
             continue
         if text in year_last:
             first, second, year = year_last[text]
+            if year < 100 and day_first:
+                raise UnreadableTextError(
+                    text, "which is ambiguous: the day or the year may come first. Write it like 2020-07-01."
+                )
             parts = [year, second, first] if day_first else [year, first, second]
         else:
             parts = _numbers(_YEAR_FIRST, text) or _numbers(_COMPACT, text) or _with_named_month(text)
+        if parts and parts[0] < 100:
+            note(f"Years of two digits were read as {_FIRST_SHORT_YEAR} to {_FIRST_SHORT_YEAR + 99}.")
+            parts[0] = _FIRST_SHORT_YEAR + (parts[0] - _FIRST_SHORT_YEAR) % 100
         try:
             serials[text] = serial(dt.date(*parts))
         except (TypeError, ValueError):

@@ -9,6 +9,7 @@ import numpy as np
 
 from xl_actuary.cells import cache, registry
 from xl_actuary.cells.arguments import by_name, name_value_pairs, read
+from xl_actuary.cells.date_text import epoch
 from xl_actuary.cells.declaration import Function, option_group
 from xl_actuary.cells.render import View, render
 from xl_actuary.cells.scalars import choice, single
@@ -48,7 +49,7 @@ def evaluate(function: Function, arguments: Sequence[object]) -> CellRows:
         view = _take_view(given)
         # Non-finite results become error cells, so numpy's own warnings would only be noise.
         with notes.collect() as said, np.errstate(all="ignore"):
-            rows = render(_output(function, given, view.output, said), view, said)
+            rows = render(_output(function, given, view, said), view, said)
         as_text = view.errors == "text"
     except Exception as error:
         rows, as_text = [[_error_cell(function.name, error)]], _asks_for_text(function, arguments)
@@ -63,29 +64,30 @@ def _take_view(given: dict[str, object]) -> View:
     return View(**read(options, asked)) if asked else _WHOLE
 
 
-def _output(function: Function, given: Mapping[str, object], wanted: str | None, said: list[notes.Note]) -> Result:
+def _output(function: Function, given: Mapping[str, object], view: View, said: list[notes.Note]) -> Result:
     names = list(function.doc.outputs) or ["result"]
-    output = names[0] if wanted is None else str(choice([*names, "notes"])("output", wanted))
+    output = names[0] if view.output is None else str(choice([*names, "notes"])("output", view.output))
     if function.cached:
-        returned, earlier = cache.remembered((function.name, given), lambda: _run_with_notes(function, given))
+        inputs = function.name, given, view.find_totals, epoch()
+        returned, earlier = cache.remembered(inputs, lambda: _run_with_notes(function, given, view))
         said += earlier
     else:
-        returned = _run(function, given)
+        returned = _run(function, given, view)
     result: Result = returned[names[0] if output == "notes" else output]() if function.doc.outputs else returned
     return Table({"note": list(dict.fromkeys(map(str, said)))}) if output == "notes" else result
 
 
-def _run(function: Function, given: Mapping[str, object]) -> Any:
-    values = read((*function.required, *function.options), given, len(function.required))
+def _run(function: Function, given: Mapping[str, object], view: View) -> Any:
+    values = read((*function.required, *function.options), given, len(function.required), find_totals=view.find_totals)
     keywords = {name: value for name, value in values.items() if name in function.keywords}
     for name, group in function.groups.items():
         keywords[name] = group.of(values)
     return function.body(**keywords)
 
 
-def _run_with_notes(function: Function, given: Mapping[str, object]) -> tuple[Any, list[notes.Note]]:
+def _run_with_notes(function: Function, given: Mapping[str, object], view: View) -> tuple[Any, list[notes.Note]]:
     with notes.collect() as said:
-        return _run(function, given), said
+        return _run(function, given, view), said
 
 
 def _error_cell(name: str, error: Exception) -> CellError:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from xl_actuary.cells.date_text import EPOCH, read_dates, serial
+from xl_actuary.cells.date_text import epoch, read_dates, serial
 from xl_actuary.cells.number_text import UnreadableTextError, is_number_text, read_numbers
 from xl_actuary.cells.values import COM_ERRORS, CellError
 from xl_actuary.core.arrays import BoolArray, DateArray, FloatArray, distinct
@@ -49,6 +49,7 @@ class Grid:
     """A rectangle of cells that knows its argument's name and its place in the range given.
 
     It never holds an error cell: `Grid.of` refuses those. Dates are held as serial numbers.
+    `find_totals` is off when the user says that every row is data.
     """
 
     name: str
@@ -58,6 +59,7 @@ class Grid:
     top: int = 0
     left: int = 0
     transposed: bool = False
+    find_totals: bool = True
 
     @classmethod
     def of(cls, name: str, value: object) -> Grid:
@@ -136,7 +138,8 @@ class Grid:
         """A block of the grid. Its messages still count rows and columns from the range given."""
         block = rows, columns
         top, left = self.top + (rows.start or 0), self.left + (columns.start or 0)
-        return Grid(self.name, self.cells[block], self.kinds[block], self.values[block], top, left, self.transposed)
+        parts = self.cells[block], self.kinds[block], self.values[block]
+        return Grid(self.name, *parts, top, left, self.transposed, self.find_totals)
 
     def trimmed(self) -> Grid:
         """Without trailing blank rows and columns."""
@@ -196,8 +199,12 @@ class Grid:
     def dates(self, *, blanks: bool = False) -> DateArray:
         """Every cell as a day, with NaT for blanks where they are allowed."""
         serials = np.floor(self._with_text_read(read_dates, blanks, "a date"))
+        if (compact := (serials > 19_000_000) & (serials < 22_000_000)).any():
+            cells = self.cells.copy()
+            cells[compact] = serials[compact].astype(int).astype(str).tolist()
+            return replace(self, cells=cells, kinds=np.where(compact, np.uint8(TEXT), self.kinds)).dates(blanks=blanks)
         self.refuse((serials < _FIRST_SERIAL) | (serials > _LAST_SERIAL), "is not a date. Write it like 2020-07-01.")
-        return np.asarray(np.datetime64(EPOCH, "D") + serials.astype("timedelta64[D]"))
+        return np.asarray(np.datetime64(epoch(), "D") + serials.astype("timedelta64[D]"))
 
     def labels(self) -> Labels:
         """Every cell, row by row, as a label."""

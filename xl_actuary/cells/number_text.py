@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from xl_actuary.core.notes import note
@@ -18,6 +18,9 @@ _DIGITS = {
     ",": re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}(?:[.' ][0-9]{3})+)(?:,[0-9]*)?"),
 }
 _LOOKALIKES = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2019": "'"})
+_CURRENCY = re.compile(r"^(?:USD|CAD|AUD|EUR|GBP|CHF|JPY) | (?:USD|CAD|AUD|EUR|GBP|CHF|JPY)$|\b(?:US|[ACR])\$|₹")
+# How Excel's accounting formats show zero.
+_NIL = re.compile(r"[$€£¥] *-|- *[$€£¥]")
 _LONGEST = 64
 
 
@@ -47,8 +50,13 @@ def is_number_text(text: str) -> bool:
     return _spelling(text) is not None
 
 
-def read_numbers(texts: Collection[str], name: str) -> dict[str, float]:
-    """The number that each text spells. The texts of one range settle each other's decimal mark."""
+def decimal_marks(texts: Iterable[str]) -> set[str]:
+    """The decimal marks that the numbers among some texts prove to be in use."""
+    return {spelling.marks for spelling in map(_spelling, texts) if spelling and len(spelling.marks) == 1}
+
+
+def read_numbers(texts: Collection[str], name: str, usual_mark: str = "") -> dict[str, float]:
+    """The number that each text spells. The texts settle each other's decimal mark, or else `usual_mark` does."""
     if all(map(PLAIN_NUMBER.fullmatch, texts)) and not any(map(_EITHER_WAY.fullmatch, texts)):
         return dict(zip(texts, map(float, texts), strict=True))
     spellings = {}
@@ -58,7 +66,7 @@ def read_numbers(texts: Collection[str], name: str) -> dict[str, float]:
             cure = "Enter 0 for none, or leave it blank." if text.strip() in "-–—" else "Enter a number."
             raise UnreadableTextError(text, f"which is not a number. {cure}")
         spellings[text] = spelling
-    mark = _decimal_mark(spellings, name)
+    mark = _decimal_mark(spellings, name, usual_mark)
     numbers = {text: spelling.value(mark) for text, spelling in spellings.items()}
     for text, number in numbers.items():
         if not math.isfinite(number):
@@ -66,14 +74,14 @@ def read_numbers(texts: Collection[str], name: str) -> dict[str, float]:
     return numbers
 
 
-def _decimal_mark(spellings: dict[str, _Spelling], name: str) -> str:
+def _decimal_mark(spellings: dict[str, _Spelling], name: str, usual_mark: str) -> str:
     settled = {spelling.marks: text for text, spelling in spellings.items() if len(spelling.marks) == 1}
     if len(settled) == 2:
         raise UnreadableTextError(
             settled[","], f'whose decimal mark differs from that of "{settled["."]}". Enter both as numbers.'
         )
-    if settled:
-        return next(iter(settled))
+    if settled or usual_mark:
+        return next(iter(settled), usual_mark)
     doubtful = [text for text, spelling in spellings.items() if _EITHER_WAY.fullmatch(spelling.digits)]
     for text in doubtful:
         if "." in text:
@@ -86,7 +94,8 @@ def _decimal_mark(spellings: dict[str, _Spelling], name: str) -> str:
 
 
 def _spelling(text: str) -> _Spelling | None:
-    text = text.translate(_LOOKALIKES).strip()
+    text = _CURRENCY.sub("¥", text.translate(_LOOKALIKES).strip())  # a sign that implies no decimal mark
+    text = "0" if _NIL.fullmatch(text) else text
     match = _SPELLING.fullmatch(text) if len(text) <= _LONGEST else None
     if match is None or not re.search("[0-9]", match["digits"]):
         return None

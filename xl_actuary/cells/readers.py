@@ -9,9 +9,11 @@ from typing import Annotated, Any, Literal, TypeAlias, Union, get_args, get_orig
 import numpy as np
 
 from xl_actuary.cells import scalars
-from xl_actuary.cells.alignment import Shape, has_header
+from xl_actuary.cells.alignment import Shape, align, has_header, member
 from xl_actuary.cells.data_table import DataTable
 from xl_actuary.cells.grid import Grid
+from xl_actuary.cells.headers import title_height
+from xl_actuary.cells.totals import block_without_totals, data_height
 from xl_actuary.cells.triangles import TriangleLayout, read_triangle
 from xl_actuary.core.arrays import DateArray, FloatArray
 from xl_actuary.core.checks import require
@@ -78,12 +80,22 @@ class Reader:
 
 def _vector(grid: Grid, shape: Shape, *, trim: bool = True) -> Grid:
     column = grid.as_column()
+    if (title := title_height([column])) and has_header(column.part(slice(title, None)), shape):
+        note(f"{grid.name}: the {title} cells before the header were left out.")
+        column = column.part(slice(title, None))
     if has_header(column, shape):
         note(f'{grid.name}: the first cell, "{column.cells[0, 0]}", was read as a header.')
         column = column.part(slice(1, None))
     if trim and not column.filled.any():
         raise InputError(f"{grid.name} has a header but no data.")
-    return column.trimmed() if trim else column
+    used = column.trimmed()
+    height = data_height([used])
+    return column if not trim and height == used.height else used.part(slice(height))
+
+
+def _table(grid: Grid) -> DataTable:
+    used = grid.trimmed()
+    return DataTable.of(align([member(used, "table")])[0] if used.height > 1 else used)
 
 
 def matrix_body(grid: Grid) -> Grid:
@@ -94,6 +106,12 @@ def matrix_body(grid: Grid) -> Grid:
     if min(grid.height, grid.width) > 1 and not (top or left) and grid.is_title():
         top = left = True
     return grid.part(slice(int(top), None), slice(int(left), None))
+
+
+def _matrix(grid: Grid) -> Grid:
+    body = matrix_body(grid)
+    top, left = body.top - grid.top, body.left - grid.left
+    return block_without_totals(grid.trimmed(), top, left).part(slice(top, None), slice(left, None))
 
 
 def _label_list(grid: Grid) -> tuple[Label, ...]:
@@ -111,8 +129,8 @@ SparseNumbers: TypeAlias = Annotated[
 ]
 Dates: TypeAlias = Annotated[DateArray, Reader("dates", lambda grid: _vector(grid, "dates").dates().ravel())]
 LabelList: TypeAlias = Annotated[tuple[Label, ...], Reader("labels", _label_list)]
-Matrix: TypeAlias = Annotated[FloatArray, Reader("matrix", lambda grid: matrix_body(grid).numbers())]
-SparseMatrix: TypeAlias = Annotated[FloatArray, Reader("matrix", lambda grid: matrix_body(grid).numbers(blanks=True))]
+Matrix: TypeAlias = Annotated[FloatArray, Reader("matrix", lambda grid: _matrix(grid).numbers())]
+SparseMatrix: TypeAlias = Annotated[FloatArray, Reader("matrix", lambda grid: _matrix(grid).numbers(blanks=True))]
 
 # Columns of the same rows. They arrive equally long, without their headers.
 NumberColumn: TypeAlias = Annotated[
@@ -142,7 +160,7 @@ _BY_TYPE: dict[object, Reader] = {
     str: Reader("text", scalars.text, scalar=True),
     dt.date: Reader("date", scalars.date, scalar=True),
     Grid: Reader("range", lambda grid: grid),
-    DataTable: Reader("table with headers", lambda grid: DataTable.of(grid.trimmed())),
+    DataTable: Reader("table with headers", _table),
     Triangle: Reader("triangle", read_triangle, layout=TriangleLayout),
 }
 

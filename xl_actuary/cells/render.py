@@ -31,6 +31,7 @@ class View:
         headers: FALSE leaves out the header row.
         total: TRUE keeps the Total row of a picked column; FALSE leaves it out of a whole table.
         errors: "text" shows the reason in place of an error value.
+        find_totals: FALSE reads every row and column as data, even one that looks like a total.
     """
 
     output: str | None = None
@@ -39,6 +40,7 @@ class View:
     headers: bool = True
     total: bool | None = None
     errors: Literal["error", "text"] = "error"
+    find_totals: bool = True
 
 
 def render(result: Result, view: View, notes: Sequence[Note]) -> CellRows:

@@ -7,13 +7,13 @@ from typing import Literal
 import numpy as np
 
 from xl_actuary.cells.grid import BLANK, Grid
+from xl_actuary.cells.totals import block_without_totals, is_total
 from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, label_key, listed, show, suggest
 from xl_actuary.core.notes import note
 from xl_actuary.development.triangle import Triangle
 
-_TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum|all years")
 _AGE = re.compile(r"\D*(\d+(?:\.\d+)?)\D*")
 _MARKS = {"1": True, "true": True, "x": True, "yes": True, "0": False, "false": False, "no": False, "": False}
 _OLDEST_AGE = 1800
@@ -37,7 +37,7 @@ def read_triangle(grid: Grid, layout: TriangleLayout) -> Triangle:
     grid = _without_margins(grid.trimmed())
     labels = _detect_labels(grid) if layout.labels == "auto" else layout.labels
     top, left = int(labels in ("both", "TRUE", "ages")), int(labels in ("both", "TRUE", "origins"))
-    grid = _without_totals(grid, top, left)
+    grid = block_without_totals(grid, top, left)
     body = grid.part(slice(top, None), slice(left, None)).trimmed()
     if body.cells.size == 0:
         raise InputError(f"{grid.name} has labels but no amounts.")
@@ -91,7 +91,7 @@ def _detect_labels(grid: Grid) -> str:
 
 def _labels_without_corner(grid: Grid) -> str:
     """A number in the corner means a bare block, unless an edge is unmistakably years or ages."""
-    edge = [grid.label(row, 0) for row in range(grid.height) if not _is_total(grid.label(row, 0))]
+    edge = [grid.label(row, 0) for row in range(grid.height) if not is_total(grid.label(row, 0))]
     if _are_years(edge) and len(edge) > 2 and grid.width > 1:
         note(f'{grid.name}: the first column was read as origin years. Add "labels", FALSE if it is data.')
         return "origins"
@@ -105,16 +105,6 @@ def _labels_without_corner(grid: Grid) -> str:
     return "none"
 
 
-def _without_totals(grid: Grid, top: int, left: int) -> Grid:
-    if left and grid.height > 2 and _is_total(grid.label(grid.height - 1, 0)):
-        note(f"{grid.name}: the total row was left out.")
-        grid = grid.part(slice(grid.height - 1))
-    if top and grid.width > 2 and _is_total(grid.label(0, grid.width - 1)):
-        note(f"{grid.name}: the total column was left out.")
-        grid = grid.part(columns=slice(grid.width - 1))
-    return grid
-
-
 def _origins(column: Grid, rows: IntArray) -> list[Label]:
     with_amounts = np.zeros((column.height, 1), dtype=bool)
     with_amounts[rows] = True
@@ -122,7 +112,7 @@ def _origins(column: Grid, rows: IntArray) -> list[Label]:
     if empty := [column.label(row, 0) for row in np.flatnonzero(column.filled & ~with_amounts).tolist()]:
         note(f"{column.name}: origins with no amounts were left out: {listed(empty)}.")
     origins = [column.label(row, 0) for row in rows.tolist()]
-    if any(map(_is_total, origins)):
+    if column.find_totals and any(map(is_total, origins)):
         raise InputError(f"{column.name} has a total among its rows. End the range at the last origin.")
     return origins
 
@@ -159,10 +149,6 @@ def _alike(first: Label, second: Label) -> bool:
     """Whether two texts differ only in their digits, as 2019Q1 and 2019Q2 do."""
     patterns = {re.sub(r"\d+", "0", label_key(label)) for label in (first, second)}
     return isinstance(first, str) and len(patterns) == 1 and "0" in patterns.pop()
-
-
-def _is_total(label: Label) -> bool:
-    return isinstance(label, str) and _TOTAL.fullmatch(label.casefold()) is not None
 
 
 def read_link_ratio_marks(grid: Grid, triangle: Triangle) -> BoolArray:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
@@ -33,7 +34,8 @@ def as_label(value: object) -> Label:
             return "TRUE" if value else "FALSE"
         if isinstance(value, Real):
             return float(value)
-    text = " ".join(str(value).split())
+    # A Mac may store an accent apart from its letter.
+    text = unicodedata.normalize("NFC", " ".join(str(value).split()))
     return float(text) if _PLAIN_INTEGER.fullmatch(text) else text
 
 
