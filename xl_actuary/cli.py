@@ -5,7 +5,8 @@ Each command imports what it needs, so that the others do not wait for it.
 
 import io
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -13,6 +14,7 @@ import typer
 
 import xl_actuary
 from xl_actuary.cells.values import CellError
+from xl_actuary.core import notes
 from xl_actuary.core.errors import ActuarialError, InputError
 from xl_actuary.hosts import files
 from xl_actuary.hosts.areas import Area
@@ -103,11 +105,14 @@ def calc(
 def call(function: str, arguments: Annotated[list[str] | None, typer.Argument()] = None) -> None:
     """Call one function and print CSV: xl-actuary call XA_MACK paid.csv tail 1.05
 
-    A CSV file, or book.xlsx[:Sheet!A1:K11], stands for a range.
+    A file stands for a range: paid.csv, book.xlsx:Sheet!A1:K11, or columns by header, as in losses.csv:Amount.
     """
-    from xl_actuary.hosts.ranges import argument, to_csv
+    from xl_actuary.hosts import ranges
+    from xl_actuary.hosts.delimited import to_csv
 
-    rows = xl_actuary.call(function, *map(argument, arguments or []))
+    with _notes_shown():
+        values = ranges.arguments(arguments or [])
+    rows = xl_actuary.call(function, *values)
     if isinstance(refusal := rows[0][0], CellError) and refusal.code == "#NAME?":
         raise InputError(refusal.reason)
     print(to_csv(rows), end="")
@@ -186,6 +191,14 @@ def doctor() -> None:
 def _require_suffix(path: Path, suffix: str) -> None:
     if path.suffix.lower() != suffix.lower():
         raise InputError(f"{path} must end in {suffix}, or Excel will not open it.")
+
+
+@contextmanager
+def _notes_shown() -> Iterator[None]:
+    with notes.collect() as said:
+        yield
+    for text in dict.fromkeys(map(str, said)):
+        print(f"Note: {text}", file=sys.stderr)
 
 
 def _finish(problems: Sequence[object]) -> None:

@@ -47,6 +47,9 @@ class MemoryDesktop:
     def workbook_path(self):
         return self.path
 
+    def dates_from_1904(self):
+        return self.book.epoch.year == 1904
+
     def sheet_names(self):
         return self.book.sheetnames
 
@@ -122,6 +125,9 @@ class MemoryDesktop:
     def ask_range(self, prompt):
         answer = self.answers.pop(0)
         return answer and Area.parse(answer, "Data")
+
+    def ask_files(self, title, suffixes, *, several=False):
+        return self.answers.pop(0)
 
     def ask_new_path(self, suggestion):
         return self.ask("", suggestion)

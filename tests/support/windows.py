@@ -181,6 +181,15 @@ class Excel(ExcelApplication):
         self.described = {}
         spec = MemberSpec("MacroOptions", "method", self._describe, parameters=_MACRO_OPTIONS)
         self.application._vba_members = self.application._vba_members | {"macrooptions": spec}
+        # Outside a formula, Excel's Caller is #REF!.
+        self.caller, self.books_from_1904 = vba.VBAErrorValue(2023), []
+        self._add_property(self.application, "Caller", lambda application: self.caller)
+        self._add_property(type(self.com.ActiveWorkbook.target), "Date1904", lambda book: book in self.books_from_1904)
+
+    @staticmethod
+    def _add_property(owner, name, getter):
+        assert member_exists(owner.vba_type_name, name, "excel"), f"Excel has no {name}"
+        owner._vba_members = owner._vba_members | {name.lower(): MemberSpec(name, "property", getter)}
 
     def _describe(self, application, macro, *details):
         self.described[macro.rpartition("!")[2]] = [from_vba(detail) for detail in details]

@@ -9,6 +9,7 @@ import numpy as np
 from xl_actuary.cells.grid import Grid
 from xl_actuary.cells.headers import title_height
 from xl_actuary.cells.totals import data_height
+from xl_actuary.cells.values import Header
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import as_label, label_key
 from xl_actuary.core.notes import note
@@ -47,6 +48,8 @@ def has_header(column: Grid, shape: Shape) -> bool:
     """Whether a column of numbers or dates starts with a header."""
     if column.height < 2 or not column.is_title():
         return False
+    if isinstance(column.cells[0, 0], Header):
+        return True
     first = column.cells[0, 0].strip()
     # A mistyped value or a marker of missing data must be reported, not skipped as a header.
     if first[0] in "#=" or label_key(first) in ("n/a", "na", "nan", "null", "none", "tbd", "inf", "infinity"):
@@ -87,6 +90,8 @@ def _labels_have_header(grid: Grid, known: Sequence[Member]) -> bool:
     used = grid.trimmed()
     if used.height < 2 or not used.is_title():
         return False
+    if isinstance(used.cells[0, 0], Header):
+        return True
     below = used.part(slice(1, None), slice(1))
     labels = set(map(as_label, set(below.cells[below.filled].tolist())))
     distinct = set(map(label_key, labels))

@@ -91,6 +91,9 @@ def _day_comes_first(dates: dict[str, list[int]]) -> bool:
         raise UnreadableTextError(
             day_first, f'which puts the day first, while "{month_first}" puts the month first. Use one order.'
         )
+    if dates and not day_first and not month_first and all("." in text[:4] for text in dates):
+        note(f'Dates with points, such as "{min(dates)}", were read with the day first.')
+        return True
     if not day_first and not month_first:
         for text, (first, second, _) in dates.items():
             if first != second:

@@ -16,11 +16,11 @@ from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import show
 
 # These match a whole cell, in the syntax that Python and DuckDB share. The second also fits "Temporary total".
-_PLAIN_LABEL = r"\s*((grand |sub[- ]?)?totals?|sum|summe|gesamt|gesamtergebnis|totaal|totale|all years):?\s*"
-POSSIBLE_LABEL = rf"(?i){_PLAIN_LABEL}|(.* )?(sub-?)?totals?([ :(].*)?"
+PLAIN_LABEL = r"(?i)\s*((grand |sub[- ]?)?totals?|sum|summe|gesamt|gesamtergebnis|totaal|totale|all years):?\s*"
+_POSSIBLE_LABEL = rf"{PLAIN_LABEL}|(.* )?(sub-?)?totals?([ :(].*)?"
 BEYOND_CHANCE = 5_000
 
-_PLAIN, _POSSIBLE = re.compile(_PLAIN_LABEL, re.IGNORECASE), re.compile(POSSIBLE_LABEL)
+_PLAIN, _POSSIBLE = re.compile(PLAIN_LABEL), re.compile(_POSSIBLE_LABEL)
 _OVERRULE = 'add "find_totals", FALSE if it is data'
 _FEWEST_TERMS = 3
 
@@ -52,8 +52,11 @@ def data_height(grids: Sequence[Grid]) -> int:
     return max(grid.part(slice(end)).trimmed().height for grid in grids)
 
 
-def labelled_totals(grids: Sequence[Grid]) -> BoolArray:
-    """The rows that are labelled as totals and act as such, for "Total" may also be a kind of loss."""
+def labelled_totals(grids: Sequence[Grid], *, trust_label: bool = False) -> BoolArray:
+    """The rows that are labelled as totals and act as such, for "Total" may also be a kind of loss.
+
+    A last row that alone says "Total" but sums nothing is refused, or with `trust_label` taken at its word.
+    """
     marked = np.zeros(grids[0].height, dtype=bool)
     for grid in grids:
         labels = set(filter(may_be_total, set(grid.cells[grid.kinds == TEXT].tolist())))
@@ -79,6 +82,8 @@ def labelled_totals(grids: Sequence[Grid]) -> BoolArray:
     if all(map(acts_as_total, rows, [0, *(rows[:-1] + 1)])):
         return marked
     if rows.size == 1 and any(is_total(cell) for grid in grids for cell in grid.cells[-1]):
+        if trust_label:
+            return marked
         raise InputError(
             f"{grids[0].place(int(rows[0]), 0)} is in a row labelled as a total, but is not the sum of the rows "
             f"above. Leave that row out, or {_OVERRULE}."

@@ -37,6 +37,10 @@ class CellError:
         return f"{self.code} {self.reason}".rstrip()
 
 
+class Header(str):
+    """Text that is known to head its column, as when a column of a file is picked by it."""
+
+
 Cell: TypeAlias = float | str | bool | CellError
 CellRows: TypeAlias = list[list[Cell]]
 

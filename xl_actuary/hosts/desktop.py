@@ -14,6 +14,9 @@ class Desktop(Protocol):
     def workbook_path(self) -> Path | None:
         """Where the active workbook is saved; None if it is not, or is online."""
 
+    def dates_from_1904(self) -> bool:
+        """Whether the active workbook, if there is one, uses the 1904 date system."""
+
     def sheet_names(self) -> list[str]: ...
 
     def selection(self) -> Area:
@@ -66,6 +69,9 @@ class Desktop(Protocol):
 
     def ask_range(self, prompt: str) -> Area | None:
         """Cells that the user points at; None if they cancel."""
+
+    def ask_files(self, title: str, suffixes: Sequence[str], *, several: bool = False) -> list[Path]:
+        """Files to read; none if they cancel."""
 
     def ask_new_path(self, suggestion: Path) -> Path | None:
         """Where to save a file; None if they cancel."""

@@ -1,112 +1,81 @@
-"""Files that stand for ranges on the command line, and results written as CSV."""
+"""The words of the command line as cells, and the files that stand for ranges there."""
 
-import codecs
-import csv
-import io
 import re
+from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from xl_actuary.cells.number_text import PLAIN_NUMBER
-from xl_actuary.cells.values import ERROR_NUMBERS, Cell, CellError, CellRows
+from xl_actuary.cells.values import Header, is_blank
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.labels import suggest
+from xl_actuary.core.labels import name_key, suggest
+from xl_actuary.core.notes import collect, note
 from xl_actuary.hosts.areas import Area
-from xl_actuary.hosts.files import read_bytes
+from xl_actuary.hosts.data_files import SUFFIXES, DataFile, cut
+from xl_actuary.hosts.delimited import typed
+from xl_actuary.hosts.listings import Rows, column_positions, named_in, tidied
 
-_FILE = re.compile(r"(?P<path>.+\.(?:csv|tsv|txt|xls[xmb]?))(?::(?P<place>.+))?", re.IGNORECASE)
-_BYTE_ORDER_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
-# Leading zeros mark a code, and more than 15 digits an id that a float would corrupt.
-_CODE = re.compile(r"0[0-9]+|[0-9]{16,}")
-
-
-def argument(text: str) -> Any:
-    """A word of the command line as a cell or a range: a number, TRUE, text, a CSV or book.xlsx:Sheet!A1:K11."""
-    match = _FILE.fullmatch(text)
-    if match is None:
-        return _typed(text, points_are_decimal=True)
-    path = Path(match["path"])
-    if path.suffix.lower().startswith(".xls"):
-        return _workbook_range(path, match["place"])
-    return read_csv(read_bytes(path), path.name)
+_FILE = re.compile(rf"(?P<path>.+?\.(?:{'|'.join(SUFFIXES)}))(?::(?P<place>.+))?", re.IGNORECASE)
 
 
-def read_csv(data: bytes, name: str) -> list[list[Any]]:
-    """The rows of a delimited text file, typed as a spreadsheet would type them."""
-    text = _decoded(data, name)
-    if declared := re.match(r"sep=(.)\r?\n", text):
-        delimiter, text = declared[1], text[declared.end() :]
-    else:
-        delimiter = _delimiter(text)
-    try:
-        rows = list(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=delimiter == ","))
-    except csv.Error as error:
-        raise InputError(f"{name} is not a readable CSV file: {error}.") from None
-    # Where commas part the columns, a point can only be a decimal point. Elsewhere the range decides.
-    return [[_typed(cell, points_are_decimal=delimiter == ",") for cell in row] for row in rows] or [[None]]
+def arguments(words: Iterable[str]) -> list[Any]:
+    """Each word as a number, TRUE, text, or a range: paid.csv, losses.csv:Amount or book.xlsx:Sheet!A1:K11."""
+    opened = cache(DataFile.open)
+    return [
+        _range(opened(Path(match["path"])), match["place"] or "") if (match := _FILE.fullmatch(word)) else _cell(word)
+        for word in words
+    ]
 
 
-def _decoded(data: bytes, name: str) -> str:
-    marked = next((encoding for mark, encoding in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
-    for encoding in [marked] if marked else [] if b"\0" in data else ["utf-8-sig", "cp1252"]:
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    import charset_normalizer
-
-    best = charset_normalizer.from_bytes(data).best()
-    if best is None:
-        raise InputError(f"{name} is not a text file. Save it as CSV UTF-8.")
-    return str(best)
+def _cell(word: str) -> Any:
+    """A word with commas may be a list, so it stays text."""
+    return word if "," in word else typed([[word]], word, ".")[0][0]
 
 
-def _delimiter(text: str) -> str:
-    """The mark that most lines hold. Commas lose a tie, as they may be decimal commas."""
-    lines = re.sub(r'"[^"]*"', "", text[:65536]).splitlines()[:200]
-    counts = {mark: sum(mark in line for line in lines) for mark in "\t;|,"}
-    return max(counts, key=counts.__getitem__) if any(counts.values()) else ","
+def _range(file: DataFile, place: str) -> Rows:
+    """`place` is a sheet, a defined name, an address or some headers; the last two may follow "Sheet!"."""
+    sheets = {name.casefold(): name for name in file.sheets}
+    if place.casefold() in sheets and (len(sheets) > 1 or not _has_column(file, sheets[place.casefold()], place)):
+        return tidied(file.sheets[sheets[place.casefold()]](), file.name)
+    place = {name.casefold(): formula for name, formula in file.names.items()}.get(place.casefold(), place)
+    named, _, part = place.rpartition("!")
+    named = named[1:-1].replace("''", "'") if named.startswith("'") else named
+    if named and named.casefold() not in sheets:
+        raise InputError(f'{file.name} has no sheet "{named}". {suggest(named, file.sheets)}')
+    sheet = sheets[named.casefold()] if named else _likely_sheet(file, part)
+    if Area.is_address(part) and not _has_column(file, sheet, part):
+        return cut(file.sheets[sheet](), Area.parse(part))
+    rows = tidied(file.sheets[sheet](), file.name)
+    if not part:
+        return rows
+    if len(rows) == 1:
+        raise InputError(f"{file.name} has a header but no data.")
+    positions = column_positions(rows[0], named_in(part, rows[0]), file.name)
+    header = [rows[0][at] for at in positions]
+    if not all(isinstance(cell, str) for cell in header):
+        raise InputError(f"{file.name} has a number for a header. Pick its cells by address, as in {file.name}:B2:B9.")
+    return [list(map(Header, header)), *([row[at] for at in positions] for row in rows[1:])]
 
 
-def _typed(text: str, *, points_are_decimal: bool) -> Cell | None:
-    word = text.strip()
-    if PLAIN_NUMBER.fullmatch(word) and not _CODE.fullmatch(word) and (points_are_decimal or "." not in word):
-        return float(word)
-    if word in ERROR_NUMBERS:
-        return CellError(word)
-    return {"TRUE": True, "FALSE": False, "": None}.get(word.upper(), text)
+def _likely_sheet(file: DataFile, part: str) -> str:
+    """The first sheet with the column asked for, or else the first with numbers: a cover sheet has none."""
+    if not file.sheets:
+        raise InputError(f"{file.name} has no worksheet.")
+    first = next(iter(file.sheets))
+    if len(file.sheets) == 1 or Area.is_address(part):
+        return first
+    fitting = (
+        sheet
+        for sheet, rows in file.sheets.items()
+        if (_has_column(file, sheet, part) if part else any(type(cell) is float for row in rows() for cell in row))
+    )
+    sheet = next(fitting, first)
+    note(f'{file.name}: the sheet "{sheet}" was read. For another, name it after the file: {file.name}:Sheet')
+    return sheet
 
 
-def _workbook_range(path: Path, place: str | None) -> list[list[Any]]:
-    from xl_actuary.hosts.headless import calculate
-    from xl_actuary.hosts.headless.sheet_xml import SheetXml
-
-    # Calculating, rather than trusting stored results, also serves files whose formulas have none.
-    calculation = calculate(read_bytes(path))
-    sheets = {name.casefold(): name for name in calculation.package.sheet_parts}
-    place = place or next(iter(sheets), "")
-    if place.casefold() in sheets:
-        sheet = sheets[place.casefold()]
-        spills = [calculation.extent(cell) for cell in calculation.results if cell.sheet == sheet]
-        return calculation.rows(Area.around([SheetXml(calculation.package, sheet).used(), *spills]))
-    area = Area.parse(place, next(iter(sheets))) if Area.is_address(place) else calculation.package.area(place)
-    if area.sheet.casefold() not in sheets:
-        raise InputError(f'{path.name} has no sheet "{area.sheet}". {suggest(area.sheet, sheets.values())}')
-    return calculation.rows(Area.parse(area.a1, sheets[area.sheet.casefold()]))
-
-
-def to_csv(rows: CellRows) -> str:
-    buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows([_csv_text(cell) for cell in row] for row in rows)
-    return buffer.getvalue()
-
-
-def _csv_text(cell: Cell) -> str:
-    if isinstance(cell, CellError):
-        return cell.code
-    if isinstance(cell, bool):
-        return str(cell).upper()
-    if isinstance(cell, float):
-        return repr(cell).removesuffix(".0")
-    # The apostrophe stops a spreadsheet that opens the file from running text as a formula.
-    return f"'{cell}" if cell.lstrip()[:1] in tuple("=+-@") or cell in ERROR_NUMBERS else cell
+def _has_column(file: DataFile, sheet: str, headers: str) -> bool:
+    with collect():
+        header = tidied(file.sheets[sheet](), file.name)[0]
+    keys = {name_key(cell) for cell in header if not is_blank(cell)}
+    return name_key(headers) in keys or name_key(headers.partition(",")[0]) in keys

@@ -46,6 +46,17 @@ def test_a_currency_format_loses_no_digits(excel):
     assert excel.result('XA_TRIM(Range("E1"))') == 0.123456789
 
 
+def test_dates_count_as_the_workbook_of_the_formula_does(excel):
+    formula = 'XA_TRIANGLE(42551#, "2020-12-31", 100#, "column", "origin")'
+    assert excel.result(formula) == 2016
+    excel.books_from_1904.append(excel.com.ActiveWorkbook.target)
+    assert excel.result(formula) == 2020
+    excel.caller = excel.com.Range("E1").target
+    excel.add_workbook()
+    assert not excel.com.ActiveWorkbook.Date1904
+    assert excel.result(formula) == 2020
+
+
 def test_several_areas_are_refused(excel):
     assert COM_ERRORS[excel.result('XA_LDF(Range("A1:B2,C1:C2"))')] == "#VALUE!"
 

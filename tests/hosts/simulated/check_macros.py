@@ -112,6 +112,16 @@ def test_questions_can_be_answered_or_cancelled(excel, desktop, stand_in):
     assert desktop.ask_new_path(Path("copy.xlsx")) is None
 
 
+def test_import_data_into_a_1904_workbook(excel, desktop, stand_in, tmp_path):
+    (tmp_path / "losses.csv").write_text("claim;date;amount\n=1+1;31.07.2020;1.234,5\n")
+    answers = [str(tmp_path / "losses.csv"), False, ("a.csv", "b.csv")]
+    stand_in("Application.GetOpenFilename", lambda kinds, index, title, button, several: answers.pop(0))
+    excel.books_from_1904.append(excel.com.ActiveWorkbook.target)
+    assert click(excel, "import_data") == click(excel, "import_data") == []
+    assert desktop.values(Area.parse("losses!A4:C4")) == [["=1+1", 44043 - 1462, 1234.5]]
+    assert desktop.ask_files("", ["csv"], several=True) == [Path("a.csv"), Path("b.csv")]
+
+
 def test_save_values_copy(excel, stand_in, tmp_path):
     stand_in("Application.GetSaveAsFilename", lambda name, kinds: str(tmp_path / "copy.xlsx"))
     stand_in("Workbook.SaveCopyAs", excel.save)

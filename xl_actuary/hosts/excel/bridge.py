@@ -6,6 +6,7 @@ from typing import Any
 
 import xlwings as xw
 
+from xl_actuary.cells.date_text import date_system
 from xl_actuary.cells.dispatch import call
 from xl_actuary.cells.help import shortened
 from xl_actuary.cells.values import ERROR_NUMBERS, CellError, CellRows
@@ -42,6 +43,11 @@ def evaluate(name, *arguments):  # type: ignore[no-untyped-def]  # xlwings would
     return for_excel(rows)
 
 
+def evaluate_1904(name, *arguments):  # type: ignore[no-untyped-def]
+    with date_system(from_1904=True):
+        return evaluate(name, *arguments)  # type: ignore[no-untyped-call]
+
+
 def run(tag):  # type: ignore[no-untyped-def]
     from xl_actuary.hosts.excel.desktop import ExcelDesktop
     from xl_actuary.hosts.macros import run_macro
@@ -50,7 +56,7 @@ def run(tag):  # type: ignore[no-untyped-def]
 
 
 # "raw" keeps xlwings from turning error cells into blanks.
-for _entry, _names in [(evaluate, ["name", "*arguments"]), (run, ["tag"])]:
+for _entry, _names in [(evaluate, ["name", "*arguments"]), (evaluate_1904, ["name", "*arguments"]), (run, ["tag"])]:
     xw.ret("raw")(xw.func(_entry))
     for _name in _names:
         xw.arg(_name, "raw")(_entry)

@@ -35,6 +35,10 @@ class ExcelDesktop:
         folder = self._book.api.Path
         return Path(folder, self._book.name) if folder and "://" not in folder else None
 
+    def dates_from_1904(self) -> bool:
+        book = self._app.api.ActiveWorkbook
+        return book is not None and bool(book.Date1904)
+
     def sheet_names(self) -> list[str]:
         return [sheet.name for sheet in self._book.sheets]
 
@@ -140,6 +144,11 @@ class ExcelDesktop:
         if answer is not False and answer.Worksheet.Parent.Name != self._book.name:
             raise InputError("Point at cells in the active workbook.")
         return None if answer is False else self._area(answer)
+
+    def ask_files(self, title: str, suffixes: Sequence[str], *, several: bool = False) -> list[Path]:
+        patterns = ";".join(f"*.{suffix}" for suffix in suffixes)
+        answer = self._app.api.GetOpenFilename(f"Data files ({patterns}),{patterns}", 1, title, "", several)
+        return [] if answer is False else list(map(Path, answer if several else [answer]))
 
     def ask_new_path(self, suggestion: Path) -> Path | None:
         kind = f"Excel workbook (*{suggestion.suffix}), *{suggestion.suffix}"

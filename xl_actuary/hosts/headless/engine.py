@@ -11,6 +11,7 @@ from typing import Any
 
 import formualizer
 
+from xl_actuary.cells.date_text import date_system
 from xl_actuary.cells.dispatch import call
 from xl_actuary.cells.grid import MAX_CELLS
 from xl_actuary.cells.values import Cell, CellError
@@ -106,12 +107,13 @@ def calculate(data: bytes) -> Calculation:
 
 def _calculate(data: bytes, single: dict[Area, Area]) -> tuple[Calculation, set[Area]]:
     package = Package(data)
-    doubts = list(_doubts(package))
+    doubts, from_1904 = list(_doubts(package)), package.dates_from_1904
     formulas, spills_used = _prepare(package, single)
     reasons: dict[Area, dict[float, dict[tuple[int, int], CellError]]] = {}
 
     def entry(name: str, sheet: str, ordinal: float, row: Any, column: Any, *arguments: Any) -> Any:
-        rows = call(name, *map(_argument, arguments))
+        with date_system(from_1904=from_1904):
+            rows = call(name, *map(_argument, arguments))
         errors = {
             (down, across): cell
             for down, cells in enumerate(rows)
@@ -126,8 +128,12 @@ def _calculate(data: bytes, single: dict[Area, Area]) -> tuple[Calculation, set[
             sent[down][across] = {"type": "Error", "kind": _KINDS.get(error.code, "Value")}
         return sent if len(sent) * len(sent[0]) > 1 else sent[0][0]
 
+    # The engine does not take the date system from the file.
+    settings = formualizer.EvaluationConfig()
+    settings.date_system = "1904" if from_1904 else "1900"
     try:
-        engine = formualizer.load_workbook_bytes(package.to_bytes(), backend="native")
+        config = formualizer.WorkbookConfig(eval_config=settings) if from_1904 else None
+        engine = formualizer.Workbook.from_bytes(package.to_bytes(), "native", config=config)
         _add_tables(engine, package)
         engine.set_temporal_egress("serial")
         engine.register_function(_ENTRY, entry)

@@ -56,6 +56,25 @@ class Package:
     def workbook(self) -> Any:
         return self.xml(self.workbook_part)
 
+    @property
+    def dates_from_1904(self) -> bool:
+        return any(item.get("date1904") in ("1", "true") for item in self.workbook.iter(f"{MAIN}workbookPr"))
+
+    def date_styles(self) -> set[str]:
+        """The numbers of the cell styles that show a date."""
+        from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
+
+        found = set()
+        for styles in map(self.xml, self.related("styles")):
+            codes = {str(number): code for number, code in BUILTIN_FORMATS.items()}
+            codes |= {item.get("numFmtId"): item.get("formatCode") for item in styles.iterfind(f"{MAIN}numFmts/*")}
+            for number, style in enumerate(styles.iterfind(f"{MAIN}cellXfs/{MAIN}xf")):
+                code = codes.get(style.get("numFmtId")) or ""
+                # A time of day alone is the same number in both date systems.
+                if is_date_format(code) and set("dy") & set(code.lower()):
+                    found.add(str(number))
+        return found
+
     @cached_property
     def sheet_parts(self) -> dict[str, str]:
         """The part of each worksheet, by name and in order. Chart sheets are left out."""

@@ -49,11 +49,20 @@ End Function
 
 Private Function Answered(arguments() As Variant, reply As Variant, failure As String) As Boolean
     On Error GoTo failed
-    reply = XaPython().CallUDF(XA_PYTHON_MODULE, "evaluate", arguments)
+    reply = XaPython().CallUDF(XA_PYTHON_MODULE, IIf(DatesFrom1904(), "evaluate_1904", "evaluate"), arguments)
     Answered = True
     Exit Function
 failed:
     failure = XaFailure(Err.Description)
+End Function
+
+' A date's number counts from 1900 or 1904, as the formula's workbook does. A call from VBA has no cell.
+Private Function DatesFrom1904() As Boolean
+    If TypeName(Application.Caller) = "Range" Then
+        DatesFrom1904 = Application.Caller.Worksheet.Parent.Date1904
+    ElseIf Not ActiveWorkbook Is Nothing Then
+        DatesFrom1904 = ActiveWorkbook.Date1904
+    End If
 End Function
 
 Private Function ItemCount(items As Variant) As Long
