@@ -8,6 +8,7 @@ import numpy as np
 from xl_actuary.cells import Between, Grid, Level, Numbers, Reader
 from xl_actuary.cells.alignment import has_header
 from xl_actuary.cells.readers import matrix_body
+from xl_actuary.cells.totals import data_height
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, name_key
@@ -33,7 +34,7 @@ class Accounts:
         if min(grid.height, grid.width) == 1:
             column = grid.as_column()
             headed = has_header(column, "numbers")
-            return cls((column.label(0, 0) if headed else 1.0,), column.part(slice(int(headed), None)).numbers())
+            return cls((column.label(0, 0) if headed else 1.0,), _above_total(column.part(slice(int(headed), None))))
         if grid.is_title() and name_key(grid.label(0, 0)) in ROW_NUMBERS:
             note(f'{grid.name}: the column "{grid.label(0, 0)}" was read as labels, not losses.')
             body = grid.part(slice(1, None), slice(1, None))
@@ -47,12 +48,16 @@ class Accounts:
             raise InputError(f"{grid.name} includes the probabilities. Give those as an argument of their own.")
         if len(set(names)) < len(names):
             raise InputError(f"{grid.name} has two columns with the same header. Rename one.")
-        return cls(tuple(names), body.numbers())
+        return cls(tuple(names), _above_total(body, grid.part(slice(grid.height - body.height, None))))
 
     def refuse_total(self) -> None:
         """Adding up the accounts would count a column of totals twice."""
         if len(self.names) > 1 and "total" in map(name_key, self.names):
             raise InputError('losses has a column "total", which would be counted twice. Select only the accounts.')
+
+
+def _above_total(body: Grid, labelled: Grid | None = None) -> FloatArray:
+    return body.part(slice(data_height([labelled or body]))).numbers()
 
 
 AccountLosses: TypeAlias = Annotated[Accounts, Reader("one column per account", Accounts.read)]

@@ -124,3 +124,17 @@ def test_the_total_of_a_grid_of_classes():
     with_total = rows("XA_CREDIBILITY", column([*classes, "Total"]), [*ratios, np.sum(ratios, axis=0).tolist()])
     assert with_total == rows("XA_CREDIBILITY", column(classes), ratios)
     assert "last column" in refusal("XA_CREDIBILITY", column(classes), [[*row, sum(row)] for row in ratios])
+
+
+def test_the_total_under_simulated_losses():
+    trials = [["trial", "loss"], *enumerate(LOSSES, start=1)]
+    assert rows("XA_RISK_MEASURE", [*trials, ["Total", 42170]], level=0.5) == rows("XA_RISK_MEASURE", trials, level=0.5)
+    assert "seems to be a total" in refusal("XA_RISK_MEASURE", [*LOSSES, 42170])
+
+
+def test_totals_of_a_matrix():
+    rates, exposure = (
+        [["class", "y1", "y2"], ["A", 10, 11], ["B", 20, 23]],
+        [["class", "y1", "y2"], ["A", 5, 4], ["B", 1, 3]],
+    )
+    assert rows("XA_MIX_EFFECT", rates, [*exposure, ["Total", 6, 7]]) == rows("XA_MIX_EFFECT", rates, exposure)

@@ -35,7 +35,7 @@ def title_height(grids: Sequence[Grid]) -> int:
     if len({grid.height for grid in grids}) > 1:
         return 0
     tops = [grid.part(slice(SEARCHED_ROWS)) for grid in grids]
-    filled = np.hstack([top.filled for top in tops]).any(axis=1)
+    filled = np.hstack([top.filled for top in tops]).sum(axis=1) > 0
     if not (filled[1:] > filled[:-1]).any():
         return 0
     row = header_row(np.hstack([top.cells for top in tops]).tolist())

@@ -79,7 +79,7 @@ def labelled_totals(grids: Sequence[Grid], *, trust_label: bool = False) -> Bool
                 return True
         return False
 
-    if all(map(acts_as_total, rows, [0, *(rows[:-1] + 1)])):
+    if all(map(acts_as_total, rows.tolist(), [0, *(rows[:-1] + 1)])):
         return marked
     if rows.size == 1 and any(is_total(cell) for grid in grids for cell in grid.cells[-1]):
         if trust_label:

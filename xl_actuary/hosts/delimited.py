@@ -21,7 +21,7 @@ _BYTE_ORDER_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16
 # Leading zeros mark a code, and more than 15 digits an id that a float would corrupt.
 _CODE = re.compile(r"0[0-9]+|[0-9]{16,}")
 _EITHER_MARK = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
-_WORDS: dict[str, Cell | None] = {"TRUE": True, "FALSE": False, "": None} | {x: CellError(x) for x in ERROR_NUMBERS}
+_WORDS: dict[str, Cell | None] = {"TRUE": True, "FALSE": False, "": None, **{x: CellError(x) for x in ERROR_NUMBERS}}
 
 
 def _as_windows(error: Any) -> tuple[str, int]:
