@@ -180,7 +180,12 @@ def apply_relativities(
 
 @worksheet_function(source="Frees (2014); Dunn and Smyth (2005)")
 def tweedie_dist(
-    x: Matrix, mean: Matrix, dispersion: Matrix, power: Matrix, *, kind: Literal["cdf", "pdf", "quantile"] = "cdf"
+    x: Matrix,
+    mean: Matrix,
+    dispersion: Matrix,
+    power: Matrix,
+    *,
+    kind: Literal["cdf", "pdf", "quantile", "survival"] = "cdf",
 ) -> FloatArray:
     """The Tweedie distribution, a Poisson number of gamma claims, with variance dispersion × mean^power.
 
@@ -203,7 +208,9 @@ def tweedie_dist(
     if x.size > _MOST_VALUES:
         raise InputError(f"The result would have {x.size:,} cells; the limit is {_MOST_VALUES:,}.")
     model = Tweedie.of(*parameters)
-    return {"cdf": model.cdf, "pdf": model.pdf, "quantile": model.quantile}[kind](x).reshape(x.shape)
+    return {"cdf": model.cdf, "pdf": model.pdf, "quantile": model.quantile, "survival": model.sf}[kind](x).reshape(
+        x.shape
+    )
 
 
 def _relativities(fit: GlmFit, level: float) -> Table:

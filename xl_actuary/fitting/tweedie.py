@@ -74,15 +74,25 @@ class Tweedie:
         return np.exp(self.log_pdf(x))
 
     def cdf(self, x: ArrayLike) -> FloatArray:
+        return self._tail(x, upper=False)
+
+    def sf(self, x: ArrayLike) -> FloatArray:
+        """P(X > x), which keeps its digits where the cdf rounds to 1."""
+        return self._tail(x, upper=True)
+
+    def _tail(self, x: ArrayLike, *, upper: bool) -> FloatArray:
         x, rows = self._beside(finite("x", x))
-        result = np.where(x < 0, 0.0, rows.zero_probability)
+        at_zero = -np.expm1(-rows.frequency) * (x == 0) if upper else rows.zero_probability
+        result = np.where(x < 0, float(upper), at_zero)
         inside = np.flatnonzero((x > 0) & (rows.mean > 0))
         rows = rows._take(inside)
         frequency, shape, size = rows.frequency, rows.shape, x[inside] / rows.scale
-        for at, counts, stride in _windows(frequency, shape, np.sqrt(frequency)):
+        # A loss far above the mean comes from about as many claims as if it were the mean.
+        likeliest = Tweedie(np.maximum(rows.mean, upper * x[inside]), rows.dispersion, rows.power).frequency
+        for at, counts, stride in _windows(likeliest, shape, np.sqrt(likeliest)):
             chance = np.exp(-_poisson_gap(counts, frequency[at, None]) - stirling_error(counts))
-            below = special.gammainc(counts * shape[at, None], size[at, None])
-            result[inside[at]] += stride * (chance * below / np.sqrt(2 * np.pi * counts)).sum(axis=1)
+            side = (special.gammaincc if upper else special.gammainc)(counts * shape[at, None], size[at, None])
+            result[inside[at]] += stride * (chance * side / np.sqrt(2 * np.pi * counts)).sum(axis=1)
         return np.minimum(result, 1.0)
 
     def quantile(self, level: ArrayLike) -> FloatArray:
