@@ -113,3 +113,13 @@ def frequency_table(observed: FloatArray, expected: Mapping[str, FloatArray]) ->
     counts = np.arange(len(observed))
     columns = {"count": counts, "or_more": (counts == counts[-1]).tolist(), "observed": observed, **expected}
     return Table(columns).with_total("observed", *expected)
+
+
+def places(fit: CountFit) -> Table:
+    """Where each count stands in its fitted distribution; blank for a row that was left out."""
+    columns = {
+        name + ending: np.ma.masked_array(getattr(fit.fitted, name)(fit.data.counts - step), fit.data.weights == 0)
+        for name in ("cdf", "survival")
+        for ending, step in (("", 0), ("_below", 1))
+    }
+    return Table({"row": np.arange(len(fit.data.counts)) + 1, **columns})

@@ -55,13 +55,17 @@ class TermOptions:
 
     def within(self, table: DataTable, other: DataTable | None, terms: LabelList) -> "TermOptions":
         """The options for one of two tables. "factors" and "base_levels" may name the columns of either."""
-        names = (*table.names, *(other.names if other else ()))
+        return self.among(table.names, (*table.names, *(other.names if other else ())), terms)
+
+    def among(self, own: Sequence[str], names: Sequence[str], terms: LabelList) -> "TermOptions":
+        """The options that concern some of the columns, when they may name any of `names`."""
+        keys = set(map(name_key, own))
         factors = [find_column(name, names, "factors") for name in split_list(self.factors, names)]
         bases, levels = self.bases(names), self.base_levels
         if not isinstance(bases, str):
             pairs = [(find_column(name, names, "base_levels"), level) for name, level in bases.items()]
-            levels = tuple(entry for pair in pairs if pair[0] in table for entry in pair)
-        return TermOptions(tuple(name for name in factors if name in table), levels, terms)
+            levels = tuple(entry for pair in pairs if name_key(pair[0]) in keys for entry in pair)
+        return TermOptions(tuple(name for name in factors if name_key(name) in keys), levels if own else (), terms)
 
     def design(
         self, predictors: DataTable | None, rows: int, weights: FloatArray | None = None, *, drop_aliased: bool = True

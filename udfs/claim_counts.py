@@ -107,6 +107,7 @@ def count_fit(
         frequencies: Observed and expected risks by number of claims.
         drop_one: The likelihood ratio test and AIC of leaving out each term of the mean.
         log_likelihoods: Each fitted row's log-likelihood.
+        cdf: Each fitted row's cdf and survival probability, at its count and just below, for XA_COPULA_FIT.
 
     Example:
         =XA_COUNT_FIT({0;0;0;0;0;0;0;0;0;0;1;2;3;4;5;6;8;10;12;19}, "model", "ZINB-2")
@@ -144,6 +145,7 @@ def count_fit(
         "log_likelihoods": lambda: Table(
             {"row": np.arange(len(counts)) + 1, "log_likelihood": with_likelihood().row_log_likelihoods}
         ),
+        "cdf": lambda: tables.places(with_likelihood()),
     }
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.arrays import FloatArray, IntArray
 from xl_actuary.core.checks import probability, require
 from xl_actuary.core.lazy import special
 from xl_actuary.fitting.copulas.correlation import correlation_matrix, square_root
@@ -31,10 +31,13 @@ class Copula:
         self.scale = _student(degrees_of_freedom)
         self._root = square_root(self.correlation)
 
-    def simulate(self, simulations: int, random_state: int | np.random.Generator = 1) -> FloatArray:
-        """Uniforms strictly between 0 and 1, with a row for each simulation and a column for each variable."""
+    def simulate(
+        self, simulations: int, random_state: int | np.random.Generator = 1, variables: IntArray | None = None
+    ) -> FloatArray:
+        """Uniforms strictly between 0 and 1: a row for each simulation, and a column for all variables or some."""
+        root = self._root if variables is None else square_root(self.correlation[np.ix_(variables, variables)])
         random = np.random.default_rng(random_state)
-        scores = random.standard_normal((simulations, len(self._root))) @ self._root
+        scores = random.standard_normal((simulations, len(root))) @ root
         if not self.scale.is_normal:
             freedom = self.scale.degrees_of_freedom
             scores /= np.sqrt(random.chisquare(freedom, (simulations, 1)) / freedom)

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xl_actuary.core.arrays import FloatArray
-from xl_actuary.core.errors import ActuarialError, InputError, NumericalError
+from xl_actuary.core.errors import ActuarialError, InputError
 from xl_actuary.core.lazy import special
 from xl_actuary.core.notes import note
 from xl_actuary.fitting.counts.data import CountData
@@ -14,6 +13,7 @@ from xl_actuary.fitting.counts.likelihood import ALPHA, POWER
 from xl_actuary.fitting.counts.models import MODELS, NB, count_model
 from xl_actuary.fitting.counts.regression import CountFit, fit_from, refuse_unused_zero_predictors
 from xl_actuary.fitting.counts.search import CountSearch
+from xl_actuary.fitting.vuong import Vuong
 from xl_actuary.fitting.wald import two_sided_p_value
 
 # The 14 of Ismail and Zamani (2013).
@@ -73,18 +73,10 @@ def nested_tests(simpler: CountFit, larger: CountFit) -> list[ModelTest]:
 
 def vuong_test(first: CountFit, second: CountFit, *, penalty: bool = True) -> ModelTest:
     """Vuong's (1989) test. A positive statistic favours `first`; `penalty` charges for parameters as BIC does."""
-    weights, n = first.data.weights, first.data.n
-    gaps: FloatArray = first.row_log_likelihoods - second.row_log_likelihoods
-    total = weights @ gaps
-    squares = weights @ (gaps - total / n) ** 2
-    if squares < _NO_DIFFERENCE or n <= 1:
-        raise NumericalError(
-            f"{first.model.name} and {second.model.name} fit every row alike, so Vuong's test cannot separate them. "
-            "Keep the simpler."
-        )
-    charge = penalty * (len(first.maximum.names) - len(second.maximum.names)) * np.log(n) / 2
-    statistic = (total - charge) / np.sqrt(squares * n / (n - 1))
-    return ModelTest("vuong", float(statistic), None, float(two_sided_p_value(statistic)))
+    gains = first.row_log_likelihoods - second.row_log_likelihoods
+    extra = penalty * (len(first.maximum.names) - len(second.maximum.names))
+    statistic = Vuong.of(gains, first.data.weights, extra, f"{first.model.name} and {second.model.name}").statistic
+    return ModelTest("vuong", statistic, None, float(two_sided_p_value(np.asarray(statistic))))
 
 
 def drop_one(fit: CountFit) -> dict[str, tuple[CountFit, ModelTest]]:
