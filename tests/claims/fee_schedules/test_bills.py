@@ -88,7 +88,10 @@ def test_reversals_repeats_and_services_before_the_injury_are_named_by_row():
     actions = table("XA_BILL_CLEAN", *bills, **options)["action"]
     assert actions == ["reversed", "reversed", "kept", "kept", "unmatched_credit", "before_injury"]
     said = notes("XA_BILL_CLEAN", *bills, **options)
-    assert all(x in said for x in ("cancel: rows 1, 2.", "earlier row: row 4.", "earlier: row 5.", "injury: row 6."))
+    assert all(
+        x in said
+        for x in ("cancel: bills, rows 1, 2.", "row: bills, row 4.", "earlier: bills, row 5.", "injury: bills, row 6.")
+    )
 
 
 def test_the_worked_example():

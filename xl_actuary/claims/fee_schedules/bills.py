@@ -9,15 +9,18 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from xl_actuary.claims.listings import Listing
 from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
 from xl_actuary.core.checks import finite, one_each
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.labels import Labels, listed
+from xl_actuary.core.labels import Labels
 from xl_actuary.core.notes import note
 
 Statuses: TypeAlias = NDArray[np.object_]
 
 KEPT, REVERSED, UNMATCHED_CREDIT, NOT_PAID = "kept", "reversed", "unmatched_credit", "not_paid"
+# Rows are counted without a header, as in the results' column "row".
+_BILLS = Listing("bills", first_row=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +105,5 @@ def groups(*keys: NDArray[Any]) -> IntArray:
 
 
 def note_rows(rows: BoolArray, what: str) -> None:
-    if count := int(rows.sum()):
-        more = f" and {count - 8:,} more" if count > 8 else ""
-        note(f"{what}: row{'s' * (count > 1)} {listed(np.flatnonzero(rows)[:8] + 1)}{more}.")
+    if rows.any():
+        note(f"{what}: {_BILLS.rows(rows)}.")
