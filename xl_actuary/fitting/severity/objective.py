@@ -92,7 +92,7 @@ class Objective:
         terms = []
         for kind, applies, amounts, sign in kinds:
             if (rows := np.flatnonzero(applies & (claims.weights > 0))).size:
-                rows, weights = _distinct(rows, [*keys, *amounts], claims.weights)
+                rows, weights = distinct_rows(rows, [*keys, *amounts], claims.weights)
                 logs = np.log([amount[rows] for amount in amounts])
                 terms.append(_Terms(kind, logs, sign * weights, design and design.take(rows)))
         return cls(tuple(terms), 1 if design is None else design.width)
@@ -108,7 +108,7 @@ class Objective:
 
     def derivatives(self, form: Form, point: FloatArray) -> tuple[FloatArray, FloatArray]:
         width, shapes = self.width, point[self.width :]
-        moves, to_slopes, to_bends = _stencil(1 + len(shapes))
+        moves, to_slopes, to_bends = stencil(1 + len(shapes))
         steps = _STEP * np.append(form.standard(shapes).width, np.ones(len(shapes)))
         moves = moves * steps
         models = form.standard((shapes + moves[:, 1:]).T[:, :, np.newaxis])
@@ -145,7 +145,7 @@ def _changes(
         yield values - values[0], part.weights[start : start + size]
 
 
-def _distinct(rows: IntArray, keys: list[FloatArray], weights: FloatArray) -> tuple[IntArray, FloatArray]:
+def distinct_rows(rows: IntArray, keys: list[FloatArray], weights: FloatArray) -> tuple[IntArray, FloatArray]:
     """One row for each distinct key, in sorted order so that the order given cannot matter, and its total weight."""
     columns = [key[rows] for key in keys]
     order = np.argsort(columns[0]) if len(keys) == 1 else np.lexsort(columns)
@@ -155,7 +155,7 @@ def _distinct(rows: IntArray, keys: list[FloatArray], weights: FloatArray) -> tu
 
 
 @cache
-def _stencil(size: int) -> tuple[FloatArray, FloatArray, FloatArray]:
+def stencil(size: int) -> tuple[FloatArray, FloatArray, FloatArray]:
     """Unit moves, the first of them none, and the weights that turn changes there into derivatives of fourth order."""
     multiples = np.array([1, -1, 2, -2])
     slope, bend = np.array([8, -8, -1, 1]) / 12, np.array([16, 16, -1, -1]) / 12
