@@ -22,6 +22,7 @@ from xl_actuary.hosts.headless.package import MAIN, Package
 from xl_actuary.hosts.headless.respelling import expanded, formula_names, spills_in, with_fixed_spills
 from xl_actuary.hosts.headless.sheet_xml import FormulaCell, clear_value, sheets_of
 
+_MOST_ROUNDS = 10
 _ENTRY = "XL_ACTUARY_CALL"
 _CODES = {
     "Null": "#NULL!",
@@ -110,6 +111,8 @@ def _calculate(data: bytes, single: dict[Area, Area]) -> tuple[Calculation, set[
     doubts, from_1904 = list(_doubts(package)), package.dates_from_1904
     formulas, spills_used = _prepare(package, single)
     reasons: dict[Area, dict[float, dict[tuple[int, int], CellError]]] = {}
+    shapes: dict[tuple[Area, float], tuple[int, int]] = {}
+    reshaped: dict[Area, None] = {}
 
     def entry(name: str, sheet: str, ordinal: float, row: Any, column: Any, *arguments: Any) -> Any:
         with date_system(from_1904=from_1904):
@@ -122,7 +125,10 @@ def _calculate(data: bytes, single: dict[Area, Area]) -> tuple[Calculation, set[
             if isinstance(cell, CellError)
         }
         # A call may come first on inputs that have not spilled yet, so only its last outcome counts.
-        reasons.setdefault(Area(sheet, _whole(row), _whole(column)), {})[ordinal] = errors
+        caller, shape = Area(sheet, _whole(row), _whole(column)), (len(rows), len(rows[0]))
+        reasons.setdefault(caller, {})[ordinal] = errors
+        if shapes.setdefault((caller, ordinal), shape) != shape:
+            shapes[caller, ordinal], reshaped[caller] = shape, None
         sent: list[list[Any]] = rows
         for (down, across), error in errors.items():
             sent[down][across] = {"type": "Error", "kind": _KINDS.get(error.code, "Value")}
@@ -138,6 +144,7 @@ def _calculate(data: bytes, single: dict[Area, Area]) -> tuple[Calculation, set[
         engine.set_temporal_egress("serial")
         engine.register_function(_ENTRY, entry)
         engine.evaluate_all()
+        _settle(engine, reshaped)
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in the engine's Rust code is no Exception
@@ -146,6 +153,18 @@ def _calculate(data: bytes, single: dict[Area, Area]) -> tuple[Calculation, set[
     for cell, saved_size in formulas:
         _record(calculation, cell, saved_size, list(reasons.get(cell, {}).values()))
     return calculation, spills_used
+
+
+def _settle(engine: Any, reshaped: dict[Area, None]) -> None:
+    """When a spill changes size part-way, formualizer can leave its dependents stale until it is entered anew."""
+    for _ in range(_MOST_ROUNDS):
+        if not reshaped:
+            return
+        for cell in reshaped:
+            place = cell.sheet, cell.row, cell.column
+            engine.set_formula(*place, engine.get_formula(*place))
+        reshaped.clear()
+        engine.evaluate_all()
 
 
 def _doubts(package: Package) -> Iterator[Problem]:
