@@ -36,3 +36,8 @@ def test_judgment_flows_through_and_a_rising_relativity_fails_its_check():
     book = calculate(with_inputs(built(NAME), inputs))
     assert_allclose(used(book, "SelectedRelativities")[:3], [1, 0.5**0.5, 0.9])
     assert failing_checks(book) == ["The selected relativities fall as the deductible rises"]
+
+
+def test_a_headline_follows_a_spill_that_waits_for_other_spills():
+    book = calculate(built(NAME))
+    assert book.value("TopCredit") == pytest.approx(1 - used(book, "SelectedRelativities")[-1])
