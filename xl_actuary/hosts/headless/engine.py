@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 import formualizer
@@ -274,7 +274,7 @@ def _cell(value: Any) -> Cell | None:
 def _argument(value: Any) -> Any:
     if isinstance(value, dict):
         return CellError(_CODES.get(value.get("kind", ""), "#VALUE!"))
-    if isinstance(value, list):
+    if isinstance(value, list) and dict in set(map(type, chain.from_iterable(value))):
         return [list(map(_argument, row)) if dict in map(type, row) else row for row in value]
     return value
 
