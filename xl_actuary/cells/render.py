@@ -85,6 +85,8 @@ def _render_table(table: Table, view: View, notes: Sequence[Note]) -> CellRows:
 
 def _find(wanted: Label, known: list[Any], what: str) -> Any:
     # An exact label wins, so that classes A-1 and A1 stay apart.
+    if wanted in known:
+        return wanted
     for key in (label_key, name_key):
         target = key(wanted)
         for name in known:
