@@ -92,6 +92,7 @@ def test_a_remote_annual_limit_changes_nothing():
         (0.3, Terms(2e4, 8e4), Terms(0, 8e4)),
         (1, Terms(0, 5e4), Terms(0, 6e4)),
         (12, Terms(5e4), Terms(5e4)),
+        (35, Terms(1e5, 2e5), Terms(5e4, 2e5)),
         (3, Terms(share=0.5), Terms(2e4, 3e4)),
     ],
 )

@@ -82,10 +82,14 @@ class JointNet(Total):
     The same claims drive both parts, so they are added on a grid of two dimensions.
     """
 
-    rough_points, first_points, most_points, tolerance = 2**8, 2**11, 2**12, 2e-3
+    tolerance = 2e-3
 
     def __init__(self, kept: Compound, layer: Compound, returned: Payout) -> None:
         self.kept, self.layer, self.returned = kept, layer, returned
+        # Many claims need a finer step for the part kept, and then the layer matters less.
+        stretch = 1 if kept.claims < 30 else 4 if kept.claims < 3_000 else 8
+        self.rough_points, self.first_points, self.most_points = (stretch * 2**power for power in (8, 11, 12))
+        self._aspect = 8 * stretch**2
         mean = kept.mean + returned.mean(layer.layer_mean)
         scale = kept.scale if kept.zero_probability < 1 else layer.scale
         super().__init__(mean, self._nothing_kept(), scale, kept.unit)
@@ -105,7 +109,7 @@ class JointNet(Total):
         """It ends where a larger loss to the layer makes no difference, or all but never happens."""
         end = self.returned.largest_loss(lattice.step * lattice.points)
         end = max(high for _, high, _ in self.returned.layers()) if end == np.inf else end
-        return Lattice.spanning(min(end, self._largest_layer_loss), lattice.points // 8, self.layer.unit)
+        return Lattice.spanning(min(end, self._largest_layer_loss), lattice.points // self._aspect, self.layer.unit)
 
     @cached_property
     def _largest_layer_loss(self) -> float:

@@ -123,8 +123,10 @@ def point_masses(severity: Distribution, losses: ArrayLike) -> FloatArray:
     """
     low, high = np.asarray(losses)[:-1], np.asarray(losses)[1:]
     middle, width = (low + high) / 2, high - low
-    # Two Gauss points give the mean survival over a stretch that is short against the bends of the curve.
-    survival = (severity.sf(middle - width / np.sqrt(12)) + severity.sf(middle + width / np.sqrt(12))) / 2
-    wide = width > low * min(1 / 64, float(np.min(severity.width)) / 2)
+    # The mean survival over each stretch: by its middle, by two Gauss points or exactly, as it grows against the
+    # bends of the curve.
+    bend = low * min(1.0, 32 * float(np.min(severity.width)))
+    survival, longer, wide = severity.sf(middle), width > bend / 4096, width > bend / 64
+    survival[longer] = severity.sf(middle[longer] + np.outer([-1, 1], width[longer]) / np.sqrt(12)).mean(axis=0)
     survival[wide] = severity.layer_mean(low[wide], high[wide]) / width[wide]
     return -np.diff(survival, prepend=1.0, append=0.0)

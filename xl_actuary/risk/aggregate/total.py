@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import ClassVar
 
 import numpy as np
 
@@ -33,10 +32,10 @@ class Total(ABC):
         points: The size of every grid, if the caller has fixed it.
     """
 
-    rough_points: ClassVar[int] = 2**10
-    first_points: ClassVar[int] = 2**15
-    most_points: ClassVar[int] = 2**21
-    tolerance: ClassVar[float] = 1e-4
+    rough_points: int = 2**10
+    first_points: int = 2**15
+    most_points: int = 2**21
+    tolerance: float = 1e-4
 
     def __init__(
         self, mean: float, zero_probability: float, scale: float, unit: float = 0.0, points: int | None = None
