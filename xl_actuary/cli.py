@@ -1,9 +1,10 @@
-"""The xl-actuary command. Exit status: 0 fine, 1 error cells or a broken set-up, 2 unusable input.
+"""The xl-actuary command. Exit status: 0 fine, 1 error cells, errors in a filing or a broken set-up, 2 unusable input.
 
 Each command imports what it needs, so that the others do not wait for it.
 """
 
 import io
+import json
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -43,7 +44,7 @@ def _root(version: Annotated[bool, typer.Option("--version", callback=_show_vers
 
 @app.command()
 def demo(folder: Annotated[Path, typer.Argument()] = Path("xl_actuary_demo")) -> None:
-    """Write the templates, recalculate them and print their headline results."""
+    """Write the templates, print their headline results, and review a sample filing."""
     from xl_actuary import templates
     from xl_actuary.hosts.headless import calculate
 
@@ -52,17 +53,33 @@ def demo(folder: Annotated[Path, typer.Argument()] = Path("xl_actuary_demo")) ->
         book = templates.build(name)
         if not book.headlines:
             continue
-        data, path = book.to_bytes(), folder / f"{name}.xlsx"
-        if not (path.is_file() and files.read_bytes(path) == data):
-            path = files.unused_path(path)
-            files.write_bytes(path, data)
+        path = _keep(folder / f"{name}.xlsx", book.to_bytes())
         calculation = calculate(files.read_bytes(path))
         problems += calculation.errors
         print(f"{book.about.title}: {path}")
         for headline in book.headlines:
             print(f"  {headline.label:<52}{headline.shown(calculation.value(headline.name)):>18}")
         print(f"  {calculation.value('Status')}\n", flush=True)
+    _demo_review(folder)
     _finish(problems)
+
+
+def _demo_review(folder: Path) -> None:
+    from xl_actuary import review as reviewing
+    from xl_actuary.review.samples import sample_filing
+
+    filing = _keep(folder / "sample_filing.xlsx", sample_filing())
+    result = reviewing.review(files.read_bytes(filing))
+    report = _keep(folder / "sample_filing_review.xlsx", reviewing.report_bytes(result, filing.name))
+    print(f"Review of {filing}, which has four planted faults: {report}\n{reviewing.summary(result)}")
+
+
+def _keep(path: Path, data: bytes) -> Path:
+    """Write a file unless it is there already, under another name if something else is."""
+    if not (path.is_file() and files.read_bytes(path) == data):
+        path = files.unused_path(path)
+        files.write_bytes(path, data)
+    return path
 
 
 @app.command()
@@ -124,6 +141,34 @@ def call(function: str, arguments: Annotated[list[str] | None, typer.Argument()]
             if isinstance(cell, CellError)
         ]
     )
+
+
+@app.command()
+def review(
+    file: Path,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="The report to write.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print everything as JSON.")] = False,
+    mapping: Annotated[Path | None, typer.Option("--map", help="A report whose mapping you corrected.")] = None,
+    against: Annotated[Path | None, typer.Option(help="An earlier submission, to list what changed.")] = None,
+    force: Force = False,
+) -> None:
+    """Review a rate filing: where it is wrong, and how much that matters."""
+    from xl_actuary import review as reviewing
+
+    if output:
+        _require_suffix(output, ".xlsx")
+        if any(path and path.exists() and output.exists() and output.samefile(path) for path in (file, against)):
+            raise InputError(f"{output} is a filing under review, which is never altered. Choose another name.")
+        if not force:
+            files.refuse_existing(output)
+    settings, earlier = (files.read_bytes(path) if path else None for path in (mapping, against))
+    result = reviewing.review(files.read_bytes(file), mapping=settings, against=earlier)
+    if output:
+        files.write_bytes(output, reviewing.report_bytes(result, files.link_to(file, output)), overwrite=force)
+    print(json.dumps(result.as_dict(), indent=1) if as_json else reviewing.summary(result))
+    if output and not as_json:
+        print(f"Wrote {output}")
+    raise typer.Exit(1 if result.count("error") else 0)
 
 
 @addin.command()

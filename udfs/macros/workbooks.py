@@ -18,7 +18,7 @@ def _template_menu() -> Menu:
 @macro("New workbook", "Start", "FileNew", menu=_template_menu)
 def new_workbook(desktop: Desktop, template: str) -> None:
     """Save a fresh copy of a template and open it."""
-    path = _ask_where(desktop, Path.home() / "Documents" / f"{template}.xlsx")
+    path = ask_where(desktop, Path.home() / "Documents" / f"{template}.xlsx")
     if path is not None:
         desktop.status("Building the workbook...")
         files.write_bytes(path, templates.build(template).to_bytes())
@@ -43,7 +43,7 @@ def relink(desktop: Desktop) -> str:
 def save_values_copy(desktop: Desktop) -> str | None:
     """Save a copy with results in place of XA_ formulas, for a reader who lacks the add-in."""
     source = desktop.workbook_path() or Path.home() / "Documents" / "workbook.xlsx"
-    path = _ask_where(desktop, source.with_stem(f"{source.stem} (values)"))
+    path = ask_where(desktop, source.with_stem(f"{source.stem} (values)"))
     if path is None:
         return None
     desktop.calculate()
@@ -51,7 +51,7 @@ def save_values_copy(desktop: Desktop) -> str | None:
     return f"Saved {path}. Its other formulas are still live, but the XA_ results will not follow its inputs."
 
 
-def _ask_where(desktop: Desktop, suggestion: Path) -> Path | None:
+def ask_where(desktop: Desktop, suggestion: Path) -> Path | None:
     path = desktop.ask_new_path(files.unused_path(suggestion))
     if path is not None and path.suffix.lower() != suggestion.suffix.lower():
         path = path.with_name(path.name + suggestion.suffix)

@@ -53,3 +53,9 @@ def unused_path(path: Path) -> Path:
         number += 1
         candidate = path.with_stem(f"{path.stem} ({number})")
     return candidate
+
+
+def link_to(target: Path, source: Path) -> str:
+    """How one file names another: by its name alone within a folder, so that the two can move together."""
+    target = target.resolve()
+    return target.name if target.parent == source.resolve().parent else str(target)

@@ -17,13 +17,16 @@ from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import suggest
 from xl_actuary.hosts.areas import Area
 
-MAX_UNPACKED_BYTES = 2**30
+MAX_UNPACKED_BYTES = 256 * 2**20
 MAX_PARTS = 20_000
+# Real sheets pack about tenfold. Parsed, each tag takes over a hundred bytes.
+MAX_PACKING, MAX_TAGS = 200, 16_000_000
+_SMALL_BYTES = 8 * 2**20
 
 MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 RELATIONSHIP = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 _CONTENT_TYPES = "[Content_Types].xml"
-_OLD_OR_ENCRYPTED = b"\xd0\xcf\x11\xe0"
+OLD_OR_ENCRYPTED = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,7 @@ class Package:
     """The parts of a workbook. A part fetched with `xml` may be edited, and is written back."""
 
     def __init__(self, data: bytes) -> None:
-        self.parts = _unpack(data)
+        self.parts = unpack(data)
         self._trees: dict[str, Any] = {}
         main = self.related("officeDocument", "")
         if not main or not main[0].endswith(".xml") or self.xml(main[0]).tag != f"{MAIN}workbook":
@@ -143,14 +146,19 @@ class Package:
         return buffer.getvalue()
 
 
-def _unpack(data: bytes) -> dict[str, bytes]:
-    if data.startswith(_OLD_OR_ENCRYPTED):
+def unpack(data: bytes) -> dict[str, bytes]:
+    """The parts of a zipped workbook, unless they pass the limits."""
+    if data.startswith(OLD_OR_ENCRYPTED):
         raise InputError("The file is encrypted, or in the old .xls format. Save it as .xlsx without a password.")
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             entries = archive.infolist()
-            if len(entries) > MAX_PARTS or sum(entry.file_size for entry in entries) > MAX_UNPACKED_BYTES:
-                raise InputError(f"The workbook unpacks to more than the limit of 1 GB or {MAX_PARTS:,} parts.")
+            size = sum(entry.file_size for entry in entries)
+            if len(entries) > MAX_PARTS or size > min(MAX_UNPACKED_BYTES, _SMALL_BYTES + MAX_PACKING * len(data)):
+                raise InputError(
+                    f"The workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MB, "
+                    f"{MAX_PACKING} times its size or {MAX_PARTS:,} parts."
+                )
             # Asking for the stated size stops a part that understates it from filling memory.
             return {entry.filename: archive.open(entry).read(entry.file_size + 1) for entry in entries}
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
@@ -158,6 +166,8 @@ def _unpack(data: bytes) -> dict[str, bytes]:
 
 
 def _parse(part: str, content: bytes) -> Any:
+    if content.count(b"<") > MAX_TAGS:
+        raise InputError(f"The workbook's part {part} has more than the limit of {MAX_TAGS:,} XML tags.")
     try:
         root = etree.fromstring(content, etree.XMLParser(resolve_entities=False, no_network=True))
     except etree.XMLSyntaxError:

@@ -1,0 +1,59 @@
+"""How many planted faults the review finds: python -m tools.planted_faults [SEEDS [LAYOUT ...]]"""
+
+import sys
+from collections.abc import Callable, Iterator
+from functools import partial
+from random import Random
+from typing import NamedTuple
+
+from tools.faults import FAULTS, Fault
+from xl_actuary.review import Finding, review
+from xl_actuary.review.samples.draft import Draft
+from xl_actuary.review.samples.layouts import LAYOUTS, lay_out
+
+BUILDERS: dict[str, Callable[[], Draft]] = {name: partial(lay_out, manner) for name, manner in LAYOUTS.items()}
+
+
+class Trial(NamedTuple):
+    """`found` if an error or warning is at a planted cell; `others` are those anywhere else."""
+
+    fault: Fault
+    cells: list[str]
+    found: bool
+    others: list[Finding]
+
+
+def raised(draft: Draft) -> list[Finding]:
+    return [finding for finding in review(draft.to_bytes()).findings if finding.severity != "info"]
+
+
+def trial(layout: str, fault: Fault, seed: int) -> Trial | None:
+    """None if the layout has no place for such a fault."""
+    draft = BUILDERS[layout]()
+    footnotes = any(str(content).startswith("(1)") for content in draft.contents.values())
+    if not {"": True, "formulas": not draft.pasted, "values": draft.pasted, "footnotes": footnotes}[fault.needs]:
+        return None
+    cells = list(map(str, fault.plant(draft, Random(f"{layout} {fault.name} {seed}"))))
+    findings = raised(draft)
+    others = [finding for finding in findings if f"{finding.sheet}!{finding.cell}" not in cells]
+    return Trial(fault, cells, len(others) < len(findings), others)
+
+
+def trials(layout: str, seeds: range) -> Iterator[Trial]:
+    return (result for seed in seeds for fault in FAULTS if (result := trial(layout, fault, seed)))
+
+
+def main(seeds: str = "3", *layouts: str) -> None:
+    for layout in layouts or BUILDERS:
+        results = list(trials(layout, range(int(seeds))))
+        found, alone = sum(item.found for item in results), sum(item.found and not item.others for item in results)
+        clean = len(raised(BUILDERS[layout]()))
+        print(f"{layout}: {found} of {len(results)} found at the right cell, {alone} of them with no other finding")
+        print(f"  raised on the clean workbook: {clean}")
+        for item in results:
+            if not item.found:
+                print(f"  missed: {item.fault.name} at {item.cells[0]}", flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

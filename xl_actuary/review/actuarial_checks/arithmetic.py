@@ -1,0 +1,106 @@
+"""Which lines of a table multiply, divide or add to give another, judged from the figures alone."""
+
+import math
+import operator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations, permutations
+
+import numpy as np
+
+from xl_actuary.core.arrays import FloatArray
+from xl_actuary.review.reading import Book, Ref
+
+_MOST_OPERANDS, _MOST_FACTORS, _SAMPLE_ROWS = 14, 7, 24
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A line's cells with their numbers (NaN for none) and rounding. A single figure may repeat down it."""
+
+    label: str
+    cells: Sequence[Ref]
+    numbers: FloatArray
+    rounding: FloatArray
+
+    @classmethod
+    def of(cls, book: Book, label: str, cells: Sequence[Ref]) -> "Column":
+        sample = cells[:_SAMPLE_ROWS]
+        numbers = np.array([None if book.is_date(cell) else book.number(cell) for cell in sample], float)
+        return cls(label, cells, numbers, np.array([book.rounding(cell) for cell in sample]))
+
+    @property
+    def is_factor(self) -> bool:
+        known = self.numbers[np.isfinite(self.numbers)]
+        return len(known) > 0 and 0.2 < float(np.median(known)) < 10
+
+
+@dataclass(frozen=True)
+class Relation:
+    operands: tuple[Column, ...]
+    sign: str
+    compute: Callable[..., float]
+
+    def __str__(self) -> str:
+        return f" {self.sign} ".join(f'"{operand.label}"' for operand in self.operands)
+
+
+def explain(target: Column, operands: Sequence[Column], loads: Sequence[Column] = ()) -> Relation | None:
+    """The simplest relation that the most rows obey, if they are too many and too close for chance."""
+    rows = int(np.isfinite(target.numbers).sum())
+    best, most = None, max(rows - max(rows // 4, 1), 3) - 1
+    if len(set(target.numbers[np.isfinite(target.numbers)])) < 3:
+        return None
+    with np.errstate(all="ignore"):
+        for relation in _relations(operands[-_MOST_OPERANDS:], loads):
+            if (count := _rows_obeying(relation, target, most)) > most:
+                best, most = relation, count
+                if count == rows:
+                    break
+    return best
+
+
+def _relations(operands: Sequence[Column], loads: Sequence[Column]) -> Iterator[Relation]:
+    for first, second in permutations(operands, 2):
+        yield Relation((first, second), "÷", operator.truediv)
+        yield Relation((first, second), "−", operator.sub)
+    for pair in combinations(operands, 2):
+        yield Relation(pair, "×", _product)
+        yield Relation(pair, "+", operator.add)
+    factors = [*[column for column in operands if column.is_factor][-_MOST_FACTORS:], *loads]
+    amounts = [column for column in reversed(operands) if not column.is_factor][:4]
+    for count in range(1, len(factors) + 1):
+        for chosen in combinations(factors, count):
+            for base in amounts:
+                yield Relation((base, *chosen), "×", _product)
+                yield from (Relation((base, *chosen, again), "×", _product) for again in chosen)
+            if count > 2 and not amounts:
+                yield Relation(chosen, "×", _product)
+    for triple in combinations(amounts, 3):
+        yield Relation(triple, "+", _sum)
+
+
+def _rows_obeying(relation: Relation, target: Column, needed: int) -> int:
+    numbers = [operand.numbers for operand in relation.operands]
+    result = np.asarray(relation.compute(*numbers))
+    gap = np.abs(result - target.numbers)
+    if np.count_nonzero(gap < 0.02 * np.abs(target.numbers)) <= needed:
+        return 0
+    tolerance = target.rounding.copy()
+    for index, operand in enumerate(relation.operands):
+        nudged = [*numbers[:index], operand.numbers + operand.rounding, *numbers[index + 1 :]]
+        tolerance += np.abs(relation.compute(*nudged) - result)
+    obeying = (gap <= tolerance * 1.001) & (tolerance < 0.02 * np.abs(target.numbers))
+    # A line that only repeats another, but for the rows in question, is a selection and not a calculation.
+    copies = max(np.count_nonzero(obeying & (np.abs(column - target.numbers) <= tolerance)) for column in numbers)
+    spread = np.ptp(target.numbers[obeying]) if obeying.any() else 0.0
+    telling = np.count_nonzero(obeying) - copies >= 2 and spread > 4 * np.median(tolerance[obeying])
+    return int(np.count_nonzero(obeying)) if telling else 0
+
+
+def _product(*numbers: float) -> float:
+    return math.prod(numbers)
+
+
+def _sum(*numbers: float) -> float:
+    return sum(numbers)

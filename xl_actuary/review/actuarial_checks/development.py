@@ -1,0 +1,202 @@
+"""Checks 9 and 10: link ratios, their averages and products, and the selections among them."""
+
+import math
+import operator
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import pairwise, product
+from statistics import median
+
+import numpy as np
+
+from xl_actuary.development.factors import Average, Averaging, development_factors
+from xl_actuary.development.triangle import Triangle
+from xl_actuary.review.actuarial_checks.rules import same
+from xl_actuary.review.audit import Audit, Reading, Tie
+from xl_actuary.review.blocks.labels import says, window_of
+from xl_actuary.review.blocks.mapping import Block
+from xl_actuary.review.reading import Ref
+
+_WITHOUT_EXTREMES = (
+    r"hi(?:gh(?:est)?)? (?:and )?lo(?:w(?:est)?)?|xhl|xhilo|medial|olympic|trimmed|excluding (?:h l|max|min)|\d of \d"
+)
+
+
+def check_development(audit: Audit) -> None:
+    mapping = audit.mapping
+    for links in mapping.all("link_ratios"):
+        readings = (
+            Reading("the triangle", list(_link_ties(links, other))) for other in mapping.near(links, "triangle")
+        )
+        audit.compare(9, "The link ratio", readings, None)
+    for average in mapping.all("average_factor"):
+        audit.compare(9, f'The average "{average.label}"', _average_readings(audit, average), None)
+    for cumulative in mapping.all("cumulative_factor"):
+        audit.compare(9, "The factor to ultimate", _product_readings(audit, cumulative), None)
+    for factors in mapping.all("development_factor"):
+        audit.compare(9, "The year's development factor", _age_readings(audit, factors), None)
+        _check_like_with_like(audit, factors)
+    for loss in mapping.all("loss"):
+        if mapping.beside(loss, "development_factor"):
+            diagonals = (
+                [Tie(loss.at(key), row[-1:], same) for key, row in other.rows.items()]
+                for other in mapping.near(loss, "triangle")
+            )
+            audit.compare(
+                9, "The year's loss", (Reading("the triangle's latest diagonal", ties) for ties in diagonals), None
+            )
+
+
+def _link_ties(links: Block, triangle: Block) -> Iterator[Tie]:
+    for origin, ratios in links.rows.items():
+        ratios = ratios[1:] if links.book.number(ratios[0]) is None else ratios
+        for ratio, (start, end) in zip(ratios, pairwise(triangle.rows.get(origin, [])), strict=False):
+            yield Tie(ratio, [end, start], operator.truediv)
+
+
+def _average_readings(audit: Audit, target: Block) -> Iterator[Reading]:
+    label, mapping = target.label, audit.mapping
+    kinds: list[Average] = ["volume", "simple"]
+    if says(label, "volume|weighted|simple|straight|arithmetic|geometric"):
+        kinds = ["geometric" if says(label, "geometric") else "volume" if says(label, "volume|weighted") else "simple"]
+    trimmed, latest = says(label, _WITHOUT_EXTREMES), window_of(label)
+    for kind, source in product(kinds, [*mapping.near(target, "link_ratios"), *mapping.near(target, "triangle")]):
+        from_ratios = source.entry.role == "link_ratios"
+        if from_ratios and kind == "volume":
+            continue
+        # Filers differ on whether to drop the high and the low of only three or four ratios.
+        for fewest in (3, 4, 5) if trimmed else (math.inf,):
+            ties = []
+            for step, cell in enumerate(target.by_age):
+                reach = step + 1 + (not from_ratios)
+                rows = [row[step:reach] for row in source.rows.values() if len(row) >= reach][-(latest or 0) :]
+                drop = int(len(rows) >= fewest)
+                if rows and (drop or not trimmed):
+                    averaging = None if says(label, "median") else Averaging(kind, None, drop, drop)
+                    ties.append(Tie(cell, [c for row in rows for c in row], partial(_average, averaging, from_ratios)))
+            yield Reading("the link ratios" if from_ratios else "the triangle", ties)
+
+
+def _average(averaging: Averaging | None, from_ratios: bool, *numbers: float) -> float:
+    pairs = np.column_stack([np.ones(len(numbers)), numbers]) if from_ratios else np.reshape(numbers, (-1, 2))
+    if averaging is None:
+        return float(np.median(pairs[:, 1] / pairs[:, 0]))
+    return float(development_factors(Triangle.of(pairs), averaging).values[0])
+
+
+def _product_readings(audit: Audit, target: Block) -> Iterator[Reading]:
+    filled = [cell for cell in target.by_age if audit.book.number(cell) is not None]
+    tails = [block.cell for block in audit.mapping.near(target, "tail")[:1]]
+    for selected in audit.mapping.near(target, "selected_factor") or audit.mapping.near(target, "average_factor"):
+        steps = selected.by_age
+        ties = [
+            Tie(cell, [step, later], operator.mul) for (cell, later), step in zip(pairwise(filled), steps, strict=False)
+        ]
+        last = steps[len(filled) - 1 : len(filled)]
+        for ending in ([*last, *tails], last, []):
+            final = [Tie(filled[-1], ending, _multiply)] if ending else []
+            if all(item.holds() for item in audit.comparable(final)) or (tails and ending == last):
+                yield Reading("the selected factors", ties + final)
+
+
+def _multiply(*numbers: float) -> float:
+    return math.prod(numbers)
+
+
+def _age_readings(audit: Audit, target: Block) -> Iterator[Reading]:
+    mapping = audit.mapping
+    patterns = [(block, False) for block in mapping.near(target, "cumulative_factor")]
+    patterns = patterns or [(block, True) for block in mapping.near(target, "selected_factor")]
+    tails = [block.cell for block in mapping.near(target, "tail")[:1]]
+    for (pattern, by_step), triangle, shift in product(patterns, mapping.near(target, "triangle"), (0, 1, -1)):
+        cells = [cell for cell in pattern.by_age if audit.book.number(cell) is not None]
+        ties = []
+        for origin, row in triangle.rows.items():
+            if 0 <= (age := len(row) - 1 + shift) < len(cells):
+                ties.append(Tie(target.at(origin), [*cells[age:], *tails] if by_step else [cells[age]], _multiply))
+        mistake = f"each year takes the factor of the {'next' if shift > 0 else 'previous'} age" if shift else ""
+        if not shift or len(audit.comparable(ties)) > 2:
+            yield Reading(f"the factor for its age at {pattern.cell}", ties, mistake)
+
+
+def _check_like_with_like(audit: Audit, factors: Block) -> None:
+    """Paid losses take paid factors. The factors' kind is in their own label, or in that of the only triangle."""
+    triangles = audit.mapping.all("triangle")
+    theirs = _basis(factors.label) or (_basis(triangles[0].label) if len(triangles) == 1 else "")
+    losses = {_basis(loss.label) for loss in audit.mapping.beside(factors, "loss")}
+    if theirs and losses and theirs not in losses and "" not in losses:
+        audit.flag(9, "warning", factors.cells, f"Factors from {theirs} losses are applied to {losses.pop()} losses.")
+
+
+def _basis(label: str) -> str:
+    paid, reported = says(label, "paid(?! alae)"), says(label, "reported|incurred|case")
+    return "" if paid == reported else "paid" if paid else "reported"
+
+
+def check_selections(audit: Audit) -> None:
+    for selected in audit.mapping.all("selected_factor"):
+        averages = _shown_with(audit, selected, "average_factor")
+        shown = averages + _shown_with(audit, selected, "benchmark_factor")
+        sides = []
+        for step, cell in enumerate(selected.by_age):
+            own, middle, others = audit.book.number(cell), _at(audit, averages, step), _at(audit, shown, step)
+            if own is None or len(others) < 2:
+                continue
+            audit.tested[10] += 1
+            values = list(others.values())
+            rounding = 2 * audit.book.rounding(cell)
+            equal = [other for other, number in others.items() if abs(number - own) <= rounding]
+            audit.comparisons += audit.comparable([Tie(cell, equal[:1], same)] if equal else [])
+            nearest = min(max(own, min(values)), max(values))
+            if abs(own - nearest) > audit.thresholds.factor_margin + rounding:
+                message = f"The selection lies outside the averages shown, {min(values):.3f} to {max(values):.3f}."
+                # To select no further development is usual where the averages are close to 1 or under it.
+                audit.flag(10, "info" if own == 1 and nearest < 1.01 else "warning", [cell], message, nearest)
+            if middle and abs(own - (centre := median(middle.values()))) > rounding:
+                sides.append((own > centre, cell, centre, bool(equal)))
+        if len(sides) >= audit.thresholds.leaning_selections and len({side[0] for side in sides}) == 1:
+            side = "above" if sides[0][0] else "below"
+            message = f"{len(sides)} selections lie {side} the median of the averages, and none on the other side."
+            audit.flag(
+                10,
+                "info" if all(is_average for *_, is_average in sides) else "warning",
+                [cell for _, cell, *_ in sides],
+                message,
+            )
+            audit.flags[-1].corrections = {cell: centre for _, cell, centre, _ in sides}
+        _check_tail(audit, selected, averages)
+
+
+def _shown_with(audit: Audit, selected: Block, role: str) -> list[Block]:
+    """The blocks for which these are the nearest selections."""
+    mapping = audit.mapping
+    in_line = [
+        b
+        for b in mapping.all(role)
+        if b.cell.sheet == selected.cell.sheet
+        and (b.cell.row == selected.cell.row or b.cell.column == selected.cell.column)
+    ]
+    rivals = [other for other in mapping.all("selected_factor") if other.cell.sheet == selected.cell.sheet]
+    return [
+        b
+        for b in in_line
+        if min((r for r in rivals if r.cell >= b.cell), key=lambda r: r.cell, default=selected) is selected
+    ]
+
+
+def _at(audit: Audit, blocks: Sequence[Block], step: int) -> dict[Ref, float]:
+    cells = [cell for block in blocks for cell in block.by_age[step : step + 1]]
+    return {cell: number for cell in cells if (number := audit.book.number(cell)) is not None}
+
+
+def _check_tail(audit: Audit, selected: Block, averages: list[Block]) -> None:
+    observed = [list(found.values()) for step in range(len(selected.cells)) if (found := _at(audit, averages, step))]
+    beyond = [cell for cell in selected.by_age[len(observed) :] if audit.book.number(cell) is not None]
+    tails = beyond[-1:] or [block.cell for block in audit.mapping.near(selected, "tail")[:1]]
+    if not observed or not tails:
+        return
+    tail, last = audit.book.number(tails[0]) or 1.0, max(observed[-1])
+    supported = 1 + audit.thresholds.tail_margin + audit.thresholds.tail_multiple * max(last - 1, 0)
+    if tail > supported:
+        message = f"A tail of {tail:.3f} needs support: the last development observed is {last:.3f}."
+        audit.flag(10, "warning", tails, message, max(last, 1.0))

@@ -1,0 +1,187 @@
+"""Check 12: trend periods follow from the dates, and trend factors from the periods."""
+
+import datetime as dt
+import math
+import operator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import permutations, product
+
+from xl_actuary.cells.date_text import serial
+from xl_actuary.pricing.ratemaking import Periods, as_dates, trend_factors
+from xl_actuary.review.actuarial_checks.terms import months_in_force, stated_term
+from xl_actuary.review.audit import Audit, Reading, Tie
+from xl_actuary.review.blocks.labels import as_date, says
+from xl_actuary.review.blocks.mapping import Block
+from xl_actuary.review.findings import Severity
+
+_YEARS_ALLOWANCE, _DAYS_ALLOWANCE = 0.01, 3.0
+
+
+@dataclass(frozen=True)
+class _Timing:
+    """One way of dating the experience and the future: the average dates are `lag` after mid-year, and `future`."""
+
+    lag: float
+    future: float
+    source: str
+    mistake: str = ""
+
+    def years(self, start: float) -> float:
+        return self.future - (start + 0.5 + self.lag)
+
+
+def check_periods(audit: Audit) -> None:
+    mapping = audit.mapping
+    for side, role in (("loss", "future_accident_date"), ("premium", "future_written_date")):
+        for target in mapping.all(role):
+            cells = list(target.by_key.values()) or target.cells
+            readings = (
+                Reading(
+                    t.source, [Tie(cell, [], partial(_serial, t.future), _DAYS_ALLOWANCE) for cell in cells], t.mistake
+                )
+                for t in _timings(audit, target, side)
+            )
+            audit.compare(12, "The future average date", readings, "warning")
+        seen: set[Block] = set()
+        for first in mapping.all(f"{side}_trend_years"):
+            if first not in seen and first.by_period:
+                steps = [first, *mapping.beside(first, first.entry.role)]
+                seen.update(steps)
+                _check_lengths(audit, steps, side)
+        for target in mapping.all(f"{side}_trend_factor"):
+            if target.by_period:
+                audit.compare(
+                    12, "The trend factor", _factor_readings(audit, target, side), _doubt(audit, target, side)
+                )
+
+
+def _serial(time: float) -> float:
+    return serial(dt.date.fromisoformat(str(as_dates(time))))
+
+
+def _timings(audit: Audit, block: Block, side: str) -> Iterator[_Timing]:
+    term = stated_term(audit, block)
+    dates = [other for other in audit.mapping.near(block, "effective_date") if 10_000 < other.numbers[0] < 80_000]
+    terms = (
+        [(term, ""), (18 - term, "wrong")]
+        if term in (6, 12)
+        else [(months, "") for months in ([term] if term else [12.0, 6.0])]
+    )
+    for date, (months, wrong), in_force in product(dates, terms, months_in_force(audit, block)):
+        effective, periods = as_date(date.numbers[0]), Periods([2000], months)
+        source = f"rates effective {effective} for {in_force:g} months, on {months:g}-month policies"
+        mistake = f"it is right for {months:g}-month policies, but the stated term is {term:g} months" if wrong else ""
+        written, accident = periods.future_written(effective, in_force), periods.future_accident(effective, in_force)
+        half = periods.term / 2
+        # By accident year, then by policy year. Premium may be dated as written or as earned.
+        for lag, future in [(0, accident), (half, accident)] if side == "loss" else [(-half, written), (0, written)]:
+            if not (wrong and lag > 0):
+                yield _Timing(lag, future, source, mistake)
+        if side == "loss" and not wrong:
+            yield _Timing(0, written, source, "it runs to the average written date, not the average accident date")
+            yield _Timing(
+                0, written - in_force / 24, source, "it runs to the effective date, not the average accident date"
+            )
+
+
+def _check_lengths(audit: Audit, steps: list[Block], side: str) -> None:
+    """Steps that meet without gap or overlap add up to the whole period."""
+    *earlier, last = steps
+    unit = 12 if says(last.label, "month") else 1
+    # A first step that is a ratio of averages ends at the latest data, and has no length of its own.
+    constant = not earlier and len(set(last.numbers)) == 1
+    ends = _latest_midpoints(audit, last)
+
+    def readings() -> Iterator[Reading]:
+        for timing, before in product(_timings(audit, last, side), [earlier, []] if earlier else [[]]):
+            for end in ends if constant else [None]:
+                ties = [
+                    Tie(
+                        cell,
+                        [step.at(start) for step in before],
+                        partial(_rest, unit * (timing.years(start) if end is None else timing.future - end)),
+                        unit * _YEARS_ALLOWANCE,
+                    )
+                    for start, cell in last.by_period.items()
+                ]
+                yield Reading(
+                    timing.source + (", without gap or overlap between the steps" if before else ""),
+                    ties,
+                    timing.mistake,
+                )
+
+    audit.compare(12, "The trend period", readings(), None if constant or not stated_term(audit, last) else "warning")
+
+
+def _rest(whole: float, *earlier: float) -> float:
+    return whole - sum(earlier)
+
+
+def _latest_midpoints(audit: Audit, block: Block) -> list[float]:
+    """Where a first step may end: in the middle of the latest year of the experience or of the trend data."""
+    blocks = [block, *audit.mapping.all("pure_premium", "average_premium", "severity")]
+    return list(dict.fromkeys(max(other.by_period) + 0.5 for other in blocks if other.by_period))
+
+
+def _factor_readings(audit: Audit, target: Block, side: str) -> Iterator[Reading]:
+    mapping = audit.mapping
+    trends = mapping.near(target, f"{side}_trend") or mapping.near(target, "trend")
+    lengths = mapping.beside(target, f"{side}_trend_years", "trend_years")
+    shown = mapping.beside(target, target.entry.role)
+
+    def reading(source: str, blocks: tuple[Block, ...], compute: Callable[..., float], mistake: str = "") -> Reading:
+        ties = [
+            Tie(cell, [block.at(start) for block in blocks], partial(compute, start), 2e-4)
+            for start, cell in target.by_period.items()
+        ]
+        return Reading(source, ties, mistake)
+
+    for pair in permutations([other for other in shown if other.cell < target.cell], 2):
+        yield reading("its two steps", pair, lambda _, first, second: first * second)
+    for earned, written in product(mapping.beside(target, "average_premium"), mapping.all("average_premium")[:9]):
+        ties = [
+            Tie(cell, [*list(written.by_period.values())[-1:], earned.at(start)], operator.truediv)
+            for start, cell in target.by_period.items()
+        ]
+        yield Reading("the latest average premium over the year's", ties)
+    for count in (1, 2):
+        for rates, spans in product(product(trends, repeat=count), permutations(lengths, count)):
+            units = [12 if says(span.label, "month") else 1 for span in spans]
+            yield reading("the trend and its period", (*rates, *spans), partial(_compounded, units))
+    # Where another exhibit shows the periods, these factors are its copies and are compared with it instead.
+    for timing in _timings(audit, target, side) if not lengths and not _is_copy(audit, target) else ():
+        for trend in trends:
+            yield reading(
+                f"the trend and {timing.source}", (trend,), partial(_stepped, timing, timing.future), timing.mistake
+            )
+        for pair, end in product(permutations(trends, 2), _latest_midpoints(audit, target)):
+            yield reading(f"the two trends and {timing.source}", pair, partial(_stepped, timing, end), timing.mistake)
+
+
+def _is_copy(audit: Audit, target: Block) -> bool:
+    others = [
+        other
+        for other in audit.mapping.all(target.entry.role)
+        if audit.mapping.beside(other, target.entry.role.replace("factor", "years"))
+    ]
+    return any(sum(other.number(key) == target.number(key) for key in target.by_key) > 1 for other in others)
+
+
+def _compounded(units: list[int], _: float, *numbers: float) -> float:
+    rates, spans = numbers[: len(units)], numbers[len(units) :]
+    return math.prod(
+        float(trend_factors(0, span / unit, rate)) for rate, span, unit in zip(rates, spans, units, strict=True)
+    )
+
+
+def _stepped(timing: _Timing, turn: float, start: float, past: float, future: float = 0.0) -> float:
+    return float(trend_factors(start + 0.5 + timing.lag, turn, past) * trend_factors(turn, timing.future, future))
+
+
+def _doubt(audit: Audit, target: Block, side: str) -> Severity | None:
+    """A factor that matches no reading is reported only where its table leaves no other way to make it."""
+    mapping = audit.mapping
+    alone = not mapping.beside(target, target.entry.role) and mapping.beside(target, f"{side}_trend_years")
+    return "warning" if alone and side == "loss" and not mapping.all("frequency_trend", "severity_trend") else None

@@ -1,0 +1,132 @@
+"""Check 14: each table's own arithmetic, and that every factor is applied year by year, once."""
+
+from collections.abc import Iterator
+
+from xl_actuary.review.actuarial_checks.arithmetic import Column, Relation, explain
+from xl_actuary.review.audit import Audit, Reading, Tie
+from xl_actuary.review.blocks.labels import age_of, is_judgment
+from xl_actuary.review.blocks.mapping import Block
+from xl_actuary.review.blocks.tables import Line, Table
+from xl_actuary.review.reading import Ref
+
+_FACTORS = {
+    "projected_premium": ("onlevel_factor", "premium_trend_factor"),
+    "projected_loss": ("development_factor", "loss_trend_factor", "lae_factor", "catastrophe_factor"),
+}
+_LOADS = ("lae_factor", "catastrophe_factor")
+_HOLDING = {"onlevel_factor": ("onlevel_premium",), "development_factor": ("ultimate_loss",)}
+_TREND_DATA = ("frequency", "severity", "pure_premium", "average_premium")
+_MOST_LINES = 300
+
+
+def check_projection(audit: Audit) -> None:
+    roles = {Ref.all_of(entry.cells.part())[0]: entry.role for entry in audit.mapping.entries if entry.keys}
+    relations: dict[Ref, Relation] = {}
+    budget = _MOST_LINES
+    # The tables with roles come first, should there be too many to search.
+    for table in sorted(audit.layout.tables, key=lambda table: not any(line.cells[0] in roles for line in table.lines)):
+        if _is_searchable(audit, table, roles) and (budget := budget - len(table.lines)) >= 0:
+            relations |= dict(_relate(audit, table, roles))
+    if budget < 0:
+        audit.skip(14, f"Only the first {_MOST_LINES} columns of tables were searched for their arithmetic.")
+    for role, factors in _FACTORS.items():
+        for target in audit.mapping.all(role):
+            if target.cell in relations:
+                _check_once_each(audit, target, factors, relations)
+    for block in audit.mapping.all("development_factor", "loss_trend_factor"):
+        level = len(block.numbers) > 2 and len(set(block.numbers)) == 1 and block.numbers[0] != 1
+        alone = not audit.mapping.beside(block, block.entry.role, "trend_factor")
+        if level and alone and audit.mapping.beside(block, "projected_loss", "ultimate_loss"):
+            audit.flag(14, "warning", block.cells, f'Every year takes the same "{block.label}", whatever its age.')
+
+
+def _is_searchable(audit: Audit, table: Table, roles: dict[Ref, str]) -> bool:
+    """Not a triangle. A table without roles is searched only if typed, as formulas speak for themselves."""
+    if (
+        len(table.rows) < 3
+        or len(table.lines) < 3
+        or sum(age_of(audit.book.value(line.head)) is not None for line in table.lines) > 1
+    ):
+        return False
+    return any(line.cells[0] in roles for line in table.lines) or all(
+        audit.book.is_typed(line.cells[0]) for line in table.lines
+    )
+
+
+def _relate(audit: Audit, table: Table, roles: dict[Ref, str]) -> Iterator[tuple[Ref, Relation]]:
+    book = audit.book
+    columns = [Column.of(book, line.label, line.cells) for line in table.lines]
+    single = [block for block in audit.mapping.all(*_LOADS) if not block.entry.keys]
+    single.sort(key=lambda block: block.cell.sheet != table.view.sheet.name)
+    loads = [Column.of(book, block.label, [block.cell] * len(table.rows)) for block in single[:2]]
+    for index, line in enumerate(table.lines):
+        role = roles.get(line.cells[0], "")
+        relation = explain(columns[index], columns[:index], loads if role.endswith("loss") else ())
+        if relation is None:
+            continue
+        ties = [
+            Tie(cell, [operand.cells[row] for operand in relation.operands], relation.compute)
+            for row, cell in enumerate(line.cells)
+        ]
+        if relation.sign == "÷" and (total := _total_tie(table, line, relation)):
+            ties += (
+                [total]
+                if (role == "loss_ratio" and not audit.mapping.all("weight"))
+                or all(item.holds() for item in audit.comparable([total]))
+                else []
+            )
+        judged = is_judgment(line.label) or (not role and not all(map(book.is_typed, line.cells)))
+        if judged:
+            audit.comparisons += [item for item in audit.comparable(ties) if item.holds()]
+        else:
+            before = len(audit.flags)
+            audit.compare(
+                11 if role in _TREND_DATA else 14,
+                f'"{line.label}"',
+                [Reading(f"{relation}, as in the other rows", ties)],
+                None,
+            )
+            for flag in audit.flags[before:] if not role else ():
+                flag.severity = "warning"
+        yield line.cells[0], relation
+
+
+def _total_tie(table: Table, line: Line, relation: Relation) -> Tie | None:
+    totals = {other.cells[0]: other.total for other in table.lines}
+    return (
+        Tie(line.total, [totals.get(operand.cells[0]) for operand in relation.operands], relation.compute)
+        if line.total
+        else None
+    )
+
+
+def _ingredients(cell: Ref, relations: dict[Ref, Relation]) -> list[Ref]:
+    """The first cells of all that is multiplied into a line, as often as each is."""
+    relation = relations.get(cell)
+    if relation is None or relation.sign == "÷":
+        return []
+    return [
+        found
+        for operand in relation.operands
+        for found in (operand.cells[0], *_ingredients(operand.cells[0], relations))
+    ]
+
+
+def _check_once_each(audit: Audit, target: Block, roles: tuple[str, ...], relations: dict[Ref, Relation]) -> None:
+    mapping, relation = audit.mapping, relations[target.cell]
+    later = [other for other in mapping.beside(target, target.entry.role) if other.cell > target.cell]
+    if relation.sign != "×" or later:
+        return
+    used = _ingredients(target.cell, relations)
+    loads = [block for block in mapping.all(*_LOADS) if not block.entry.keys and block.cell in used]
+    for factor in (*mapping.beside(target, *roles), *loads):
+        times, role = used.count(factor.cell), factor.entry.role
+        matters = max(abs(number - 1) for number in factor.numbers) > 0.005
+        # The base may already hold the factor, or another line may stand for it.
+        covered = any(other.cell in used for other in mapping.beside(target, role, *_HOLDING.get(role, ())))
+        if matters and (times > 1 or (times == 0 and factor.cell < target.cell and not covered)):
+            fault = f'applies "{factor.label}" twice' if times else f'leaves out "{factor.label}"'
+            message = f'"{target.label}" {fault}.'
+            audit.flag(15 if role in _LOADS else 14, "error", target.cells, message)
+            pairs = [(cell, target.number(key), factor.number(key)) for key, cell in target.by_key.items()]
+            audit.flags[-1].corrections = {cell: filed * by ** (1 - times) for cell, filed, by in pairs if filed and by}

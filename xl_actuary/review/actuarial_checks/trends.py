@@ -1,0 +1,116 @@
+"""Checks 11 and 13: fitted trends, selected trends against the standard fits, and the basis of the premium trend."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+from itertools import pairwise
+from statistics import median
+
+from xl_actuary.core.errors import ActuarialError
+from xl_actuary.pricing.trend import Selector, exponential_trend
+from xl_actuary.review.actuarial_checks.rules import Rule, apply
+from xl_actuary.review.audit import Audit, Reading, Tie
+from xl_actuary.review.blocks.labels import says, window_of
+from xl_actuary.review.blocks.mapping import Block
+
+_STANDARD_QUARTERS = (8, 12, 16, 20, 24)
+_SERIES = {
+    "frequency": "frequency",
+    "severity": "severity",
+    "pure premium": "pure_premium",
+    "premium": "average_premium",
+}
+_TRENDED = {"loss": "pure_premium", "premium": "average_premium", "frequency": "frequency", "severity": "severity"}
+
+
+def check_trends(audit: Audit) -> None:
+    parts = [Rule("frequency × severity", "frequency severity", partial(_per, scale)) for scale in (1, 100, 1000)]
+    apply(audit, 11, "pure_premium", "The pure premium", parts)
+    fits: dict[tuple[str, str], list[Block]] = {}
+    for fit in audit.mapping.all("trend_fit"):
+        fits.setdefault((fit.cell.sheet, fit.label.partition(":")[2]), []).append(fit)
+    for (_, about), group in fits.items():
+        roles = [role for word, role in _SERIES.items() if says(about, word)][:1] or list(_SERIES.values())
+        audit.compare(11, "The fitted trend", _fit_readings(audit, group, roles), None)
+    for side, role in _TRENDED.items():
+        seen = set()
+        for trend in audit.mapping.all(f"{side}_trend"):
+            if (
+                (series := audit.mapping.near(trend, role))
+                and trend.numbers[0] not in seen
+                and not says(trend.label, "indicated")
+            ):
+                seen.add(trend.numbers[0])
+                _benchmark(audit, trend, series[0])
+
+
+def _per(scale: float, frequency: float, severity: float) -> float:
+    return frequency * severity / scale
+
+
+def _points_a_year(series: Block) -> int:
+    steps = [after - before for before, after in pairwise(series.by_period)]
+    return max(round(1 / median(steps)), 1) if steps else 1
+
+
+def _fit_readings(audit: Audit, fits: list[Block], roles: list[str]) -> Iterator[Reading]:
+    for series in audit.mapping.near(fits[0], *roles):
+        cells, compute = list(series.by_period.values()), partial(_fitted, _points_a_year(series))
+        windows = {fit.cell: window_of(fit.label) or 0 for fit in fits}
+        ties = [Tie(cell, cells[-points:], compute) for cell, points in windows.items() if 2 <= points <= len(cells)]
+        yield Reading(f"an exponential fit to the data at {series.cell}", ties)
+
+
+def _fitted(per_year: int, *values: float) -> float:
+    return exponential_trend(values, per_year=per_year).trend
+
+
+def _benchmark(audit: Audit, trend: Block, series: Block) -> None:
+    corrected = {cell: value for flag in audit.flags for cell, value in flag.corrections.items()}
+    values = [corrected.get(cell) or audit.book.number(cell) or 0.0 for cell in series.by_period.values()]
+    per_year = _points_a_year(series)
+    windows = [points for quarters in _STANDARD_QUARTERS if 3 <= (points := quarters * per_year // 4) <= len(values)]
+    if not windows or min(values) <= 0:
+        return
+    audit.tested[11] += 1
+    fits = [exponential_trend(values, points, per_year).trend for points in windows]
+    listed = ", ".join(f"{fit:+.1%} on {points}" for points, fit in zip(windows, fits, strict=True))
+    with suppress(ActuarialError):  # too few points
+        fits.append(Selector(per_year=per_year).select(values).trend)
+        listed += f" points, and a Bayesian selection of {fits[-1]:+.1%}"
+    filed = trend.numbers[0]
+    nearest = min(max(filed, min(fits)), max(fits))
+    outside = abs(filed - nearest) > audit.thresholds.trend_margin
+    message = f"The trend of {filed:+.1%} is {'far from' if outside else 'near'} the standard fits: {listed}."
+    audit.flag(11, "warning" if outside else "info", [trend.cell], message, nearest)
+
+
+def check_premium_basis(audit: Audit) -> None:
+    mapping = audit.mapping
+    for series in mapping.all("average_premium"):
+        if _points_a_year(series) == 1 and not says(f"{series.cell.sheet} {series.label}", "trend"):
+            continue
+        premiums = mapping.beside(series, "premium", "onlevel_premium")
+        table = next((table for table, line in audit.layout.lines if series.cell in line.cells), None)
+        labels = " ".join([series.label, table.title if table else "", *(block.label for block in premiums)])
+        unadjusted = says(labels, "actual|historical|collected|unadjusted|not onlevel|as (?:written|charged)")
+        if says(labels, "onlevel") and not says(labels, "not onlevel"):
+            audit.tested[13] += 1
+        elif mapping.all("onlevel_factor") and (unadjusted or _is_experience_premium(audit, premiums)):
+            message = "The premium trend is measured before on-levelling, so the rate changes count twice."
+            audit.flag(13, "warning", [series.cell], message)
+        else:
+            audit.skip(13, f"The premium trend data at {series.cell} do not say whether they are at current rates.")
+
+
+def _is_experience_premium(audit: Audit, premiums: list[Block]) -> bool:
+    """Whether the trend data repeat the premium to which the on-level factors are yet to be applied."""
+    raw = [
+        other for factors in audit.mapping.all("onlevel_factor") for other in audit.mapping.beside(factors, "premium")
+    ]
+    return any(
+        sum(premium.number(key) == other.number(key) for key in other.by_key) > 2
+        for premium in premiums
+        for other in raw
+        if other is not premium
+    )

@@ -1,0 +1,181 @@
+"""The state of one review, and the one way in which a filed figure is compared with its recomputation."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from xl_actuary.core.errors import ActuarialError
+from xl_actuary.review.blocks import mapping
+from xl_actuary.review.blocks.layout import Layout
+from xl_actuary.review.findings import Severity
+from xl_actuary.review.reading import Book, Ref
+from xl_actuary.review.reading.book import stored_decimals
+from xl_actuary.review.reading.recalculation import Recalculation
+from xl_actuary.review.thresholds import Thresholds
+
+_MOST_READINGS = 400
+
+
+@dataclass(frozen=True, eq=False)
+class Tie:
+    """A cell that should follow from others. `allowance` is for rounding in steps that the filing does not show."""
+
+    target: Ref | None
+    inputs: Sequence[Ref | None]
+    compute: Callable[..., float]
+    allowance: float = 0.0
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One way in which a filer may have made some cells. With `mistake`, a way that is known to be wrong."""
+
+    source: str
+    ties: Sequence[Tie]
+    mistake: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """A tie whose cells all hold numbers."""
+
+    book: Book
+    target: Ref
+    inputs: list[Ref]
+    tie: Tie
+    rounding: float
+
+    @property
+    def filed(self) -> float:
+        return self.book.number(self.target) or 0.0
+
+    def recomputed(self, changes: Mapping[Ref, float] | None = None) -> float:
+        """NaN if the inputs give no result."""
+        changes = changes or {}
+        try:
+            result = float(self.tie.compute(*(changes.get(cell, self.book.number(cell)) for cell in self.inputs)))
+        except (ActuarialError, ArithmeticError, ValueError, TypeError):
+            return math.nan
+        return result if math.isfinite(result) else math.nan
+
+    def tolerance(self) -> float:
+        """The rounding of the result, and all that the rounding of the inputs could add."""
+        centre = self.recomputed()
+        nudged = ({cell: (self.book.number(cell) or 0) + self.book.rounding(cell)} for cell in set(self.inputs))
+        moves = [abs(self.recomputed(changes) - centre) for changes in nudged]
+        return (self.rounding + self.tie.allowance + sum(move for move in moves if move == move)) * 1.001
+
+    def holds(self, changes: Mapping[Ref, float] | None = None) -> bool:
+        gap = abs(self.recomputed(changes) - (changes or {}).get(self.target, self.filed))
+        return gap <= self.rounding or gap <= self.tolerance()
+
+
+@dataclass(eq=False)
+class Flag:
+    """A finding in the making. `corrections` are the right values, where they are known."""
+
+    check: int
+    severity: Severity
+    cell: Ref
+    message: str
+    corrections: dict[Ref, float] = field(default_factory=dict)
+    related: list[Ref] = field(default_factory=list)
+    failures: list[Comparison] = field(default_factory=list)
+    also: set[int] = field(default_factory=set)
+
+
+@dataclass
+class Audit:
+    """`comparisons` are those of the readings that fitted best: together, a model of the filing."""
+
+    book: Book
+    recalculation: Recalculation
+    layout: Layout
+    mapping: mapping.Mapping
+    thresholds: Thresholds
+    flags: list[Flag] = field(default_factory=list)
+    comparisons: list[Comparison] = field(default_factory=list)
+    tested: Counter[int] = field(default_factory=Counter)
+    gaps: dict[int, list[str]] = field(default_factory=dict)
+
+    def flag(
+        self, check: int, severity: Severity, cells: Sequence[Ref], message: str, recomputed: float | None = None
+    ) -> None:
+        """One finding, at the first of the cells that share it."""
+        corrections = {} if recomputed is None else {cells[0]: recomputed}
+        self.flags.append(Flag(check, severity, cells[0], message, corrections, list(cells[1:])))
+
+    def skip(self, check: int, reason: str) -> None:
+        """Record why some or all of a check could not be made."""
+        if reason not in self.gaps.setdefault(check, []):
+            self.gaps[check].append(reason)
+
+    def comparable(self, ties: Sequence[Tie]) -> list[Comparison]:
+        """The ties whose cells all hold numbers and give a result."""
+        number = self.book.number
+        whole = [
+            (tie.target, tie)
+            for tie in ties
+            if tie.target and all(c and number(c) is not None for c in (tie.target, *tie.inputs))
+        ]
+        # A line may be rounded to fewer digits than its format shows.
+        kept = max((stored_decimals(number(target) or 0) for target, _ in whole), default=0)
+        least = (
+            0.5 * 10.0**-kept
+            if kept >= 3 or (len(whole) > 2 and all(abs(number(t) or 0) > 20 for t, _ in whole))
+            else 0.0
+        )
+        found = [
+            Comparison(self.book, target, list(filter(None, tie.inputs)), tie, max(self.book.rounding(target), least))
+            for target, tie in whole
+        ]
+        return [item for item in found if not math.isnan(item.recomputed())]
+
+    def compare(
+        self, check: int, what: str, readings: Iterable[Reading], unmatched: Severity | None = "warning"
+    ) -> Reading | None:
+        """Judge some cells by the reading that suits them best, and give it if it holds for most.
+
+        Cells that break a rule which the rest obey are errors, and so are cells that fit a known mistake. If no
+        reading fits, the filing may only have been misunderstood: that is `unmatched`, or with None not checked.
+        """
+        best: tuple[Reading, list[Comparison], list[Comparison]] | None = None
+        mistake, score = "", -math.inf
+        for reading, _ in zip(readings, range(_MOST_READINGS), strict=False):
+            items = self.comparable(reading.ties)
+            failures = [item for item in items if not item.holds()]
+            fit = (len(items) - len(failures)) / (len(items) + 1)
+            if items and reading.mistake:
+                mistake = mistake or ("" if failures else reading.mistake)
+            elif items and fit > score:
+                best, score = (reading, items, failures), fit
+                if not failures and len(items) == len(reading.ties):
+                    break
+        if best is None:
+            return None
+        reading, items, failures = best
+        agreeing = [item for item in items if item not in failures]
+        # Agreement means little where the figures are 0 or 1, as many are under any reading.
+        telling = sum(item.filed not in (0, 1) for item in agreeing)
+        mostly = not failures or (telling >= 2 and len(agreeing) > len(failures))
+        if mistake and failures:
+            self.fail(check, "error", f"{what}: {mistake}.", failures)
+        elif mostly:
+            for item in failures:
+                self.fail(check, "error", f"{what} does not follow from {reading.source}.", [item])
+        elif unmatched:
+            self.fail(check, unmatched, f"{what} does not follow from {reading.source}.", failures)
+        else:
+            self.skip(check, f"{what} at {items[0].target} was made in a way that could not be followed.")
+            return None
+        self.tested[check] += len(items)
+        self.comparisons += items
+        return reading if mostly else None
+
+    def fail(self, check: int, severity: Severity, message: str, failures: list[Comparison]) -> None:
+        corrections = {item.target: item.recomputed() for item in failures}
+        first, *rest = corrections
+        self.flags.append(Flag(check, severity, first, message, corrections, rest, failures))

@@ -1,0 +1,116 @@
+"""Everything that has a shape in a workbook: its tables, and the single figures that stand beside a label."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby, islice
+
+from xl_actuary.review.blocks.labels import TAG, age_of, says, tag_of
+from xl_actuary.review.blocks.tables import Line, Table, View, find_tables
+from xl_actuary.review.reading import Book, Position, Ref
+
+_MOST_FIGURES, _LONGEST_LIST, _MOST_LABELS = 12, 120, 4_000
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A number with the label of its line, and the header over it if the line has several."""
+
+    cell: Ref
+    label: str
+    header: str = ""
+
+    @property
+    def tag(self) -> str:
+        return tag_of(self.label)
+
+
+@dataclass
+class Layout:
+    tables: list[Table]
+    figures: list[Figure]
+
+    @classmethod
+    def of(cls, book: Book) -> Layout:
+        layout = cls([], [])
+        for sheet in book.sheets.values():
+            upright, turned = View(sheet, False), View(sheet, True)
+            tables = find_tables([upright, turned])
+            taken = {cell for table in tables if table.kind != "name" for cell in _cells(table, book)}
+            for view in (upright, turned):
+                figures = [figure for figure in _figures(view) if figure.cell not in taken]
+                taken |= {figure.cell for figure in figures}
+                layout.figures += sorted(figures, key=lambda figure: figure.cell)
+            layout.tables += tables
+        return layout
+
+    @cached_property
+    def lines(self) -> list[tuple[Table, Line]]:
+        return [(table, line) for table in self.tables for line in table.lines]
+
+
+def _cells(table: Table, book: Book) -> Iterator[Ref]:
+    """A lone figure under a table's first key is not a line of that table."""
+    yield from table.keys
+    for line in table.lines:
+        if age_of(book.value(line.head)) is not None or sum(book.value(cell) is not None for cell in line.cells) > 1:
+            yield from line.cells
+
+
+def _label_cells(view: View) -> Iterator[Position]:
+    """The cells with words in them, but for the keys of a long listing."""
+    cells = sorted(
+        at[::-1] for at, value in view.values.items() if isinstance(value, str) and any(map(str.isalpha, value))
+    )
+    runs = (list(run) for _, run in groupby(enumerate(cells), lambda item: (item[1][0], item[1][1] - item[0])))
+    return islice(
+        ((row, column) for run in runs if len(run) <= _LONGEST_LIST for _, (column, row) in run), _MOST_LABELS
+    )
+
+
+def _figures(view: View) -> Iterator[Figure]:
+    for row, column in _label_cells(view):
+        label, columns = view.text(row, column), _beside(view, row, column)
+        if not label or not columns or len(columns) > (1 if view.turned else _MOST_FIGURES):
+            continue
+        if not tag_of(label) and (tag := _tag_before(view, row, column)):
+            label = f"({tag}) {label}"
+        headers = {near: _header(view, row, near) for near in columns}
+        chosen = [near for near in columns if says(headers[near], "selected")] or columns
+        for near in chosen:
+            yield Figure(view.ref(row, near), label, headers[near] if len(columns) > 1 else "")
+
+
+def _beside(view: View, row: int, column: int) -> list[int]:
+    """The figures after a label, past any line number or formula, up to the next label."""
+    found: list[int] = []
+    label = view.text(row, column)
+    if label.startswith("=") or (TAG.match(label) and not tag_of(label)):  # a formula, and not a label
+        return found
+    for near in range(column + 1, column + _MOST_FIGURES + 9):
+        text = view.text(row, near)
+        if view.is_figure(row, near):
+            found.append(near)
+        elif (text and (found or any(map(str.isalpha, TAG.sub("", text).replace("x", ""))))) or near - (
+            found[-1] if found else column
+        ) > (1 if view.turned else 2 if found else 7):
+            break
+    return found
+
+
+def _tag_before(view: View, row: int, column: int) -> str:
+    before = view.values.get((row, column - 1))
+    if isinstance(before, float):
+        return f"{abs(before):.0f}" if before % 1 == 0 and 0 < abs(before) < 100 else ""
+    return tag_of(before) if isinstance(before, str) and len(before) < 7 else ""
+
+
+def _header(view: View, row: int, column: int) -> str:
+    for above in range(row - 1, max(row - 40, 0), -1):
+        if text := view.text(above, column):
+            return text
+        if (year := view.period(above, column)) and view.values[above, column] == year:
+            return f"{year:.0f}"
+    return ""

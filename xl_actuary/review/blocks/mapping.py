@@ -1,0 +1,157 @@
+"""Which cells play which role. The actuarial checks know a filing only through this, so a reviewer can correct it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TypeAlias
+
+from xl_actuary.hosts.areas import Area
+from xl_actuary.review.blocks.labels import age_of, period_of
+from xl_actuary.review.reading import Book, Ref
+
+Key: TypeAlias = float | str
+_MOST_CANDIDATES = 3
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One row of the mapping sheet. `keys` label the cells one for one; a triangle has `ages` the other way."""
+
+    role: str
+    cells: Area
+    label: str = ""
+    keys: Area | None = None
+    ages: Area | None = None
+    total: Area | None = None
+
+
+@dataclass(eq=False)
+class Block:
+    """An entry with its cells looked up."""
+
+    entry: Entry
+    book: Book
+
+    @property
+    def label(self) -> str:
+        return self.entry.label
+
+    @property
+    def total(self) -> Ref | None:
+        return Ref.all_of(self.entry.total)[0] if self.entry.total else None
+
+    @cached_property
+    def cells(self) -> list[Ref]:
+        return Ref.all_of(self.entry.cells)
+
+    @property
+    def cell(self) -> Ref:
+        return self.cells[0]
+
+    @cached_property
+    def key_cells(self) -> list[Ref]:
+        return Ref.all_of(self.entry.keys) if self.entry.keys else []
+
+    @cached_property
+    def keys(self) -> list[Key]:
+        """The start of each period, or else each key as it stands."""
+        values = [(self.book.value(cell), self.book.is_date(cell)) for cell in self.key_cells]
+        return [
+            period_of(value, dated) or (value if isinstance(value, float) else str(value)) for value, dated in values
+        ]
+
+    @cached_property
+    def by_key(self) -> dict[Key, Ref]:
+        """The cells that hold a number. A key that is repeated is left out, as it identifies none."""
+        pairs = zip(self.keys, self.cells, strict=False)
+        return {key: cell for key, cell in pairs if self.book.number(cell) is not None and self.keys.count(key) == 1}
+
+    @cached_property
+    def by_period(self) -> dict[float, Ref]:
+        """Oldest first."""
+        return dict(sorted((key, cell) for key, cell in self.by_key.items() if isinstance(key, float) and key > 1900))
+
+    @cached_property
+    def by_age(self) -> list[Ref]:
+        """Youngest first."""
+        ages = [age_of(self.book.value(cell)) for cell in self.key_cells]
+        return self.cells[::-1] if len(ages) > 1 and (ages[0] or 0) > (ages[-1] or 9999) else self.cells
+
+    @cached_property
+    def rows(self) -> dict[Key, list[Ref]]:
+        """A triangle's cells for each origin, oldest first, up to its latest number."""
+        found = {}
+        down = self.entry.keys is not None and self.entry.keys.width == 1
+        for key, origin in zip(self.keys, self.key_cells, strict=True):
+            cells = [cell for cell in self.cells if (cell.row == origin.row if down else cell.column == origin.column)]
+            while cells and not self.book.number(cells[-1]):
+                cells.pop()
+            if cells and self.keys.count(key) == 1:
+                found[key] = cells
+        return dict(sorted(found.items(), key=lambda item: str(item[0])))
+
+    def at(self, key: Key) -> Ref | None:
+        """The cell for a key. A single figure serves for every key."""
+        return self.by_key.get(key) if self.entry.keys else self.cell
+
+    def number(self, key: Key = "") -> float | None:
+        return self.book.number(cell) if (cell := self.at(key)) else None
+
+    @property
+    def numbers(self) -> list[float]:
+        return [number for cell in self.cells if (number := self.book.number(cell)) is not None]
+
+
+@dataclass
+class Mapping:
+    book: Book
+    entries: list[Entry]
+    _blocks: dict[str, list[Block]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for entry in self.entries:
+            block = Block(entry, self.book)
+            if block.numbers:
+                self._blocks.setdefault(entry.role, []).append(block)
+
+    def all(self, *roles: str) -> list[Block]:
+        return [block for role in roles for block in self._blocks.get(role, [])]
+
+    def near(self, block: Block, *roles: str) -> list[Block]:
+        """The few blocks of some roles that most likely go with another, the likeliest first."""
+        others = (other for other in self.all(*roles) if other is not block)
+        return sorted(others, key=lambda other: self._distance(block, other))[:_MOST_CANDIDATES]
+
+    def beside(self, block: Block, *roles: str) -> list[Block]:
+        """The blocks of some roles in the same table as another."""
+        keys = block.entry.keys
+        return [other for other in self.all(*roles) if keys and other.entry.keys == keys and other is not block]
+
+    def is_single(self) -> bool:
+        """Whether the filing has one indication, so that a name means one thing throughout."""
+        return len({round(block.numbers[0], 2) for block in self.all("indicated_change")}) == 1
+
+    def _distance(self, block: Block, other: Block) -> tuple[float, ...]:
+        here, there = block.cell, other.cell
+        if here.sheet != there.sheet:
+            order = list(self.book.sheets)
+            shared = set(here.sheet.lower().split()) & set(there.sheet.lower().split())
+            return 3, -len(shared), abs(order.index(here.sheet) - order.index(there.sheet))
+        if block.entry.keys and block.entry.keys == other.entry.keys:
+            return 0, abs(here.row - there.row) + abs(here.column - there.column)
+        in_line = here.column == there.column or here.row == there.row
+        # What a figure is made from usually comes before it.
+        return 2 - in_line, abs(here.row - there.row) * (3 if there.row > here.row else 1) + abs(
+            here.column - there.column
+        )
+
+
+def distinct(entries: Iterable[Entry]) -> Iterator[Entry]:
+    """Without the entries that give a role to cells that already have it."""
+    seen = set()
+    for entry in entries:
+        if (mark := (entry.role, entry.cells.part())) not in seen:
+            seen.add(mark)
+            yield entry

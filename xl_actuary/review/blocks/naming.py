@@ -1,0 +1,124 @@
+"""Giving roles to the tables and figures of a layout."""
+
+import re
+from collections.abc import Iterator, Sequence
+from statistics import median
+
+from xl_actuary.hosts.areas import Area
+from xl_actuary.review.blocks import vocabulary
+from xl_actuary.review.blocks.labels import TAIL, age_of, says, window_of, words
+from xl_actuary.review.blocks.layout import Figure, Layout
+from xl_actuary.review.blocks.mapping import Entry, distinct
+from xl_actuary.review.blocks.tables import Line, Table, title_above
+from xl_actuary.review.blocks.vocabulary import Role, role_of, side_of
+from xl_actuary.review.reading import Book, Ref
+
+_FITTED = "frequency|severity|premium|trend|fit|annual|exponential"
+
+
+def find_entries(book: Book, layout: Layout) -> list[Entry]:
+    in_tables = [entry for table in layout.tables for entry in _table_entries(book, table)]
+    fits = {entry.cells for entry in in_tables if entry.role == "trend_fit"}
+    alone = [entry for figure in layout.figures if (entry := _figure_entry(book, figure)) and entry.cells not in fits]
+    return list(distinct(in_tables + alone))
+
+
+def _span(cells: Sequence[Ref]) -> Area:
+    return Area.around([cells[0].area, cells[-1].area])
+
+
+def _role(book: Book, label: str, cells: Sequence[Ref], roles: Sequence[Role]) -> str:
+    filled = {cell: abs(number) for cell in cells if (number := book.number(cell)) is not None}
+    return role_of(label, median(filled.values()), book.is_date(next(iter(filled))), roles) if filled and label else ""
+
+
+def _table_entries(book: Book, table: Table) -> Iterator[Entry]:
+    if fits := list(_fits(book, table)):
+        yield from fits
+        if table.kind != "period":
+            return
+    aged = _aged_lines(book, table) if table.kind == "period" else []
+    if aged:
+        yield from _triangle(book, table, aged)
+    classes = table.kind == "name" or says(table.key_label, "class|territory|tier|zone|group|band|limit|deductible")
+    roles = vocabulary.BY_PERIOD if table.kind == "period" else vocabulary.BY_NAME if classes else vocabulary.BY_AGE
+    side = ""
+    for line in table.lines:
+        role = "" if line in aged else _role(book, line.label, line.cells, roles)
+        if role == "rate_change" and not book.is_date(table.keys[0]):
+            continue
+        if role in vocabulary.SIDED:
+            found = side_of(line.label) or side or side_of(table.title, table.view.sheet.name, table.key_label)
+            role = f"{found or ('loss' if says(table.key_label, 'accident') else '')}_{role}".lstrip("_")
+        elif role.endswith(("premium", "loss")):
+            side = side_of(role.replace("_", " "))
+        if role and (table.kind != "period" or sum(book.number(cell) is not None for cell in line.cells) > 1):
+            yield Entry(role, _span(line.cells), line.label, _span(table.keys), total=line.total and line.total.area)
+
+
+def _aged_lines(book: Book, table: Table) -> list[Line]:
+    """The lines of a triangle: headed by rising ages, and ever shorter."""
+    ages = {line: age for line in table.lines if (age := age_of(book.value(line.head))) is not None}
+    lines: list[Line] = []
+    for line, age in ages.items():
+        if age == TAIL or (lines and (age <= ages[lines[-1]] or line.place != lines[-1].place + 1)):
+            break
+        lines.append(line)
+    counts = [sum(bool(book.number(cell)) for cell in line.cells) for line in lines]
+    return lines if len(lines) > 1 and counts[-1] < max(counts) else []
+
+
+def _triangle(book: Book, table: Table, lines: list[Line]) -> Iterator[Entry]:
+    view = table.view
+    cells = [cell for line in lines for cell in line.cells]
+    numbers = [number for cell in cells if (number := book.number(cell))]
+    ratios = 0.8 < median(numbers) < 5 and any(number % 1 for number in numbers)
+    title = f"{table.title} {table.key_label}".strip() or view.sheet.name
+    heads = [line.head for line in lines]
+    yield Entry("link_ratios" if ratios else "triangle", _span(cells), title, _span(table.keys), _span(heads))
+    for row, label in table.feet.items():
+        places = [line.place for line in lines]
+        places += [places[-1] + 1] * view.is_figure(row, places[-1] + 1)
+        if not ratios and not view.is_figure(row, places[0]):
+            places = places[1:]  # the factors stand under the later of their two ages
+        foot = [view.ref(row, place) for place in places]
+        if role := _role(book, label, foot, vocabulary.BY_AGE):
+            yield Entry(role, _span(foot), label)
+
+
+def _fits(book: Book, table: Table) -> Iterator[Entry]:
+    """Fitted trends, whose rows name a number of points: in a table of their own, or under the data."""
+    labels = dict(table.feet) if table.kind == "period" else {}
+    for row, key in zip(table.rows, table.keys, strict=True) if table.kind != "period" else ():
+        value = book.value(key)
+        labels[row] = (
+            f"{value:g} {'point' if says(table.key_label, 'point|quarter') else ''}"
+            if isinstance(value, float)
+            else str(value)
+        )
+    for row, label in labels.items():
+        points = window_of(label) if says(label, "point|quarter") else None
+        for line in table.lines if points else ():
+            cell = table.view.ref(row, line.place)
+            named = says(f"{line.label} {label}", _FITTED) and not says(
+                f"{line.label} {label}", "r|weight|errors?|squared"
+            )
+            if named and (number := book.number(cell)) is not None and abs(number) < 0.5:
+                about = line.label if side_of(line.label) else f"{line.label} {label} {table.title}"
+                yield Entry("trend_fit", cell.area, f"{points} points: {about}")
+
+
+def _figure_entry(book: Book, figure: Figure) -> Entry | None:
+    cell = figure.cell
+    if re.fullmatch(r"\d{4}", figure.header):
+        return None
+    header = "" if says(figure.header, "selected") and not says(figure.label, "change") else figure.header
+    label = f"{figure.label} {header}".strip()
+    role = _role(book, label, [cell], vocabulary.ALONE)
+    if not role and abs(book.number(cell) or 1) < 0.5 and words(figure.label).startswith("selected"):
+        role = "trend" if says(f"{header} {cell.sheet}", "frequency|severity|pure premium|trend") else ""
+    if role in vocabulary.SIDED:
+        part = [word for word in ("frequency", "severity") if says(label, word)]
+        side = side_of(label, title_above(book.sheets[cell.sheet], cell.row, cell.column), cell.sheet)
+        role = f"{part[0] if role == 'trend' and len(part) == 1 else side}_{role}".lstrip("_")
+    return Entry(role, cell.area, label) if role else None

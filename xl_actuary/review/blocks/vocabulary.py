@@ -1,0 +1,190 @@
+"""The roles that a block can play, and the words by which filers name them.
+
+Patterns match whole words as `labels.words` spells them. " & " joins patterns that must all match, and "!" negates one.
+The first role that fits wins, so the particular comes before the general.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from xl_actuary.review.blocks.labels import says
+
+
+class Role(NamedTuple):
+    name: str
+    size: str
+    pattern: str
+
+
+_SIZES: dict[str, Callable[[float], bool]] = {
+    "amount": lambda size: size > 20,
+    "factor": lambda size: 0.3 < size < 20,
+    "share": lambda size: size <= 1.5,
+    "small": lambda size: size < 20,
+    "any": lambda size: True,
+}
+_PAST = "last|prior|previous|previously"
+_PART = "general|commissions?|acquisition|tax|taxes|fees|brokerage|share|portion|percent fixed"
+_CHANGE = "change|increase|need|indication"
+
+_FACTORS = [
+    Role("coefficient", "small", "coefficients?|estimate|beta|parameter & !error|variation|loss"),
+    Role("future_accident_date", "date", "future|projected|proposed & accident|loss"),
+    Role("future_written_date", "date", "future|projected|proposed & written|writing"),
+    Role("trend_to", "date", "trend(?:ed)? to|to date|^to"),
+    Role(
+        "trend_years",
+        "small",
+        "trend period|trend length|trend year|year (?:of trend|ahead|past|trended|to trend)|projected period"
+        "|number of year|length|^year$|trend month & !factor",
+    ),
+    Role("average_rate_level", "factor", "average & level|index & !onlevel|date"),
+    Role(
+        "onlevel_factor",
+        "factor",
+        "onlevel|rate level (?:adjustment )?factor|premium adjustment factor & !trend|average|cumulative",
+    ),
+    Role("trend_factor", "factor", "trend|step|projected factor|current (?:cost|amount) factor & !ratio"),
+    Role("catastrophe_factor", "factor", "catastrophe|excess|wind|large loss & factor|load|loading"),
+    Role("lae_factor", "factor", "ulae|lae|alae & !ratio|development|cdf|ldf & factor|load|loading|^u?lae$"),
+]
+BY_PERIOD = [
+    *_FACTORS,
+    Role("development_factor", "factor", "cdf|ldf|development|to ultimate"),
+    Role("rate_level", "factor", "index|cumulative|rate level & !current|change"),
+    Role("weight", "share", "weight"),
+    Role("loss_ratio", "small", "loss|lae|alae|experience & ratio & !weighted|permissible|catastrophe|ulae|expected"),
+    Role(
+        "rate_change",
+        "small",
+        "change|increase|approved|taken|implemented & !annual|frequency|severity|indicated|cumulative|exposure|premium",
+    ),
+    Role("frequency", "any", "frequency & !fit|fitted|change|trend"),
+    Role("severity", "any", "severity|average (?:paid|claim|cost)|per claim & !fit|fitted|change|trend"),
+    Role("pure_premium", "any", "pure premium|loss per exposure & !fit|fitted|change|trend"),
+    Role("average_premium", "amount", "premium & average|per exposure & !fit|fitted|latest"),
+    Role(
+        "statement_premium",
+        "amount",
+        "statement|page 1[45]|state page|statutory|ledger|reported premium|financial & !loss|difference",
+    ),
+    Role("projected_premium", "amount", "premium & projected|trended"),
+    Role("onlevel_premium", "amount", "premium & onlevel|adjusted"),
+    Role("premium", "amount", "premium"),
+    Role("exposure", "amount", "exposure|policies"),
+    Role("claims", "any", "claim|counts? & !loss|amount|cost|paid claim$"),
+    Role("catastrophe_loss", "any", "catastrophe & !excluding|ratio|factor|load|including|with|projected|ultimate"),
+    Role("projected_loss", "amount", "loss|lae|ultimate & projected|trended|adjusted"),
+    Role("ultimate_loss", "amount", "ultimate|developed"),
+    Role("loss", "amount", "loss|incurred|paid|reported|excluding catastrophe & !ulae"),
+]
+BY_AGE = [
+    Role("cumulative_factor", "small", "cdf|cumulative|to ultimate & !percent|paid to|prior|previous|industry"),
+    Role("selected_factor", "small", "selected & !prior|previous|industry|percent"),
+    Role(
+        "average_factor",
+        "small",
+        "average|weighted|simple|volume|geometric|median|medial|straight|all year"
+        "|excluding hi(?:gh)?|\\d+ year & !age|deviation",
+    ),
+    Role("benchmark_factor", "factor", "indicated|industry|benchmark|prior|previous|fitted|overrule"),
+]
+BY_NAME = [
+    _FACTORS[0],
+    Role("indicated_changes", "share", f"indicated|indication & {_CHANGE}|^indicated$ & !relativity|factor"),
+    Role("proposed_changes", "share", f"proposed|selected & {_CHANGE} & !relativity|factor"),
+    Role("current_relativity", "small", "current & relativity|factor|^current$ & !change|ratio"),
+    Role("proposed_relativity", "small", "proposed|selected|new & relativity|factor|^proposed$ & !change"),
+    Role(
+        "indicated_relativity",
+        "small",
+        "indicated|weighted|modell?ed|glm|model|complement & relativity|factor|^indicated$ & !change",
+    ),
+    Role("relativity", "small", "relativity|expense coefficient|expense estimate|^factor$ & !change"),
+    Role("class_premium", "amount", "premium & !proposed|selected|average|each|change|pure|new"),
+    Role("class_claims", "any", "claim & !loss|amount|cost"),
+    Role("policies", "any", "policies|policy count|policyholders|insureds|risks|vehicles|count & !percent|share"),
+    Role("band_change", "share", "average & change|impact"),
+]
+ALONE = [
+    Role("effective_date", "date", f"effective|implementation & !{_PAST}|current|average"),
+    *_FACTORS[1:4],
+    Role("term", "any", "term|policy (?:length|period) & !long|short|mid|trend"),
+    Role(
+        "months_in_force", "any", "in force|in effect|rate review period & month|year|period & !premium|policies|policy"
+    ),
+    Role("last_indicated", "share", f"{_PAST}|latest & indicated|indication"),
+    Role("last_taken", "share", f"{_PAST} & change|taken|approved"),
+    Role("full_standard", "amount", "full|fully|standard & credibility|credible|standard"),
+    Role("claim_count", "any", "claim & number|count|experience|total|^claim$ & !per|average|frequency"),
+    Role("weighted_change", "share", f"credibility & weighted|adjusted & {_CHANGE}|indicated & !ratio"),
+    Role("weighted_loss_ratio", "small", "credibility & weighted|adjusted & ratio"),
+    Role("complement", "small", "complement|trended current rates?"),
+    Role("credibility", "share", "credibility & !probability|full|standard|weighted|within"),
+    Role("tail", "factor", "tail"),
+    Role("trend", "share", "trend & !factor|period|point|year|month|net|ratio|length|fit|date"),
+    _FACTORS[4],
+    Role("offbalance", "factor", "offbalance"),
+    Role("current_base_rate", "amount", "base & rate|premium & current"),
+    Role("proposed_base_rate", "amount", "base & rate|premium & proposed|new|selected"),
+    *_FACTORS[8:],
+    Role(
+        "permissible_ratio",
+        "share",
+        f"permissible|target|break ?even|balance point|expected loss & !{_PAST}|current|return|profit",
+    ),
+    Role(
+        "other_provision",
+        "small",
+        "reinsurance|investment|dividends?|residual|assessments?|catastrophe|^u?lae|^contingenc\\w+|offset & !loss and",
+    ),
+    Role("fixed_per_exposure", "any", "fixed & per (?:exposure|policy|unit)|average fixed"),
+    Role(
+        "total_expense",
+        "share",
+        f"expense & total|^(?:underwriting )?expense(?: ratio| provision)?$|fixed and variable"
+        f" & !^(?:total )?(?:fixed|variable) (?!and)|(?<!and )(?:fixed|variable)$|{_PART}|loss|current",
+    ),
+    Role("fixed_expense", "share", f"fixed & !{_PART}|loss|{_PAST}|current|variable"),
+    Role("variable_expense", "share", f"variable & !{_PART}|loss|{_PAST}|current|fixed"),
+    Role("profit", "share", f"profit & !{_PAST}|current|expense"),
+    Role("projected_loss_ratio", "small", f"loss|lae|experience & ratio & !{_PAST}|fixed|expense|ulae to"),
+    Role("indicated_premium", "amount", "indicated|required & premium|rate & !pure|total|base"),
+    Role("projected_pure_premium", "amount", "pure premium|loss.* per exposure"),
+    Role("current_average_premium", "amount", "average & premium|rate & !proposed|latest|written"),
+    Role(
+        "proposed_change",
+        "share",
+        f"proposed|selected|overall & {_CHANGE}|impact & !indicated|capped|base|maximum|minimum|largest",
+    ),
+    Role("indicated_change", "share", f"indicated|indication|required|rate need & {_CHANGE}|rate level & !base"),
+]
+# Roles that come from a block's shape or from its surroundings, not from its label alone.
+OTHERS = ["triangle", "link_ratios", "trend_fit", "frequency_trend", "severity_trend"]
+SIDED = ["trend", "trend_factor", "trend_years", "trend_to"]
+ROLES = sorted(
+    {role.name for role in (*BY_PERIOD, *BY_AGE, *BY_NAME, *ALONE)}
+    | {*OTHERS, *(f"{side}_{name}" for side in ("loss", "premium") for name in SIDED)}
+)
+
+
+def role_of(label: str, size: float, is_date: bool, roles: Sequence[Role]) -> str:
+    """The role of a label whose figures are typically of some size; "" if it has none."""
+    for role in roles:
+        if (is_date if role.size == "date" else not is_date and _SIZES[role.size](size)) and all(
+            says(label, part.removeprefix("!")) != part.startswith("!") for part in role.pattern.split(" & ")
+        ):
+            return role.name
+    return ""
+
+
+def side_of(*texts: str) -> str:
+    """Whether the first text that says so is about "premium" or about "loss"."""
+    for text in texts:
+        premium, loss = (
+            says(text, "(?<!pure )premium|written"),
+            says(text, "loss|pure premium|accident date|frequency|severity"),
+        )
+        if premium != loss:
+            return "premium" if premium else "loss"
+    return ""

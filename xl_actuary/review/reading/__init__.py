@@ -1,0 +1,12 @@
+"""Reading someone else's workbook. Nothing in it is run, followed or changed."""
+
+from xl_actuary.review.reading.binary import is_binary, read_binary
+from xl_actuary.review.reading.book import Book, Position, Ref, Sheet
+from xl_actuary.review.reading.xlsx import read_xlsx
+
+__all__ = ["Book", "Position", "Ref", "Sheet", "read"]
+
+
+def read(data: bytes) -> Book:
+    """An .xlsx or .xlsm file, or the values of an .xls or .xlsb file."""
+    return read_binary(data) if is_binary(data) else read_xlsx(data)

@@ -1,0 +1,140 @@
+"""Reading .xlsx and .xlsm files: values, formulas, formats and what is hidden."""
+
+import datetime as dt
+import math
+from functools import lru_cache
+from typing import Any
+
+from openpyxl.styles.numbers import BUILTIN_FORMATS
+
+from xl_actuary.cells.date_text import serial
+from xl_actuary.cells.values import Cell, CellError
+from xl_actuary.core.errors import InputError
+from xl_actuary.hosts.areas import Area, column_number
+from xl_actuary.hosts.headless.package import MAIN, Package
+from xl_actuary.review.reading.book import MAX_CELLS, Book, Position, Sheet
+from xl_actuary.review.reading.formulas import LAST_COLUMN, UNREAD, Formula, parse
+
+_VALUE, _FORMULA, _INLINE, _CELL = (MAIN + tag for tag in ("v", "f", "is", "c"))
+_LARGEST_MERGE = 200
+_YES = ("1", "true")
+_column = lru_cache(maxsize=LAST_COLUMN)(column_number)
+
+
+def read_xlsx(data: bytes) -> Book:
+    package = Package(data)
+    parts = [package.parts.get(part, b"") for part in package.sheet_parts.values()]
+    if sum(part.count(b"</c>") + part.count(b":c>") for part in parts) > MAX_CELLS:
+        raise InputError(f"The workbook has more than the limit of {MAX_CELLS:,} filled cells.")
+    try:
+        return _Reader(package).book()
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError):
+        raise InputError("The workbook is damaged: some of its cells cannot be read.") from None
+
+
+class _Reader:
+    def __init__(self, package: Package) -> None:
+        self.package = package
+        self.strings = [_text(item) for part in package.related("sharedStrings") for item in package.xml(part)]
+        self.formats = _formats(package)
+        self.patterns: dict[object, Formula] = {}
+        self.array_cells = 0
+
+    def book(self) -> Book:
+        root = self.package.workbook
+        hidden = {item.get("name") for item in root.iter(f"{MAIN}sheet") if item.get("state", "visible") != "visible"}
+        book = Book({name: self._sheet(Sheet(name, name in hidden)) for name in self.package.sheet_parts})
+        if not book.sheets:
+            raise InputError("The workbook has no worksheet.")
+        for item in self.package.defined_names():
+            book.names[item.sheet or "", item.name.upper()] = Formula(parse(item.formula, 1, 1))
+        for element in root.iter(f"{MAIN}calcPr", f"{MAIN}workbookPr"):
+            book.settings |= element.attrib
+        book.date_shift = 1462.0 * (book.settings.get("date1904") in _YES)
+        return book
+
+    def _sheet(self, sheet: Sheet) -> Sheet:
+        root = self.package.xml(self.package.sheet_parts[sheet.name])
+        shared: dict[str, Formula] = {}
+        row = 0
+        for line in root.iterfind(f"{MAIN}sheetData/{MAIN}row"):
+            row, column = int(line.get("r") or row + 1), 0
+            if line.get("hidden") in _YES or line.get("ht") == "0":
+                sheet.hidden_rows.add(row)
+            for cell in line.iterchildren(_CELL):
+                address = cell.get("r")
+                column = _column(address.rstrip("0123456789")) if address else column + 1
+                if len(cell):
+                    self._cell(sheet, (row, column), cell, shared)
+        for span in root.iterfind(f"{MAIN}cols/{MAIN}col"):
+            if span.get("hidden") in _YES or span.get("width") == "0":
+                sheet.hidden_columns.update(
+                    range(max(int(span.get("min")), 1), min(int(span.get("max")), LAST_COLUMN) + 1)
+                )
+        for merge in root.iterfind(f"{MAIN}mergeCells/{MAIN}mergeCell"):
+            area = Area.parse(merge.get("ref", ""))
+            if area.height * area.width <= _LARGEST_MERGE and (area.row, area.column) in sheet.values:
+                sheet.merged |= dict.fromkeys(area.positions(), area)
+        sheet.require_within_limits()
+        return sheet
+
+    def _cell(self, sheet: Sheet, position: Position, cell: Any, shared: dict[str, Formula]) -> None:
+        for child in cell:
+            tag = child.tag
+            if tag == _VALUE:
+                if (value := self._value(cell.get("t"), child.text)) is not None:
+                    sheet.values[position] = value
+            elif tag == _FORMULA:
+                self._formula(sheet, position, child, shared)
+            elif tag == _INLINE:
+                sheet.values[position] = _text(child)
+        if number_format := self.formats.get(cell.get("s")):
+            sheet.formats[position] = number_format
+
+    def _value(self, kind: str | None, text: str | None) -> Cell | None:
+        if kind == "str":
+            return text or ""
+        if not text:
+            return None
+        if kind is None or kind == "n":
+            return number if math.isfinite(number := float(text)) else CellError("#NUM!")
+        if kind == "s":
+            return self.strings[int(text)]
+        if kind == "d":
+            return serial(dt.datetime.fromisoformat(text))
+        return text in _YES if kind == "b" else CellError(text)
+
+    def _formula(self, sheet: Sheet, position: Position, element: Any, shared: dict[str, Formula]) -> None:
+        kind, text = element.get("t"), element.text
+        if kind == "shared" and not text and element.get("si") in shared:
+            sheet.formulas[position] = shared[element.get("si")]
+            return
+        tree = parse(text, *position) if text else UNREAD
+        formula = sheet.formulas[position] = self.patterns.get(tree) or self.patterns.setdefault(tree, Formula(tree))
+        if kind == "shared":
+            shared[element.get("si")] = formula
+        elif kind and element.get("ref"):
+            area = Area.parse(element.get("ref"))
+            self.array_cells += area.height * area.width
+            if self.array_cells > MAX_CELLS:
+                raise InputError(f"The workbook's array formulas fill more than the limit of {MAX_CELLS:,} cells.")
+            sheet.spilled |= {other: position for other in area.positions() if other != position}
+
+
+def _text(item: Any) -> str:
+    return "".join(part.text or "" for part in item.iter(f"{MAIN}t") if part.getparent().tag != f"{MAIN}rPh")
+
+
+def _formats(package: Package) -> dict[str, str]:
+    """The number format of each style that has one."""
+    found = {}
+    for styles in map(package.xml, package.related("styles")):
+        codes = BUILTIN_FORMATS | {
+            int(f.get("numFmtId")): f.get("formatCode") for f in styles.iterfind(f"{MAIN}numFmts/*")
+        }
+        for index, style in enumerate(styles.iterfind(f"{MAIN}cellXfs/{MAIN}xf")):
+            if (code := codes.get(int(style.get("numFmtId", 0)), "General")) != "General":
+                found[str(index)] = code
+    return found

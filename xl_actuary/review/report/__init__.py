@@ -1,0 +1,1 @@
+"""Showing a review, and reading back what the reviewer corrected in it."""
