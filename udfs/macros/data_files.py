@@ -1,22 +1,55 @@
 """Bringing files into the workbook."""
 
 import datetime as dt
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, cast, get_args
 
+from xl_actuary.cells import scalars
 from xl_actuary.cells.date_text import is_date_text, read_dates, serial
 from xl_actuary.cells.number_text import UnreadableTextError
 from xl_actuary.cells.render import MAX_COLUMNS, MAX_ROWS
+from xl_actuary.cells.values import CellRows
 from xl_actuary.core import notes
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.labels import find_label
+from xl_actuary.core.labels import find_label, listed
+from xl_actuary.development.listings import Period
+from xl_actuary.hosts import large
+from xl_actuary.hosts.areas import Area
 from xl_actuary.hosts.data_files import SUFFIXES, DataFile
 from xl_actuary.hosts.desktop import Desktop
-from xl_actuary.hosts.listings import tidied
+from xl_actuary.hosts.listings import named_in, tidied
 from xl_actuary.hosts.macros import macro
 from xl_actuary.hosts.reports import Report
 
 _TITLE_ROWS = 2
+_LONGEST_PROMPT = 255
+_SUMMARIES = {
+    "triangle": "Triangles from transactions",
+    "cells": "Rating cells from policies",
+    "bands": "Size-of-loss bands",
+}
+# What each summary asks, with the usual answer.
+_QUESTIONS = {
+    "triangle": [
+        ("Which column holds the accident, report or policy date?", ""),
+        ("Which column holds the transaction date?", ""),
+        ("Which columns hold the amounts? Put commas between them, or leave it blank to count rows.", ""),
+        ("Which columns, if any, divide the data into segments?", ""),
+        (f"How long is an origin period: {', '.join(get_args(Period))}?", "year"),
+        ("What is the valuation date? Leave it blank for the end of the last month with a transaction.", ""),
+    ],
+    "cells": [
+        ("Which columns are the rating variables? Put commas between them.", ""),
+        ("Which columns are to be added up, such as exposure, claims and losses?", ""),
+    ],
+    "bands": [
+        ("Which column holds the losses?", ""),
+        ("Where do the bands start, as in 1000 5000 25000? Leave it blank for round amounts.", ""),
+    ],
+}
 
 
 @macro("Import data", "Start", "ImportTextFile")
@@ -42,7 +75,7 @@ def import_data(desktop: Desktop) -> str | None:
     for across, (_, dated) in enumerate(columns):
         if dated:
             desktop.set_format(area.part(dated[0], across, dated[-1] - dated[0] + 1), "yyyy-mm-dd")
-    return _message(said)
+    return "\n".join(_texts(said))
 
 
 def _with_serials(column: Sequence[Any], name: str) -> tuple[list[Any], list[int]]:
@@ -61,5 +94,50 @@ def _with_serials(column: Sequence[Any], name: str) -> tuple[list[Any], list[int
     return [serials.get(cell, cell) for cell in column], [at for at, cell in enumerate(column) if cell in serials]
 
 
-def _message(said: Sequence[notes.Note]) -> str:
-    return "\n".join(dict.fromkeys(map(str, said)))
+@macro("Summarize large files", "Start", "PivotTableInsert", menu=lambda: _SUMMARIES)
+def summarize_files(desktop: Desktop, kind: str) -> str | None:
+    """Reduce CSV or Parquet files of any size to triangles, rating cells or size-of-loss bands on a new sheet."""
+    paths = desktop.ask_files(_SUMMARIES[kind], large.SUFFIXES, several=True)
+    if not paths:
+        return None
+    header = large.headers(paths[0])
+    answers = []
+    for question, usual in _QUESTIONS[kind]:
+        if (answer := desktop.ask(f"{question}\nColumns: {', '.join(header)}"[:_LONGEST_PROMPT], usual)) is None:
+            return None
+        answers.append(answer)
+    work = _summary(kind, paths, header, answers)
+    limits = large.Limits(progress=lambda stage, share: desktop.status(f"{stage}: {share:.0%}"))
+    with notes.collect() as said:
+        try:
+            rows = work(limits=limits)
+        except large.UnusableRowsError as error:
+            answer = desktop.ask(f"{error.found}. Leave out every unusable row? Answer yes or no.", "no")
+            if answer is None or not scalars.flag("The answer", answer):
+                return None
+            rows = work(limits=replace(limits, skip_unusable=True))
+    report = Report(desktop, kind.capitalize(), f"{_SUMMARIES[kind]}: {listed(path.name for path in paths)}")
+    report.values(rows)
+    # Beside the table, as a full one leaves no room below it.
+    if said:
+        desktop.set_values(Area(report.sheet, 1 + _TITLE_ROWS, len(rows[0]) + 2), [[text] for text in _texts(said)])
+    return "\n".join(_texts(said))
+
+
+def _summary(kind: str, paths: list[Path], header: list[str], answers: list[str]) -> Callable[..., CellRows]:
+    if kind == "bands":
+        return partial(large.bands, paths, answers[0], large.edges_in(answers[1]))
+    if kind == "cells":
+        return partial(large.cells, paths, *(named_in(answer, header) for answer in answers))
+    origin, date, amounts, by, period, valuation = answers
+    calendar = large.Calendar(
+        cast(Period, scalars.choice(get_args(Period))("The period", period)),
+        valuation=scalars.date("The valuation date", valuation) if valuation.strip() else None,
+    )
+    return partial(
+        large.triangles, paths, origin, date, named_in(amounts, header), by=named_in(by, header), calendar=calendar
+    )
+
+
+def _texts(said: Sequence[notes.Note]) -> list[str]:
+    return list(dict.fromkeys(map(str, said)))

@@ -17,10 +17,10 @@ from xl_actuary.core.labels import show
 
 # These match a whole cell, in the syntax that Python and DuckDB share. The second also fits "Temporary total".
 PLAIN_LABEL = r"(?i)\s*((grand |sub[- ]?)?totals?|sum|summe|gesamt|gesamtergebnis|totaal|totale|all years):?\s*"
-_POSSIBLE_LABEL = rf"{PLAIN_LABEL}|(.* )?(sub-?)?totals?([ :(].*)?"
+POSSIBLE_LABEL = rf"{PLAIN_LABEL}|(.* )?(sub-?)?totals?([ :(].*)?"
 BEYOND_CHANCE = 5_000
 
-_PLAIN, _POSSIBLE = re.compile(PLAIN_LABEL), re.compile(_POSSIBLE_LABEL)
+_PLAIN, _POSSIBLE = re.compile(PLAIN_LABEL), re.compile(POSSIBLE_LABEL)
 _OVERRULE = 'add "find_totals", FALSE if it is data'
 _FEWEST_TERMS = 3
 

@@ -51,7 +51,11 @@ def _end_of_data(rows: Rows, counts: Sequence[int]) -> int:
 
 def named_in(text: str, header: Sequence[Any]) -> list[str]:
     """The headers that a text names: one, or several with commas between them."""
-    return [text] if name_key(text) in map(name_key, header) else [part for part in text.split(",") if part.strip()]
+    return (
+        [text]
+        if text.strip() and name_key(text) in map(name_key, header)
+        else [part for part in text.split(",") if part.strip()]
+    )
 
 
 def column_positions(header: Sequence[Any], wanted: Sequence[str], name: str) -> list[int]:
