@@ -334,9 +334,11 @@ def _require_suffix(path: Path, suffix: str) -> None:
 @contextmanager
 def _notes_shown() -> Iterator[None]:
     with notes.collect() as said:
-        yield
-    for text in dict.fromkeys(map(str, said)):
-        print(f"Note: {text}", file=sys.stderr)
+        try:
+            yield
+        finally:
+            for text in dict.fromkeys(map(str, said)):
+                print(f"Note: {text}", file=sys.stderr)
 
 
 def _finish(problems: Sequence[object]) -> None:

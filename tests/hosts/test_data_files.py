@@ -181,3 +181,9 @@ def test_calc_follows_the_date_system(from_1904):
     formulas = ['=XA_TRIANGLE(B2:B4,C2:C4,D2:D4,"valuation",DATE(2021,12,31))', None, None, "=YEAR(B2)"]
     calculation = calculate(workbook([*LISTING, formulas], from_1904=from_1904))
     assert calculation.rows("Claims!A5:C7") == TRIANGLE and calculation.value("Claims!D5") == 2020
+
+
+def test_libreoffice_follows_the_date_system(calc):
+    formula = '=XA_TRIANGLE(B2:B3,C2:C3,D2:D3,"column","origin")'
+    for from_1904 in (True, False):
+        assert calc.calculate(workbook([*LISTING, [formula]], from_1904=from_1904)).value("Claims!A5") == 2020

@@ -32,12 +32,12 @@ def _cell(value: Any) -> Any:
     return float(value) if isinstance(value, bool) else value
 
 
-def evaluate(name: str, arguments: Any) -> Any:
+def evaluate(name: str, arguments: Any, from_1904: bool = False) -> Any:
     """#N/A if Python cannot be reached, as an exception would open a dialog for every cell."""
     try:
         if _worker().poll() is not None:
             _worker.cache_clear()
-        print(json.dumps([name, arguments]), file=_worker().stdin, flush=True)
+        print(json.dumps([name, arguments, from_1904]), file=_worker().stdin, flush=True)
         rows = json.loads(_worker().stdout.readline())
     except (OSError, ValueError):
         rows = [[{"error": "#N/A"}]]

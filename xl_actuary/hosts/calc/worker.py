@@ -3,13 +3,16 @@
 import json
 import sys
 
+from xl_actuary.cells.date_text import date_system
 from xl_actuary.cells.dispatch import call
 
 
 def main() -> None:
     for line in sys.stdin:
-        name, arguments = json.loads(line)
-        print(json.dumps(call(name, *arguments), default=lambda error: {"error": error.code}), flush=True)
+        name, arguments, from_1904 = json.loads(line)
+        with date_system(from_1904=from_1904):
+            rows = call(name, *arguments)
+        print(json.dumps(rows, default=lambda error: {"error": error.code}), flush=True)
 
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, name_key
 from xl_actuary.core.notes import collect, note
 from xl_actuary.development import Triangle, triangle_from_listing
-from xl_actuary.development.listings import Period
+from xl_actuary.development.listings import MONTHS_IN, Period
 from xl_actuary.hosts.delimited import typed
 from xl_actuary.hosts.large import columns
 from xl_actuary.hosts.large.database import Limits, connected
@@ -69,7 +69,7 @@ def triangles(
         values = [*_labels(len(by)), *(columns.dates(database, source, at) for at in (start, day))]
         grouping = Grouping(
             [*values, *(columns.numbers(database, source, at) for at in summed)],
-            [*(f"v{at}" for at in range(len(by))), *(f"date_trunc('month', v{at})::DATE" for at in (start, day))],
+            [*(f"v{at}" for at in range(len(by))), *_period_starts(f"v{start}", f"v{day}", calendar)],
             summed,
             unusable={f'"{source.names[day]}" before "{source.names[start]}"': (f"v{day} < v{start}", day)},
             left_out={"a date after the valuation": f"v{day} > {database.bind(valuation)}"} if valuation else {},
@@ -91,6 +91,15 @@ def triangles(
     if not by and len(summed) < 2:
         return _block(segments[()][0])
     return _long_table(segments, [*source.names[:start], "origin", "age", *(source.names[day + 1 :] or ["rows"])])
+
+
+def _period_starts(origin: str, day: str, calendar: Calendar) -> list[str]:
+    """The first day of a row's origin period and of its transaction's month, which are all that place it."""
+    months_in = f"(month({origin}) + 12 - {calendar.first_month:d}) % {MONTHS_IN[calendar.period]}"
+    return [
+        f"(date_trunc('month', {origin}) - to_months(({months_in})::INT))::DATE",
+        f"date_trunc('month', {day})::DATE",
+    ]
 
 
 def _block(triangle: Triangle) -> CellRows:
