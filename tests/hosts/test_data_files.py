@@ -2,6 +2,7 @@
 
 import datetime as dt
 import io
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -78,6 +79,7 @@ FILES = {
         [["Claims"], [], *([None, *row] for row in LISTING), [None, "Total", None, None, "=SUM(E4:E6)"]]
     ),
     "covered.xlsx": workbook(LISTING, cover=True),
+    "old_mac.xls": Path(__file__).with_name("old_mac.xls").read_bytes(),  # old_mac.xlsx, saved by LibreOffice
 }
 
 

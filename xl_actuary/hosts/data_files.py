@@ -3,13 +3,14 @@
 import datetime as dt
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from xl_actuary.cells.date_text import date_system, epoch
 from xl_actuary.cells.grid import MAX_CELLS
 from xl_actuary.core.errors import InputError
+from xl_actuary.core.notes import note
 from xl_actuary.hosts.areas import Area
 from xl_actuary.hosts.delimited import read_csv
 from xl_actuary.hosts.files import read_bytes
@@ -18,6 +19,7 @@ from xl_actuary.hosts.listings import Rows
 SUFFIXES = ("csv", "tsv", "txt", "xlsx", "xlsm", "xlsb", "xls")
 
 _LAST_SERIAL = 2_950_000
+_MOST_STORED_CELLS = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,18 @@ class DataFile:
             raise InputError(f"{path} is empty.")
         if not path.suffix.lower().startswith(".xls"):
             return cls(path.name, {path.stem: cache(lambda: read_csv(data, path.name))})
-        return _calculated(path.name, data)
+        from xl_actuary.hosts.binary_workbooks import is_binary, stored_sheets
+
+        if not is_binary(data):
+            return _calculated(path.name, data)
+        note(f"{path.name}: in this format, error cells read as blanks. Save it as .xlsx to have them found.")
+        sheets = stored_sheets(data, _MOST_STORED_CELLS, MAX_CELLS)
+        return cls(path.name, {sheet.name: cache(partial(_rectangle, sheet.values)) for sheet in sheets})
+
+
+def _rectangle(values: dict[tuple[int, int], Any]) -> Rows:
+    height, width = map(max, zip((1, 1), *values, strict=True))
+    return [[values.get((row + 1, column + 1)) for column in range(width)] for row in range(height)]
 
 
 def _calculated(name: str, data: bytes) -> DataFile:

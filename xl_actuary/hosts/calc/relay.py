@@ -32,12 +32,21 @@ def _cell(value: Any) -> Any:
     return float(value) if isinstance(value, bool) else value
 
 
-def evaluate(name: str, arguments: Any, from_1904: bool = False) -> Any:
+def _dates_from_1904() -> bool:
+    """Calc does not say which workbook is calling. If the open ones differ in their dates, the active one decides."""
+    desktop = globals()["XSCRIPTCONTEXT"].getDesktop()
+    systems = {book.NullDate.Year == 1904 for book in desktop.Components if hasattr(book, "NullDate")}
+    if len(systems) > 1 and hasattr(desktop.CurrentComponent, "NullDate"):
+        return bool(desktop.CurrentComponent.NullDate.Year == 1904)
+    return systems == {True}
+
+
+def evaluate(name: str, arguments: Any) -> Any:
     """#N/A if Python cannot be reached, as an exception would open a dialog for every cell."""
     try:
         if _worker().poll() is not None:
             _worker.cache_clear()
-        print(json.dumps([name, arguments, from_1904]), file=_worker().stdin, flush=True)
+        print(json.dumps([name, arguments, _dates_from_1904()]), file=_worker().stdin, flush=True)
         rows = json.loads(_worker().stdout.readline())
     except (OSError, ValueError):
         rows = [[{"error": "#N/A"}]]

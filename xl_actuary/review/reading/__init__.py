@@ -1,6 +1,7 @@
 """Reading someone else's workbook. Nothing in it is run, followed or changed."""
 
-from xl_actuary.review.reading.binary import is_binary, read_binary
+from xl_actuary.hosts.binary_workbooks import is_binary
+from xl_actuary.review.reading.binary import read_binary
 from xl_actuary.review.reading.book import Book, Position, Ref, Sheet
 from xl_actuary.review.reading.xlsx import read_xlsx
 
