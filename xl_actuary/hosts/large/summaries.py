@@ -5,7 +5,7 @@ import re
 from calendar import monthrange
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -61,7 +61,8 @@ def triangles(
     _refuse_repeats([*by, *amounts])
     valuation = calendar.valuation
     with collect():  # a trial on one row refuses a wrong calendar before the files are read
-        triangle_from_listing([valuation or dt.date.max], [valuation or dt.date.max], **vars(calendar))
+        trial = np.datetime64(valuation or dt.date.max)
+        triangle_from_listing(trial, trial, **vars(calendar))
     with connected(paths, limits) as database:
         source = source_of(database, paths, [*by, origin, date, *amounts])
         start, day = len(by), len(by) + 1
@@ -83,7 +84,7 @@ def triangles(
     def built(members: Sequence[Group]) -> list[Triangle]:
         origins, dates = np.array([group.keys[start:] for group in members], "datetime64[D]").T
         return [
-            triangle_from_listing(origins, dates, changes, **vars(calendar) | {"valuation": valuation})
+            triangle_from_listing(origins, dates, changes, **vars(replace(calendar, valuation=valuation)))
             for changes in np.array([group.sums or [group.rows] for group in members], dtype=float).T
         ]
 
