@@ -112,6 +112,14 @@ def test_covers_against_simulation(claims, per_claim, annual):
             assert exact.std_dev == pytest.approx(sample.std(), rel=0.04)
 
 
+def test_the_net_of_a_large_book_whose_annual_limit_never_binds():
+    """The joint grid must then agree with the single one."""
+    model = Poisson(500.0), Lognormal(9, 1.5), Terms(25e4, 75e4)
+    joint, single = (aggregate_loss(*model, annual).net for annual in (Terms(0, 2e7), Terms()))
+    assert joint.quantile(0.995) == pytest.approx(single.quantile(0.995), rel=1e-3)
+    assert joint.tail_value(0.995) == pytest.approx(single.tail_value(0.995), rel=1e-3)
+
+
 def test_a_coarse_grid_is_noted_and_a_useless_one_refused():
     with collect() as notes:
         aggregate_loss(Poisson(2000.0), Exponential(1.0), points=4096).gross.quantile(0.99)

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.errors import InputError, NumericalError
+from xl_actuary.core.notes import collect
 from xl_actuary.fitting.counts import CountDistribution
 from xl_actuary.fitting.counts.distributions import ComplexArray
 from xl_actuary.fitting.families import Distribution
@@ -82,12 +83,12 @@ class JointNet(Total):
     The same claims drive both parts, so they are added on a grid of two dimensions.
     """
 
-    tolerance = 2e-3
+    growth, tolerance = 1.5, 2e-3
 
     def __init__(self, kept: Compound, layer: Compound, returned: Payout) -> None:
         self.kept, self.layer, self.returned = kept, layer, returned
         # Many claims need a finer step for the part kept, and then the layer matters less.
-        stretch = 1 if kept.claims < 30 else 4 if kept.claims < 3_000 else 8
+        stretch = 2 ** int(np.searchsorted([100, 1_000, 10_000], kept.claims))
         self.rough_points, self.first_points, self.most_points = (stretch * 2**power for power in (8, 11, 12))
         self._aspect = 8 * stretch**2
         mean = kept.mean + returned.mean(layer.layer_mean)
@@ -113,11 +114,8 @@ class JointNet(Total):
 
     @cached_property
     def _largest_layer_loss(self) -> float:
-        return (
-            self.layer.span_for_level(HIGHEST_LEVEL)
-            if self.layer.zero_probability < HIGHEST_LEVEL
-            else self.layer.scale
-        )
+        with collect():  # a rough figure will do
+            return max(1.1 * self.layer.quantile(HIGHEST_LEVEL), self.layer.scale)
 
     def _claim_masses(self, lattice: Lattice, across: Lattice) -> FloatArray:
         """One claim, by its loss to the layer (the last row is all beyond the grid) and the part kept."""

@@ -13,8 +13,9 @@ from xl_actuary.risk.aggregate.lattice import Lattice
 
 # Beyond this level, rounding in the transform would show in the tail value.
 HIGHEST_LEVEL = 0.999999
-_GROWTH, _ROOM = 4.0, 0.9
-_MOST_GROWTHS = 60
+_ROOM = 0.9
+# The log of the furthest that a span may lie from the usual total, either way.
+_FURTHEST = 60 * np.log(4)
 _USELESS_ERROR = 0.02
 
 
@@ -35,6 +36,7 @@ class Total(ABC):
     rough_points: int = 2**10
     first_points: int = 2**15
     most_points: int = 2**21
+    growth: float = 4.0
     tolerance: float = 1e-4
 
     def __init__(
@@ -54,7 +56,7 @@ class Total(ABC):
         if level <= self.zero_probability:
             return 0.0
         subject = f"The {100 * level:.6g}% point"
-        lattice = self._settled(self.span_for_level(level), lambda grid: grid.quantile(self._on(grid), level), subject)
+        lattice = self._settled(self._span_for_level(level), lambda grid: grid.quantile(self._on(grid), level), subject)
         return lattice.quantile(self._on(lattice), level)
 
     def cdf(self, amount: float) -> float:
@@ -96,12 +98,12 @@ class Total(ABC):
 
     def _span_for(self, amount: float) -> float:
         """Spans come from one ladder, so that questions share grids and no answer depends on what else was asked."""
-        rung = np.ceil((np.log(amount / _ROOM) - np.log(self.scale)) / np.log(_GROWTH))
-        if not abs(rung) <= _MOST_GROWTHS:
+        rung = np.ceil((np.log(amount / _ROOM) - np.log(self.scale)) / np.log(self.growth))
+        if not abs(rung) * np.log(self.growth) <= _FURTHEST:
             raise NumericalError(f"{amount:.3g} is too far from the size of the losses for any grid. Check its unit.")
-        return float(self.scale * _GROWTH**rung)
+        return float(self.scale * self.growth**rung)
 
-    def span_for_level(self, level: float) -> float:
+    def _span_for_level(self, level: float) -> float:
         """The shortest span on the ladder that holds a quantile above 0, going by rough grids."""
 
         def reaches(span: float) -> bool:
@@ -110,10 +112,10 @@ class Total(ABC):
 
         span = self.scale
         shrinking = reaches(span)
-        for _ in range(_MOST_GROWTHS):
-            if shrinking and not reaches(span / _GROWTH):
+        for _ in range(round(_FURTHEST / np.log(self.growth))):
+            if shrinking and not reaches(span / self.growth):
                 return span
-            span *= 1 / _GROWTH if shrinking else _GROWTH
+            span *= 1 / self.growth if shrinking else self.growth
             if not shrinking and reaches(span):
                 return span
         raise NumericalError(
