@@ -1,0 +1,363 @@
+"""Statistical case estimates: each reported claim's future payments, from listings of claims and payments."""
+
+import datetime as dt
+from typing import Annotated, Any
+
+import numpy as np
+
+from xl_actuary.cells import Between, DataTable, LabelList, Level, Matrix, Numbers, Outputs, Table, worksheet_function
+from xl_actuary.claims import case_estimates as cases
+from xl_actuary.claims.case_estimates.calibration import Control
+from xl_actuary.claims.case_estimates.uncertainty import ErrorMethod
+from xl_actuary.claims.case_estimates.validation import Measure, groups_of
+from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.errors import InputError
+from xl_actuary.core.labels import Labels, find_label
+from xl_actuary.core.notes import collect, note
+
+from ._cases import (
+    BenefitSchedule,
+    BookOptions,
+    FitOptions,
+    ForecastOptions,
+    PaymentTypes,
+    ValueOptions,
+    coefficient_table,
+)
+from ._development import error_columns
+
+SOURCE = "Taylor and Campbell (2002)"
+
+
+@worksheet_function(source=SOURCE, cached=True)
+def case_status(
+    claims: DataTable, payments: DataTable, payment_types: PaymentTypes, valuation: dt.date, *, reading: BookOptions
+) -> Outputs:
+    """Each claim's state at the valuation date, and a reconciliation of the payments.
+
+    A period is off work if any wage loss touches it. A status is off_work, at_work, settled, expired (past
+    retirement or the time limit), dead, new (no period is known yet) or not_reported.
+
+    Args:
+        claims: A row for each claim: claim, injury_date, wage (for one period) and any columns that the terms use.
+            Optionally age (at the injury), report_date and death_date. Include closed and never-paid claims.
+        payments: A row for each payment: claim, type, pay_date, amount, and for wage loss from_date and to_date.
+        payment_types: A row for each type: type, kind (status, terminating, recurring, once, linked), and optionally
+            frequency, link, severity, family, power, cap, parent, lag, alone, inflation, sign, limited, bands.
+        valuation: The last day of the data.
+
+    Outputs:
+        claims: Status; periods since the injury (week), spell number, periods in the spell (duration), periods off
+            work in all (cum), periods since the last payment (quiet), and the net amount paid.
+        reconciliation: By type: listed = after_valuation + credits + too_recent + outside_cover + used.
+        panel: The state in every period of every claim.
+
+    Example:
+        =XA_CASE_STATUS({"claim","injury_date","wage";1,"2024-01-01",900;2,"2024-01-22",700},
+            {"claim","type","pay_date","amount","from_date","to_date";1,"weekly","2024-01-21",2160,"2024-01-01",
+            "2024-01-21";1,"weekly","2024-03-31",4320,"2024-02-19","2024-03-31"}, {"type","kind";"weekly","status"},
+            "2024-03-31")
+    """
+    book = reading.book(claims, payments, payment_types, valuation)
+    parts, ids = cases.Experience(book).reconciliation, np.array(book.claims.ids.tolist(), dtype=object)
+    paid = sum(item.sign * book.payments[item.name].by_claim(len(book)) for item in payment_types.types)
+    state = {name: book.state[name] for name in ("week", "spell", "duration", "cum")}
+    amounts = {key: [row[key] for row in parts.values()] for key in parts[payment_types.names[0]]}
+    columns: dict[str, Any] = {"claim": ids, "status": book.status, **state, "quiet": book.quiet, "paid": paid}
+    return {
+        "claims": lambda: Table(columns).with_total("paid"),
+        "reconciliation": lambda: Table({"type": list(parts)} | amounts).with_total(*amounts),
+        "panel": lambda: Table({"claim": ids[book.claim], **book.panel}),
+    }
+
+
+@worksheet_function(source=SOURCE, cached=True)
+def case_fit(
+    claims: DataTable, payments: DataTable, payment_types: PaymentTypes, valuation: dt.date, *, fitting: FitOptions
+) -> Outputs:
+    """Fits the chances of recovery and relapse, and the frequency and severity of each type of payment.
+
+    Terms go in the columns frequency and severity of payment_types, and in rows of the types recovery, relapse and
+    onset: "injury, min(age,35), incap*log(week), spell>1, injury=stress|musculo". They may use the claims' columns,
+    and week, incap (1 if off work), spell, duration, cum and band.
+
+    Args:
+        claims: The claims listing, as for XA_CASE_STATUS.
+        payments: The payments listing, as for XA_CASE_STATUS.
+        payment_types: The types and their terms, as for XA_CASE_STATUS.
+        valuation: The last day of the data.
+
+    Outputs:
+        coefficients: Each model's terms, with Wald tests. Edit a copy and pass it on as "coefficients".
+        fit: The log-likelihood, AIC and BIC of all the models together, and of each.
+
+    Example:
+        =XA_CASE_FIT({"claim","injury_date","wage";1,"2024-01-01",900;2,"2024-01-22",700},
+            {"claim","type","pay_date","amount","from_date","to_date";1,"weekly","2024-01-21",2160,"2024-01-01",
+            "2024-01-21";1,"weekly","2024-03-31",4320,"2024-02-19","2024-03-31"}, {"type","kind";"weekly","status"},
+            "2024-03-31")
+    """
+    book = fitting.book(claims, payments, payment_types, valuation)
+    model = cases.fit_model(cases.Experience(book), fitting.bases(book))
+
+    def statistics() -> Table:
+        names = ["log_likelihood", "aic", "bic", "n", "parameters"]
+        each: dict[str, list[Any]] = {x: list(map(model[x].statistics().get, names)) for x in model}
+        sums = [sum(filter(None, row)) for row in zip(*each.values(), strict=True)]
+        return Table({"statistic": names, "value": sums, **each})
+
+    return {"coefficients": lambda: coefficient_table(model), "fit": statistics}
+
+
+@worksheet_function(source=SOURCE, cached=True)
+def case_estimates(
+    claims: DataTable,
+    payments: DataTable,
+    payment_types: PaymentTypes,
+    benefits: BenefitSchedule,
+    valuation: dt.date,
+    *,
+    by: str = "status",
+    only: LabelList = (),
+    basis: ValueOptions,
+) -> Outputs:
+    """Each reported claim's expected future payments by type, inflated, and their present value.
+
+    There is no allowance for claims not yet reported. The column removed is what "threshold" and "dormant" took out.
+
+    Args:
+        claims: The claims listing, as for XA_CASE_STATUS.
+        payments: The payments listing, as for XA_CASE_STATUS.
+        payment_types: The types and their terms, as for XA_CASE_STATUS.
+        benefits: The wage-loss benefit by periods off work in all: a table of from_period, multiple (of the wage)
+            and optionally cap; or just one multiple.
+        valuation: The last day of the data.
+        by: For groups: a column of the claims, status, injury_year, spell, or a transform such as age>40.
+        only: Value only these claims. The fit still uses all.
+
+    Outputs:
+        claims: Each claim's status, total, present value and types.
+        groups: The same by group.
+        types: The total and present value of each type.
+        periods: The payments in each period after the valuation date.
+        years: The same by year.
+
+    Example:
+        =XA_CASE_ESTIMATES({"claim","injury_date","wage";1,"2024-01-01",900;2,"2024-01-22",700},
+            {"claim","type","pay_date","amount","from_date","to_date";1,"weekly","2024-01-21",2160,"2024-01-01",
+            "2024-01-21";1,"weekly","2024-03-31",4320,"2024-02-19","2024-03-31"}, {"type","kind";"weekly","status"},
+            0.8, "2024-03-31", "time_limit", 26)
+    """
+    book = basis.book(claims, payments, payment_types, valuation)
+    ids, names = book.claims.ids.tolist(), payment_types.names
+    rows = np.unique([find_label("only", claim, ids) for claim in only]) if only else np.arange(len(book))
+    groups, result = groups_of(book, by, rows), basis.valuation(book, benefits).forecast(rows)
+    amounts = _amounts(names, result.by_claim[rows], result.value_by_claim[rows], removed=result.removed[rows])
+    flows = _amounts(names, result.by_period, result.value_by_period)
+    labels: dict[str, Any] = {"claim": [ids[row] for row in rows], "status": [book.status[row] for row in rows]}
+    by_type = {"total": result.by_claim.sum(axis=0), "present_value": result.value_by_claim.sum(axis=0)}
+
+    def summed(name: str, within: Labels, columns: dict[str, FloatArray]) -> Table:
+        return Table({name: within.names} | {x: within.sums(columns[x]) for x in columns}).with_total(*columns)
+
+    periods = np.arange(len(result.by_period))
+    return {
+        "claims": lambda: Table(labels | amounts).with_total(*amounts),
+        "groups": lambda: summed("group", groups, {"claims": np.ones(len(rows))} | amounts),
+        "types": lambda: Table({"type": names} | by_type).with_total(*by_type),
+        "periods": lambda: summed("period", Labels.of(periods + 1), flows),
+        "years": lambda: summed("year", Labels.of(periods // book.rules.periods_a_year + 1), flows),
+    }
+
+
+def _amounts(types: list[str], amounts: FloatArray, values: FloatArray, **others: FloatArray) -> dict[str, FloatArray]:
+    totals = {"total": amounts.sum(axis=1), "present_value": values.sum(axis=1)}
+    return totals | others | dict(zip(types, amounts.T, strict=True))
+
+
+@worksheet_function(source=SOURCE, cached=True)
+def case_backtest(
+    claims: DataTable,
+    payments: DataTable,
+    payment_types: PaymentTypes,
+    benefits: BenefitSchedule,
+    valuation: dt.date,
+    until: dt.date,
+    *,
+    measure: Measure = "paid",
+    by: str | None = None,
+    holdout: Level | None = None,
+    basis: ForecastOptions,
+) -> Outputs:
+    """Actual against expected: fits and forecasts at an earlier date, and compares with what followed.
+
+    For payments and time off, the variance behind the two-sided p-value is the sum of each claim's squared deviation.
+
+    Args:
+        claims: The claims listing, as for XA_CASE_STATUS.
+        payments: The payments listing, as for XA_CASE_STATUS.
+        payment_types: The types and their terms, as for XA_CASE_STATUS.
+        benefits: The wage-loss benefit, as for XA_CASE_ESTIMATES.
+        valuation: The earlier date. Claims reported after it are left out.
+        until: The end of the comparison, no later than the last day of the data.
+        measure: Payments, periods off work, or the number of recoveries or relapses.
+        by: A column of the claims or a transform such as age>40; type, status, injury_year, spell or band. By
+            default type for payments, status for time off, and otherwise spell.
+        holdout: Test a random share of the claims, and fit the rest on all their data up to until.
+
+    Outputs:
+        groups: Actual, expected, the deviation, its share of the expected, and its p-value.
+        periods: Actual and expected in each period after the earlier date, and to date.
+
+    Example:
+        =XA_CASE_BACKTEST({"claim","injury_date","wage";1,"2024-01-01",900;2,"2024-01-22",700},
+            {"claim","type","pay_date","amount","from_date","to_date";1,"weekly","2024-01-21",2160,"2024-01-01",
+            "2024-01-21";1,"weekly","2024-03-31",4320,"2024-02-19","2024-03-31"}, {"type","kind";"weekly","status"},
+            0.8, "2024-02-25", "2024-03-31", "time_limit", 26)
+    """
+    if until <= valuation:
+        raise InputError("until must be after valuation, the earlier date.")
+    book = basis.book(claims, payments, payment_types, valuation)
+    with collect():  # the earlier book's notes already cover the listings
+        later = basis.book(claims, payments, payment_types, until)
+    if until > (last := payments.dates("pay_date").max().item()) + dt.timedelta(31):
+        note(f"The last payment is on {last}. If the data end before until, the actual figures fall short.")
+    if holdout is None:
+        model, tested = basis.model(book), np.ones(len(book), bool)
+    else:
+        tested = np.random.default_rng(basis.random_state).permutation(len(book)) < holdout * len(book)
+        model = basis.model(later, ~tested)
+    result = cases.backtest(basis.valuation(book, benefits, model), later, measure, by, tested)
+    shown = ("actual", "expected", "deviation", "relative", "p_value")
+    columns = {"group": result.by_group.groups} | {name: getattr(result.by_group, name) for name in shown}
+    columns["relative"] = np.ma.masked_invalid(result.by_group.relative)  # blank where nothing was expected
+    flows = {"actual": result.actual, "expected": result.expected}
+    to_date = {f"{name}_to_date": values.cumsum() for name, values in flows.items()}
+    return {
+        "groups": lambda: Table(columns, {name: getattr(result.total, name)[0] for name in shown}),
+        "periods": lambda: Table({"period": np.arange(len(result.actual)) + 1} | flows | to_date),
+    }
+
+
+@worksheet_function(source=SOURCE, cached=True)
+def case_calibrate(
+    claims: DataTable,
+    payments: DataTable,
+    payment_types: PaymentTypes,
+    benefits: BenefitSchedule,
+    valuation: dt.date,
+    model: str,
+    target: float,
+    *,
+    control: Control = "shift",
+    ibnr: float = 0.0,
+    basis: ValueOptions,
+) -> Outputs:
+    """Adjusts one model until the present value of the case estimates meets a target.
+
+    Args:
+        claims: The claims listing, as for XA_CASE_STATUS.
+        payments: The payments listing, as for XA_CASE_STATUS.
+        payment_types: The types and their terms, as for XA_CASE_STATUS.
+        benefits: The wage-loss benefit, as for XA_CASE_ESTIMATES.
+        valuation: The last day of the data.
+        model: The model to adjust, as XA_CASE_FIT names it: recovery, say, or medical severity.
+        target: The present value wanted, such as that of an aggregate reserve.
+        control: A shift is added to the linear predictor. The hazard of recovery or relapse can instead be
+            multiplied by hazard_multiple + hazard_slope × duration, floored at 0.
+        ibnr: The part of the target that is for claims not yet reported.
+
+    Outputs:
+        coefficients: The coefficients with a row for the control, to pass on as "coefficients".
+        control: The control's value alone.
+
+    Example:
+        =XA_CASE_CALIBRATE({"claim","injury_date","wage";1,"2024-01-01",900;2,"2024-01-22",700},
+            {"claim","type","pay_date","amount","from_date","to_date";1,"weekly","2024-01-21",2160,"2024-01-01",
+            "2024-01-21";1,"weekly","2024-03-31",4320,"2024-02-19","2024-03-31"}, {"type","kind";"weekly","status"},
+            0.8, "2024-03-31", "recovery", 8000, "time_limit", 26, "horizon", 1)
+    """
+    start = basis.valuation(basis.book(claims, payments, payment_types, valuation), benefits)
+    adjusted, value = cases.calibrate(start, model, target - ibnr, control)
+    return {"coefficients": lambda: coefficient_table(adjusted), "control": lambda: value}
+
+
+@worksheet_function(source=SOURCE, cached=True)
+def case_error(
+    claims: DataTable,
+    payments: DataTable,
+    payment_types: PaymentTypes,
+    benefits: BenefitSchedule,
+    valuation: dt.date,
+    *,
+    method: ErrorMethod = "normal",
+    simulations: Annotated[int, Between(10, 2000)] = 100,
+    sample_size: Annotated[int, Between(10, 100_000)] = 100,
+    scale_to: Annotated[int, Between(1, 10**9)] | None = None,
+    basis: ValueOptions,
+) -> Table:
+    """The prediction error of the present value of the case estimates, by type and in total.
+
+    With "coefficients", the parameter error is the same share of the estimate as under the fitted ones.
+
+    Args:
+        claims: The claims listing, as for XA_CASE_STATUS.
+        payments: The payments listing, as for XA_CASE_STATUS.
+        payment_types: The types and their terms, as for XA_CASE_STATUS.
+        benefits: The wage-loss benefit, as for XA_CASE_ESTIMATES.
+        valuation: The last day of the data.
+        method: For the parameter error: draw coefficients from their fitted normal distributions, or resample whole
+            claims and refit.
+        simulations: The sets of coefficients, and the run-offs of each claim.
+        sample_size: The errors are measured on this many claims, drawn in proportion to size, and grossed up.
+        scale_to: Give the figures for a book of this many claims of the same mix, valued with the same fit.
+
+    Example:
+        =XA_CASE_ERROR({"claim","injury_date","wage";1,"2024-01-01",900;2,"2024-01-22",700},
+            {"claim","type","pay_date","amount","from_date","to_date";1,"weekly","2024-01-21",2160,"2024-01-01",
+            "2024-01-21";1,"weekly","2024-03-31",4320,"2024-02-19","2024-03-31"}, {"type","kind";"weekly","status"},
+            0.8, "2024-03-31", "time_limit", 26, "horizon", 1, "simulations", 10)
+    """
+    book = basis.book(claims, payments, payment_types, valuation)
+    settings: dict[str, Any] = {"method": method, "simulations": simulations, "sample_size": sample_size}
+    error = cases.prediction_error(basis.valuation(book, benefits), base_levels=basis.bases(book), **settings)
+    error = error.scaled(scale_to / book.claims.reported.sum()) if scale_to else error
+    columns = {"estimate": error.estimate} | error_columns(
+        error.process_variance, error.parameter_variance, error.estimate
+    )
+    body = {name: values[:-1] for name, values in columns.items()}
+    return Table({"type": payment_types.names} | body, {name: values[-1] for name, values in columns.items()})
+
+
+@worksheet_function(source=SOURCE)
+def incidence(
+    recovery: Matrix,
+    relapse: Matrix,
+    periods: Annotated[int, Between(1, 3000)],
+    *,
+    off_work: bool = True,
+    spell: Annotated[int, Between(0, 1000)] = 1,
+    elapsed: Annotated[int, Between(1, 40_000)] = 1,
+    weights: Numbers | None = None,
+    tail_from: int | None = None,
+) -> FloatArray:
+    """The chance of being off work in each future period, through any number of recoveries and relapses.
+
+    Args:
+        recovery: The chance that a spell off work ends after its 1st, 2nd, ... period (rows), with a column for each
+            spell. The last row and column go on.
+        relapse: The same for the spell at work that follows each of those. Spell 0 uses the first column.
+        periods: How many periods to look ahead.
+        off_work: Whether the claimant is off work now.
+        spell: The number of the present spell. It is 0 for someone who has never been off work.
+        elapsed: Its periods so far.
+        weights: What the 1st, 2nd, ... further period off work counts for, such as its benefit. The last goes on.
+        tail_from: After this period, follow the Weibull curve through it and the period half as far.
+
+    Example:
+        =XA_INCIDENCE({0.4;0.28;0.23;0.2}, {0.2;0.1;0.07;0.05}, 10, "elapsed", 3)
+    """
+    counts = 1.0 if weights is None else weights
+    return cases.incidence(
+        recovery, relapse, periods, off_work=off_work, spell=spell, elapsed=elapsed, weights=counts, tail_from=tail_from
+    )
