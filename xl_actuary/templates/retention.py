@@ -28,7 +28,7 @@ ABOUT = About(
     steps=(
         "On Inputs, describe the losses and the present terms. Paste simulated totals for any rest of the book.",
         "Read Present terms: rm2 is the most that is worth paying per unit of expected loss to cede a little more.",
-        "Choose a point on Frontier, and test a reinsurer's loading on Quotes. Print once Checks shows no failure.",
+        "Read Frontier, enter loadings on Quotes and settle the terms on Selection. Print once Checks passes.",
     ),
     method="G. Lee, Multivariate Insurance Loss Models with Applications in Risk Retention (2017), chapter 4. Totals "
     "are calculated by fast Fourier transform, and means from limited expected values. Value at risk ignores all "
@@ -179,7 +179,7 @@ def _quotes(book: Book) -> None:
             "loading",
             "Loading factor",
             FACTOR,
-            entry=[1.5, 2, 3, 6],
+            entry=[3.5, 2, 3, 6],
             rule=at_least(0, strictly=True),
             note="The reinsurer's premium over its expected loss.",
             name="Loadings",

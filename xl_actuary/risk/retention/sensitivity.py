@@ -59,6 +59,10 @@ def sensitivity(
         rise = _beyond_noise(above - below, here, _NOISE)
         if rise and moves[0] and abs(above - 2 * here + below) > _KINK * abs(rise):
             note(f"The value at risk has a corner in {name}. Its slope is the average of those on the two sides.")
+    if name == "deductible" and position.retained.mean == np.inf and position.annual.deductible == 0:
+        # The infinite part of the mean lies far above the deductible, and does not move with it.
+        cap = 2 * (value + position.risk.typical_loss)
+        position, low, high = (own.with_term("max_loss", cap) for own in (position, low, high))
     width = step - moves[0]
     return Sensitivity(rise / width, _mean_rise(position, low, high) / width)
 
