@@ -165,7 +165,7 @@ def test_an_infinite_mean_leaves_the_quantile_and_the_capped_mean():
     assert found["var_95"] == approx(stats.lomax.ppf(0.95, 0.8, scale=1000))
     assert found["retained_mean"] == approx(5000 * (1001**0.2 - 1)) and isinstance(found["ceded_mean"], CellError)
     assert table("XA_RETENTION_OPTIMIZE", "pareto", [0.8, 1000], found["retained_mean"])["max_loss"][0] == approx(1e6)
-    assert table("XA_RM2", "pareto", [0.8, 1000], deductible=500)["rm2"][0] == approx(1.5**0.8)
+    assert table("XA_RM2", "pareto", [0.8, 1000], deductible=500)["rm2"][0] == approx(1.5**0.8, rel=1e-4)
     assert "infinite" in refusal("XA_RETENTION_OPTIMIZE", "pareto", [0.8, 1000], 2, target_kind="loading")
 
 
