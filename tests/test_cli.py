@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 from tests.support import ROOT
+from tests.support.batch import workbook
 from xl_actuary import cli, templates
 from xl_actuary.hosts import files
 
@@ -124,3 +125,16 @@ def test_an_interrupted_write_leaves_the_old_file_whole(tmp_path, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         files.write_bytes(tmp_path / "book.xlsx", b"new", overwrite=True)
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("book.xlsx", "old")]
+
+
+def test_calc_takes_a_folder(run, tmp_path):
+    files.write_bytes(tmp_path / "in/a.xlsx", workbook(errors=1))
+    status, printed = run("calc", "in", "-o", "out", "--values", "--workers", 1)
+    assert status == 1 and printed.startswith("[1/1] a.xlsx: error cells: 1\n1 done, 0 unchanged, 0 failed.")
+    assert openpyxl.load_workbook("out/a.xlsx").active["A1"].value == 1.5
+    assert "is not one" in run("calc", "in/a.xlsx", "-o", "b.xlsx", "--workers", 1)[1]
+
+
+def test_lite_writes_a_module_and_keeps_the_users_own(run, tmp_path):
+    assert run("lite")[0] == 0 and "def xa_mack(triangle, *options):" in (tmp_path / "main.py").read_text("utf-8")
+    assert run("lite", "-o", "main.py")[0] == 2

@@ -8,10 +8,10 @@ import io
 import json
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -22,6 +22,9 @@ from xl_actuary.core.errors import ActuarialError, InputError
 from xl_actuary.development.listings import Period
 from xl_actuary.hosts import files
 from xl_actuary.hosts.areas import Area
+
+if TYPE_CHECKING:
+    from xl_actuary.batch.jobs import Job
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 addin = typer.Typer(no_args_is_help=True, help="Build, install or remove the Excel add-in.")
@@ -39,6 +42,8 @@ Summary = Annotated[Path | None, typer.Option("--output", "-o", help="The CSV fi
 Memory = Annotated[int, typer.Option("--memory", help="The most memory for the work, in MB.")]
 Skip = Annotated[bool, typer.Option("--skip-unusable", help="Leave out and count bad rows, instead of stopping.")]
 By = Annotated[list[str] | None, typer.Option(help="A column to group by. Repeat it for more.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="For a folder: a Dask scheduler to run on.")]
+Processes = Annotated[int | None, typer.Option("--workers", help="For a folder: how many processes to run on here.")]
 
 
 def _show_version(asked: bool) -> None:
@@ -111,17 +116,20 @@ def calc(
     output: Output,
     values: Annotated[bool, typer.Option("--values", help="Replace XA_ formulas with their results.")] = False,
     force: Force = False,
+    scheduler: Scheduler = None,
+    workers: Processes = None,
 ) -> None:
-    """Recalculate a workbook without Excel, and list its error cells with their reasons."""
-    from xl_actuary.hosts.headless import calculate, values_only, with_results
+    """Recalculate a workbook, or a folder of them, without Excel, and list the error cells with their reasons."""
+    from xl_actuary import batch
 
+    if _is_folder(file, scheduler, workers):
+        _run_folder(batch.calc_job(values=values), file, output, scheduler, workers, force)
     data = files.read_bytes(file)
     if not force:
         files.refuse_existing(output)
-    calculation = calculate(data)
+    data, calculation = batch.calculated(data, values=values)
     _require_suffix(output, file.suffix)
-    data = with_results(data, calculation)
-    files.write_bytes(output, values_only(data) if values else data, overwrite=force)
+    files.write_bytes(output, data, overwrite=force)
     print(f"Wrote {output}: {len(calculation.results):,} formulas, {len(calculation.errors):,} error cells.")
     for problem in calculation.warnings + calculation.errors:
         print(problem)
@@ -324,6 +332,23 @@ def doctor() -> None:
     for finding in findings:
         print(f"{finding.status:<9}{finding.text}")
     raise typer.Exit(1 if any(finding.status == "problem" for finding in findings) else 0)
+
+
+def _is_folder(path: Path, scheduler: str | None, workers: int | None) -> bool:
+    if not path.is_dir() and (scheduler, workers) != (None, None):
+        raise InputError(f"--scheduler and --workers are for a folder, and {path} is not one.")
+    return path.is_dir()
+
+
+def _run_folder(
+    job: "Job", folder: Path, output: Path, scheduler: str | None, workers: int | None, force: bool
+) -> None:
+    from xl_actuary.batch import run_folder, workers_for
+
+    with closing(workers_for(scheduler, workers)) as pool:
+        batch = run_folder(job, folder, output, pool, force=force, say=lambda line: print(line, flush=True))
+    print(batch)
+    raise typer.Exit(batch.exit_status)
 
 
 def _require_suffix(path: Path, suffix: str) -> None:
