@@ -9,6 +9,7 @@ from tests.support import ROOT
 from tests.support.batch import workbook
 from xl_actuary import cli, templates
 from xl_actuary.hosts import files
+from xl_actuary.review.samples import sample_filing
 
 TAYLOR_ASHE = ROOT / "xl_actuary/templates/samples/taylor_ashe.csv"
 
@@ -133,6 +134,14 @@ def test_calc_takes_a_folder(run, tmp_path):
     assert status == 1 and printed.startswith("[1/1] a.xlsx: error cells: 1\n1 done, 0 unchanged, 0 failed.")
     assert openpyxl.load_workbook("out/a.xlsx").active["A1"].value == 1.5
     assert "is not one" in run("calc", "in/a.xlsx", "-o", "b.xlsx", "--workers", 1)[1]
+
+
+def test_review_takes_a_folder(run, tmp_path):
+    files.write_bytes(tmp_path / "in/a.xlsx", sample_filing())
+    assert run("review", "in", "-o", "out")[0] == 1 and (tmp_path / "out/a.xlsx.review.xlsx").exists()
+    status, printed = run("review", "in", "-o", "out")
+    assert status == 1 and "0 done, 1 unchanged, 0 failed." in printed
+    assert run("review", "in")[0] == run("review", "in", "-o", "out", "--json")[0] == 2
 
 
 def test_lite_writes_a_module_and_keeps_the_users_own(run, tmp_path):

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
@@ -120,14 +120,16 @@ def calc(
     workers: Processes = None,
 ) -> None:
     """Recalculate a workbook, or a folder of them, without Excel, and list the error cells with their reasons."""
-    from xl_actuary import batch
+    from xl_actuary.hosts.headless import recalculated
 
     if _is_folder(file, scheduler, workers):
-        _run_folder(batch.calc_job(values=values), file, output, scheduler, workers, force)
+        from xl_actuary.batch import calc_job
+
+        _run_folder(calc_job(values=values), file, output, scheduler, workers, force)
     data = files.read_bytes(file)
     if not force:
         files.refuse_existing(output)
-    data, calculation = batch.calculated(data, values=values)
+    data, calculation = recalculated(data, values=values)
     _require_suffix(output, file.suffix)
     files.write_bytes(output, data, overwrite=force)
     print(f"Wrote {output}: {len(calculation.results):,} formulas, {len(calculation.errors):,} error cells.")
@@ -169,10 +171,18 @@ def review(
     mapping: Annotated[Path | None, typer.Option("--map", help="A report whose mapping you corrected.")] = None,
     against: Annotated[Path | None, typer.Option(help="An earlier submission, to list what changed.")] = None,
     force: Force = False,
+    scheduler: Scheduler = None,
+    workers: Processes = None,
 ) -> None:
-    """Review a rate filing: where it is wrong, and how much that matters."""
+    """Review a rate filing, or a folder of them: where it is wrong, and how much that matters."""
     from xl_actuary import review as reviewing
 
+    if _is_folder(file, scheduler, workers):
+        from xl_actuary.batch import review_job
+
+        if output is None or as_json or mapping or against:
+            raise InputError("A folder needs -o FOLDER for its reports, and takes no --json, --map or --against.")
+        _run_folder(review_job(), file, output, scheduler, workers, force)
     if output:
         _require_suffix(output, ".xlsx")
         if any(path and path.exists() and output.exists() and output.samefile(path) for path in (file, against)):
@@ -342,7 +352,7 @@ def _is_folder(path: Path, scheduler: str | None, workers: int | None) -> bool:
 
 def _run_folder(
     job: "Job", folder: Path, output: Path, scheduler: str | None, workers: int | None, force: bool
-) -> None:
+) -> NoReturn:
     from xl_actuary.batch import run_folder, workers_for
 
     with closing(workers_for(scheduler, workers)) as pool:

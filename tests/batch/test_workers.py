@@ -4,13 +4,17 @@ import socket
 import sys
 from contextlib import closing
 
+import openpyxl
 import pytest
 
 import xl_actuary
 from tests.support.batch import deadly_job, workbook
-from xl_actuary.batch import calc_job, run_folder, workers, workers_for
+from xl_actuary.batch import calc_job, review_job, run_folder, workers, workers_for
 from xl_actuary.core.errors import InputError
 from xl_actuary.hosts import files
+from xl_actuary.review import report_bytes, review
+from xl_actuary.review.samples import sample_filing
+from xl_actuary.review.samples.layouts import LAYOUTS, lay_out
 
 VERSION = xl_actuary.__version__
 
@@ -47,6 +51,25 @@ def test_a_worker_killed_once_loses_nothing_and_both_kinds_give_the_same_bytes(s
             assert list(failures(deadly_job(tmp_path / f"{output} died"), source, output, pool)) == ["1 bad.xlsx"]
     assert sorted(worker.poll() is None for worker in cluster.workers) == [False, True]
     assert results(tmp_path / "local") == results(tmp_path / "dask") and len(results(tmp_path / "dask")) == 6
+
+
+def test_filings_are_ranked_and_reviewed_alike_on_both_kinds(cluster, tmp_path):
+    clean, slight = (lay_out(LAYOUTS["exhibits"]) for _ in range(2))
+    slight.put("development", 4, 1.0282)
+    filings = {"a clean": clean.to_bytes(), "b slight": slight.to_bytes(), "c faulty": sample_filing(), "d": b"bad"}
+    for name, data in filings.items():
+        files.write_bytes(tmp_path / f"in/{name}.xlsx", data)
+    for output, pool in [("local", workers_for(processes=1)), ("dask", workers_for(cluster.address))]:
+        with closing(pool):
+            assert list(failures(review_job(), tmp_path / "in", output, pool)) == ["d.xlsx"]
+    assert results(tmp_path / "local") == results(tmp_path / "dask")
+    alone = review(filings["c faulty"])
+    report = report_bytes(alone, str((tmp_path / "in/c faulty.xlsx").resolve()))
+    assert results(tmp_path / "dask")["c faulty.xlsx.review.xlsx"] == report
+    rows = list(openpyxl.load_workbook(tmp_path / "dask/review summary.xlsx").active.values)[4:]
+    assert [row[1] for row in rows] == ["c faulty.xlsx", "b slight.xlsx", "a clean.xlsx"]
+    assert rows[0][2] == alone.count("error") and rows[0][6] == pytest.approx(alone.findings[0].effect)
+    assert rows[2][2] == 0
 
 
 def test_a_broken_cluster_gives_reasons_rather_than_a_wait(source, cluster, monkeypatch):

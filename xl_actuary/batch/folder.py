@@ -14,6 +14,7 @@ from xl_actuary.batch.summary import Outcome, ranked, summary_bytes
 from xl_actuary.batch.workers import Workers
 from xl_actuary.core.errors import InputError
 from xl_actuary.hosts import files
+from xl_actuary.review.report.writer import MOST_ROWS
 
 _SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb")
 
@@ -46,6 +47,8 @@ def run_folder(
     names = sorted(path.relative_to(source).as_posix() for path in _workbooks(source, output.resolve()))
     if not names:
         raise InputError(f"{source} holds no workbooks ({', '.join(_SUFFIXES)}).")
+    if len(names) > MOST_ROWS:
+        raise InputError(f"{source} holds {len(names):,} workbooks; the limit is {MOST_ROWS:,}. Split it up.")
     run, outcomes = _Run(job, source, Ledger(output), workers, force), []
     # A thread for each worker, so that only the workbooks under way are in memory.
     threads = ThreadPoolExecutor(workers.count)

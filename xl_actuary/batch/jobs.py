@@ -6,14 +6,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from xl_actuary.hosts.headless import Calculation, calculate, values_only, with_results
+from xl_actuary.hosts import files
+from xl_actuary.hosts.headless import recalculated
+from xl_actuary.review import report_bytes, review
+from xl_actuary.review.report.writer import EFFECT, NUMBER, TEXT, Column
 from xl_actuary.templates.kit import styles
 
-
-class Column(NamedTuple):
-    header: str
-    width: int = 10
-    style: styles.Style = styles.AMOUNT
+WORDS = TEXT | styles.REMARK
 
 
 class Product(NamedTuple):
@@ -46,25 +45,50 @@ class Job:
     order: str
 
 
-def calculated(data: bytes, *, values: bool) -> tuple[bytes, Calculation]:
-    """A workbook with its results stored, or with `values` in place of its XA_ formulas."""
-    calculation = calculate(data)
-    data = with_results(data, calculation)
-    return values_only(data) if values else data, calculation
-
-
 def calc_job(*, values: bool = False) -> Job:
+    counts = [Column(header, 11, NUMBER) for header in ("Error cells", "Warnings", "Formulas")]
     return Job(
         "calc",
         lambda workbook, result: partial(_calc, values=values),
         ending="",
-        columns=[*map(Column, ["Error cells", "Warnings", "Formulas"]), Column("First problem", 80, styles.REMARK)],
+        columns=[*counts, Column("First problem", 80, WORDS)],
         concern=lambda figures: figures[:2],
         order="Most error cells first.",
     )
 
 
 def _calc(data: bytes, *, values: bool) -> Product:
-    data, calculation = calculated(data, values=values)
+    data, calculation = recalculated(data, values=values)
     errors, warnings = calculation.errors, calculation.warnings
     return Product(data, [len(errors), len(warnings), len(calculation.results), str(next(iter(errors + warnings), ""))])
+
+
+def review_job() -> Job:
+    counts = [Column(header, 10, NUMBER) for header in ("Errors", "Warnings", "Not checked")]
+    return Job(
+        "review",
+        lambda filing, report: partial(_review, link=files.link_to(filing, report)),
+        ending=".review.xlsx",
+        columns=[
+            *counts,
+            Column("Indicated change", 10, NUMBER | styles.CHANGE),
+            Column("Largest effect", 10, EFFECT),
+            Column("Largest finding", 70, WORDS),
+        ],
+        concern=_review_concern,
+        order="Filings with errors first, then by the largest effect of one finding on the indication.",
+    )
+
+
+def _review(data: bytes, *, link: str) -> Product:
+    result = review(data)
+    unchecked = sum(outcome.status == "not checked" for outcome in result.checks)
+    figures = [result.count("error"), result.count("warning"), unchecked, result.indicated_change]
+    first = next((finding for finding in result.findings if finding.severity != "info"), None)
+    largest = [first.effect, f"{first.sheet}!{first.cell}: {first.message}"] if first else [None, ""]
+    return Product(report_bytes(result, link), [*figures, *largest])
+
+
+def _review_concern(figures: list[Any]) -> Sequence[float]:
+    errors, warnings, unchecked, _, effect, _ = figures
+    return errors > 0, abs(effect or 0), errors, warnings, unchecked

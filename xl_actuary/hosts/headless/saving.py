@@ -7,7 +7,7 @@ from xl_actuary.cells.render import as_cell
 from xl_actuary.core.errors import InputError
 from xl_actuary.hosts.areas import Area
 from xl_actuary.hosts.formulas import calls_in
-from xl_actuary.hosts.headless.engine import Calculation
+from xl_actuary.hosts.headless.engine import Calculation, calculate
 from xl_actuary.hosts.headless.package import MAIN, Package
 from xl_actuary.hosts.headless.respelling import expanded, formula_names, with_fixed_spills
 from xl_actuary.hosts.headless.sheet_xml import FormulaCell, SheetXml, clear_value, make_constant, set_value, sheets_of
@@ -22,6 +22,13 @@ _SPILL_METADATA = (
     '<ext uri="{bdbb8cdc-fa1e-496e-a857-3c3f30c029c3}"><xda:dynamicArrayProperties fDynamic="1" fCollapsed="0"/>'
     '</ext></extLst></bk></futureMetadata><cellMetadata count="1"><bk><rc t="1" v="0"/></bk></cellMetadata></metadata>'
 ).encode()
+
+
+def recalculated(data: bytes, *, values: bool) -> tuple[bytes, Calculation]:
+    """A workbook with its results stored, or with `values` in place of its XA_ formulas."""
+    calculation = calculate(data)
+    data = with_results(data, calculation)
+    return values_only(data) if values else data, calculation
 
 
 def with_results(data: bytes, calculation: Calculation) -> bytes:

@@ -28,8 +28,12 @@ def summary(review: Review) -> str:
                 for c in review.changes
             ]
         )
-    # A filing's text must not move the cursor or recolour the terminal.
-    return "\n".join("".join(letter if letter.isprintable() else " " for letter in line) for line in lines)
+    return "\n".join(map(printable, lines))
+
+
+def printable(text: str) -> str:
+    """Other people's text must not move the cursor or recolour the terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
 def _first(lines: list[str]) -> list[str]:
