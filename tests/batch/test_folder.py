@@ -1,14 +1,18 @@
 """Reruns, the user's files and the summary. The tasks run in this process, as where they run changes none of it."""
 
+import os
+import sys
+
 import openpyxl
 import pytest
 
 import xl_actuary
 from tests.support.batch import workbook
-from xl_actuary.batch import calc_job, run_folder
+from xl_actuary.batch import calc_job, review_job, run_folder
 from xl_actuary.batch.ledger import LEDGER
 from xl_actuary.core.errors import InputError
 from xl_actuary.hosts import files
+from xl_actuary.review.samples import sample_filing
 
 
 class Here:
@@ -126,6 +130,13 @@ def test_an_empty_folder_is_refused(tmp_path):
     (tmp_path / "in").mkdir()
     with pytest.raises(InputError, match="holds no workbooks"):
         run(tmp_path)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux allows such names")
+def test_a_name_from_another_code_page_is_reviewed(folder):
+    (folder / "in" / os.fsdecode(b"caf\xe9.xlsx")).write_bytes(sample_filing())
+    batch = run(folder, review_job())
+    assert not failures(batch) and "caf .xlsx" in [row[1] for row in table(batch.summary, "Ranking")]
 
 
 def test_names_stay_text_in_the_summary(folder):

@@ -64,15 +64,15 @@ def _calc(data: bytes, *, values: bool) -> Product:
 
 
 def review_job() -> Job:
-    counts = [Column(header, 10, NUMBER) for header in ("Errors", "Warnings", "Not checked")]
+    counts = [Column(header, 11, NUMBER) for header in ("Errors", "Warnings", "Not checked")]
     return Job(
         "review",
         lambda filing, report: partial(_review, link=files.link_to(filing, report)),
         ending=".review.xlsx",
         columns=[
             *counts,
-            Column("Indicated change", 10, NUMBER | styles.CHANGE),
-            Column("Largest effect", 10, EFFECT),
+            Column("Indicated change", 15, NUMBER | styles.CHANGE),
+            Column("Largest effect", 13, EFFECT),
             Column("Largest finding", 70, WORDS),
         ],
         concern=_review_concern,
@@ -86,6 +86,7 @@ def _review(data: bytes, *, link: str) -> Product:
     figures = [result.count("error"), result.count("warning"), unchecked, result.indicated_change]
     first = next((finding for finding in result.findings if finding.severity != "info"), None)
     largest = [first.effect, f"{first.sheet}!{first.cell}: {first.message}"] if first else [None, ""]
+    link = link.encode(errors="replace").decode()  # a name from another code page cannot be saved as it is
     return Product(report_bytes(result, link), [*figures, *largest])
 
 

@@ -78,7 +78,8 @@ class Writer:
     def table(self, columns: Sequence[Column], rows: Sequence[Sequence[object]], alone: bool = True) -> None:
         for index, column in enumerate(columns):
             self.sheet.set_column(index, index, column.width)
-            self.write(index, column.header, styles.HEADER | {"align": column.style["align"]})
+            placing = {key: column.style[key] for key in ("align", "indent") if key in column.style}
+            self.write(index, column.header, styles.HEADER | placing)
         self.row += 1
         if alone:
             self.sheet.freeze_panes(self.row, 0)
