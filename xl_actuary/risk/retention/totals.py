@@ -60,7 +60,7 @@ class WithRest(Total):
 
     def lattice_for(self, level: float) -> Lattice:
         """A grid that is fine enough for the quantile."""
-        span = self.span_for_level(level) if level > self.zero_probability else self.scale
+        span = self._span_for_level(level) if level > self.zero_probability else self.scale
         return self._settled(span, lambda grid: grid.quantile(self._on(grid), level), "The value at risk")
 
     def _own_masses(self, lattice: Lattice) -> FloatArray:
