@@ -218,3 +218,9 @@ def test_given_coefficients_are_checked():
     assert "no coefficient for sex F" in notes("XA_CASE_ESTIMATES", *tables, coefficients=coefficients_of(), horizon=1)
     assert "no rows for the model onset" in refusal("XA_CASE_ESTIMATES", *tables, coefficients=coefficients_of()[:3])
     assert "name a level" in refusal("XA_CASE_ESTIMATES", *tables, coefficients=coefficients_of(relapse={"sex": 1}))
+
+
+def test_a_yearly_wage_is_noticed():
+    for wage, noticed in ((50, False), (52 * 50, True)):
+        *tables, date = small([off(1, 1, 14)], claims=claims_of(wage=wage))
+        assert ("paid so far is 2% of" in notes("XA_CASE_ESTIMATES", *tables, 1, date, time_limit=20)) == noticed

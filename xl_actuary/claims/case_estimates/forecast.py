@@ -113,12 +113,26 @@ class Valuation:
             note(f'Payments stop {assumptions.horizon} years on. See "horizon", "retirement_age" and "time_limit".')
         if claims.dead.any() != (assumptions.mortality is not None):
             note('Give both "mortality" and each death_date, or neither: else deaths count twice or not at all.')
+        self._note_schedule()
         for name, regression in book.specification.regressions.items():
             terms = Terms(regression.terms, claims)
             for column in (column for column in terms.used if column not in DYNAMIC):
                 labels = terms[column]
                 if isinstance(labels, Labels) and (lacking := missing_levels(self.predictors[name], column, labels)):
                     note(f"{name} has no coefficient for {column} {listed(lacking)}, so uses the base level.")
+
+    def _note_schedule(self) -> None:
+        """The benefit is not fitted, so a wage in the wrong units would otherwise pass unseen."""
+        book, paid, benefits = self.book, self.book.wage_loss, self.assumptions.benefits
+        rows = book.rows(paid.claim, paid.period)
+        inside = (rows >= 0) & (paid.period <= book.closes[paid.claim])
+        steps = benefits.step_of(book.panel["cum"][rows[inside]])
+        due = benefits.rates(book.claims.numbers("wage"))[steps, paid.claim[inside]].sum()
+        if due > 0 and abs((ratio := paid.restated[inside].sum() / due) - 1) > 0.1:
+            note(
+                f"The wage loss paid so far is {ratio:.0%} of what benefits gives for the same periods. Check that "
+                "wage is for one period, and that the multiples allow for partial benefits."
+            )
 
     def forecast(self, claims: IntArray | None = None) -> Forecast:
         """For every claim, or for some; the others then show 0."""
