@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xl_actuary.core.arrays import BoolArray, IntArray
 from xl_actuary.core.errors import InputError
@@ -77,6 +78,15 @@ def claim_rows(
 
     payments.refuse(positions < 0, unknown)
     return np.argsort(known.codes)[positions]
+
+
+def groups(*keys: NDArray[Any]) -> IntArray:
+    """Number from 0 the rows that agree in every key."""
+    codes = np.zeros(len(keys[0]), np.intp)
+    for key in keys:
+        names, own = np.unique(key, return_inverse=True)
+        codes = np.unique(codes * len(names) + own, return_inverse=True)[1]
+    return codes
 
 
 def _as_number(label: Label) -> str:

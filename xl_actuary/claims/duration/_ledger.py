@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from xl_actuary.claims.listings import Listing
+from xl_actuary.claims.listings import Listing, groups
 from xl_actuary.core.arrays import BoolArray, DateArray, FloatArray, IntArray
 
 
@@ -17,15 +17,6 @@ def days_since(injured: DateArray, dates: DateArray, what: str, listing: Listing
         lambda row: f"has the {what} {dates[row]}, before the injury on {injured[row]}. Correct one of the dates.",
     )
     return np.asarray((dates - injured) / np.timedelta64(1, "D"), dtype=float)
-
-
-def groups(keys: Sequence[NDArray[Any]]) -> IntArray:
-    """Numbers from 0 that are equal for rows alike in every key."""
-    numbers = np.zeros(len(keys[0]), np.intp)
-    for key in keys:
-        values, codes = np.unique(key, return_inverse=True)
-        numbers = np.unique(numbers * values.size + codes, return_inverse=True)[1]
-    return numbers
 
 
 def firsts(sorted_keys: IntArray) -> BoolArray:
@@ -40,8 +31,8 @@ def reversed_rows(amounts: FloatArray, keys: Sequence[NDArray[Any]], days: Float
     """
     if not (amounts < 0).any():
         return np.zeros(amounts.size, bool)
-    cents, item, negative = np.round(amounts * 100), groups(keys), amounts < 0
-    twins = groups([item, np.abs(cents)])
+    cents, item, negative = np.round(amounts * 100), groups(*keys), amounts < 0
+    twins = groups(item, np.abs(cents))
     side = 2 * twins + negative
     order, counts = np.lexsort((days, side)), np.bincount(side, minlength=2 * twins.max() + 2)
     rank = np.empty_like(order)

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from xl_actuary.claims.duration._ledger import days_since, firsts, groups, reversed_rows
-from xl_actuary.claims.listings import CLAIMS, Listing, claim_rows
+from xl_actuary.claims.duration._ledger import days_since, firsts, reversed_rows
+from xl_actuary.claims.listings import CLAIMS, Listing, claim_rows, groups
 from xl_actuary.core.arrays import BoolArray, DateArray, FloatArray, IntArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, Labels, label_key, listed, show
@@ -71,7 +71,7 @@ def diagnose(
 
     # From here on there is an entry for each code on each row.
     rows, codes = np.nonzero(table)[0], table[table > 0]
-    claim_and_code = groups([owner[rows], codes])
+    claim_and_code = groups(owner[rows], codes)
     paid_for_code = np.round(np.bincount(claim_and_code, amounts[rows]), 6)[claim_and_code]
     ranked = np.lexsort((codes, -paid_for_code, day[rows], ~preferred[rows], owner[rows]))
     ranked = ranked[amounts[rows[ranked]] > 0]

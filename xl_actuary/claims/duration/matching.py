@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xl_actuary.claims.duration._ledger import groups
 from xl_actuary.claims.duration.spells import Spells
+from xl_actuary.claims.listings import groups
 from xl_actuary.core.arrays import FloatArray, IntArray
 from xl_actuary.core.checks import finite, one_each, positive
 from xl_actuary.core.errors import InputError
@@ -57,7 +57,7 @@ def match_pairs(
         one_each(name, values, size, "claim")
         for name, values in [("ages", nearness), ("flag_days", flag_days), ("last_days", last_days)]
     )
-    cell = groups([np.zeros(size), *(Labels.of(key).codes for key in keys)])
+    cell = groups(np.zeros(size), *(Labels.of(key).codes for key in keys))
     cases, pool = (np.flatnonzero(spells.used & (np.isnan(flag_days) == unflagged)) for unflagged in (False, True))
     if not (cases.size and pool.size):
         raise InputError("Matching needs claims with a flag day, and others whose flag day is blank.")

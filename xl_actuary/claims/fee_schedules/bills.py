@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from xl_actuary.claims.listings import Listing
+from xl_actuary.claims.listings import Listing, groups
 from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
 from xl_actuary.core.checks import finite, one_each
 from xl_actuary.core.errors import InputError
@@ -93,15 +93,6 @@ def row_labels(name: str, values: Any, rows: int) -> Labels:
     if len(labels) != rows:
         raise InputError(f"{name} has {len(labels):,} rows but paid has {rows:,}.")
     return labels
-
-
-def groups(*keys: NDArray[Any]) -> IntArray:
-    """Number from 0 the rows that agree in every key."""
-    codes = np.zeros(len(keys[0]), np.intp)
-    for key in keys:
-        names, own = np.unique(key, return_inverse=True)
-        codes = np.unique(codes * len(names) + own, return_inverse=True)[1]
-    return codes
 
 
 def note_rows(rows: BoolArray, what: str) -> None:

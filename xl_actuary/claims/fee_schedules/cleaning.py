@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xl_actuary.claims.fee_schedules.bills import KEPT, Bills, Statuses, groups, note_rows, row_labels
+from xl_actuary.claims.fee_schedules.bills import KEPT, Bills, Statuses, note_rows, row_labels
+from xl_actuary.claims.listings import groups
 from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
 from xl_actuary.core.checks import one_each, require
 from xl_actuary.core.errors import InputError
