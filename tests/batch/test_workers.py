@@ -86,6 +86,15 @@ def test_a_broken_cluster_gives_reasons_rather_than_a_wait(source, cluster, monk
         assert reasons() == {"The cluster has no workers. Start some, and run the command again."}
 
 
+def test_a_scheduler_that_dies_fails_what_is_left(source, cluster, monkeypatch):
+    monkeypatch.setattr(workers, "CONNECT_SECONDS", 3)
+    with closing(workers_for(cluster.address)) as pool:
+        cluster.scheduler.kill()
+        cluster.scheduler.wait()
+        failed = failures(calc_job(), source, "out", pool)
+    assert len(failed) == 6 and all("scheduler is running" in reason for reason in failed.values())
+
+
 def test_a_task_past_the_time_limit_is_stopped(source, monkeypatch):
     monkeypatch.setattr(workers, "TASK_SECONDS", 0)
     with closing(workers_for(processes=1)) as pool, pytest.raises(InputError, match="stopped at the limit"):
