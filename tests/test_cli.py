@@ -35,6 +35,7 @@ def test_demo_prints_the_published_figures_and_overwrites_nothing(run, tmp_path,
     status, printed = run("demo", tmp_path)
     assert status == 0 and all(figure in printed for figure in ["18,680,856", "2,447,095"])
     assert (tmp_path / "loss_development.xlsx").read_text() == "mine"
+    assert "four planted faults" in printed and (tmp_path / "sample_filing_review.xlsx").exists()
 
 
 def test_new_then_calc_then_values(run, tmp_path):

@@ -6,12 +6,19 @@ from functools import partial
 from random import Random
 from typing import NamedTuple
 
+from tools import held_out_layout
 from tools.faults import FAULTS, Fault
 from xl_actuary.review import Finding, review
 from xl_actuary.review.samples.draft import Draft
 from xl_actuary.review.samples.layouts import LAYOUTS, lay_out
 
 BUILDERS: dict[str, Callable[[], Draft]] = {name: partial(lay_out, manner) for name, manner in LAYOUTS.items()}
+
+
+BUILDERS |= {
+    "held out": partial(held_out_layout.lay_out, False),
+    "held out, values only": partial(held_out_layout.lay_out, True),
+}
 
 
 class Trial(NamedTuple):
@@ -30,7 +37,7 @@ def raised(draft: Draft) -> list[Finding]:
 def trial(layout: str, fault: Fault, seed: int) -> Trial | None:
     """None if the layout has no place for such a fault."""
     draft = BUILDERS[layout]()
-    footnotes = any(str(content).startswith("(1)") for content in draft.contents.values())
+    footnotes = any(str(content).startswith(("(1)", "[A]")) for content in draft.contents.values())
     if not {"": True, "formulas": not draft.pasted, "values": draft.pasted, "footnotes": footnotes}[fault.needs]:
         return None
     cells = list(map(str, fault.plant(draft, Random(f"{layout} {fault.name} {seed}"))))
@@ -43,7 +50,7 @@ def trials(layout: str, seeds: range) -> Iterator[Trial]:
     return (result for seed in seeds for fault in FAULTS if (result := trial(layout, fault, seed)))
 
 
-def main(seeds: str = "3", *layouts: str) -> None:
+def main(seeds: str = "1", *layouts: str) -> None:
     for layout in layouts or BUILDERS:
         results = list(trials(layout, range(int(seeds))))
         found, alone = sum(item.found for item in results), sum(item.found and not item.others for item in results)

@@ -6,7 +6,7 @@ from tests.support import ROOT, shared
 from tools.faults import FAULTS
 from tools.planted_faults import BUILDERS, raised, trial
 from xl_actuary.review import review
-from xl_actuary.review.samples import sample_filing
+from xl_actuary.review.samples import LAYOUTS, sample_filing
 
 
 def serious(data):
@@ -27,7 +27,7 @@ def test_the_sample_is_werner_and_modlins_indication():
 
 @pytest.mark.parametrize("index", range(len(FAULTS)), ids=[fault.name for fault in FAULTS])
 def test_each_kind_of_fault_is_found_at_its_cell(index):
-    layouts = list(BUILDERS)
+    layouts = list(LAYOUTS)
     in_turn = layouts[index % len(layouts) :] + layouts
     assert next(result for layout in in_turn if (result := trial(layout, FAULTS[index], 0))).found
 

@@ -2,7 +2,6 @@
 
 import datetime as dt
 import math
-import operator
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -140,12 +139,20 @@ def _factor_readings(audit: Audit, target: Block, side: str) -> Iterator[Reading
 
     for pair in permutations([other for other in shown if other.cell < target.cell], 2):
         yield reading("its two steps", pair, lambda _, first, second: first * second)
-    for earned, written in product(mapping.beside(target, "average_premium"), mapping.all("average_premium")[:9]):
-        ties = [
-            Tie(cell, [*list(written.by_period.values())[-1:], earned.at(start)], operator.truediv)
-            for start, cell in target.by_period.items()
-        ]
-        yield Reading("the latest average premium over the year's", ties)
+    for written in mapping.all("average_premium")[:9] if side == "premium" else ():
+        latest = list(written.by_period.values())[-1:]
+        choices = [(earned,) for earned in mapping.beside(target, "average_premium")]
+        for parts in [
+            *choices,
+            *product(*(mapping.near(target, role) for role in ("premium", "onlevel_factor", "exposure"))),
+        ]:
+            ties = [
+                Tie(cell, [*latest, *(part.at(start) for part in parts)], _current_step)
+                for start, cell in target.by_period.items()
+            ]
+            # The total factor is near the first step, and must not be taken for a faulty one.
+            if all(item.holds() for item in audit.comparable(ties)):
+                yield Reading("the latest average premium over the year's", ties)
     for count in (1, 2):
         for rates, spans in product(product(trends, repeat=count), permutations(lengths, count)):
             units = [12 if says(span.label, "month") else 1 for span in spans]
@@ -158,6 +165,10 @@ def _factor_readings(audit: Audit, target: Block, side: str) -> Iterator[Reading
             )
         for pair, end in product(permutations(trends, 2), _latest_midpoints(audit, target)):
             yield reading(f"the two trends and {timing.source}", pair, partial(_stepped, timing, end), timing.mistake)
+
+
+def _current_step(latest: float, premium: float, onlevel: float = 1.0, exposure: float = 1.0) -> float:
+    return latest / (premium * onlevel / exposure)
 
 
 def _is_copy(audit: Audit, target: Block) -> bool:

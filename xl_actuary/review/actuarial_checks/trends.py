@@ -10,7 +10,7 @@ from xl_actuary.core.errors import ActuarialError
 from xl_actuary.pricing.trend import Selector, exponential_trend
 from xl_actuary.review.actuarial_checks.rules import Rule, apply
 from xl_actuary.review.audit import Audit, Reading, Tie
-from xl_actuary.review.blocks.labels import says, window_of
+from xl_actuary.review.blocks.labels import says, window_of, words
 from xl_actuary.review.blocks.mapping import Block
 
 _STANDARD_QUARTERS = (8, 12, 16, 20, 24)
@@ -92,7 +92,9 @@ def check_premium_basis(audit: Audit) -> None:
             continue
         premiums = mapping.beside(series, "premium", "onlevel_premium")
         table = next((table for table, line in audit.layout.lines if series.cell in line.cells), None)
-        labels = " ".join([series.label, table.title if table else "", *(block.label for block in premiums)])
+        labels = " ".join(
+            map(words, [series.label, *(block.label for block in premiums), table.title if table else ""])
+        )
         unadjusted = says(labels, "actual|historical|collected|unadjusted|not onlevel|as (?:written|charged)")
         if says(labels, "onlevel") and not says(labels, "not onlevel"):
             audit.tested[13] += 1

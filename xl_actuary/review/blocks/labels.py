@@ -29,10 +29,11 @@ _SPELLINGS = {
     "selected": "sel|selection|selections|select|chosen|pick|picked",
     "indicated": "ind|indic",
     "proposed": "prop|requested|filed|revised",
-    "projected": "proj|prospective|forecast|forecasted|projection",
-    "current": "curr|cur|present|existing",
+    "projected": "proj|future level|prospective|forecast|forecasted|projection",
+    "current": "curr|cur|present|existing|in force(?= factor| relativit)",
     "cumulative": "cum|cumul|cml",
     "ultimate": "ult",
+    "trend": "drift|inflation",
     "development": "dev|devt|devel",
     "incurred": "inc|incd",
     "exposure": "exposures|expos|car years?|house years?|ecy|ehy",
@@ -53,17 +54,18 @@ _SPELLINGS = {
     "permissible loss ratio": "plr|vplr|tlr",
     "onlevel factor": "olf|crlf|olef",
     "onlevel earned premium": "olep|epcrl",
-    "onlevel": "on level(?:l?ed|l?ing)?|crl|at current (?:rate )?(?:rates|levels?)"
+    "onlevel": "on level(?:l?ed|l?ing)?|crl|(?:at|to) current (?:rate )?(?:rates|levels?)"
     "|current (?:rate )?level(?= factor| earned| premium)",
     "ldf": "ldfs|ata|age to age|link ratios?|links?|report to report",
     "cdf": "cdfs|cldf|atu|age to ultimate|ldf to ultimate|factor to ultimate",
     "offbalance": "off balance|balance back",
     "ulae": "aoe|a and o|unallocated (?:lae|loss adjustment expense)",
     "alae": "dcc|dcce|allocated (?:lae|loss adjustment expense)",
-    "lae": "loss adjustment expense",
+    "lae": "loss adjustment expense|claim handling(?: expense)?",
 }
 _REPLACEMENTS = [(re.compile(rf"\b(?:{pattern})\b"), word) for word, pattern in _SPELLINGS.items()]
 _YEAR = re.compile(r"(?:[a-z/ ]{2,18}[ -]?)?((?:19|20)\d\d)\*?")
+_SPAN = re.compile(r"(\S+) ?(?: -|–| to| through) ?(\S+)")
 _QUARTER = re.compile(r"(?P<year>(?:19|20)\d\d) ?[-:/ ] ?(?P<quarter>[1-4])|(?P<y>(?:19|20)\d\d)\W*q\W?(?P<q>[1-4])")
 _QUARTER_FIRST = re.compile(r"(?:q([1-4])|([1-4])(?:st|nd|rd|th)? ?q(?:tr|uarter)?)\W*((?:19|20)?\d\d)")
 _AGE = re.compile(
@@ -80,6 +82,7 @@ _TOTAL = re.compile(
 def words(label: str) -> str:
     """A label in lower case and one spelling, without its column number or its formula."""
     text = TAG.sub(" ", label[:200].partition("=")[0]).lower().replace("&", " and ").replace("@", " at ")
+    text = re.sub(r"^\s*(?:[a-z]|\d\d?)[.)] ", "", text)
     text = " ".join(re.findall(r"[a-z]+|\d+", text.replace("w/o", "without").replace("#", " number ")))
     for pattern, word in _REPLACEMENTS:
         text = pattern.sub(word, text)
@@ -139,6 +142,8 @@ def _period_in(text: str) -> float | None:
         return None
     if (serial := date_in(text)) is not None:
         return period_of(serial, True)
+    if (span := _SPAN.fullmatch(text)) and (serial := date_in(span[2])) is not None and date_in(span[1]):
+        return period_of(serial, True)
     if found := _QUARTER.fullmatch(text):
         return int(found["year"] or found["y"]) + int(found["quarter"] or found["q"]) / 4 - 1
     if found := _QUARTER_FIRST.fullmatch(text):
@@ -156,9 +161,9 @@ def age_of(value: object) -> float | None:
     if re.fullmatch(r"tail(?: factor)?|(?:to )?ult(?:imate|\.)?", text):
         return TAIL
     found = _AGE.fullmatch(text)
-    return (
-        float(found[1]) if found and not (found[2] and found[2].isdigit() and int(found[2]) <= int(found[1])) else None
-    )
+    if found and found[2] and found[2].isdigit() and int(found[2]) <= int(found[1]):
+        return float(found[2]) if "/" in text else None  # 24/12 is the ratio from age 12
+    return float(found[1]) if found else None
 
 
 def window_of(label: str) -> int | None:

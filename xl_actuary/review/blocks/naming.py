@@ -42,13 +42,17 @@ def _table_entries(book: Book, table: Table) -> Iterator[Entry]:
         yield from _triangle(book, table, aged)
     classes = table.kind == "name" or says(table.key_label, "class|territory|tier|zone|group|band|limit|deductible")
     roles = vocabulary.BY_PERIOD if table.kind == "period" else vocabulary.BY_NAME if classes else vocabulary.BY_AGE
-    side = ""
+    side, trend_labels = "", " ".join(words(line.label) for line in table.lines if says(line.label, "trend"))
     for line in table.lines:
         role = "" if line in aged else _role(book, line.label, line.cells, roles)
         if role == "rate_change" and not book.is_date(table.keys[0]):
             continue
         if role in vocabulary.SIDED:
-            found = side_of(line.label) or side or side_of(table.title, table.view.sheet.name, table.key_label)
+            found = (
+                side_of(line.label)
+                or side
+                or side_of(trend_labels, table.title, table.view.sheet.name, table.key_label)
+            )
             role = f"{found or ('loss' if says(table.key_label, 'accident') else '')}_{role}".lstrip("_")
         elif role.endswith(("premium", "loss")):
             side = side_of(role.replace("_", " "))

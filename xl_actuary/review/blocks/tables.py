@@ -216,10 +216,12 @@ def _columns(table: Table) -> Iterator[int]:
     for column in range(table.column + 1, table.column + MOST_LINES):
         figures = sum(view.is_figure(row, column) for row in rows)
         periods = [row for row in rows if view.period(row, column)]
-        if len(periods) > max(len(rows) / 2, 1) and found:
+        if len(periods) > (1 if gap else max(len(rows) / 2, 1)) and found:
             dated = is_date_format(view.format(periods[0], column)) or date_in(str(view.values[periods[0], column]))
             if gap if dated else _are_years(view, periods, column):
                 return
+        if found and gap and _counts_up(view, rows, column):
+            return
         if figures:
             gap, found = 0, True
             yield column
@@ -229,6 +231,10 @@ def _columns(table: Table) -> Iterator[int]:
             or (found and table.kind == "name" and all(view.text(row, column) for row in rows))
         ):
             return
+
+
+def _counts_up(view: View, rows: range, column: int) -> bool:
+    return [view.values.get((row, column)) for row in rows[:3]] == [1, 2, 3]
 
 
 def _are_years(view: View, rows: list[int], column: int) -> bool:

@@ -107,6 +107,10 @@ def _check(audit: Audit, footnote: Footnote, lines: list[tuple[Table, Line]], fi
         for figure in figures
         if figure.tag == footnote.target or (not footnote.target and _is_beside(cell, figure.cell))
     ]
+    # A footnote in a line's own header is about that line, whatever else has its number.
+    columns = [
+        (table, line) for table, line in columns if _heads(cell, table, line) and cell <= line.cells[0]
+    ] or columns
     in_lines = {other for _, line in lines for other in (*line.cells, line.total)}
     alone = [figure for figure in alone if not (columns and figure.cell in in_lines)]
     targets: list[tuple[float, Table | None, list[Ref]]] = [

@@ -80,11 +80,18 @@ class Writer:
             self.sheet.set_column(index, index, column.width)
             placing = {key: column.style[key] for key in ("align", "indent") if key in column.style}
             self.write(index, column.header, styles.HEADER | placing)
+        self.sheet.set_row(self.row, 28)
         self.row += 1
         if alone:
             self.sheet.freeze_panes(self.row, 0)
             self.sheet.repeat_rows(self.row - 1)
         for row in rows[:MOST_ROWS]:
+            # Not every spreadsheet fits a row to its wrapped text on opening.
+            lines = max(
+                len(value) // column.width + 1 if isinstance(value, str) else 1
+                for column, value in zip(columns, row, strict=True)
+            )
+            self.sheet.set_row(self.row, 2 + 13 * min(lines, 8))
             for index, (column, value) in enumerate(zip(columns, row, strict=True)):
                 self.write(index, value, column.style)
             self.row += 1
