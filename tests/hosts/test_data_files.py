@@ -16,6 +16,7 @@ from xl_actuary.hosts.delimited import read_csv
 from xl_actuary.hosts.headless import calculate
 from xl_actuary.hosts.macros import run_macro
 from xl_actuary.hosts.ranges import arguments
+from xl_actuary.hosts.reports import selected_data
 
 CLEAN = """Région,Accident,Paid on,Amount
 Île,2020-03-01,2020-06-30,1200.5
@@ -128,6 +129,11 @@ def test_import_keeps_text_as_text_and_names_doubtful_dates(saved):
     desktop = MemoryDesktop(answers=[[saved("a.csv", "code,day,n\n007,03/04/2020,1\n=1+1,05/04/2020,2\n")]])
     assert "the day or the month may come first" in run_macro(desktop, "import_data")
     assert desktop.shown("a")[3:] == [["007", "03/04/2020", 1], ["=1+1", "05/04/2020", 2]]
+
+
+def test_macros_leave_off_a_selected_total_row():
+    desktop = MemoryDesktop([["area", "claims"], ["A", 1], ["B", 3], [], ["Total", 4]])
+    assert selected_data(desktop).a1 == "A1:B3"
 
 
 def test_picking_several_columns_or_an_address(saved):

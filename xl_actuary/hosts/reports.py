@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from itertools import count
 
+from xl_actuary.cells.grid import Grid
+from xl_actuary.cells.totals import labelled_totals, may_be_total
 from xl_actuary.cells.values import Cell, CellError, CellRows
 from xl_actuary.core.errors import InputError
 from xl_actuary.hosts.areas import Area
@@ -15,11 +17,15 @@ _ROOM_TO_GROW = 3
 
 
 def selected_data(desktop: Desktop) -> Area:
-    """The selection; or, if that is one cell, the block around it."""
+    """The selection; or, if that is one cell, the block around it. A total row is left off."""
     area = desktop.selection()
     area = desktop.region(area) if area == area.part() else area
     if area == area.part():
         raise InputError("Select the data first, with its headers.")
+    if area.height > 2 and any(map(may_be_total, desktop.values(area.part(area.height - 1, width=area.width))[0])):
+        body = Grid.of("The selection", desktop.values(area)).part(slice(1, None))
+        if labelled_totals([body], trust_label=True).nonzero()[0].tolist() == [body.height - 1]:
+            return area.part(height=1 + body.part(slice(body.height - 1)).trimmed().height, width=area.width)
     return area
 
 
