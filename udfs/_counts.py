@@ -1,11 +1,11 @@
 """Options shared by the functions that take a count distribution, or counts to fit."""
 
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Annotated, Literal, TypeAlias
 
 import numpy as np
 
-from xl_actuary.cells import DataColumns, LabelList, NumberColumn
+from xl_actuary.cells import Between, DataColumns, LabelList, NumberColumn
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import probability
 from xl_actuary.core.errors import InputError
@@ -36,7 +36,7 @@ class CountParameters:
     variance_power: float | None = None
     zero_share: float | None = None
     one_share: float | None = None
-    trials: int | None = None
+    trials: Annotated[int, Between(1, 1_000_000_000)] | None = None
     reported_share: float = 1.0
 
     def distribution(self, model: str, mean: Values) -> CountDistribution:

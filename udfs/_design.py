@@ -10,10 +10,10 @@ from xl_actuary.cells import DataTable, LabelList, Table
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, Labels, name_key
-from xl_actuary.core.notes import note
+from xl_actuary.core.notes import note, undefined
 from xl_actuary.fitting.design import BaseLevels, Design, build_design
 from xl_actuary.fitting.design_terms import find_column, split_list
-from xl_actuary.fitting.wald import critical_value, two_sided_p_value
+from xl_actuary.fitting.wald import as_factors, critical_value, two_sided_p_value
 
 
 @dataclass(frozen=True)
@@ -134,7 +134,9 @@ def coefficient_table(
     dropped = list(aliased)
     margin = critical_value(level, degrees_of_freedom) * std_errors
     t_values = estimates / std_errors
-    additive = np.logical_not(multiplicative)
+    additive = np.broadcast_to(np.logical_not(multiplicative), len(estimates))
+    if (std_errors == 0).any():
+        undefined("An estimate with a standard error of 0, as in an exact fit, cannot be tested.", at="t_value")
 
     def column(values: FloatArray, blank: Any = False) -> Any:
         mask = np.append(np.broadcast_to(blank, len(values)), np.ones(len(dropped), bool))
@@ -146,9 +148,9 @@ def coefficient_table(
             "estimate": column(estimates),
             "std_error": column(std_errors),
             "p_value": column(two_sided_p_value(t_values, degrees_of_freedom)),
-            "relativity": column(np.exp(estimates), additive),
-            "lower": column(np.exp(estimates - margin), additive),
-            "upper": column(np.exp(estimates + margin), additive),
+            "relativity": column(as_factors(estimates, additive), additive),
+            "lower": column(as_factors(estimates - margin, additive), additive),
+            "upper": column(as_factors(estimates + margin, additive), additive),
             "t_value": column(t_values),
             "status": ["unbounded" if np.isinf(x) else "fitted" for x in estimates] + ["aliased"] * len(dropped),
         }

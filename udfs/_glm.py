@@ -14,6 +14,7 @@ from xl_actuary.core.labels import Label
 from xl_actuary.core.notes import note
 from xl_actuary.fitting.design import Design
 from xl_actuary.fitting.glm import GlmFit
+from xl_actuary.fitting.wald import as_factors
 
 from ._design import DesignOptions, coefficient_table
 
@@ -97,8 +98,8 @@ def estimates_and_errors(levels: Iterable[Effect]) -> FloatArray:
 def interval(levels: Iterable[Effect], estimates: FloatArray, margins: FloatArray) -> list[FloatArray]:
     """The relativity and the two ends of its interval, blank where the data say nothing."""
     doubt = np.array([STATUSES.index(effect.status) for effect in levels])
-    ends = [np.ma.masked_array(np.exp(estimates + x), doubt >= STATUSES.index("aliased")) for x in (-margins, margins)]
-    return [np.ma.masked_array(np.exp(estimates), doubt == STATUSES.index("no data")), *ends]
+    ends = [as_factors(estimates + x, doubt >= STATUSES.index("aliased")) for x in (-margins, margins)]
+    return [as_factors(estimates, doubt == STATUSES.index("no data")), *ends]
 
 
 def is_multiplicative(fit: GlmFit) -> bool:

@@ -22,6 +22,7 @@ from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import one_each, require
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels, name_key, show
+from xl_actuary.core.notes import explained
 from xl_actuary.pricing import demand as pricing
 from xl_actuary.pricing.demand import DemandFit, DemandModel, ElasticityLift, Response
 from xl_actuary.pricing.demand.curves import DemandLink, ElasticityKind
@@ -58,7 +59,7 @@ class PriceOptions:
 def _response_table(found: Response) -> Table:
     return prediction_table(
         found.demand,
-        linear_predictor=found.linear_predictor,
+        linear_predictor=explained(found.linear_predictor, "A term is too large. Check price_powers and the units."),
         elasticity=found.elasticity,
         linear_elasticity=found.linear_elasticity,
     )
@@ -279,7 +280,10 @@ def _lift_summary(lift: ElasticityLift, means: dict[str, FloatArray]) -> Table:
     links = {"logit": logit[usable], "probit": probit[usable]}
     return Table.statistics(
         {"bands": int(usable.sum())}
-        | {f"{name}_variation": x.std() / abs(x.mean()) for name, x in links.items()}
+        | {
+            f"{name}_variation": explained(x.std() / abs(x.mean()), "The mean elasticity is 0.")
+            for name, x in links.items()
+        }
         | {f"{name}_error": np.sqrt(np.mean((x - observed)[usable] ** 2)) for name, x in means.items()}
     )
 

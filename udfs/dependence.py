@@ -1,11 +1,22 @@
 """Dependence: measures of association, copulas, and tests between them."""
 
 from itertools import product
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from xl_actuary.cells import Grid, Level, Matrix, Outputs, Seed, Simulations, SparseColumn, Table, worksheet_function
+from xl_actuary.cells import (
+    Between,
+    Grid,
+    Level,
+    Matrix,
+    Outputs,
+    Seed,
+    Simulations,
+    SparseColumn,
+    Table,
+    worksheet_function,
+)
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import require
 from xl_actuary.core.errors import ActuarialError, InputError
@@ -241,7 +252,11 @@ def nearest_correlation(correlation: Correlations) -> Outputs:
 
 @worksheet_function(source="Vuong (1989); " + SOURCE)
 def vuong(
-    log_likelihoods_1: SparseColumn, log_likelihoods_2: SparseColumn, *, extra_parameters: int = 0, level: Level = 0.95
+    log_likelihoods_1: SparseColumn,
+    log_likelihoods_2: SparseColumn,
+    *,
+    extra_parameters: Annotated[int, Between(-1_000_000, 1_000_000)] = 0,
+    level: Level = 0.95,
 ) -> Table:
     """Vuong's test between two models of the same rows, neither of which contains the other.
 

@@ -14,7 +14,7 @@ from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels, show
 from xl_actuary.core.notes import note
 from xl_actuary.fitting.likelihood import fit_statistics
-from xl_actuary.fitting.wald import critical_value, two_sided_p_value
+from xl_actuary.fitting.wald import as_factors, critical_value, two_sided_p_value
 
 from ._design import DesignOptions, prediction_table
 from .benefit_duration import SOURCE
@@ -150,7 +150,7 @@ def _new_columns(
 def _multiples(fit: WeibullFit, contrasts: FloatArray, level: float) -> dict[str, FloatArray]:
     logs, errors = fit.log_multiples(contrasts)
     margin = critical_value(level) * errors
-    return {"multiple": np.exp(logs), "lower": np.exp(logs - margin), "upper": np.exp(logs + margin)}
+    return {"multiple": as_factors(logs), "lower": as_factors(logs - margin), "upper": as_factors(logs + margin)}
 
 
 def _coefficient_table(fit: WeibullFit, level: float) -> Table:
@@ -158,7 +158,7 @@ def _coefficient_table(fit: WeibullFit, level: float) -> Table:
     # The intercept and the shape compare nothing with anything.
     comparisons = {
         "p_value": two_sided_p_value(effects / errors[1:-1]),
-        "hazard_ratio": np.exp(effects),
+        "hazard_ratio": as_factors(effects),
         **_multiples(fit, np.eye(fit.design.width)[1:], level),
     }
     padded = {name: [None, *values, None] for name, values in comparisons.items()}

@@ -20,7 +20,7 @@ from xl_actuary.cells import (
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import positive
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.notes import undefined
+from xl_actuary.core.notes import explained, undefined
 from xl_actuary.development import Triangle, development_factors, excess
 from xl_actuary.development.excess import ClaimValuations
 from xl_actuary.development.excess.claims import AlaeTreatment
@@ -177,6 +177,7 @@ def excess_ldf(
         raise InputError('"anchor_retention" and "anchor_factors" go together. Give both, or neither.')
     anchor = None if anchor_retention is None or anchor_factors is None else (anchor_retention, anchor_factors)
     factors = parameters.factors(retentions, steps, anchor)
+    explained(factors, "The curve gives a factor too large for a cell. Check its parameters.")
     if cumulative:
         return Table.matrix("step", naming.labels(steps, "ult"), retentions, to_ultimate(factors.T).T)
     return Table.matrix("step", naming.labels(steps), retentions, factors)

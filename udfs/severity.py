@@ -10,7 +10,7 @@ from xl_actuary.cells.alignment import has_header
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import non_negative, positive, probability
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.notes import undefined
+from xl_actuary.core.notes import explained, undefined
 from xl_actuary.fitting.design import Design
 from xl_actuary.fitting.design_terms import split_list
 from xl_actuary.fitting.families import Distribution
@@ -217,15 +217,17 @@ def severity_dist(
 
 
 def _evaluate(model: Distribution, kind: Kind, x: FloatArray, order: float) -> FloatArray:
-    if kind in ("moment", "mean_excess") and np.isfinite(index := np.min(model.tail_index)):
-        undefined(f"Moments exist only below the tail index, {index:.4g}. Use a limited mean.")
     methods: dict[str, Callable[[FloatArray], FloatArray]] = {
         "survival": model.sf,
         "quantile": lambda levels: model.quantile(probability("x", levels)),
         "limited_mean": lambda limits: model.limited_mean(non_negative("x", limits), order),
         "mean_excess": lambda amounts: model.mean_excess(non_negative("x", amounts)),
     }
-    return (methods.get(kind) or getattr(model, kind))(x)
+    values = (methods.get(kind) or getattr(model, kind))(x)
+    if kind in ("moment", "mean_excess") and np.isfinite(index := np.min(model.tail_index)):
+        undefined(f"Moments exist only below the tail index, {index:.4g}. Use a limited mean.")
+        return values
+    return explained(values, f"The {kind} at this x is unbounded or too large for a cell. Check x and the parameters.")
 
 
 @worksheet_function()

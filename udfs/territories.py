@@ -66,7 +66,8 @@ def territory_group(
     bands: dict[str, Any] = {name: value for name, value in settings.items() if value is not None}
     if bool(bands) + (breaks is not None) + (optimal is not None) > 1:
         raise InputError('Choose one way to group: "ratio" and its powers, "breaks", or "optimal".')
-    non_negative("exposure", exposure)
+    if not non_negative("exposure", exposure).any():
+        raise InputError("exposure is 0 for every town. Give 1 to weight them equally.")
     territory = np.full(len(index), np.nan) if pinned is None else _whole("pinned", pinned).copy()
     free = np.isnan(territory)
     if optimal is None:

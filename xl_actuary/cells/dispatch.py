@@ -11,6 +11,7 @@ from xl_actuary.cells import cache, registry
 from xl_actuary.cells.arguments import by_name, name_value_pairs, read
 from xl_actuary.cells.date_text import epoch
 from xl_actuary.cells.declaration import Function, option_group
+from xl_actuary.cells.extremes import extreme_input
 from xl_actuary.cells.render import View, render
 from xl_actuary.cells.scalars import choice, single
 from xl_actuary.cells.table import Result, Table
@@ -38,21 +39,22 @@ def call(name: str, *arguments: object) -> CellRows:
             known = [function.name for function in registry.functions()]
             return [[CellError("#NAME?", f"There is no function {name}. {suggest(name, known)}")]]
     except Exception as error:
-        return [[_error_cell(name, error)]]
+        return [[_error_cell(name, error, {})]]
     return evaluate(function, arguments)
 
 
 def evaluate(function: Function, arguments: Sequence[object]) -> CellRows:
     """What the formula `function(*arguments)` shows."""
+    given: dict[str, object] = {}
     try:
         given = by_name(function, arguments)
         view = _take_view(given)
         # Non-finite results become error cells, so numpy's own warnings would only be noise.
         with notes.collect() as said, np.errstate(all="ignore"):
-            rows = render(_output(function, given, view, said), view, said)
+            rows = render(_output(function, given, view, said), view, said, lambda: extreme_input(given))
         as_text = view.errors == "text"
     except Exception as error:
-        rows, as_text = [[_error_cell(function.name, error)]], _asks_for_text(function, arguments)
+        rows, as_text = [[_error_cell(function.name, error, given)]], _asks_for_text(function, arguments)
     if as_text:
         return [[cell.reason if isinstance(cell, CellError) else cell for cell in row] for row in rows]
     return rows
@@ -90,7 +92,7 @@ def _run_with_notes(function: Function, given: Mapping[str, object], view: View)
         return _run(function, given, view), said
 
 
-def _error_cell(name: str, error: Exception) -> CellError:
+def _error_cell(name: str, error: Exception, given: Mapping[str, object]) -> CellError:
     if isinstance(error, InputError):
         return CellError("#VALUE!", str(error))
     if isinstance(error, NumericalError):
@@ -98,6 +100,8 @@ def _error_cell(name: str, error: Exception) -> CellError:
     if isinstance(error, MemoryError):
         return CellError("#NUM!", f"{name} ran out of memory. Give it less data or fewer simulations.")
     _log.error("%s failed", name, exc_info=error)
+    if cause := extreme_input(given):
+        return CellError("#NUM!", f"{name} cannot be calculated. {cause}")
     if isinstance(error, OverflowError | ZeroDivisionError | np.linalg.LinAlgError):
         return CellError("#NUM!", f"{name} cannot be calculated: its inputs are too extreme or degenerate.")
     return CellError("#VALUE!", f"{name} {UNEXPECTED} ({type(error).__name__}). Please report the formula.")

@@ -2,8 +2,9 @@
 
 import datetime as dt
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -43,21 +44,39 @@ class View:
     find_totals: bool = True
 
 
-def render(result: Result, view: View, notes: Sequence[Note]) -> CellRows:
-    """The part of a result that `view` asks for. `notes` supply the reasons for undefined elements."""
+@dataclass
+class _Causes:
+    """Why elements of a result are undefined."""
+
+    notes: Sequence[Note]
+    otherwise: Callable[[], str]
+
+    def at(self, place: tuple[Label, ...]) -> list[str]:
+        own = [cause for cause in self._stated if cause.at in place]
+        return list(dict.fromkeys(map(str, own or self._stated)))[:2]
+
+    @cached_property
+    def _stated(self) -> list[Undefined]:
+        stated = [item for item in self.notes if isinstance(item, Undefined)]
+        return stated or [Undefined(cause) for cause in [self.otherwise()] if cause]
+
+
+def render(result: Result, view: View, notes: Sequence[Note], otherwise: Callable[[], str] = str) -> CellRows:
+    """The part of a result that `view` asks for. `notes`, or else `otherwise()`, say why an element is undefined."""
+    causes = _Causes(notes, otherwise)
     if isinstance(result, Table):
-        return _render_table(result, view, notes)
+        return _render_table(result, view, causes)
     if view.column or view.row:
         raise InputError('This result has no headers or labels, so "row" and "column" do not apply.')
     if isinstance(result, np.ndarray) and result.ndim:
         block = result if result.ndim == 2 else result[:, np.newaxis]
         table = Table({f"column {index + 1}": block[:, index] for index in range(block.shape[1])}, bare=True)
-        return _render_table(table, view, notes)
+        return _render_table(table, view, causes)
     cell = as_cell(result)
-    return [[_undefined(cell, "The result", (), notes) if _is_undefined(cell) else cell]]
+    return [[_undefined(cell, "The result", (), causes) if _is_undefined(cell) else cell]]
 
 
-def _render_table(table: Table, view: View, notes: Sequence[Note]) -> CellRows:
+def _render_table(table: Table, view: View, causes: _Causes) -> CellRows:
     if not table.columns:
         return [[""]]
     names = [_find(name, list(table.columns), "column") for name in view.column or ()] or list(table.columns)
@@ -74,7 +93,7 @@ def _render_table(table: Table, view: View, notes: Sequence[Note]) -> CellRows:
         return column
 
     labels: list[Any] = list(range(1, height + 1)) if table.bare else cells(first)
-    columns = [_with_reasons(cells(name), name, labels, table.bare, notes) for name in names]
+    columns = [_with_reasons(cells(name), name, labels, table.bare, causes) for name in names]
     rows = list(map(list, zip(*columns, strict=True)))
     if view.row:
         return [rows[labels.index(_find(label, labels, "row"))] for label in view.row]
@@ -127,7 +146,7 @@ def _is_undefined(cell: Cell) -> bool:
     return isinstance(cell, float) and not math.isfinite(cell)
 
 
-def _with_reasons(column: list[Cell], name: Label, labels: list[Any], bare: bool, notes: Sequence[Note]) -> list[Cell]:
+def _with_reasons(column: list[Cell], name: Label, labels: list[Any], bare: bool, causes: _Causes) -> list[Cell]:
     try:
         if math.isfinite(sum(column)):  # type: ignore[arg-type]
             return column
@@ -140,13 +159,10 @@ def _with_reasons(column: list[Cell], name: Label, labels: list[Any], bare: bool
                 what = f"{show(name)}, row {index + 1}," if len(column) > 1 else show(name)
             else:
                 what = f"{show(name)} for {show(labels[index])}"
-            column[index] = _undefined(cell, what, (name,) if bare else (name, labels[index]), notes)
+            column[index] = _undefined(cell, what, (name,) if bare else (name, labels[index]), causes)
     return column
 
 
-def _undefined(cell: Cell, what: str, place: tuple[Label, ...], notes: Sequence[Note]) -> CellError:
-    causes = [item for item in notes if isinstance(item, Undefined)]
-    own = [cause for cause in causes if cause.at in place]
-    reasons = list(dict.fromkeys(map(str, own or causes)))[:2]
+def _undefined(cell: Cell, what: str, place: tuple[Label, ...], causes: _Causes) -> CellError:
     state = "is undefined" if cell != cell else "is infinite"
-    return CellError("#NUM!", " ".join([f"{what} {state}.", *reasons]))
+    return CellError("#NUM!", " ".join([f"{what} {state}.", *causes.at(place)]))

@@ -7,8 +7,13 @@ Inside `collect()`, which is how every worksheet function runs, notes are gather
 import warnings
 from contextvars import ContextVar
 from types import TracebackType
+from typing import Any, TypeVar
+
+import numpy as np
 
 from xl_actuary.core.labels import Label
+
+_Values = TypeVar("_Values", bound=Any)
 
 
 class Note(UserWarning):
@@ -46,6 +51,13 @@ def note(text: str) -> None:
 def undefined(reason: str, *, at: Label | None = None) -> None:
     """Record why a NaN is being returned; the error cell that shows it gives this reason."""
     record(Undefined(reason, at))
+
+
+def explained(values: _Values, reason: str, *, at: Label | None = None) -> _Values:
+    """`values`, with `reason` recorded if any of them is NaN or infinite. Masked ones do not count."""
+    if not np.ma.filled(np.isfinite(values), True).all():
+        undefined(reason, at=at)
+    return values
 
 
 def record(item: Note) -> None:

@@ -72,6 +72,7 @@ def adjust_settlement(
         'Restating {cell} needs two different closed counts in its row, with paid amounts above 0 unless "linear".',
         per="origin",
     )
+    _refuse(paid, np.isinf(restated), "Restating {} goes far beyond its row's closed counts. Check ultimate_counts.")
     return paid.holding(restated)
 
 

@@ -1,5 +1,6 @@
 """A model's terms, and the text that names them: "area:age, log(value), -value". It is parsed, never evaluated."""
 
+import math
 import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
@@ -265,9 +266,13 @@ def _outermost(text: str) -> tuple[str, _Step | None] | None:
 
 
 def _with_number(operation: str, left: str, right: str) -> tuple[str, _Step] | None:
-    if _NUMBER.fullmatch(right):
+    if _is_number(right):
         return left, _Step(operation, float(right))
-    return (right, _Step(operation, float(left), number_first=True)) if _NUMBER.fullmatch(left) else None
+    return (right, _Step(operation, float(left), number_first=True)) if _is_number(left) else None
+
+
+def _is_number(text: str) -> bool:
+    return _NUMBER.fullmatch(text) is not None and math.isfinite(float(text))
 
 
 def _variable(text: str, columns: Columns) -> Variable:

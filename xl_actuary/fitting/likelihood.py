@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from xl_actuary.core.arrays import BoolArray, FloatArray
 from xl_actuary.core.errors import NumericalError
+from xl_actuary.core.notes import undefined
 from xl_actuary.fitting.differences import Differences, rounding, small_change
 
 Derivatives: TypeAlias = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
@@ -51,6 +52,8 @@ class Maximum:
 
 def fit_statistics(log_likelihood: float, parameters: float, n: float) -> dict[str, float]:
     """The rows that begin every fit's `"output", "fit"`, for `parameters` estimated from `n` observations."""
+    if log_likelihood == np.inf:
+        undefined("The model fits exactly, so its likelihood has no maximum.")
     return {
         "log_likelihood": log_likelihood,
         "aic": 2 * parameters - 2 * log_likelihood,

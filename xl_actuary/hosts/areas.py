@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
+from xl_actuary.cells.render import MAX_COLUMNS, MAX_ROWS
 from xl_actuary.core.errors import InputError
 
 _CELL = r"\$?([A-Za-z]{1,3})\$?([1-9][0-9]{0,6})"
@@ -44,6 +45,8 @@ class Area:
         quoted, plain, left, top, right, bottom = match.groups()
         rows = sorted([int(top), int(bottom or top)])
         columns = sorted([column_number(left), column_number(right or left)])
+        if rows[1] > MAX_ROWS or columns[1] > MAX_COLUMNS:
+            raise InputError(f'"{address}" lies outside a sheet, whose last cell is XFD{MAX_ROWS}.')
         sheet = quoted.replace("''", "'") if quoted else plain or sheet
         return cls(sheet, rows[0], columns[0], rows[1] - rows[0] + 1, columns[1] - columns[0] + 1)
 
@@ -56,7 +59,12 @@ class Area:
 
     @classmethod
     def is_address(cls, text: str) -> bool:
-        return _ADDRESS.fullmatch(text.strip()) is not None
+        """Whether text names cells of a sheet. A name such as YTD2020 lies past the last column, so it does not."""
+        try:
+            cls.parse(text)
+        except InputError:
+            return False
+        return True
 
     @property
     def last_row(self) -> int:

@@ -6,7 +6,7 @@ import numpy as np
 
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import non_negative
-from xl_actuary.core.errors import InputError
+from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.labels import listed
 from xl_actuary.core.notes import note
 from xl_actuary.credibility.experience import Experience, quotient
@@ -56,8 +56,16 @@ def town_frequency(
     if spare < 1:
         raise InputError(f"The regression has {design.width} terms, so it needs more towns than that with exposure.")
 
+    def solve(weights: FloatArray, right: FloatArray) -> FloatArray:
+        try:
+            return np.asarray(np.linalg.solve(design.gram(weights), right), dtype=float)
+        except np.linalg.LinAlgError:
+            raise NumericalError(
+                "A few towns carry nearly all the weight, so the regression cannot be fitted. Check their exposure."
+            ) from None
+
     def fit(weights: FloatArray) -> FloatArray:
-        return np.asarray(np.linalg.solve(design.gram(weights), design.transpose_times(weights * actual)), dtype=float)
+        return solve(weights, design.transpose_times(weights * actual))
 
     first = np.maximum(design.times(fit(exposure)), LOWEST_MODEL_INDEX)
     level = first if variance_from_model else np.where(actual > 0, actual, first)
@@ -69,7 +77,7 @@ def town_frequency(
     precision = exposure / (level * within)
 
     squares = precision @ (actual - design.times(fit(precision))) ** 2
-    leverage = np.trace(np.linalg.solve(design.gram(precision), design.gram(precision**2)))
+    leverage = np.trace(solve(precision, design.gram(precision**2)))
     between = float((squares - spare) / (precision.sum() - leverage))
     if between <= 0:
         note("The towns differ from the regression no more than chance explains, so they have no credibility.")

@@ -7,7 +7,7 @@ from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import non_negative, one_each, positive, probability, require
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import show
-from xl_actuary.core.notes import note, undefined
+from xl_actuary.core.notes import explained, note, undefined
 
 
 def excess_ratio_at(point: float, retentions: ArrayLike, ratios: ArrayLike) -> float:
@@ -103,4 +103,5 @@ def pareto_factor(
         return float(mix @ (1 - np.maximum(caps / retention, 1) ** (1 - shape)))
 
     unlimited = np.power(retention / threshold, shape_from - shape_to)
-    return float(base_factor * unlimited * covered(shape_to) / covered(shape_from))
+    factor = float(base_factor * unlimited * covered(shape_to) / covered(shape_from))
+    return explained(factor, "Almost no loss reaches the retention at the earlier age. Check shape_from.")

@@ -7,7 +7,7 @@ import numpy as np
 
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.lazy import optimize, special
-from xl_actuary.core.notes import collect, note
+from xl_actuary.core.notes import collect, note, undefined
 from xl_actuary.fitting.glm.fit import GlmFit
 
 _POWERS_SEARCHED = (1.01, 1.99)
@@ -34,6 +34,8 @@ def drop_one_tests(fit: GlmFit) -> list[TermTest]:
         raise InputError("Drop-one tests do not hold for a penalised fit. Test the model without shrinking.")
     if fit.model.error_kind == "robust":
         note("Drop-one tests are model-based; they do not use the robust standard errors.")
+    if fit.dispersion == 0:
+        undefined("The model fits exactly, so there is no dispersion to test a term against.")
     design, tests = fit.model.design, []
     for term in design.terms[1:]:
         dropped = [other for other in design.terms if set(term.variables) <= set(other.variables)]

@@ -12,6 +12,7 @@ from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import finite, non_negative, one_each, positive, probability, require
 from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.lazy import special
+from xl_actuary.core.notes import explained
 from xl_actuary.fitting.glm import LINKS
 from xl_actuary.pricing.demand.curves import DemandCurve
 
@@ -100,7 +101,7 @@ class Outcome:
             "volume": self.volume,
             "profit": self.profit,
             "revenue": premium,
-            "loss_ratio": self.costs.sum() / premium,
+            "loss_ratio": explained(self.costs.sum() / premium, "The premium is 0 at these prices.", at="loss_ratio"),
         }
 
 

@@ -10,7 +10,7 @@ from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import non_negative, require
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.lazy import optimize
-from xl_actuary.core.notes import collect, note, undefined
+from xl_actuary.core.notes import collect, explained, note, undefined
 from xl_actuary.risk.measures.capital import Method, allocate_capital, bases
 from xl_actuary.risk.measures.measures import Measure, MeasureName
 from xl_actuary.risk.measures.portfolios import Portfolio, Trials
@@ -47,7 +47,8 @@ class CatPremiums:
 
     @property
     def load_share(self) -> FloatArray:
-        return self.risk_load / np.where(self.premium == 0, np.nan, self.premium)
+        shares = self.risk_load / np.where(self.premium == 0, np.nan, self.premium)
+        return explained(shares, "The premium is 0.", at="load_share")
 
 
 def cat_premiums(
