@@ -60,7 +60,7 @@ def statistics(fit: CountFit, dispersion: float | None, last: int, min_expected:
         "model": fit.model.name,
         "status": fit.status,
         "null_log_likelihood": _null_log_likelihood(fit),
-        "std_error_kind": "model",
+        "std_error_kind": "model-based",
         "dispersion": 1.0,
         "pearson_dispersion": pearson,
         **shape(fit),

@@ -62,7 +62,7 @@ class SampleOptions(LossOptions):
 
 
 @dataclass(frozen=True)
-class ClaimOptions(SampleOptions):
+class FrequencyOptions(SampleOptions):
     """The same, for functions whose response is usually a count of claims."""
 
     family: LossName = "poisson"

@@ -65,7 +65,7 @@ def glm(
     dispersion: float | DispersionRule | None = None,
     std_error_kind: ErrorKind = "model",
     shrink: LabelList = (),
-    penalty: float | None = None,
+    strength: float | None = None,
     powers: Annotated[Numbers, Between(LOWEST_POWER, HIGHEST_POWER)] | None = None,
 ) -> Outputs:
     """A generalised linear model: base rate and relativities, with their errors and tests.
@@ -87,8 +87,8 @@ def glm(
         level: The probability of the intervals.
         dispersion: A number, or how to estimate it. By default 1 for the Poisson and binomial, else pearson.
         std_error_kind: Standard errors from the model, or robust (sandwich) ones.
-        shrink: Terms whose coefficients are shrunk towards 0 by the penalty.
-        penalty: Half the deviance plus this times the sum of the shrunk coefficients' squares is minimised.
+        shrink: Terms whose coefficients are shrunk towards 0 by a ridge penalty.
+        strength: Half the deviance plus this times the sum of the shrunk coefficients' squares is minimised.
         powers: The Tweedie powers for the output "profile". By default 1.1, 1.2, ... 1.9.
 
     Outputs:
@@ -105,8 +105,8 @@ def glm(
         =XA_GLM({0;120;35;0;410;0;260;75}, {"use";"home";"home";"home";"home";"work";"work";"work";"work"},
             "family", "tweedie")
     """
-    if bool(shrink) != (penalty is not None):
-        raise InputError('"shrink" and "penalty" go together. Give both, or neither.')
+    if bool(shrink) != (strength is not None):
+        raise InputError('"shrink" and "strength" go together. Give both, or neither.')
     if family == "tweedie" and power is None:
         note('The Tweedie power is taken as 1.5. Give "power", "fit" to estimate it.')
     if powers is not None and (family != "tweedie" or len(powers) > _MOST_POWERS):
@@ -122,12 +122,12 @@ def glm(
         exposure=exposure,
         weights=weights,
         offset=offset,
-        ridge=dict.fromkeys(split_list(shrink, predictors.names), penalty or 0.0),
+        ridge=dict.fromkeys(split_list(shrink, predictors.names), strength or 0.0),
         dispersion=dispersion,
-        error_kind=std_error_kind,
+        std_error_kind=std_error_kind,
         allow_unbounded=True,
     )
-    if penalty:
+    if strength:
         note("Standard errors of a penalised fit treat the penalty as a normal prior.")
     data = fit.model.data
     if data.count < len(response):
@@ -159,7 +159,10 @@ def glm(
 def apply_relativities(
     predictors: DataTable, terms: LabelColumn, relativities: NumberColumn, *, base_rate: float = 1.0
 ) -> Table:
-    """Rates each row under a multiplicative plan, such as a GLM's relativities after judgment.
+    """Each row's rate under a list of relativities, such as those of XA_GLM after judgment.
+
+    It reads the columns term and relativity of any fit, interactions included. For a rating manual's formula, with
+    coefficients, power curves, credits and endorsements, use XA_RATE.
 
     Args:
         predictors: The rows to rate, with headers. Columns that the plan does not name are passed over.

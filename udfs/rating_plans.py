@@ -36,7 +36,7 @@ def rate(plan: DataTable, policies: DataTable) -> Outputs:
 
     With b the coefficient and x the policy's variable, the factor of each form is: constant, e^b; power, (x / unit)^b;
     linear, e^(b x / unit); level, e^b where x is that level; credit, (1 − x)^b; endorsement, (1 + 100 x / coverage)^b.
-    For a list of relativities as XA_GLM gives them, use XA_APPLY_RELATIVITIES.
+    The plan holds coefficients. For relativities as a fit lists them, or interactions, use XA_APPLY_RELATIVITIES.
 
     Args:
         plan: The columns variable, form and coefficient; and where needed level, unit and coverage, which names

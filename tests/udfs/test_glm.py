@@ -167,7 +167,7 @@ def test_ways_to_choose_the_base(bases):
 
 
 def test_shrinking_reaches_the_overall_mean():
-    assert_allclose(table("XA_GLM", *SMALL, shrink="group", penalty=1e12)["relativity"], [1.5, 1])
+    assert_allclose(table("XA_GLM", *SMALL, shrink="group", strength=1e12)["relativity"], [1.5, 1])
 
 
 @pytest.mark.parametrize(
@@ -178,7 +178,7 @@ def test_shrinking_reaches_the_overall_mean():
         ({"link": "logit"}, "cannot take the logit"),
         ({"family": "binomial"}, "entry 2 is 3"),
         ({"new_exposure": 2}, 'needs "new_predictors"'),
-        ({"penalty": 2}, "go together"),
+        ({"strength": 2}, "go together"),
         ({"output": "profile"}, "Tweedie"),
         ({"weights": column([1, -1, 1])}, "entry 2 is -1"),
         ({"base_levels": "group=Q"}, 'no level "Q"'),

@@ -41,7 +41,7 @@ def test_the_null_model_keeps_the_exposure_and_errors_are_model_based():
     assert_allclose(result["std_error"], [0.5, 0.612372], atol=5e-7)
     fit = statistics("XA_COUNT_FIT", column([1, 3, 8]), output="fit", **TINY)
     assert fit["null_log_likelihood"] == approx(-4.575836, abs=5e-7)
-    assert (fit["std_error_kind"], fit["dispersion"]) == ("model", 1)
+    assert (fit["std_error_kind"], fit["dispersion"]) == ("model-based", 1)
 
 
 def test_a_zero_inflated_negative_binomial_needs_no_start():

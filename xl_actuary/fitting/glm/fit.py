@@ -33,7 +33,7 @@ class Glm:
     data: Observations
     ridge: Mapping[str, float] = field(default_factory=dict)
     dispersion: float | DispersionRule = 1.0
-    error_kind: ErrorKind = "model"
+    std_error_kind: ErrorKind = "model"
     allow_unbounded: bool = False
     power_fitted: bool = False
 
@@ -140,7 +140,7 @@ class GlmFit:
     def covariance(self) -> FloatArray:
         """Model-based, from the expected information; or the sandwich, times n / (n - parameters)."""
         problem, inner = self._problem, self._inverse_information
-        if self.model.error_kind == "robust":
+        if self.model.std_error_kind == "robust":
             scores = problem.data.weights * self.family.slopes(problem.data.y, self._eta).score
             inner = inner @ problem.design.gram(scores**2) @ inner * self._per_df(self.model.data.count)
         else:
@@ -166,7 +166,7 @@ class GlmFit:
     @property
     def test_df(self) -> float:
         """The degrees of freedom of Student's t for a coefficient; infinite unless a dispersion is estimated."""
-        estimated = isinstance(self.model.dispersion, str) and self.model.error_kind == "model"
+        estimated = isinstance(self.model.dispersion, str) and self.model.std_error_kind == "model"
         return self.residual_df if estimated else np.inf
 
     @cached_property
@@ -248,7 +248,7 @@ class GlmFit:
             "dispersion_kind": rule if isinstance(rule, str) else "fixed",
             "pearson_dispersion": self._per_df(self.pearson),
             "likelihood_dispersion": self.likelihood.dispersion,
-            "std_error_kind": "model-based" if self.model.error_kind == "model" else "robust (sandwich)",
+            "std_error_kind": "model-based" if self.model.std_error_kind == "model" else "robust (sandwich)",
             "family": self.family.name,
             "link": "log" if self.family.name == "lognormal" else self.family.link.name,
             "power": self.power,

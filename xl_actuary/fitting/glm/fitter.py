@@ -33,7 +33,7 @@ def fit_glm(
     base_levels: BaseLevels = "first",
     ridge: Mapping[str, float] | None = None,
     dispersion: float | DispersionRule | None = None,
-    error_kind: ErrorKind = "model",
+    std_error_kind: ErrorKind = "model",
     allow_unbounded: bool = False,
 ) -> GlmFit:
     """Fit a GLM by maximum likelihood. Aliased columns are left out, so read `names` from the result.
@@ -49,9 +49,9 @@ def fit_glm(
         offset: Added to the linear predictor.
         terms: As for `build_design`.
         base_levels: As for `build_design`.
-        ridge: Penalties by name of term or column: deviance / 2 + Σ penalty × coefficient² is minimised.
+        ridge: Strengths by name of term or column: deviance / 2 + Σ strength × coefficient² is minimised.
         dispersion: A number, or how to estimate it. By default 1 for the Poisson and binomial, else Pearson's.
-        error_kind: Model-based or robust (sandwich) standard errors.
+        std_error_kind: Model-based or robust (sandwich) standard errors.
         allow_unbounded: Give a level with no claims an infinite estimate and fit the rest, instead of refusing.
     """
     data = Observations.of(response, exposure, weights, offset)
@@ -73,16 +73,16 @@ def fit_glm(
         positive("dispersion", dispersion)
     elif dispersion == "likelihood" and not distribution.has_dispersion:
         raise InputError(f'The {family} likelihood has no dispersion. Use "pearson" or "deviance".')
-    penalties = _by_column(ridge or {}, predictors)
-    fit = Glm(predictors, distribution, data, penalties, dispersion, error_kind, allow_unbounded, power == "fit").fit()
-    return at_best_power(fit) if power == "fit" else fit
+    strengths = _by_column(ridge or {}, predictors)
+    model = Glm(predictors, distribution, data, strengths, dispersion, std_error_kind, allow_unbounded, power == "fit")
+    return at_best_power(model.fit()) if model.power_fitted else model.fit()
 
 
 def _by_column(ridge: Mapping[str, float], design: Design) -> dict[str, float]:
     cells = {name: (name,) for name in design.names} | {term.name: term.cell_names for term in design.terms}
     cells.pop(INTERCEPT)
     return {
-        cell: float(non_negative("penalty", penalty))
-        for name, penalty in ridge.items()
+        cell: float(non_negative("strength", strength))
+        for name, strength in ridge.items()
         for cell in cells[find_column(name, cells, "The terms to shrink")]
     }

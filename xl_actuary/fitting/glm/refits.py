@@ -32,7 +32,7 @@ def drop_one_tests(fit: GlmFit) -> list[TermTest]:
     """
     if any(fit.model.ridge.values()):
         raise InputError("Drop-one tests do not hold for a penalised fit. Test the model without shrinking.")
-    if fit.model.error_kind == "robust":
+    if fit.model.std_error_kind == "robust":
         note("Drop-one tests are model-based; they do not use the robust standard errors.")
     if fit.dispersion == 0:
         undefined("The model fits exactly, so there is no dispersion to test a term against.")
