@@ -107,27 +107,27 @@ class ModelOptions:
     Args:
         model: two_way has a level for each origin and age; basis puts a curve through the ages; see_saw explains
             the payment per closed claim by how far and how fast claims have closed.
-        basis: The basis model's curves, a row for each age. By default j, ln(1 + j) and [j = 0], for j from 0.
+        basis_curves: For the basis model, a row for each age. By default j, ln(1 + j) and [j = 0], for j from 0.
         closed_counts: The see-saw's triangle of claims closed. Future cells left blank follow the chain ladder.
         knots: Shares of claims closed at which the see-saw's line bends or levels off. By default just 1.
         ultimate_counts: Each origin's ultimate claim count, if more than have closed by the last age.
     """
 
     model: Literal["two_way", "basis", "see_saw"] = "two_way"
-    basis: Matrix | None = None
+    basis_curves: Matrix | None = None
     closed_counts: Triangle | None = None
     knots: Numbers | None = None
     ultimate_counts: Numbers | None = None
 
     def cells(self, triangle: Triangle, *, paying_ages_only: bool = False) -> TriangleCells:
-        for name in ("basis", "closed_counts", "knots", "ultimate_counts"):
-            owner = "basis" if name == "basis" else "see_saw"
+        for name in ("basis_curves", "closed_counts", "knots", "ultimate_counts"):
+            owner = "basis" if name == "basis_curves" else "see_saw"
             if getattr(self, name) is not None and self.model != owner:
                 raise InputError(f'"{name}" belongs to the {owner} model. Add "model", "{owner}", or remove it.')
         if self.model == "two_way":
             return regression.two_way_cells(triangle, paying_ages_only=paying_ages_only)
         if self.model == "basis":
-            return regression.basis_cells(triangle, self.basis)
+            return regression.basis_cells(triangle, self.basis_curves)
         if self.closed_counts is None:
             raise InputError('The see_saw model needs "closed_counts", a triangle of claims closed.')
         knots = 1.0 if self.knots is None else self.knots

@@ -29,7 +29,7 @@ class SizeEffects:
 
 @worksheet_function(source="Mahler (1987)")
 def credibility_curve(
-    size: Numbers,
+    sizes: Numbers,
     constant: float,
     *,
     years: Numbers | None = None,
@@ -42,7 +42,7 @@ def credibility_curve(
     For one year without shifting it is (size + I) / (J × size + K).
 
     Args:
-        size: The risk's size in a year, such as its expected losses. One or several.
+        sizes: The risk's size in a year, such as its expected losses. One or several.
         constant: K, in the units of size.
         years: The years of experience, 1 by default. One or several.
         correlation: The correlation between a risk's true means in adjacent years.
@@ -56,8 +56,8 @@ def credibility_curve(
         =XA_CREDIBILITY_CURVE({5000;50000;500000}, 20000, "uncertainty", 1.25, "years", 3, "correlation", 0.9)
     """
     spans = np.ones(1) if years is None else years
-    count = max(len(size), len(spans))
-    size, spans = one_each("size", size, count, "row"), one_each("years", spans, count, "size")
+    count = max(len(sizes), len(spans))
+    size, spans = one_each("sizes", sizes, count, "row"), one_each("years", spans, count, "size")
     z = plans.Curve(constant, correlation=correlation, lag=lag, **asdict(effects)).credibility(size, spans)
     implied = blank_if_missing(implied_constant(size * spans, z))
     return {

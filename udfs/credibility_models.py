@@ -83,7 +83,7 @@ def credibility_bayes(
     prior: Annotated[int, Between(1, 4)] = 2,
     prior_parameters: Numbers | None = None,
     level: Level = 0.95,
-    next_weights: Numbers | None = None,
+    new_weights: Numbers | None = None,
     method: BayesMethod = "exact",
     data: Weighting,
 ) -> Outputs:
@@ -98,7 +98,7 @@ def credibility_bayes(
         prior_parameters: For prior 4: ν1, ν2, λ1 and λ2 in x^(−ν) exp(−λ / x), for the variances within (1) and
             between (2) classes.
         level: The probability of the intervals.
-        next_weights: The weight of the period to predict: one for each row of classes, or for each class in the
+        new_weights: The weight of the period to predict: one for each row of classes, or for each class in the
             order of the result. By default, a class's average weight in a period.
         method: exact integrates over the variances. empirical and mode are Klugman's shortcuts.
 
@@ -114,7 +114,7 @@ def credibility_bayes(
     experience = data.experience(classes, ratios)
     fit = models.bayes_credibility(experience, prior=prior, prior_parameters=prior_parameters, method=method)
     usual = experience.class_weights / (experience.class_freedom + 1)
-    weights = usual if next_weights is None else experience.per_class("next_weights", next_weights)
+    weights = usual if new_weights is None else experience.per_class("new_weights", new_weights)
     prediction = fit.prediction(np.where(weights == 0, 1, weights))
 
     @cache

@@ -158,4 +158,4 @@ def cdf_interpolate(
         =XA_CDF_INTERPOLATE({12;24;36}, {2.5;1.4;1.1}, {15;27})
     """
     cdf = development.interpolate_cdf(ages, cdfs, new_ages, curve)
-    return Table({"age": new_ages, "cdf": cdf, "developed": 1 / cdf})
+    return Table({"age": new_ages, "cdf": cdf, "emerged": 1 / cdf})

@@ -84,7 +84,7 @@ def discount_reserves(
     reserves: NumberColumn,
     ages: NumberColumn,
     pattern: Numbers,
-    rate: Numbers,
+    discount_rate: Numbers,
     *,
     origins: LabelColumn | None = None,
     timing: float = 0.5,
@@ -97,7 +97,7 @@ def discount_reserves(
         reserves: Each origin's undiscounted reserve.
         ages: Each origin's age in months. Give a row of prior years one period more than the oldest shown.
         pattern: The share of ultimate paid in each period, as from XA_PAYOUT_PATTERN.
-        rate: One effective annual rate, or one for each future period. The last serves for any later periods.
+        discount_rate: One effective annual rate, or one for each future period. The last serves for any later periods.
         origins: Labels for the rows.
         timing: How far through its period a payment falls: 0.5 is the middle, 1 the end.
         per_year: 4 if the pattern is quarterly, 12 if monthly.
@@ -111,7 +111,7 @@ def discount_reserves(
         =XA_DISCOUNT_RESERVES({100;200;300}, {36;24;12}, {0.4,0.3,0.15,0.1,0.05}, 0.05)
     """
     shares = discounting.payment_shares(ages, pattern, per_year)
-    basis, payments = Discounting(rate, timing, per_year, rate_kind), reserves @ shares
+    basis, payments = Discounting(discount_rate, timing, per_year, rate_kind), reserves @ shares
     times, discounts = basis.times(payments.size), basis.factors(payments.size)
     factor, duration = shares @ discounts, shares @ (times * discounts) / (shares @ discounts)
     value = reserves * factor
@@ -142,7 +142,7 @@ def discount_reserves(
 
 @worksheet_function(source=SOURCE)
 def discounted_loss_ratio(
-    loss_ratio: float, pattern: Numbers, rate: Matrix, *, timing: float = 0.5, per_year: PeriodsPerYear = 1
+    loss_ratio: float, pattern: Numbers, discount_rate: Matrix, *, timing: float = 0.5, per_year: PeriodsPerYear = 1
 ) -> FloatArray:
     """An accident year's loss ratio with later payments discounted to the end of that year: one for each rate.
 
@@ -151,16 +151,18 @@ def discounted_loss_ratio(
     Args:
         loss_ratio: The undiscounted ultimate loss ratio.
         pattern: The share of ultimate paid in each period, as from XA_PAYOUT_PATTERN.
-        rate: One or more level effective annual rates. The result has their shape.
+        discount_rate: One or more level effective annual rates. The result has their shape.
         timing: How far through its period a payment falls: 0.5 is the middle, 1 the end.
         per_year: 4 if the pattern is quarterly, 12 if monthly.
 
     Example:
         =XA_DISCOUNTED_LOSS_RATIO(0.8878, {0.4,0.3,0.15,0.1,0.05}, {0.05,0.1})
     """
-    require("The number of rates", rate.size, rate.size <= 10_000, "at most 10,000")
-    bases = (Discounting(level, timing, per_year) for level in rate.flat)
-    return np.reshape([discounting.discounted_loss_ratio(loss_ratio, pattern, basis) for basis in bases], rate.shape)
+    require("The number of rates", discount_rate.size, discount_rate.size <= 10_000, "at most 10,000")
+    bases = (Discounting(level, timing, per_year) for level in discount_rate.flat)
+    return np.reshape(
+        [discounting.discounted_loss_ratio(loss_ratio, pattern, basis) for basis in bases], discount_rate.shape
+    )
 
 
 def _numbered(values: FloatArray) -> list[int]:

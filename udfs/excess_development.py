@@ -103,7 +103,7 @@ def excess_ldf_fit(
     *,
     base: float | None = None,
     max_retention: float | None = None,
-    use_steps: SparseNumbers | None = None,
+    fitted_steps: SparseNumbers | None = None,
     b1: float | None = None,
     naming: StepOptions,
 ) -> Outputs:
@@ -117,7 +117,7 @@ def excess_ldf_fit(
         factors: Age-to-age factors: a row for each step and a column for each retention.
         base: The retention whose factors are the a_n. By default the lowest above 0.
         max_retention: Leave out higher retentions, whose factors are seldom credible.
-        use_steps: The steps, counted from 1, to smooth across. By default all; the first is never smoothed.
+        fitted_steps: The steps, counted from 1, to smooth across. By default all; the first is never smoothed.
         b1: Overrule the first exponent. A very small one distorts cb and db.
 
     Outputs:
@@ -131,10 +131,12 @@ def excess_ldf_fit(
     require_distinct("retentions", retentions)
     if np.array_equal(factors[0], retentions):  # a header row of numbers, as XA_EXCESS_TRIANGLE gives
         factors = factors[1:]
-    if use_steps is not None:
-        use_steps = use_steps[~np.isnan(use_steps)]
+    if fitted_steps is not None:
+        fitted_steps = fitted_steps[~np.isnan(fitted_steps)]
     highest = np.inf if max_retention is None else max_retention
-    fit = excess.fit_excess_curves(retentions, factors, base=base, max_retention=highest, use_steps=use_steps, b1=b1)
+    fit = excess.fit_excess_curves(
+        retentions, factors, base=base, max_retention=highest, fitted_steps=fitted_steps, b1=b1
+    )
     parameters, (a, b) = asdict(fit.curves), fit.curves.coefficients(len(factors))
 
     def errors() -> Table:
@@ -153,7 +155,7 @@ def excess_ldf(
     parameters: Curves,
     retentions: Numbers,
     *,
-    steps: Annotated[int, Between(1, 2_000)] = PAPER_STEPS,
+    horizon: Annotated[int, Between(1, 2_000)] = PAPER_STEPS,
     cumulative: bool = False,
     anchor_retention: float | None = None,
     anchor_factors: SparseNumbers | None = None,
@@ -164,23 +166,23 @@ def excess_ldf(
     Args:
         parameters: The result of XA_EXCESS_LDF_FIT, or the seven numbers a1, b1, ca, da, cb, db and base.
         retentions: The retentions wanted.
-        steps: How many steps reach ultimate. The curves never stop, so this sets the tail; the paper takes 28.
+        horizon: How many steps reach ultimate. The curves never stop, so this sets the tail; the paper takes 28.
         cumulative: TRUE gives the factor from the start of each step to ultimate.
         anchor_retention: A retention, above the base, whose factors are given.
         anchor_factors: Its factor at each step, which resets that step's b. A blank keeps the curve.
 
     Example:
-        =XA_EXCESS_LDF({1.64,0.024,1.408,-2.456,4.655,-2.006,10000}, {25000,100000}, "steps", 6)
+        =XA_EXCESS_LDF({1.64,0.024,1.408,-2.456,4.655,-2.006,10000}, {25000,100000}, "horizon", 6)
     """
     require_distinct("retentions", retentions)
     if (anchor_retention is None) != (anchor_factors is None):
         raise InputError('"anchor_retention" and "anchor_factors" go together. Give both, or neither.')
     anchor = None if anchor_retention is None or anchor_factors is None else (anchor_retention, anchor_factors)
-    factors = parameters.factors(retentions, steps, anchor)
+    factors = parameters.factors(retentions, horizon, anchor)
     explained(factors, "The curve gives a factor too large for a cell. Check its parameters.")
     if cumulative:
-        return Table.matrix("step", naming.labels(steps, "ult"), retentions, to_ultimate(factors.T).T)
-    return Table.matrix("step", naming.labels(steps), retentions, factors)
+        return Table.matrix("step", naming.labels(horizon, "ult"), retentions, to_ultimate(factors.T).T)
+    return Table.matrix("step", naming.labels(horizon), retentions, factors)
 
 
 @worksheet_function(source=SOURCE)

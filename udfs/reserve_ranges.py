@@ -10,7 +10,7 @@ from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import require
 from xl_actuary.core.notes import note, undefined
 from xl_actuary.development import Clark, Mack, Triangle
-from xl_actuary.development.bootstrap import Adjustment
+from xl_actuary.development.bootstrap import ResidualRule
 from xl_actuary.development.clark import GrowthCurve
 from xl_actuary.development.curves import TailCurve
 from xl_actuary.development.mack import SigmaRule, lognormal_quantiles
@@ -160,7 +160,7 @@ def bootstrap(
     random_state: Seed = 1,
     levels: Levels | None = None,
     tail: float | TailCurve = 1.0,
-    adjustment: Adjustment = "hat",
+    residual_rule: ResidualRule = "hat",
 ) -> Outputs:
     """The distribution of the reserve, by the over-dispersed Poisson bootstrap of the chain ladder.
 
@@ -173,7 +173,7 @@ def bootstrap(
         random_state: The seed. The same seed gives the same result.
         levels: The probabilities of the percentiles. By default 0.5, 0.75, 0.9, 0.95, 0.99 and 0.995.
         tail: Factor from the last age to ultimate, or the curve to fit for it. It is the same in every run.
-        adjustment: How the residuals are enlarged: each by its leverage, or all by the degrees of freedom.
+        residual_rule: How the residuals are enlarged: each by its leverage, or all by the degrees of freedom.
 
     Outputs:
         reserves: The mean, std_error and percentiles (p50, p99_5, ...) of each origin's reserve and of the total.
@@ -185,7 +185,7 @@ def bootstrap(
     Example:
         =XA_BOOTSTRAP({100,150,165,170;110,170,182,"";90,140,"","";120,"","",""}, "simulations", 1000)
     """
-    fit = development.bootstrap(triangle, tail=tail, adjustment=adjustment)
+    fit = development.bootstrap(triangle, tail=tail, residual_rule=residual_rule)
     levels, whole_levels = _or_usual(levels), np.arange(1, 100) / 100
     runs = fit.simulate(simulations, random_state)
     total = runs.sum(axis=0)
@@ -260,6 +260,6 @@ def clark(
     return {
         "reserves": lambda: _with_errors(table.with_total("latest", *amounts), fit, fit.reserve),
         "fit": lambda: Table.statistics(statistics),
-        "pattern": lambda: Table({"age": triangle.ages, "developed": fit.growth, "cdf": cdf}),
+        "pattern": lambda: Table({"age": triangle.ages, "emerged": fit.growth, "cdf": cdf}),
         "residuals": lambda: residual_table(triangle, fit.fitted, fit.residuals),
     }

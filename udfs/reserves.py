@@ -82,7 +82,7 @@ def cape_cod(
     *,
     decay: Annotated[float, Between(0, 1)] = 1.0,
     trend: Annotated[float, Between(-1, 1, strictly=True)] = 0.0,
-    onlevel: Numbers | None = None,
+    onlevel_factors: Numbers | None = None,
     pattern: PatternOptions,
 ) -> Outputs:
     """Cape Cod ultimates and reserves, at the loss ratio that the triangle itself shows.
@@ -92,7 +92,7 @@ def cape_cod(
         premium: Each origin's earned premium or exposure.
         decay: The weight of an origin one period away. 1 gives one loss ratio for all; 0 is the chain ladder.
         trend: The yearly growth of losses per unit of on-level premium.
-        onlevel: Each origin's factor to the current rate level.
+        onlevel_factors: Each origin's factor to the current rate level.
 
     Outputs:
         reserves: The chain ladder's columns, with premium, used_premium and each origin's expected loss_ratio.
@@ -102,9 +102,9 @@ def cape_cod(
     Example:
         =XA_CAPE_COD({100,150,165;100,160,"";90,"",""}, {250;260;270}, "decay", 0.75)
     """
-    level = 1.0 if onlevel is None else onlevel
+    level = 1.0 if onlevel_factors is None else onlevel_factors
     result = development.cape_cod(
-        triangle, premium, decay=decay, trend=trend, onlevel=level, **pattern.keywords(triangle)
+        triangle, premium, decay=decay, trend=trend, onlevel_factors=level, **pattern.keywords(triangle)
     )
     return {**_outputs(result), "reserves": lambda: _cape_cod_table(result)}
 
@@ -185,7 +185,7 @@ def _munich_table(paid: Triangle, incurred: Triangle, result: Munich) -> Table:
 def actual_expected(
     triangle: Triangle,
     *,
-    months: float | None = None,
+    months_ago: float | None = None,
     factors: SparseNumbers | None = None,
     averaging: AveragingOptions,
 ) -> Table:
@@ -195,14 +195,14 @@ def actual_expected(
 
     Args:
         triangle: Cumulative losses up to today, one row per origin period.
-        months: How long ago the last valuation was. By default, one step.
+        months_ago: When the last valuation was. By default, one step.
         factors: The age-to-age factors selected then. A blank keeps that day's average.
 
     Example:
         =XA_ACTUAL_EXPECTED({100,150,165,170;110,170,182,"";90,140,"","";120,"","",""})
     """
     return _emergence_table(
-        development.actual_vs_expected(triangle, averaging.on(triangle), months=months, factors=factors)
+        development.actual_vs_expected(triangle, averaging.on(triangle), months_ago=months_ago, factors=factors)
     )
 
 

@@ -113,7 +113,7 @@ def territory_cap(
     max_steps: Count | None = None,
     max_increase: float | None = None,
     rates: Matrix | None = None,
-    old_rates: Matrix | None = None,
+    current_rates: Matrix | None = None,
     towns: LabelColumn | None = None,
 ) -> Outputs:
     """Each town's territory once its movement is limited. Territories are numbered in order of cost.
@@ -126,7 +126,7 @@ def territory_cap(
         max_steps: For steps: the longest move, 1 by default.
         max_increase: For rate: the largest rise, such as 0.1.
         rates: For rate: two columns, of territory and new rate; or just the rates of territories 1, 2, ...
-        old_rates: The rates now, in the same form. By default they are the new ones.
+        current_rates: The rates now, in the same form. By default they are the new ones.
         towns: The towns' names.
 
     Outputs:
@@ -136,7 +136,7 @@ def territory_cap(
     Example:
         =XA_TERRITORY_CAP({3;5;8}, {6;4;8}, "max_steps", 2)
     """
-    for_rate = [max_increase is not None, rates is not None, old_rates is not None]
+    for_rate = [max_increase is not None, rates is not None, current_rates is not None]
     if (rule != "steps" and max_steps is not None) or (rule != "rate" and any(for_rate)):
         raise InputError('"max_steps" goes with the rule "steps"; "max_increase" and the rates go with "rate".')
     old = np.where(np.isnan(_whole("current", current)), _whole("indicated", indicated), current)
@@ -147,7 +147,7 @@ def territory_cap(
     elif max_increase is None or rates is None:
         raise InputError('The rule "rate" needs "max_increase" and "rates".')
     else:
-        before = None if old_rates is None else _rates("old_rates", old_rates)
+        before = None if current_rates is None else _rates("current_rates", current_rates)
         capped = methods.cap_rates(old, indicated, max_increase, _rates("rates", rates), before)
     move = capped - old
     columns = {

@@ -97,7 +97,7 @@ def test_klugmans_table_2():
 def test_prediction_intervals_hold_the_seventh_year():
     (classes, losses), options = workers_comp()
     losses, payroll = (np.reshape(x[1:], (121, 7)) for x in (losses, options["weights"]))
-    found = table(NAME, classes[1::7], losses[:, :6], weights=payroll[:, :6], amounts=True, next_weights=payroll[:, 6])
+    found = table(NAME, classes[1::7], losses[:, :6], weights=payroll[:, :6], amounts=True, new_weights=payroll[:, 6])
     actual = losses[:, 6] / payroll[:, 6]
     assert ((found["prediction_lower"] < actual) & (actual < found["prediction_upper"])).sum() == 119
 

@@ -59,7 +59,7 @@ def test_the_moments_of_appendices_g_and_h():
             found |= {"Ep": (primary / mean_unit, decimals[1]), "Ee": (excess / mean_unit, decimals[1])}
             found |= {"limit_efficiency": (limits["efficiency"], 3), "K": (limits["primary_constant"], decimals[2])}
             for key, (ours, places) in found.items():
-                if (digits := abs(ours - row[key]) * 10**places) > 0.5:
+                if (digits := abs(ours - row[key]) * 10**places) > 0.5 + 1e-9:  # an exact half rounds either way
                     misses[name, row["split_000"], key] = digits
     assert misses.pop(("wc", 0.1, "Ee")) == approx(45, abs=0.5)  # 9.83 is misprinted as 9.38
     assert len(misses) == 2 and max(misses.values()) < 1

@@ -203,6 +203,6 @@ def test_breakpoints_and_caps():
     assert list(table(CAP, *moves, rule="damped")["territory"]) == [2, 3, 3, 2, 2]
     by_rate = {"rule": "rate", "max_increase": 0.1, "rates": [100, 104, 110, 130]}
     assert list(table(CAP, *moves, **by_rate)["territory"]) == [3, 1, 3, 2, 2]
-    assert list(table(CAP, *moves, **by_rate, old_rates=[95, 100, 120, 130])["territory"]) == [2, 1, 4, 2, 2]
+    assert list(table(CAP, *moves, **by_rate, current_rates=[95, 100, 120, 130])["territory"]) == [2, 1, 4, 2, 2]
     assert table(CAP, *moves, towns=column("ABCDE"), output="moves")["town"] == ["A", "C", "B"]
     assert "territory 4" in refusal(CAP, *moves, **by_rate | {"rates": [100, 104, 110]})

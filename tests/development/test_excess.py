@@ -61,10 +61,10 @@ def test_refitting_the_actual_factors():
 
 
 def test_exact_curves_are_recovered_with_a_bad_step_left_out():
-    factors = fitted(CURVES["MC"], steps=7)
+    factors = fitted(CURVES["MC"], horizon=7)
     factors[6] = 0.99
     assert "step 7" in refusal("XA_EXCESS_LDF_FIT", [RETENTIONS], factors.tolist())
-    found = statistics("XA_EXCESS_LDF_FIT", [RETENTIONS], factors.tolist(), use_steps=[[2, 3, 4, 5, 6]])
+    found = statistics("XA_EXCESS_LDF_FIT", [RETENTIONS], factors.tolist(), fitted_steps=[[2, 3, 4, 5, 6]])
     assert list(found.values()) == approx([*CURVES["MC"][0], 1e6])
 
 
@@ -89,7 +89,7 @@ def test_exhibit_10_paid_factors(line):
 
 
 def test_a_table_of_factors_may_keep_its_labels():
-    factors = fitted(CURVES["MC"], steps=4).tolist()
+    factors = fitted(CURVES["MC"], horizon=4).tolist()
     labelled = [["step", *RETENTIONS], *([f"{12 * n}-{12 * n + 12}", *row] for n, row in enumerate(factors, 1))]
     assert rows("XA_EXCESS_LDF_FIT", [RETENTIONS], labelled) == rows("XA_EXCESS_LDF_FIT", [RETENTIONS], factors)
 

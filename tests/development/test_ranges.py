@@ -112,12 +112,12 @@ def test_a_year_of_several_steps_agrees_with_a_simulation():
     assert total("XA_CDR", labelled(values, ages=range(3, 49, 3))) == pytest.approx(spread, rel=0.015)
 
 
-@pytest.mark.parametrize("adjustment", ["hat", "degrees_of_freedom"])
-def test_the_bootstrap_of_taylor_ashe(adjustment):
+@pytest.mark.parametrize("residual_rule", ["hat", "degrees_of_freedom"])
+def test_the_bootstrap_of_taylor_ashe(residual_rule):
     """Shapland (2016), figure 5.14, has 18.84 and 2.90 million; R ChainLadder 18.90 and 3.04."""
     triangle = published("taylor_ashe")
     assert statistics("XA_BOOTSTRAP", triangle, output="fit")["dispersion"] == pytest.approx(52_601.36, abs=0.01)
-    result = table("XA_BOOTSTRAP", triangle, adjustment=adjustment)
+    result = table("XA_BOOTSTRAP", triangle, residual_rule=residual_rule)
     assert result["mean"][-1] == pytest.approx(18.87e6, abs=0.15e6)
     assert result["std_error"][-1] == pytest.approx(2.97e6, abs=0.13e6)
     assert result["mean"][:-1].sum() == pytest.approx(result["mean"][-1]) and result["std_error"][0] == 0

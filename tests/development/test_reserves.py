@@ -34,7 +34,7 @@ def test_expected_loss_methods_on_taylor_ashe():
 def test_cape_cod_takes_the_loss_ratio_back_to_each_level():
     ratios = 0.6 * 1.05 ** np.arange(3) * np.array([1.2, 1.1, 1.0])
     triangle = [(1000 * ratio * np.array([0.5, 0.8, 1.0][: 3 - row])).tolist() for row, ratio in enumerate(ratios)]
-    result = table("XA_CAPE_COD", triangle, 1000, trend=0.05, onlevel=[1.2, 1.1, 1.0], decay=0.5)
+    result = table("XA_CAPE_COD", triangle, 1000, trend=0.05, onlevel_factors=[1.2, 1.1, 1.0], decay=0.5)
     assert result["loss_ratio"][:3] == pytest.approx(ratios)
 
 
@@ -102,5 +102,5 @@ def test_a_year_of_quarterly_development_is_compared_at_once():
     values = np.where(
         np.isnan(simulated(5, 12, 4)), np.nan, np.sqrt(np.arange(1, 13)) * np.arange(10, 15)[:, np.newaxis]
     )
-    result = table("XA_ACTUAL_EXPECTED", labelled(values, ages=range(3, 37, 3)), months=12)
+    result = table("XA_ACTUAL_EXPECTED", labelled(values, ages=range(3, 37, 3)), months_ago=12)
     assert result["origin"] == [2003, 2004, "Total"] and result["ratio"] == pytest.approx(1)

@@ -51,7 +51,7 @@ class BayesCredibility:
 
     def prediction(self, weights: ArrayLike) -> Mixture:
         """The distribution of each class's ratio in a further period with these weights."""
-        process = self.noise[:, np.newaxis] / positive("next_weights", weights)
+        process = self.noise[:, np.newaxis] / positive("new_weights", weights)
         return replace(self.posterior, scales=np.sqrt(self.posterior.scales**2 + process))
 
 

@@ -14,7 +14,7 @@ from xl_actuary.development.patterns import volume_factors, with_tail
 from xl_actuary.development.reserves import Reserves, develop
 from xl_actuary.development.triangle import Triangle
 
-Adjustment: TypeAlias = Literal["hat", "degrees_of_freedom"]
+ResidualRule: TypeAlias = Literal["hat", "degrees_of_freedom"]
 
 MAX_RESULTS, MAX_DRAWS = 12_000_000, 1_000_000_000
 # Origins × simulations worked on at once: small enough to stay in the processor's cache.
@@ -97,8 +97,8 @@ class Bootstrap:
         return np.asarray(self.dispersion * (random.standard_gamma(rising) - random.standard_gamma(falling)))
 
 
-def bootstrap(triangle: Triangle, *, tail: float | TailCurve = 1.0, adjustment: Adjustment = "hat") -> Bootstrap:
-    """Fit the model. `adjustment` is how the residuals are enlarged for the parameters that were fitted to them."""
+def bootstrap(triangle: Triangle, *, tail: float | TailCurve = 1.0, residual_rule: ResidualRule = "hat") -> Bootstrap:
+    """Fit the model. `residual_rule` is how the residuals are enlarged for the parameters that were fitted to them."""
     if triangle.gaps.any():
         raise InputError(f"The bootstrap needs every increment, but {triangle.first_cell(triangle.gaps)} is blank.")
     factors = volume_factors(triangle, "The bootstrap")
@@ -119,7 +119,7 @@ def bootstrap(triangle: Triangle, *, tail: float | TailCurve = 1.0, adjustment: 
     weights = np.where(live, np.abs(fitted), 0.0)
     residuals = (triangle.increments - fitted) / np.sqrt(np.where(live, weights, np.nan))
     dispersion = float(np.nansum(residuals**2) / freedom)
-    kept = _unexplained(weights, live) if adjustment == "hat" else freedom / live.sum()
+    kept = _unexplained(weights, live) if residual_rule == "hat" else freedom / live.sum()
     return Bootstrap(reserves, fitted, residuals / np.sqrt(kept), dispersion, freedom)
 
 

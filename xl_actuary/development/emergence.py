@@ -26,25 +26,25 @@ class Emergence:
     actual: FloatArray
 
 
-def earlier(triangle: Triangle, months: float) -> Triangle:
+def earlier(triangle: Triangle, months_ago: float) -> Triangle:
     """The triangle as it stood so many months before its latest valuation."""
-    return _cut(triangle, months)[0]
+    return _cut(triangle, months_ago)[0]
 
 
 def actual_vs_expected(
     triangle: Triangle,
     averaging: Averaging = VOLUME_WEIGHTED,
     *,
-    months: float | None = None,
+    months_ago: float | None = None,
     factors: ArrayLike | None = None,
 ) -> Emergence:
-    """Project the triangle as it stood `months` ago, by default one step, with only what was known then.
+    """Project the triangle as it stood `months_ago`, by default one step, with only what was known then.
 
     `factors` are the selections made then, one for each of today's steps; NaN takes that day's average.
     """
     if not triangle.steps:
         raise InputError("triangle has only one age, so it has no earlier valuation.")
-    then, rows = _cut(triangle, np.diff(triangle.ages).min() if months is None else months)
+    then, rows = _cut(triangle, np.diff(triangle.ages).min() if months_ago is None else months_ago)
     padded = np.full((len(then.origins), len(triangle.ages)), np.nan)
     padded[:, : len(then.ages)] = then.values
     prior = Triangle(padded, then.origins, triangle.ages)
@@ -66,7 +66,7 @@ def actual_vs_expected(
     kept = moving.any(axis=1) & ~beyond
     if not kept.any():
         raise InputError(
-            'No origin has since passed a step whose factor was then known. Change "months" or give "factors".'
+            'No origin has since passed a step whose factor was then known. Change "months_ago" or give "factors".'
         )
     projected = completed(prior, pattern)[triangle.diagonal[rows]]
     return Emergence(
@@ -80,9 +80,9 @@ def actual_vs_expected(
 def _cut(triangle: Triangle, months: float) -> tuple[Triangle, IntArray]:
     """The earlier triangle, and the rows that it keeps."""
     now = triangle.valuations[triangle.diagonal].max()
-    known = triangle.observed & (triangle.valuations <= now - positive("months", months))
+    known = triangle.observed & (triangle.valuations <= now - positive("months_ago", months))
     if not known.any():
-        raise InputError(f'Nothing was known {months:g} months before the latest valuation. Lower "months".')
+        raise InputError(f'Nothing was known {months:g} months before the latest valuation. Lower "months_ago".')
     rows, width = np.flatnonzero(known.any(axis=1)), np.flatnonzero(known.any(axis=0))[-1] + 1
     values = np.where(known, triangle.values, np.nan)[rows, :width]
     return Triangle(values, tuple(triangle.origins[row] for row in rows), triangle.ages[:width]), rows

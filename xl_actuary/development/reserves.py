@@ -100,17 +100,17 @@ def cape_cod(
     tail: float | TailCurve = 1.0,
     decay: float = 1.0,
     trend: float = 0.0,
-    onlevel: ArrayLike = 1.0,
+    onlevel_factors: ArrayLike = 1.0,
 ) -> CapeCod:
     """Bornhuetter-Ferguson at the loss ratio that the triangle itself shows on the premium used so far.
 
     Gluck's (1997) `decay` weights each other origin by its distance in periods. `trend` is the yearly change
-    in losses, and `onlevel` restates premium; origins are compared at one level of both.
+    in losses, and `onlevel_factors` restate premium; origins are compared at one level of both.
     """
     premium = by_origin("premium", premium, triangle)
     probability("decay", decay)
     require("trend", trend, trend > -1, "above -1")
-    onlevel = one_each("onlevel", positive("onlevel", onlevel), len(triangle.origins), "origin")
+    onlevel = one_each("onlevel_factors", positive("onlevel_factors", onlevel_factors), len(triangle.origins), "origin")
     pattern = development_pattern(triangle, averaging, factors, tail)
     emerged, starts = _emerged(triangle, pattern), triangle.starts
     trended = (1 + trend) ** ((starts.max() - starts) / 12)

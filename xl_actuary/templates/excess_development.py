@@ -47,7 +47,7 @@ def build() -> Book:
     book = Book(ABOUT, caption="Manufacturers and contractors, bodily injury")
     grid = _inputs(book)
     retentions, actual = grid.part(0, 1, width=RETENTIONS), grid.part(1, 1, OBSERVED, RETENTIONS)
-    fit = Call.of("XA_EXCESS_LDF_FIT", retentions, actual, max_retention="MaxRetention", use_steps="UsedSteps")
+    fit = Call.of("XA_EXCESS_LDF_FIT", retentions, actual, max_retention="MaxRetention", fitted_steps="UsedSteps")
     fit = fit.using(b1="FirstExponent", **NAMING)
     parameters, steps = _curves(book, fit, actual)
     sheet = book.sheet("Fit", "Errors of fit")
@@ -57,7 +57,7 @@ def build() -> Book:
 
     def factors(at: object) -> Call:
         anchor = {"anchor_retention": "AnchorRetention", "anchor_factors": "AnchorFactors"}
-        return Call.of("XA_EXCESS_LDF", parameters, at, steps="Steps", **anchor)
+        return Call.of("XA_EXCESS_LDF", parameters, at, horizon="Steps", **anchor)
 
     shown = factors("ShownRetentions").using(**NAMING)
     book.sheet("Factors", "Age-to-age factors by retention").matrix(shown, (STEPS, RETENTIONS), FACTOR, header=AMOUNT)
@@ -181,7 +181,7 @@ def _age_column() -> Column:
 
 
 def _benchmark(book: Book, parameters: Area) -> None:
-    fitted = Call.of("XA_EXCESS_LDF", parameters, "AnchorRetention", steps="Steps", column="AnchorRetention")
+    fitted = Call.of("XA_EXCESS_LDF", parameters, "AnchorRetention", horizon="Steps", column="AnchorRetention")
     columns = [
         _age_column(),
         Column("fitted", "Fitted", PRECISE, spill=fitted, note="The factor at the benchmark's retention on Inputs."),

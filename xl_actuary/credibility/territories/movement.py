@@ -26,13 +26,13 @@ def cap_rates(
     new: FloatArray,
     max_increase: float,
     rates: Mapping[float, float],
-    old_rates: Mapping[float, float] | None = None,
+    current_rates: Mapping[float, float] | None = None,
 ) -> FloatArray:
     """Step each rising town back toward its old territory until its rate rises by `max_increase` or less."""
     numbers = np.array(sorted(rates))
     by_number = positive("rates", [rates[number] for number in numbers])
     _rates_of(new, rates, "rates")
-    before = _rates_of(old, old_rates, "old_rates") if old_rates else _rates_of(old, rates, "rates")
+    before = _rates_of(old, current_rates, "current_rates") if current_rates else _rates_of(old, rates, "rates")
     ceiling = before * (1 + non_negative("max_increase", max_increase)) * (1 + 1e-12)
     capped = np.minimum(old, new)
     for number, rate in zip(numbers, by_number, strict=True):

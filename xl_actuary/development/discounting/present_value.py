@@ -23,13 +23,13 @@ class Discounting:
     """How future payments are valued.
 
     Attributes:
-        rate: One effective annual rate, or one for each future period; the last goes on.
+        discount_rate: One effective annual rate, or one for each future period; the last goes on.
         timing: How far through its period a payment falls, from 0 to 1.
         per_year: 4 for a quarterly pattern, 12 for a monthly one.
         rate_kind: A spot rate runs from now to its period's payment; a forward rate holds within its period.
     """
 
-    rate: ArrayLike
+    discount_rate: ArrayLike
     timing: float = 0.5
     per_year: int = 1
     rate_kind: RateKind = "spot"
@@ -41,10 +41,10 @@ class Discounting:
 
     def factors(self, periods: int) -> FloatArray:
         """The present value of 1 paid in each period."""
-        rates = finite("rate", self.rate).ravel()
-        require("rate", rates, (rates > -1) & (rates < 1), "above -1 and below 1 (write 5% as 0.05)")
+        rates = finite("discount_rate", self.discount_rate).ravel()
+        require("discount_rate", rates, (rates > -1) & (rates < 1), "above -1 and below 1 (write 5% as 0.05)")
         if 1 < rates.size < periods:
-            note(f"rate covers {rates.size} of {periods} periods, so its last value serves for the rest.")
+            note(f"discount_rate covers {rates.size} of {periods} periods, so its last value serves for the rest.")
         forces = np.log1p(rates[np.minimum(np.arange(periods), rates.size - 1)])
         times = self.times(periods)
         if self.rate_kind == "spot":

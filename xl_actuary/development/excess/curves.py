@@ -43,7 +43,7 @@ class ExcessCurves:
         return np.append(self.a1, 1 + self.ca * later**self.da), np.diff(cumulative, prepend=0.0)
 
     def factors(
-        self, retentions: ArrayLike, steps: int = PAPER_STEPS, anchor: tuple[float, ArrayLike] | None = None
+        self, retentions: ArrayLike, horizon: int = PAPER_STEPS, anchor: tuple[float, ArrayLike] | None = None
     ) -> FloatArray:
         """Age-to-age factors: a row for each step and a column for each retention.
 
@@ -54,7 +54,7 @@ class ExcessCurves:
             note(f"The curves can be far out at retentions outside those fitted: {listed(points[outside])}.")
         if max(self.da, self.db) >= -1:
             note("da or db is -1 or more, so the factor to ultimate grows without limit as steps are added.")
-        a, b = self.coefficients(steps)
+        a, b = self.coefficients(horizon)
         if anchor is not None:
             b = self._anchored(a, b, *anchor)
         return np.asarray(a[:, np.newaxis] * (points / self.base) ** b[:, np.newaxis])
@@ -89,12 +89,12 @@ def fit_excess_curves(
     *,
     base: float | None = None,
     max_retention: float = np.inf,
-    use_steps: ArrayLike | None = None,
+    fitted_steps: ArrayLike | None = None,
     b1: float | None = None,
 ) -> ExcessFit:
     """Smooth `factors`, which has a row for each step, across retentions and then across steps.
 
-    `use_steps` are the steps, from 2 on, that the second smoothing uses. `b1` overrules the first
+    `fitted_steps` are the steps, from 2 on, that the second smoothing uses. `b1` overrules the first
     exponent and leaves the later cumulative ones as observed.
     """
     points, actual = non_negative("retentions", retentions).ravel(), np.atleast_2d(np.asarray(factors, dtype=float))
@@ -111,7 +111,7 @@ def fit_excess_curves(
     cumulative = np.cumsum(b)
     if b1 is not None:
         cumulative[0] = positive("b1", b1)
-    chosen = _chosen_steps(len(a), use_steps)
+    chosen = _chosen_steps(len(a), fitted_steps)
     _refuse_rough(a, cumulative, chosen)
     steps = np.flatnonzero(chosen)
     ca, da = _power_curve(steps + 1.0, a[steps] - 1)
@@ -129,7 +129,7 @@ def _by_step(name: str, factors: ArrayLike, steps: int) -> FloatArray:
     given = np.array(factors, dtype=float).ravel()
     require(name, given, ~(given <= 0), "above 0")
     if not np.isnan(given[steps:]).all():
-        raise InputError(f"{name} runs past the last step, {steps}. Shorten it, or add steps.")
+        raise InputError(f"{name} runs past the last step, {steps}. Shorten it, or lengthen the horizon.")
     return np.append(given, np.full(steps, np.nan))[:steps]
 
 
@@ -139,12 +139,12 @@ def _power_curve(x: ArrayLike, y: FloatArray) -> tuple[FloatArray, FloatArray]:
     return np.exp(intercept), slope
 
 
-def _chosen_steps(count: int, use_steps: ArrayLike | None) -> BoolArray:
+def _chosen_steps(count: int, fitted_steps: ArrayLike | None) -> BoolArray:
     steps = np.arange(1, count + 1)
     chosen = steps > 1
-    if use_steps is not None:
-        require("use_steps", use_steps, np.isin(use_steps, steps), f"step numbers from 1 to {count}")
-        chosen &= np.isin(steps, use_steps)
+    if fitted_steps is not None:
+        require("fitted_steps", fitted_steps, np.isin(fitted_steps, steps), f"step numbers from 1 to {count}")
+        chosen &= np.isin(steps, fitted_steps)
     if chosen.sum() < 2:
         raise InputError("The curves need two or more steps after the first. Give factors for more steps.")
     return chosen
@@ -162,7 +162,7 @@ def _refuse_rough(a: FloatArray, cumulative: FloatArray, chosen: BoolArray) -> N
     ]:
         if (rough & chosen).any():
             steps = listed(np.flatnonzero(rough & chosen) + 1)
-            raise InputError(f'At step {steps}, {problem}. Change the factors, or leave it out of "use_steps".')
+            raise InputError(f'At step {steps}, {problem}. Change the factors, or leave it out of "fitted_steps".')
 
 
 def scale_to_benchmark(factors: ArrayLike, benchmark: ArrayLike, weights: ArrayLike = 1.0) -> FloatArray:

@@ -69,18 +69,18 @@ def two_way_cells(triangle: Triangle, *, paying_ages_only: bool = False) -> Tria
     return _cells(triangle, rows, columns, {"age": Labels.of(triangle.ages[columns])})
 
 
-def basis_cells(triangle: Triangle, basis: ArrayLike | None = None) -> TriangleCells:
-    """A level for each origin, and a curve over the ages: a sum of the columns of `basis`, which has a row per age.
+def basis_cells(triangle: Triangle, basis_curves: ArrayLike | None = None) -> TriangleCells:
+    """A level for each origin, and a curve over the ages: a sum of `basis_curves`, which have a row per age.
 
     By default the curve is Hoerl's, with the first age set free: j, ln(1 + j) and [j = 0] for j = 0, 1, ...
     """
     lags = np.arange(float(len(triangle.ages)))
     curves = {"lag": lags, "log_lag": np.log1p(lags), "first_age": 1.0 * (lags == 0)}
-    if basis is not None:
-        given = finite("basis", basis)
+    if basis_curves is not None:
+        given = finite("basis_curves", basis_curves)
         given = given.reshape(-1, 1) if given.size == lags.size else given
         if given.ndim != 2 or len(given) != lags.size or given.shape[1] > lags.size:
-            raise InputError(f"basis needs a row for each of the {lags.size} ages, and no more columns than rows.")
+            raise InputError(f"basis_curves needs a row for each of the {lags.size} ages, and at most as many columns.")
         curves = {f"basis_{number}": curve for number, curve in enumerate(given.T, start=1)}
     rows, columns = np.nonzero(_usable(triangle))
     return _cells(triangle, rows, columns, {name: curve[columns] for name, curve in curves.items()})
