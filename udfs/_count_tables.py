@@ -11,7 +11,7 @@ from xl_actuary.core.errors import ActuarialError, InputError, NumericalError
 from xl_actuary.core.notes import undefined
 from xl_actuary.fitting.counts import CountFit
 from xl_actuary.fitting.counts.comparison import drop_one
-from xl_actuary.fitting.counts.likelihood import INFLATIONS
+from xl_actuary.fitting.counts.models import INFLATIONS
 from xl_actuary.fitting.counts.regression import FITTED
 
 from ._design import coefficient_table
@@ -59,7 +59,7 @@ def statistics(fit: CountFit, dispersion: float | None, last: int, min_expected:
         **fit.statistics,
         "model": fit.model.name,
         "status": fit.status,
-        "null_log_likelihood": _null_log_likelihood(fit),
+        **_against_null(fit),
         "std_error_kind": "model-based",
         "dispersion": 1.0,
         "pearson_dispersion": pearson,
@@ -73,12 +73,17 @@ def statistics(fit: CountFit, dispersion: float | None, last: int, min_expected:
     return Table.statistics(values)
 
 
-def _null_log_likelihood(fit: CountFit) -> float:
+def _against_null(fit: CountFit) -> dict[str, float | None]:
+    """Deviances are given for the Poisson alone: the others' change their meaning with the dispersion."""
+    figures: dict[str, float | None] = {"null_log_likelihood": np.nan, "deviance": None, "null_deviance": None}
     try:
-        return fit.null().maximum.log_likelihood
+        null = fit.null()
     except NumericalError as error:
         undefined(f"Without predictors: {error}", at="null_log_likelihood")
-        return np.nan
+        return figures
+    if fit.model.name == "Poisson":
+        figures |= {"deviance": fit.poisson_deviance, "null_deviance": null.poisson_deviance}
+    return figures | {"null_log_likelihood": null.maximum.log_likelihood}
 
 
 def drop_one_table(fit: CountFit) -> Table:

@@ -101,7 +101,8 @@ def count_fit(
     Outputs:
         coefficients: The terms of the log mean, those of the log odds of an extra zero and one, then alpha and
             variance_power.
-        fit: The likelihood, AIC, BIC, status, dispersion and average shares of extra zeros and ones.
+        fit: The likelihood, AIC, BIC, status, dispersion and average shares of extra zeros and ones; for the
+            Poisson, deviances.
         predict: Each row's ground-up mean per unit of exposure; then the mean, variance and probability of zero
             of its reported count.
         frequencies: Observed and expected risks by number of claims.

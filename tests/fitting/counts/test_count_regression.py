@@ -41,6 +41,8 @@ def test_the_null_model_keeps_the_exposure_and_errors_are_model_based():
     assert_allclose(result["std_error"], [0.5, 0.612372], atol=5e-7)
     fit = statistics("XA_COUNT_FIT", column([1, 3, 8]), output="fit", **TINY)
     assert fit["null_log_likelihood"] == approx(-4.575836, abs=5e-7)
+    assert fit["null_deviance"] == approx(0.221686, abs=5e-7)
+    assert fit["deviance"] == approx(2 * (np.log(3 / 4) + 3 * np.log(9 / 8)))
     assert (fit["std_error_kind"], fit["dispersion"]) == ("model-based", 1)
 
 
@@ -158,6 +160,18 @@ def test_underdispersed_counts_stop_at_the_boundary():
     assert rows("XA_COUNT_FIT", counts, row="alpha", **options) == [["alpha", 0, *[""] * 6, "at boundary"]]
     assert rows("XA_COUNT_TEST", counts, "NB-2", "Poisson", **options)[1:] == [["likelihood_ratio", 0, 1, 1, "Poisson"]]
     assert "fit every row alike" in refusal("XA_COUNT_TEST", counts, "NB-2", "ZIP", code="#NUM!", **options)
+
+
+def test_a_generalized_poisson_with_no_maximum_on_poisson_counts_is_held_at_the_poisson():
+    counts = column(np.random.default_rng(1).poisson(0.08 * EXPOSURE).clip(max=1))
+    poisson, held = (table("XA_COUNT_FIT", counts, model=model, **BOOK) for model in ("Poisson", "GP-P"))
+    assert held["status"] == ["fitted"] * 4 + ["held"] * 2 and held["estimate"][4] == 0
+    for name in ("estimate", "std_error"):
+        assert list(held[name][:4]) == approx(poisson[name])
+    assert "this is the Poisson fit" in notes("XA_COUNT_FIT", counts, model="GP-P", **BOOK)
+    assert "Use Poisson" in refusal("XA_COUNT_FIT", counts, model="GP-1", output="drop_one", **BOOK)
+    ranking = table("XA_COUNT_COMPARE", counts, **BOOK)
+    assert ranking["model"][0] == "Poisson" and "not converged" not in ranking["status"]
 
 
 def test_counts_with_no_spread_have_no_generalized_poisson_fit():

@@ -25,7 +25,8 @@ from xl_actuary.fitting.copulas.pairs import CORRELATION, STRONGEST, PairLikelih
 from xl_actuary.fitting.copulas.scores import Scores, count_score
 from xl_actuary.fitting.copulas.student import Student
 from xl_actuary.fitting.counts import CountData, CountDistribution, CountFit, CountModel, fit_counts
-from xl_actuary.fitting.counts.likelihood import INFLATIONS, MEAN, shares
+from xl_actuary.fitting.counts.likelihood import shares
+from xl_actuary.fitting.counts.models import INFLATIONS, MEAN
 from xl_actuary.fitting.design import Design
 from xl_actuary.fitting.families import Distribution
 from xl_actuary.fitting.likelihood import maximize

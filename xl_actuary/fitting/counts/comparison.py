@@ -9,8 +9,7 @@ from xl_actuary.core.errors import ActuarialError, InputError
 from xl_actuary.core.lazy import special
 from xl_actuary.core.notes import note
 from xl_actuary.fitting.counts.data import CountData
-from xl_actuary.fitting.counts.likelihood import ALPHA, POWER
-from xl_actuary.fitting.counts.models import MODELS, NB, count_model
+from xl_actuary.fitting.counts.models import ALPHA, MODELS, NB, POWER, count_model
 from xl_actuary.fitting.counts.regression import CountFit, fit_from, refuse_unused_zero_predictors
 from xl_actuary.fitting.counts.search import CountSearch
 from xl_actuary.fitting.vuong import Vuong
@@ -81,6 +80,8 @@ def vuong_test(first: CountFit, second: CountFit, *, penalty: bool = True) -> Mo
 
 def drop_one(fit: CountFit) -> dict[str, tuple[CountFit, ModelTest]]:
     """The fit without each term of the mean that no interaction contains, and its likelihood ratio test."""
+    if fit.stand_in:
+        raise InputError(f"{fit.model.name} has no maximum of its own to test against. Use {fit.stand_in.name}.")
     design, results = fit.data.design, {}
     for term in design.terms[1:]:
         columns = design.columns_of(term)

@@ -14,11 +14,10 @@ import numpy as np
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.lazy import special
 from xl_actuary.fitting.counts.data import CountData
-from xl_actuary.fitting.counts.models import LEAST_EXCESS, CountModel
+from xl_actuary.fitting.counts.distributions import CountDistribution
+from xl_actuary.fitting.counts.models import ALPHA, INFLATIONS, LEAST_EXCESS, MEAN, ONE, POWER, ZERO, CountModel
 from xl_actuary.fitting.design import Design
 
-MEAN, ALPHA, POWER, ZERO, ONE = "mean", "alpha", "variance_power", "zero", "one"
-INFLATIONS = (ZERO, ONE)
 # The working arrays of this many rows stay in a processor's cache.
 _BATCH_ROWS = 12_000
 # How near a negative generalized Poisson α may come to ruling out an observed count, or to Consul's limit.
@@ -44,15 +43,17 @@ class CountLikelihood:
 
     The dispersion searched for is that at the average count, so it has one meaning for every power and hardly
     moves with it: a row's α, as the kernels take it, is that dispersion times (μ / average)^(P - 2).
+
+    Attributes:
+        met_edge: Whether a search has run into the least α that a generalized Poisson allows on these rows.
     """
 
     def __init__(self, model: CountModel, data: CountData) -> None:
         self.model, self.designs = model, _designs(model, data)
-        shape = (ALPHA, POWER)[: model.dispersed + (model.power is None)]
-        widths = {part: design.width for part, design in self.designs.items()} | dict.fromkeys(shape, 1)
+        widths = {part: self.designs[part].width if part in self.designs else 1 for part in model.parts}
         ends = np.cumsum(list(widths.values()))
         self.places = {part: slice(end - width, end) for (part, width), end in zip(widths.items(), ends, strict=True)}
-        self.size = int(ends[-1])
+        self.size, self.met_edge = int(ends[-1]), False
         self.log_average = float(np.log(np.average(data.counts, weights=data.weights)))
         rows = np.arange(len(data.counts))
         self._batches = [
@@ -66,8 +67,13 @@ class CountLikelihood:
     def derivatives(self, point: FloatArray) -> tuple[FloatArray, FloatArray]:
         gradient, hessian = np.zeros(self.size), np.zeros((self.size, self.size))
         for batch in self._batches:
-            batch.add_derivatives(point, gradient, hessian)
+            if not batch.add_derivatives(point, gradient, hessian):
+                self.met_edge, gradient[:] = True, np.nan  # ends the search, which could only creep along the edge
         return gradient, hessian
+
+    def bases(self, point: FloatArray) -> list[CountDistribution]:
+        """The rows' counts before any inflation, a batch at a time."""
+        return [batch.base(point) for batch in self._batches]
 
 
 def _designs(model: CountModel, data: CountData) -> dict[str, Design]:
@@ -93,19 +99,20 @@ class _Batch:
         mean, alpha, _ = self._mean_and_alpha(parts)
         if parts[ALPHA] < 0 and (alpha * mean).min() < LEAST_EXCESS:
             return -np.inf
-        each = self._base(mean, alpha)
+        each = self._log_base(mean, alpha)
         if self.inflations:
             each = self._posterior(parts, each)[1] - self._prior(parts)[1]
         return float(self.data.weights @ each)
 
-    def add_derivatives(self, point: FloatArray, gradient: FloatArray, hessian: FloatArray) -> None:
+    def add_derivatives(self, point: FloatArray, gradient: FloatArray, hessian: FloatArray) -> bool:
+        """False, with nothing added, at the edge of what a negative α allows."""
         parts, weights = self._parts(point), self.data.weights
         mean, alpha, stretch = self._mean_and_alpha(parts)
         if parts[ALPHA] < 0 and min((alpha * mean).min() - LEAST_EXCESS, 1 + (alpha * self.data.counts).min()) < _EDGE:
-            gradient[:] = np.nan  # ends the search, which could only creep along the edge
+            return False
         first, second = self._base_slopes(parts, mean, alpha, stretch)
         if self.inflations:
-            self._inflate(first, second, parts, self._base(mean, alpha))
+            self._inflate(first, second, parts, self._log_base(mean, alpha))
         for part, slope in first.items():
             gradient[self.places[part]] += self._sum(part, weights * slope)
         for (left, right), bend in second.items():
@@ -113,6 +120,10 @@ class _Batch:
             hessian[self.places[left], self.places[right]] += block
             if left != right:
                 hessian[self.places[right], self.places[left]] += block.T
+        return True
+
+    def base(self, point: FloatArray) -> CountDistribution:
+        return self.model.family.distribution(*self._mean_and_alpha(self._parts(point))[:2])
 
     def _parts(self, point: FloatArray) -> Parts:
         parts: Parts = {ALPHA: 0.0, POWER: self.model.power}
@@ -126,7 +137,7 @@ class _Batch:
         stretch = 1.0 if self.model.power == 2 else np.exp((parts[POWER] - 2) * (parts[MEAN] - self.log_average))
         return np.exp(parts[MEAN]) * self.data.reported_share, parts[ALPHA] * stretch, stretch
 
-    def _base(self, mean: FloatArray, alpha: Any) -> FloatArray:
+    def _log_base(self, mean: FloatArray, alpha: Any) -> FloatArray:
         return np.asarray(self.model.family.kernel(self.data.counts, mean, alpha) - self._log_factorials)
 
     def _prior(self, parts: Parts) -> tuple[list[Any], Any]:

@@ -32,6 +32,8 @@ ModelName: TypeAlias = Literal[
 ]
 # fmt: on
 
+MEAN, ALPHA, POWER, ZERO, ONE = "mean", "alpha", "variance_power", "zero", "one"
+INFLATIONS = (ZERO, ONE)
 # Consul's limit on the generalized Poisson: αμ of -1/2 is a variance of a quarter of the mean.
 LEAST_EXCESS = -0.5
 _MOST_PROBABILITY_ERROR = 0.01
@@ -73,6 +75,11 @@ class CountModel:
     @property
     def dispersed(self) -> bool:
         return self.family != POISSON
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        """The groups of parameters, in order."""
+        return MEAN, *INFLATIONS[: self.inflated], *(ALPHA, POWER)[: self.dispersed + (self.power is None)]
 
     @property
     def parents(self) -> list[CountModel]:

@@ -8,19 +8,20 @@ from functools import cached_property
 import numpy as np
 
 from xl_actuary.core.arrays import FloatArray
-from xl_actuary.core.errors import InputError, NumericalError
+from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import listed
+from xl_actuary.core.lazy import special
 from xl_actuary.core.notes import collect, note
 from xl_actuary.fitting.counts.data import CountData
 from xl_actuary.fitting.counts.distributions import CountDistribution, Values
 from xl_actuary.fitting.counts.frequencies import Frequencies
-from xl_actuary.fitting.counts.likelihood import ALPHA, INFLATIONS, MEAN, POWER, CountLikelihood, shares
-from xl_actuary.fitting.counts.models import CountModel, count_model, truncation_fault
+from xl_actuary.fitting.counts.likelihood import CountLikelihood, shares
+from xl_actuary.fitting.counts.models import ALPHA, INFLATIONS, MEAN, POWER, CountModel, count_model, truncation_fault
 from xl_actuary.fitting.counts.search import CountSearch
 from xl_actuary.fitting.design import Design
 from xl_actuary.fitting.likelihood import Maximum, fit_statistics
 
-FITTED, AT_BOUNDARY, NOT_IDENTIFIED = "fitted", "at boundary", "not identified"
+FITTED, AT_BOUNDARY, NOT_IDENTIFIED, HELD = "fitted", "at boundary", "not identified", "held"
 # A gap between two rows' log means or log odds that only an estimate on its way to infinity opens.
 _RUN_OFF = 12.0
 
@@ -34,12 +35,14 @@ class CountFit:
         data: What it was fitted to.
         maximum: The estimates, in the predictors' own units, and their model-based covariance.
         places: Where each part's estimates are: "mean", and any of "zero", "one", "alpha" and "variance_power".
+        stand_in: Where the model has no maximum of its own, the simpler one whose fit this is.
     """
 
     model: CountModel
     data: CountData
     maximum: Maximum
     places: dict[str, slice]
+    stand_in: CountModel | None = None
 
     @property
     def statistics(self) -> dict[str, float]:
@@ -48,14 +51,21 @@ class CountFit:
 
     @property
     def statuses(self) -> list[str]:
-        """For each estimate: fitted, at boundary or not identified."""
+        """For each estimate: fitted, at boundary, not identified or held."""
         marked = dict.fromkeys(self.maximum.unidentified, NOT_IDENTIFIED)
         marked |= dict.fromkeys(self.maximum.at_boundary, AT_BOUNDARY)
+        marked |= dict.fromkeys(self.held, HELD)
         return [marked.get(name, FITTED) for name in self.maximum.names]
 
     @property
     def status(self) -> str:
-        return AT_BOUNDARY if self.maximum.at_boundary else NOT_IDENTIFIED if self.maximum.unidentified else FITTED
+        return next(status for status in (HELD, AT_BOUNDARY, NOT_IDENTIFIED, FITTED) if status in self.statuses)
+
+    @property
+    def held(self) -> list[str]:
+        """The parameters that the stand-in lacks."""
+        kept = (self.stand_in or self.model).parts
+        return [name for part, place in self.places.items() if part not in kept for name in self.maximum.names[place]]
 
     @property
     def alpha(self) -> float:
@@ -98,6 +108,13 @@ class CountFit:
         used = (self.data.weights > 0) & (variance > 0)
         return float(self.data.weights[used] @ (squares[used] / variance[used]) / freedom) if freedom > 0 else np.nan
 
+    @property
+    def poisson_deviance(self) -> float:
+        """Twice the Poisson log-likelihood that a mean of its own for each row would add."""
+        used = self.data.weights > 0
+        counts, mean = self.data.counts[used], np.asarray(self.fitted.mean)[used]
+        return 2 * float(self.data.weights[used] @ special.kl_div(counts, mean))
+
     def frequencies(self, last: int) -> Frequencies:
         """Observed and expected risks with 0, 1, ..., `last` or more claims."""
         return Frequencies.of(self.data.counts, self.data.weights, self.fitted, last)
@@ -129,10 +146,16 @@ def refuse_unused_zero_predictors(data: CountData, models: list[CountModel]) -> 
 
 def fit_from(search: CountSearch, model: CountModel) -> CountFit:
     likelihood, found = search.maximum(model)
-    fit = CountFit(model, search.data, _in_own_units(found, likelihood, search.restores), likelihood.places)
-    if fit.alpha < 0 and (fault := truncation_fault(fit.fitted)):
-        raise NumericalError(f"The counts vary too little for {model.name}. {fault} Use quasi_poisson.")
-    if names := fit.maximum.at_boundary:
+    found = _in_own_units(found, likelihood, search.restores)
+    fit = CountFit(model, search.data, found, likelihood.places, search.stand_ins.get(model))
+    if fit.alpha < 0:
+        truncation_fault(fit.fitted)  # notes a slight one
+    if fit.stand_in:
+        note(
+            f"{model.name} has no maximum, as alpha falls until some count is impossible. The counts are not clearly "
+            f"narrower than a Poisson's, so this is the {fit.stand_in.name} fit, with {listed(fit.held)} held."
+        )
+    if names := tuple(name for name in found.at_boundary if name not in fit.held):
         note(
             f"{model.name}: at the boundary, and so without a standard error: {listed(names)}. "
             "A simpler model fits as well, or a predictor separates the rows."

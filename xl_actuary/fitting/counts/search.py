@@ -9,9 +9,21 @@ import numpy as np
 
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.errors import ActuarialError, InputError, NumericalError
+from xl_actuary.core.notes import collect
 from xl_actuary.fitting.counts.data import CountData
-from xl_actuary.fitting.counts.likelihood import ALPHA, INFLATIONS, MEAN, ONE, POWER, ZERO, CountLikelihood
-from xl_actuary.fitting.counts.models import GP, MODELS, CountModel
+from xl_actuary.fitting.counts.likelihood import CountLikelihood
+from xl_actuary.fitting.counts.models import (
+    ALPHA,
+    GP,
+    INFLATIONS,
+    MEAN,
+    MODELS,
+    ONE,
+    POWER,
+    ZERO,
+    CountModel,
+    truncation_fault,
+)
 from xl_actuary.fitting.likelihood import Maximum, maximize
 
 POWER_LIMITS = (-2.0, 5.0)
@@ -20,6 +32,8 @@ _START_ODDS = {ZERO: -1.5, ONE: -3.0}
 _NO_INFLATION = -20.0
 # With more rows than this and constant inflation, the best parent alone is start enough.
 _FEW_ROWS = 2_000
+# The score statistic for dispersion falls below this in 1 Poisson sample in 1,000.
+_CLEARLY_NARROW = -3.09
 _GP_CURE = (
     "Where counts vary less than a Poisson's, alpha may fall until one of them is impossible. "
     "Use Poisson or quasi_poisson, or a simpler model."
@@ -27,7 +41,11 @@ _GP_CURE = (
 
 
 class CountSearch:
-    """The maxima of several models on the same data, each found once. They are in standardised units."""
+    """The maxima of several models on the same data, each found once. They are in standardised units.
+
+    Attributes:
+        stand_ins: For a generalized Poisson model with no maximum of its own, the simpler model whose fit it has.
+    """
 
     def __init__(self, data: CountData) -> None:
         rows = data.take(data.weights > 0)
@@ -37,12 +55,14 @@ class CountSearch:
         )
         self.data, self.restores = data, {MEAN: restore, ZERO: zero_restore, ONE: zero_restore}
         self._rows = replace(rows, design=design, zero_design=zero_design)
+        self.stand_ins: dict[CountModel, CountModel] = {}
         self._found: dict[CountModel, tuple[CountLikelihood, Maximum] | ActuarialError] = {}
 
     def maximum(self, model: CountModel) -> tuple[CountLikelihood, Maximum]:
         if model not in self._found:
             try:
-                self._found[model] = self._search(CountLikelihood(model, self._rows))
+                likelihood = CountLikelihood(model, self._rows)
+                self._found[model] = likelihood, self._search(likelihood)
             except ActuarialError as error:
                 self._found[model] = error
         found = self._found[model]
@@ -50,23 +70,58 @@ class CountSearch:
             raise found
         return found
 
-    def _search(self, likelihood: CountLikelihood) -> tuple[CountLikelihood, Maximum]:
+    def _search(self, likelihood: CountLikelihood) -> Maximum:
         self._refuse_impossible(likelihood)
         parents = []
         for model in likelihood.model.parents:
             with suppress(ActuarialError):
                 parents.append(self.maximum(model))
-        parents.sort(key=lambda parent: -parent[1].log_likelihood)
+        if not parents:
+            return self._climb(likelihood, [self._flat_start(likelihood)])
+        parents.sort(key=lambda parent: -round(parent[1].log_likelihood, 6))
+        try:
+            return self._proper(likelihood, self._climb_from(likelihood, parents))
+        except NumericalError:
+            # Counts that are Poisson but for chance may still draw a negative α on until a count is impossible.
+            if not likelihood.met_edge or self._dispersion_score() < _CLEARLY_NARROW:
+                raise
+        return self._held(likelihood, *parents[0])
+
+    def _climb_from(self, likelihood: CountLikelihood, parents: list[tuple[CountLikelihood, Maximum]]) -> Maximum:
         rugged = len(self._rows.counts) <= _FEW_ROWS or self._rows.zero_design.width > 1
         starts = [self._start(likelihood, *parent) for parent in (parents if rugged else parents[:1])]
-        if not parents:
-            return likelihood, self._climb(likelihood, [self._flat_start(likelihood)])
         with suppress(NumericalError):
             best = self._climb(likelihood, starts)
             if best.log_likelihood > parents[0][1].log_likelihood - 1e-6:
-                return likelihood, best
+                return best
         # A model can do no worse than one inside it, so climb again from exactly there.
-        return likelihood, self._climb(likelihood, [*starts, self._start(likelihood, *parents[0], exactly=True)])
+        return self._climb(likelihood, [*starts, self._start(likelihood, *parents[0], exactly=True)])
+
+    def _proper(self, likelihood: CountLikelihood, found: Maximum) -> Maximum:
+        """`found`, unless its probabilities are far from adding up to 1."""
+        if likelihood.model.family == GP and found.estimates[likelihood.places[ALPHA].start] < 0:
+            with collect():
+                fault = max(map(truncation_fault, likelihood.bases(found.estimates)))
+            if fault:
+                likelihood.met_edge = True
+                raise NumericalError(
+                    f"The counts vary too little for {likelihood.model.name}. {fault} Use quasi_poisson."
+                )
+        return found
+
+    def _held(self, likelihood: CountLikelihood, parent: CountLikelihood, found: Maximum) -> Maximum:
+        """A parent's maximum as a point of the larger model, whose further parameters have no standard error."""
+        self.stand_ins[likelihood.model] = self.stand_ins.get(parent.model, parent.model)
+        names = tuple(parameter_names(likelihood))
+        shared, covariance = [names.index(name) for name in found.names], np.full((len(names),) * 2, np.nan)
+        covariance[np.ix_(shared, shared)] = found.covariance
+        return replace(
+            found,
+            names=names,
+            estimates=self._start(likelihood, parent, found, exactly=True),
+            covariance=covariance,
+            at_boundary=(*found.at_boundary, *(name for name in names if name not in found.names)),
+        )
 
     def _climb(self, likelihood: CountLikelihood, starts: list[FloatArray]) -> Maximum:
         model = likelihood.model
@@ -124,11 +179,21 @@ class CountSearch:
 
     def _moment_alpha(self, model: CountModel) -> float:
         """The dispersion that explains the Poisson fit's squared errors."""
-        rows, poisson = self._rows, self.maximum(MODELS["Poisson"])[1]
-        mean = np.exp(rows.design.times(poisson.estimates)) * rows.exposure * rows.reported_share
+        rows, mean = self._rows, self._poisson_means()
         average = np.average(rows.counts, weights=rows.weights)
         ratio = max(np.average((rows.counts - mean) ** 2, weights=rows.weights) / average, 1.0)
         return float(min((np.sqrt(ratio) if model.family == GP else ratio) - 1, 5 * average) / average)
+
+    def _dispersion_score(self) -> float:
+        """The score test of NB-2's α = 0, allowing for the fitted coefficients: about normal on Poisson counts."""
+        rows, mean = self._rows, self._poisson_means()
+        excess = rows.weights @ ((rows.counts - mean) ** 2 - rows.counts)
+        excess += rows.design.width * np.average(mean, weights=rows.weights)
+        return float(excess / np.sqrt(2 * rows.weights @ mean**2))
+
+    def _poisson_means(self) -> FloatArray:
+        rows, poisson = self._rows, self.maximum(MODELS["Poisson"])[1]
+        return np.asarray(np.exp(rows.design.times(poisson.estimates)) * rows.exposure * rows.reported_share)
 
 
 def parameter_names(likelihood: CountLikelihood) -> list[str]:
