@@ -13,6 +13,7 @@ from xl_actuary.core.labels import show
 from xl_actuary.core.lazy import special
 from xl_actuary.core.notes import note, undefined
 from xl_actuary.fitting.design import Design
+from xl_actuary.fitting.families import SinglePareto
 from xl_actuary.fitting.severity import Claims, EmpiricalCurve, SeverityFit, chi_square, distances, layer_severity
 from xl_actuary.fitting.severity.claims import Basis, BelowDeductible
 from xl_actuary.fitting.severity.goodness import simulated_p_values
@@ -140,16 +141,18 @@ def shown_tail_index(index: float) -> float | str:
 
 def parameter_table(fit: SeverityFit) -> Table:
     aliased = list(fit.design.aliased) if fit.design else []
-    errors = [
-        None if name == "minimum" and not fit.design else x for name, x in zip(fit.names, fit.std_errors, strict=True)
-    ]
-    blanks = [None] * len(aliased)
+    blanks, void = [None] * len(aliased), np.isnan(fit.std_errors).tolist()
+    statuses = [fit.status if lost else "fitted" for lost in void]
+    if fit.family == SinglePareto.name:
+        void[-1], statuses[-1] = True, "smallest loss" if fit.known_minimum is None else "known"
+    errors = [None if lost else error for lost, error in zip(void, fit.std_errors, strict=True)]
     return Table(
         {
-            "parameter": fit.names + [f"{name} (aliased)" for name in aliased],
+            "parameter": fit.names + aliased,
             "estimate": [*fit.estimates, *blanks],
             "std_error": [*errors, *blanks],
             "tail_index": [shown_tail_index(fit.tail_index), *[None] * (len(errors) - 1), *blanks],
+            "status": statuses + ["aliased"] * len(aliased),
         }
     )
 
@@ -161,7 +164,7 @@ def fit_table(fit: SeverityFit) -> Table:
         | distances_or_blanks(fit)
         | {
             "tail_index": shown_tail_index(fit.tail_index),
-            "tail_index_error": None if fit.tail_index == np.inf else fit.tail_index_error,
+            "tail_index_error": fit.tail_index_error if np.isfinite(fit.tail_index + fit.tail_index_error) else None,
             "censored": claims.weights[claims.censored].sum(),
             "share_above_deductible": np.nan if fit.floor else fit.share_seen,
             "status": fit.status,

@@ -10,7 +10,7 @@ from xl_actuary.cells.alignment import has_header
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import non_negative, positive, probability
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.notes import explained, undefined
+from xl_actuary.core.notes import explained, note, undefined
 from xl_actuary.fitting.design import Design
 from xl_actuary.fitting.design_terms import split_list
 from xl_actuary.fitting.families import Distribution
@@ -48,7 +48,8 @@ def severity_fit(
         random_state: The seed for those samples.
 
     Outputs:
-        parameters: Each parameter's estimate and std_error, and the tail index.
+        parameters: Each parameter's estimate, std_error and status, and the tail index. The status names any
+            parameter at a boundary, which leaves the std_error blank.
         fit: The log-likelihood, criteria, distances, tail index and status.
         predict: Each row's ground-up mean and median, and its limited_mean at "basic_limit".
         row_parameters: Each row's parameters, ready for XA_SEVERITY_DIST.
@@ -159,7 +160,7 @@ def _all_parameters(fits: Sequence[SeverityFit]) -> Table:
     stacked: dict[str, list[Any]] = {}
     for fit in fits:
         if fit.trouble:
-            undefined(fit.trouble, at=fit.family)
+            note(fit.trouble)
         own = tables.parameter_table(fit).columns
         for name, values in {"family": [fit.family] * len(own["parameter"]), **own}.items():
             stacked.setdefault(name, []).extend(values)

@@ -4,7 +4,6 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 from tests.support import column, notes, refusal, rows, statistics, table
-from xl_actuary import CellError
 from xl_actuary.fitting.design import build_design
 from xl_actuary.fitting.families import FAMILIES
 from xl_actuary.fitting.severity import Claims, fit_severity
@@ -152,8 +151,18 @@ def test_a_mixture_reaches_the_height_of_the_em_algorithm():
 
 def test_a_parameter_at_its_boundary_is_named():
     fit = table(FIT, column(np.linspace(100, 900, 30)), "pareto")
-    assert isinstance(error := fit["std_error"][0], CellError)
-    assert "boundary: shape" in error.reason and "exponential" in error.reason
+    assert fit["std_error"] == ["", ""] and fit["status"] == ["boundary: shape, tending to the exponential"] * 2
+    whole = rows(FIT, column(np.linspace(100, 900, 30)), "pareto")
+    assert rows("XA_SEVERITY_DIST", 500, "pareto", whole) == [[pytest.approx(1 - np.exp(-1), rel=1e-3)]]
+
+
+@pytest.mark.parametrize("step", [1, 0.01])
+def test_bands_printed_with_gaps_are_joined(step):
+    edges = np.array([0, 100, 500, 1000, 5000])
+    bands = {"upper": column([*edges[1:], None]), "weights": column([30, 52, 31, 43, 9])}
+    for output in ("parameters", "tests"):
+        printed, joined = (rows(FIT, column(x), "lognormal", **bands, output=output) for x in (edges + step, edges))
+        assert printed == joined
 
 
 class TestPredictors:
@@ -165,7 +174,7 @@ class TestPredictors:
         variance = np.mean((logs - np.tile(means, 75)) ** 2)
         fit = statistics(FIT, column(LOSSES), "lognormal", predictors=self.AREAS)
         expected = {"Intercept": means[0], "area=b": means[1] - means[0], "sdlog": np.sqrt(variance)}
-        assert fit == pytest.approx(expected | {"copy (aliased)": ""})
+        assert fit == pytest.approx(expected | {"copy": ""})
         predicted = table(FIT, column(LOSSES), "lognormal", predictors=self.AREAS, new_predictors=new, output="predict")
         assert predicted["predicted"][0] == pytest.approx(np.exp(means[1] + variance / 2))
         assert "area=c" in predicted["predicted"][1].reason

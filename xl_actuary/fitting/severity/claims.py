@@ -78,6 +78,8 @@ class Claims:
         net = start if basis == "payment" else 0.0
         counts = non_negative("weights", column("weights", weights, 1.0))
         claims = cls(amounts + net, tops + net, start, np.minimum(cap, start + most), counts)
+        if upper is not None:
+            claims = claims._without_gaps()
         return claims._above_deductibles(basis, below_deductible).capped()
 
     @property
@@ -125,6 +127,17 @@ class Claims:
             lower=np.where(reaches, self.max_loss, self.lower),
             upper=np.where(reaches | holds_cap, np.inf, self.upper),
         )
+
+    def _without_gaps(self) -> Claims:
+        """Tables print bands as 1 to 1,000 and 1,001 to 5,000. A gap between them would count as an empty band."""
+        edges = np.unique(np.r_[0, self.upper[self.banded], self.deductible])
+        previous = edges[np.searchsorted(edges, self.lower, side="right") - 1]
+        gap = self.lower - previous
+        printed = np.isclose(gap, 1, rtol=1e-6) | np.isclose(gap, 0.01, rtol=1e-4)
+        closes = ~self.exact & printed & (gap < 0.05 * self.typical)
+        if closes.any():
+            note(f"{int(closes.sum()):,} bands start 1 or 0.01 above the end of the last, and were joined to it.")
+        return replace(self, lower=np.where(closes, previous, self.lower))
 
     def _above_deductibles(self, basis: Basis, action: BelowDeductible) -> Claims:
         small = (self.upper <= self.deductible) & (self.weights > 0)

@@ -161,18 +161,18 @@ class SeverityFit:
 
     @property
     def status(self) -> str:
-        """The word fitted, or which parameters are at a boundary or unidentified."""
+        """The word fitted, or which parameters are at a boundary or unidentified, and what the family then becomes."""
         troubles = {"boundary": self.maximum.at_boundary, "unidentified": self.maximum.unidentified}
-        return "; ".join(f"{kind}: {listed(names)}" for kind, names in troubles.items() if names) or "fitted"
+        status = "; ".join(f"{kind}: {listed(names)}" for kind, names in troubles.items() if names)
+        ends = (shape.likeness(np.exp(x)) for x, shape in zip(self._shapes, self.form.shapes.values(), strict=True))
+        return status + next((f", tending to {end}" for end in ends if end), "") if status else "fitted"
 
     @property
     def trouble(self) -> str:
         """The status in a sentence, with the cure; "" for a regular fit."""
         if self.status == "fitted":
             return ""
-        ends = [shape.likeness(np.exp(x)) for x, shape in zip(self._shapes, self.form.shapes.values(), strict=True)]
-        likeness = next((f" It has all but become {end}." for end in ends if end), "")
-        return f"The {self.family} fit has no clear maximum ({self.status}).{likeness} Prefer a simpler model."
+        return f"The {self.family} fit has no clear maximum ({self.status}). Prefer a simpler model."
 
     @property
     def names(self) -> list[str]:

@@ -63,7 +63,7 @@ def form_of(name: str, spread: float) -> Form:
 
 def _searches(spread: float) -> dict[str, tuple[dict[str, Shape], list[list[float]]]]:
     pareto, lognormal = "the single_pareto", "the lognormal"
-    kinked, bounded = "a log-Laplace distribution, with a sharp peak", "a distribution with a largest value"
+    kinked, bounded = "the log-Laplace", "a bounded distribution"
     # A logistic of this spread has about the data's.
     sigma = 0.55 * spread
     weibull, gamma = 1.28 / spread, 0.5 + 1 / spread**2
@@ -84,7 +84,7 @@ def _searches(spread: float) -> dict[str, tuple[dict[str, Shape], list[list[floa
             [[1, 1 / sigma], [0.2, 3 / sigma], [5, weibull]],
         ),
         "log_logistic": ({"shape": Shape(0.02, 1e5)}, [[1 / sigma]]),
-        "inverse_gaussian": ({"shape": Shape(1e-7, 1e8, at_low="the Lévy, with tail index 0.5")}, [[1 / spread**2]]),
+        "inverse_gaussian": ({"shape": Shape(1e-7, 1e8, at_low="the Lévy (tail index 0.5)")}, [[1 / spread**2]]),
         "generalized_gamma": (
             {"shape1": Shape(1e-6, 1e4, at_high=lognormal), "shape2": Shape(0.02, sharpest, lognormal, bounded)},
             [[1, weibull], [10, 0.32 / spread]],
@@ -103,7 +103,7 @@ def _searches(spread: float) -> dict[str, tuple[dict[str, Shape], list[list[floa
 def mixture_form(components: int) -> Form:
     """A mixed exponential. Each later mean is searched as a multiple of the last, and its weight likewise."""
     later = range(2, components + 1)
-    fewer = "one with fewer components"
+    fewer = "fewer components"
     shapes = {f"mean{part}": Shape(1.01, 1e7, fewer) for part in later}
     shapes |= {f"weight{part}": Shape(1e-8, 1e8, fewer, fewer) for part in later}
 
