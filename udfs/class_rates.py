@@ -13,10 +13,11 @@ from xl_actuary.core.labels import Labels, find_label, show
 from xl_actuary.core.notes import note
 from xl_actuary.pricing import ratemaking
 from xl_actuary.pricing._rates import rate_change
+from xl_actuary.pricing.ratemaking.relativities import class_loss_ratios
 
 from ._ratemaking import SOURCE, claim_credibility
 
-_BANDS = np.arange(-4, 5) / 20
+_BREAKS = np.arange(-4, 5) / 20
 
 
 @worksheet_function(source=SOURCE)
@@ -39,7 +40,7 @@ def class_relativities(
 
     Args:
         classes: The name of each class, once.
-        premium: Each class's premium at current rates.
+        premium: Each class's premium at current rates. A class with none takes the complement.
         loss: Each class's loss.
         current: The current relativities.
         base_class: By default the first class whose current relativity is 1, or else the first.
@@ -57,7 +58,7 @@ def class_relativities(
         =XA_CLASS_RELATIVITIES({"A";"B";"C"}, {600;300;100}, {360;210;50}, {1;1.5;2}, "overall_change", 0.05)
     """
     base = _base_position(classes, current, base_class)
-    credibility = np.broadcast_to(claim_credibility(claims, standard), len(current))
+    credibility = claim_credibility(claims, standard) * (premium > 0)
     if complement is not None and claims is None:
         raise InputError("complement gets no weight without claims. Give them, or remove it.")
     weighted = ratemaking.weighted_relativities(premium, loss, current, credibility, complement, base)
@@ -72,7 +73,7 @@ def class_relativities(
     columns: dict[str, Any] = {
         "class": classes.tolist(),
         "premium": premium,
-        "loss_ratio": loss / premium,
+        "loss_ratio": class_loss_ratios(premium, loss),
         "current": current,
         "indicated": ratemaking.indicated_relativities(premium, loss, current, base),
         "credibility": credibility,
@@ -105,7 +106,7 @@ def rate_impact(
     max_increase: float | None = None,
     max_decrease: float | None = None,
     rebalance: bool = False,
-    bands: Numbers | None = None,
+    breaks: Numbers | None = None,
 ) -> Outputs:
     """How many policyholders get each size of change, before and after capping.
 
@@ -116,11 +117,11 @@ def rate_impact(
         max_increase: The largest increase allowed, such as 0.15.
         max_decrease: The largest decrease allowed, as a positive number such as 0.1.
         rebalance: TRUE scales the proposed premiums so that their total is the same after capping.
-        bands: The edges of the histogram; by default -20% to +20% in steps of 5%. A band includes its upper edge.
+        breaks: The edges of the histogram's bands; by default -20% to +20% by 5%. A band includes its upper edge.
 
     Outputs:
         histogram: The policies in each band of change, uncapped and capped.
-        summary: The overall, least and greatest changes, and what the caps cost.
+        summary: The overall, least and greatest changes, before and after capping; and what the caps cost.
         policies: Each row's change, and its premium and change after capping.
 
     Example:
@@ -140,11 +141,14 @@ def rate_impact(
         "capped_change": counts @ capped.premium / (counts @ current) - 1,
         "premium_lost": counts @ (proposed - capped.premium),
         "rebalancing_factor": capped.factor,
+        "least_capped_change": capped_change[counts > 0].min(),
+        "greatest_capped_change": capped_change[counts > 0].max(),
+        "premium": counts @ current,
     }
     policies = {"current": current, "proposed": proposed, "change": change}
     policies |= {"capped": capped.premium, "capped_change": capped_change}
     return {
-        "histogram": lambda: _histogram(change, capped_change, counts, current, _BANDS if bands is None else bands),
+        "histogram": lambda: _histogram(change, capped_change, counts, current, _BREAKS if breaks is None else breaks),
         "summary": lambda: Table.statistics(summary),
         "policies": lambda: Table({"policy": np.arange(1, len(current) + 1), **policies}),
     }

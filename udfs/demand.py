@@ -15,15 +15,17 @@ from xl_actuary.cells import (
     NumberColumn,
     Numbers,
     Outputs,
+    SparseColumn,
     Table,
     worksheet_function,
 )
 from xl_actuary.core.arrays import FloatArray
-from xl_actuary.core.checks import one_each, require
+from xl_actuary.core.checks import one_each
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels, name_key, show
 from xl_actuary.core.notes import explained
 from xl_actuary.pricing import demand as pricing
+from xl_actuary.pricing._holdout import held_out_rows
 from xl_actuary.pricing.demand import DemandFit, DemandModel, ElasticityLift, Response
 from xl_actuary.pricing.demand.curves import DemandLink, ElasticityKind
 from xl_actuary.pricing.demand.models import Form, price_powers, take_rows
@@ -82,7 +84,7 @@ def demand_fit(
     segment: str | None = None,
     model: TermOptions,
     price: PriceOptions,
-    holdout: NumberColumn | None = None,
+    held_out: SparseColumn | None = None,
     new_predictors: DataTable | None = None,
     level: Level = 0.95,
 ) -> Outputs:
@@ -99,7 +101,7 @@ def demand_fit(
             of the predictors. nonlinear: by a positive multiple, exp(Zc). nonlinear_plus_price: that, beside a
             plain price term.
         segment: A predictor, for each level of which a separate model is fitted.
-        holdout: TRUE or 1 for rows to leave out of the fit.
+        held_out: TRUE or 1 for rows to leave out of the fit.
         new_predictors: Rows for the output "predict", with the columns of both prices and predictors.
         level: The probability of the intervals.
 
@@ -107,19 +109,16 @@ def demand_fit(
         coefficients: Each term's estimate and std_error.
         fit: The likelihood, deviance, the book's elasticity, and the share of offers with a negative one.
         predict: Each row's demand, linear predictor, and point elasticity on both of those scales.
-        holdout: The coefficients beside those refitted on the holdout, with each gap in standard errors.
+        held_out: The coefficients beside those refitted on the held-out rows, with each gap in standard errors.
 
     Example:
-        =XA_DEMAND_FIT({90;81;70;88;72}, {"ratio";1;1.1;1.2;1;1.2}, "offers", 100, "holdout", {0;0;0;1;1})
+        =XA_DEMAND_FIT({90;81;70;88;72}, {"ratio";1;1.1;1.2;1;1.2}, "offers", 100, "held_out", {0;0;0;1;1})
     """
     columns = _joined(prices, model.columns(predictors) if predictors else {})
     offered = np.ones(len(response)) if offers is None else offers
-    held = np.zeros(len(response)) if holdout is None else holdout
-    require("holdout", held, (held == 0) | (held == 1), "TRUE or FALSE")
-    if held.all():
-        raise InputError("holdout leaves no rows to fit. Mark fewer.")
+    held = held_out_rows(held_out, len(response))
 
-    def fitted(part: int) -> DemandFit:
+    def fitted(part: bool) -> DemandFit:
         rows = held == part
         return pricing.fit_demand(
             response[rows],
@@ -135,8 +134,8 @@ def demand_fit(
 
     def refitted() -> Table:
         if not held.any():
-            raise InputError('This output needs "holdout", with some rows marked TRUE.')
-        return _comparison(fit, fitted(1))
+            raise InputError('This output needs "held_out", with some rows marked TRUE.')
+        return _comparison(fit, fitted(True))
 
     def predicted() -> Table:
         table, factors = new_predictors, [name for name, x in columns.items() if isinstance(x, Labels)]
@@ -144,7 +143,7 @@ def demand_fit(
             return price.response(fit.model, columns)
         return price.response(fit.model, {x: table.labels(x) if x in factors else table.numbers(x) for x in columns})
 
-    fit = fitted(0)
+    fit = fitted(False)
     odds = price.link == "logit" and form == "glm"
     return {
         "coefficients": lambda: coefficient_table(
@@ -152,7 +151,7 @@ def demand_fit(
         ),
         "fit": lambda: Table.statistics(fit.statistics),
         "predict": predicted,
-        "holdout": refitted,
+        "held_out": refitted,
     }
 
 
@@ -160,10 +159,10 @@ def _comparison(fit: DemandFit, refit: DemandFit) -> Table:
     if fit.names != refit.names:
         odd = min(set(fit.names) ^ set(refit.names))
         raise InputError(
-            f'Only one of the fit and the holdout has {odd}. Give both every level, and name "base_levels".'
+            f'Only one of the fitted and held-out rows has {odd}. Give both every level, and name "base_levels".'
         )
     gaps = (refit.estimates - fit.estimates) / np.hypot(fit.std_errors, refit.std_errors)
-    return Table({"term": fit.names, "estimate": fit.estimates, "holdout_estimate": refit.estimates, "t_value": gaps})
+    return Table({"term": fit.names, "estimate": fit.estimates, "held_out_estimate": refit.estimates, "t_value": gaps})
 
 
 @worksheet_function(source=SOURCE)
@@ -172,7 +171,7 @@ def demand_predict(
 ) -> Table:
     """Demand and elasticities from a table of coefficients, fitted here or elsewhere.
 
-    It takes the glm form, by segment or not. For the other forms use XA_DEMAND_FIT with "output", "predict".
+    It takes every form of XA_DEMAND_FIT, by segment or not. Give the same link and price_powers as in the fit.
 
     Args:
         coefficients: A table with columns term and estimate. Terms read Intercept, ratio, area=B or area=B:ratio.
@@ -227,7 +226,7 @@ def elasticity_lift(
     periods: LabelColumn,
     *,
     offers: NumberColumn | None = None,
-    bins: Annotated[int, Between(1, 1000)] = 10,
+    bands: Annotated[int, Between(1, 1000)] = 10,
     models: DataColumns | None = None,
 ) -> Outputs:
     """Observed elasticity in bands of a score, from offers before and after a rate change.
@@ -242,7 +241,7 @@ def elasticity_lift(
         price: The price offered.
         periods: Two labels, such as before and after, or two dates.
         offers: The number of offers in each row.
-        bins: The number of bands, of about equal numbers of offers.
+        bands: The number of bands, of about equal numbers of offers.
         models: Columns with headers, each holding a model's elasticity for every row.
 
     Outputs:
@@ -251,9 +250,11 @@ def elasticity_lift(
             and each model's root mean square error.
 
     Example:
-        =XA_ELASTICITY_LIFT({1;1;2;2}, {30;24;60;56}, {500;550;400;440}, {1;2;1;2}, "offers", 100, "bins", 2)
+        =XA_ELASTICITY_LIFT({1;1;2;2}, {30;24;60;56}, {500;550;400;440}, {1;2;1;2}, "offers", 100, "bands", 2)
     """
-    lift = pricing.elasticity_lift(score, response, price, periods, offers=1.0 if offers is None else offers, bins=bins)
+    lift = pricing.elasticity_lift(
+        score, response, price, periods, offers=1.0 if offers is None else offers, bands=bands
+    )
     means = {name: lift.mean(models.numbers(name)) for name in models.names} if models else {}
     return {"bands": lambda: _lift_table(lift, score, means), "summary": lambda: _lift_summary(lift, means)}
 
@@ -276,7 +277,7 @@ def _lift_summary(lift: ElasticityLift, means: dict[str, FloatArray]) -> Table:
     observed, logit, probit = lift.elasticity(), lift.elasticity("logit"), lift.elasticity("probit")
     usable = np.isfinite(observed)
     if not usable.any():
-        raise InputError("No band has a change in price and a mix of offers taken and declined. Use fewer bins.")
+        raise InputError("No band has a change in price and a mix of offers taken and declined. Use fewer bands.")
     links = {"logit": logit[usable], "probit": probit[usable]}
     return Table.statistics(
         {"bands": int(usable.sum())}

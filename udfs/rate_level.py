@@ -71,16 +71,24 @@ def onlevel(
     Outputs:
         factors: Each year's average rate level and on-level factor.
         history: The changes in order, with the level after each.
+        shares: The parallelogram's areas: the share of each year's premium at each rate level.
 
     Example:
         =XA_ONLEVEL("2020-07-01", 0.1, {2020;2021}, "term_months", 6)
     """
     history = RateHistory.of(dates, changes, False if mid_term is None else np.nan_to_num(mid_term))
-    average = history.average_levels(periods.of(years), periods.basis)
+    levels, shares = history.shares(periods.of(years), periods.basis)
+    average = levels @ shares
     steps = {"change": history.changes, "level": history.levels, "mid_term": history.mid_term}
+
+    def by_level() -> Table:
+        distinct, first = np.unique(years, return_index=True)
+        return Table.matrix("level", levels.tolist(), distinct.tolist(), shares[:, first])
+
     return {
         "factors": lambda: Table({"year": years, "average_level": average, "factor": history.levels[-1] / average}),
         "history": lambda: Table({"date": as_dates(history.times), **steps}),
+        "shares": by_level,
     }
 
 

@@ -20,6 +20,7 @@ from xl_actuary.cells.readers import matrix_body, reader_for
 from xl_actuary.core.arrays import FloatArray, IntArray
 from xl_actuary.core.checks import require
 from xl_actuary.core.errors import InputError
+from xl_actuary.core.labels import Label
 from xl_actuary.core.notes import note, undefined
 from xl_actuary.pricing.trend import Backtest, ExponentialTrend, Selector, exponential_trend, severity_trend
 
@@ -91,6 +92,8 @@ def trend_exp(
     Example:
         =XA_TREND_EXP({100;104;107;113;116}, "points", {5;3})
     """
+    if labels:
+        _require_even(labels.tolist())
     counts = np.array([len(values)]) if points is None else points
     require("points", counts, counts % 1 == 0, "whole numbers")
     require("The number of points listed", len(counts), len(counts) <= 1000, "at most 1,000")
@@ -109,6 +112,17 @@ def trend_exp(
         "table": lambda: Table({"points": counts, **columns}),
         "fitted": lambda: Table({"point": names[latest], "value": values[latest], "fitted": fits[0].fitted}),
     }
+
+
+def _require_even(labels: list[Label]) -> None:
+    """Dates or years that run backwards would turn the trend's sign, and a gap would steepen it."""
+    if not all(isinstance(label, float) for label in labels) or len(labels) < 2:
+        return
+    steps = np.diff(np.array(labels))
+    if (steps < 0).all():
+        raise InputError("labels runs from newest to oldest. Put the values oldest first.")
+    if steps.max() > 1.5 * steps.min():
+        note("The labels are not evenly spaced, but the values are taken to be. Check for a missing period.")
 
 
 @worksheet_function(source=_SOURCE)

@@ -93,6 +93,14 @@ def test_sections_3_and_4():
     assert guaranteed["option_value"][0] / guaranteed["surcharge"][0] == approx(1.762, abs=5e-4)
 
 
+def test_the_remaining_figures_in_the_text():
+    amortised = np.ravel(rows("XA_TRADITIONAL_PREMIUM", [0, 50, 70], **LOADS, persistency=0.8 / 1.8))
+    assert 0.75 * amortised[0] == approx(5.56, abs=0.005) and amortised[2] / amortised[1] == approx(1.36, abs=5e-5)
+    shared = table(CLASSES, [[0.72, 0.08], [0, 0.8]], [50, 70], 0.05, **LOADS, terms=2, priced_as=[1, 1])
+    # Printed as 73.00.
+    assert shared["unshared_premium"][0] + shared["option_value"][0] == approx(72.995, abs=5e-4)
+
+
 def test_appendix_1_and_its_conventions():
     result = table(CLASSES, *TWO, **TWO_OPTIONS)
     assert result["class"] == ["low", "high"] and result["margin"] == approx([0.05, 0.05])
@@ -111,12 +119,20 @@ def test_appendix_2_accident_forgiveness(priced_as):
     assert result["option_value"][0] == approx(18.4379, abs=5e-5)
     assert result["surcharge"] == approx([2.66569, 2.66569, 0], abs=5e-6)
     assert result["margin"] == approx([0.05, 0.0046, 0.05], abs=5e-5)
-    assert result["pv_premium"][[0, 2]] == approx([500.921305786324, 296.201975547860], rel=1e-7)
+    assert result["pv_premium"][[0, 2]] == approx([500.921305786324, 296.201975547860], rel=3e-8)
 
 
 def test_appendix_2_annuities():
     low, _, high = (row[1:] for row in rows(CLASSES, *THREE, **THREE_OPTIONS, output="annuities")[1:])
     assert [low[0] + low[1], low[2], high[2]] == approx([6.91675209043679, 1.12370402721951, 3.25769915424678])
+
+
+def test_the_options_for_one_renewal_in_section_6_2():
+    low, medium, _ = table(CLASSES, *THREE, **THREE_OPTIONS)["premium"]
+    into_medium = table(CLASSES, *THREE, **THREE_OPTIONS, terms=2, output="annuities")["class=2"][:2] - [0, 1]
+    assert into_medium * (medium - low) == approx([0.8711, 7.1060], abs=5e-5)
+    # The paper takes its premiums to the cent.
+    assert into_medium * (round(medium, 2) - round(low, 2)) == approx([0.8719, 7.1128], abs=5e-5)
 
 
 def test_the_printed_sensitivities():
@@ -133,10 +149,12 @@ def test_the_printed_sensitivities():
     }
     found = {row[0]: row[2:] for row in rows(CLASSES, *TWO, **TWO_OPTIONS, output="sensitivity")}
     for name, (derivative, elasticity) in printed.items():
-        assert found[name][0] == approx(derivative, rel=1e-10)
-        assert elasticity is None or found[name][1] == approx(elasticity, abs=0.0051)
+        assert found[name][0] == approx(derivative, rel=1e-12)
+        assert elasticity is None or found[name][1] == approx(elasticity, abs=0.005)
     other = TWO_OPTIONS | {"premium_trend": 0.02, "loss_trend": [0.01, 0.04], "output": "sensitivity"}
-    assert value(CLASSES, *TWO, **other, row="transition=low to high", column="derivative") == approx(18.8685376430719)
+    assert value(CLASSES, *TWO, **other, row="transition=low to high", column="derivative") == approx(
+        18.8685376430719, rel=1e-12
+    )
 
 
 def test_persistency_that_responds_to_price():

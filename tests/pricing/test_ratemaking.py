@@ -53,6 +53,15 @@ def test_on_levelling_against_policies_written_one_by_one(term, year_basis, basi
         assert average == approx(np.prod(list(changed), axis=0).mean(), abs=1e-4)
 
 
+def test_the_areas_of_the_parallelogram():
+    header, *body = rows("XA_ONLEVEL", DATES[:2], CHANGES[:2], [2011, 2012], term_months=6, output="shares")
+    assert header == ["level", 2011, 2012]
+    assert np.array(body) == approx(np.array([[1, 0.5, 0], [0.95, 0.5, 0.75], [1.045, 0, 0.25]]))
+    # A renewal change on 1 January, and a law change that cuts across it on 1 July.
+    law = rows("XA_ONLEVEL", ["2020-01-01", "2020-07-01"], [0.1, 0.2], 2020, mid_term=[0, 1], output="shares")
+    assert np.array(law[1:]) == approx(np.array([[1, 3 / 8], [1.2, 1 / 8], [1.1, 1 / 8], [1.32, 3 / 8]]))
+
+
 def test_every_day_survives_the_trip_through_years():
     days = np.arange("2019-01-01", "2021-01-01", dtype="datetime64[D]")
     assert (as_dates(in_years(days)) == days).all() and in_years("2020-07-01") == 2020.5
@@ -148,12 +157,21 @@ def test_credibility_weighting_depends_on_no_base():
     assert rebased["change"] == approx(found["change"]) and rebased["weighted"][2] == 2
 
 
+def test_a_class_with_no_business_keeps_its_place_among_the_others():
+    found = table("XA_CLASS_RELATIVITIES", ["A", "B", "New"], [600, 300, 0], [360, 210, 0], [1, 1.5, 2], total=False)
+    assert found["weighted"] == approx([1, 1.75, 2 * (570 / 900) / 0.6]) and found["change"][2] == approx(0)
+    assert list(found["credibility"]) == [1, 1, 0] and "no premium" in found["indicated"][2].reason
+    assert "where there is loss" in refusal("XA_CLASS_RELATIVITIES", ["A", "B"], [600, 0], [360, 210], [1, 1.5])
+
+
 def test_impact_and_capping():
     policies = "XA_RATE_IMPACT", [100, 100, 100], [130, 100, 80]
-    histogram = table(*policies, max_increase=0.1, weights=[1, 2, 1], bands=[-0.1, 0, 0.1])
+    histogram = table(*policies, max_increase=0.1, weights=[1, 2, 1], breaks=[-0.1, 0, 0.1])
     assert histogram["band"] == ["-10% or less", "-10% to 0%", "0% to +10%", "Over +10%", "Total"]
     assert list(histogram["policies"]) == [1, 2, 0, 1, 4] and list(histogram["capped_policies"]) == [1, 2, 1, 0, 4]
-    assert statistics(*policies, max_increase=0.1, output="summary")["premium_lost"] == approx(20)
+    summary = statistics(*policies, max_increase=0.1, output="summary")
+    names = "premium", "premium_lost", "least_capped_change", "greatest_capped_change"
+    assert [summary[name] for name in names] == approx([300, 20, -0.2, 0.1])
     # Winning back the first policy's excess takes the second to the cap as well.
     assert table(*policies, max_increase=0.1, rebalance=True, output="policies")["capped"] == approx([110, 110, 90])
     assert "Widen" in refusal(*policies, max_increase=0.02, rebalance=True, code="#NUM!")

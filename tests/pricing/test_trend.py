@@ -30,6 +30,13 @@ def test_the_fit_agrees_with_scipy():
     assert "only 3" in short[0][0].reason and short[1] == approx([0.1])
 
 
+def test_only_the_points_fitted_count_and_their_labels_are_checked():
+    assert value("XA_TREND_EXP", [0, 100, 110], points=2) == approx(0.1)
+    assert "entry 1 is 0" in refusal("XA_TREND_EXP", [0, 100, 110])
+    assert "oldest first" in refusal("XA_TREND_EXP", [121, 110, 100], labels=[2022, 2021, 2020])
+    assert "missing period" in notes("XA_TREND_EXP", [100, 110, 133], labels=[2020, 2021, 2023])
+
+
 def test_bayesian_selection():
     found = table("XA_TREND_BAYES", column(PURE))
     assert found["method"][:4] == ["5 points", "8 points", "15 points", "Selected"]

@@ -78,6 +78,39 @@ def test_the_shifted_regression_finds_one_minus_the_pareto_shape(power):
     assert found["selected"] == pytest.approx(-1.553)
 
 
+def test_the_simulation_of_section_3_5_1():
+    levels, chances = np.array([500, 1000, 2500, 5000, 10_000, 25_000]), [0.461, 0.215, 0.118, 0.095, 0.011, 0.1]
+    scale, policies = 11_087 * 1.553, 10_000 * np.array(chances)
+    counts = policies * stats.lomax.sf(levels, 2.553, scale=scale)
+    expected = "XA_DEDUCTIBLE_ELASTICITY", counts, counts * (scale + levels) / 1.553, levels
+    assert statistics(*expected, exposure=policies)["total"] == pytest.approx(-0.2254, abs=5e-5)
+    assert statistics(*expected, exposure=policies, shift=scale)["total"] == pytest.approx(-1.553)
+    random, draws = np.random.default_rng(1), []
+    for _ in range(200):
+        exposure = random.multinomial(10_000, chances)
+        codes = np.repeat(np.arange(6), random.poisson(exposure))
+        paid = np.maximum(scale * random.pareto(2.553, len(codes)) - levels[codes], 0)
+        totals = np.bincount(codes, paid > 0), np.bincount(codes, paid)
+        draws.append(statistics("XA_DEDUCTIBLE_ELASTICITY", *totals, levels, exposure=exposure)["total"])
+    # These losses have no fourth moment, so the spread is measured by quartiles.
+    spread = stats.iqr(draws, scale="normal")
+    assert np.median(draws) == pytest.approx(-0.2254, abs=0.01) and spread == pytest.approx(0.030, abs=0.006)
+    # The printed elasticity is one such draw.
+    assert np.quantile(draws, 0.25) < -0.217 < np.quantile(draws, 0.75)
+
+
+def test_a_pareto_and_its_relativities_are_recovered_through_deductibles_and_caps():
+    random = np.random.default_rng(2)
+    deductibles, caps = random.choice([500.0, 1000, 5000, 25_000], 40_000), random.choice([1e5, 1e6], 40_000)
+    paid = np.minimum(17_218 * random.pareto(2.553, 40_000), caps) - deductibles
+    seen = {"deductible": column(deductibles[paid > 0]), "max_loss": column(caps[paid > 0]), "basis": "payment"}
+    fit = rows("XA_SEVERITY_FIT", column(paid[paid > 0]), "pareto", **seen)
+    for (_, estimate, error, *_), truth in zip(fit[1:3], [2.553, 17_218], strict=True):
+        assert abs(estimate - truth) < 2.5 * error < 0.1 * truth
+    found = table("XA_DEDUCTIBLE_RELATIVITY", DEDUCTIBLES, 500, "pareto", fit)["relativity"]
+    assert_allclose(found, ((17_218 + DEDUCTIBLES) / 17_718) ** -1.553, atol=0.01)
+
+
 def test_an_elasticity_needs_deductibles_that_vary_and_a_falling_cost():
     assert "does not vary" in refusal("XA_DEDUCTIBLE_ELASTICITY", [1, 2, 3], [10, 30, 20], 500)
     found = statistics("XA_DEDUCTIBLE_ELASTICITY", [1, 2, 3], [10, 30, 50], [500, 1000, 2000])
@@ -142,13 +175,13 @@ def test_the_path_shrinks_endorsements_and_keeps_the_balance():
         amounts,
         1000,
         0,
-        holdout=column(held),
-        penalties=[0, 500, 1e12],
+        held_out=column(held),
+        strengths=[0, 500, 1e12],
         output="path",
     )
     plain, endorsed = (counts[~held & (amounts.zoo == size)].mean() for size in (0, 30))
     assert path["coefficient:zoo"][0] == pytest.approx(np.log(endorsed / plain) / np.log(4))
     assert path["endorsement_share"][0] == pytest.approx(1 - plain / counts[~held].mean())
     assert (np.diff(path["endorsement_share"]) < 0).all() and path["loss_ratio"] == pytest.approx(1)
-    assert path["holdout_loss_ratio"][2] == pytest.approx(counts[held].mean() / counts[~held].mean())
-    assert path["holdout_deviance"][0] < path["holdout_deviance"][2]
+    assert path["held_out_loss_ratio"][2] == pytest.approx(counts[held].mean() / counts[~held].mean())
+    assert path["held_out_deviance"][0] < path["held_out_deviance"][2]

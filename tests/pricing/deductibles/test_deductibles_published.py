@@ -86,7 +86,7 @@ def test_tables_3_2_and_3_3_by_regression(peril):
     assert_allclose(found[[0, 1, 3]], expected[["frequency", "severity", "used"]], atol=0.001)
     expected = printed("table3_3_relativities").query(f"method == 'regression' and peril == '{peril}'")
     curve = table("XA_DEDUCTIBLE_RELATIVITY", column(expected.deductible), 500, "power", found[3])
-    assert_allclose(curve["relativity"], expected.relativity, atol=0.0006)
+    assert_allclose(curve["relativity"], expected.relativity, atol=0.0005)
 
 
 def test_a_doubtful_sign_is_noted():
@@ -133,10 +133,12 @@ def test_table_5_39_whose_poisson_has_deductibles_in_millions():
     found = elasticity(None, ["lnCoverage", "NoClaimCredit", *ENTITIES], reader=statistics, output="coefficients")
     found["frequency:lnDeduct"] = found["frequency:log_deductible"]
     found["frequency:Intercept"] += found["frequency:lnDeduct"] * np.log(1e6)
-    assert_allclose([found[f"frequency:{term}"] for term in expected["poisson"].index], expected["poisson"], atol=6e-4)
+    assert_allclose(
+        [found[f"frequency:{term}"] for term in expected["poisson"].index], expected["poisson"], atol=0.0005
+    )
     claims = losses().query("claim")
     gamma = table("XA_GLM", column(claims.paid), claims[["lnCoverage", *ENTITIES]], family="gamma")
-    assert_allclose(gamma["estimate"], expected["gamma"], atol=6e-4)
+    assert_allclose(gamma["estimate"], expected["gamma"], atol=0.0005)
 
 
 def deviance_aic(claims, predictors, **options):
@@ -170,10 +172,10 @@ def test_table_5_40_with_the_layer_as_an_offset():
     data, claims = policies(), losses().query("claim")
     offset = column(np.log(claims.CoverageBC - claims.Deduct / 1e6))
     gamma = table("XA_GLM", column(claims.paid), claims[ENTITIES], family="gamma", offset=offset)
-    assert_allclose(gamma["estimate"], expected["gamma"], atol=6e-4)
+    assert_allclose(gamma["estimate"], expected["gamma"], atol=0.0005)
     offset = column(np.log(data.CoverageBC - data.deductible / 1e6))
     poisson = table("XA_GLM", column(data.claims), data[["NoClaimCredit", *ENTITIES]], offset=offset)
-    assert_allclose(poisson["estimate"], expected["poisson"], atol=6e-4)
+    assert_allclose(poisson["estimate"], expected["poisson"], atol=0.0005)
 
 
 def mixture(amount, reader=table, **options):
@@ -189,7 +191,7 @@ def test_table_5_42_is_a_fit_to_payments():
     parts = expected.part.str.replace("^(?!omega)", "scale:", regex=True).str.replace("omega_", "weight:")
     order = [found["term"].index(name.removeprefix("scale:shape:")) for name in parts + ":" + expected.term]
     assert len(order) == len(found["term"]) == 20
-    assert_allclose(found["estimate"][order], expected.coef, atol=0.0011)
+    assert_allclose(found["estimate"][order], expected.coef, atol=0.001)
     assert_allclose(found["std_error"][order], expected.se, atol=0.002)
 
 
@@ -198,7 +200,7 @@ def test_the_stated_truncated_mixture_matches_an_independent_maximum():
     found = mixture("Loss", statistics, **options)
     names = ["low:Intercept", "medium:Intercept", "medium:lnCoverage", "high:Intercept", "high:lnCoverage"]
     estimates = [*(found[f"scale:{name}"] for name in names), found["sigma"], found["alpha1"], found["alpha2"]]
-    assert_allclose(estimates, [7.769, 9.046, 0.038, 10.030, 0.132, 0.630, 0.203, 0.896], atol=0.0011)
+    assert_allclose(estimates, [7.769, 9.046, 0.038, 10.030, 0.132, 0.630, 0.203, 0.896], atol=0.001)
     assert mixture("Loss", statistics, output="fit", **options)["log_likelihood"] == pytest.approx(-33606.98, abs=0.006)
 
 
@@ -216,7 +218,7 @@ def test_shrinking_the_entity_types_matches_glum():
     # Amounts at which an endorsement's size is 1, so that each acts as an indicator.
     amounts, others = data[ENTITIES] * np.expm1(1), data[["lnCoverage", "NoClaimCredit"]]
     found = table("XA_ENDORSEMENT_FIT", column(data.claims), amounts, 100, 500, predictors=others)["estimate"]
-    assert_allclose(found, [-1.941, 0.514, -0.892, 0.146, 0.091, -0.070, -0.225, -0.012], atol=6e-4)
+    assert_allclose(found, [-1.941, 0.514, -0.892, 0.146, 0.091, -0.070, -0.225, -0.012], atol=0.0005)
 
 
 def test_table_7_9_loss_ratios_follow_from_its_amounts():

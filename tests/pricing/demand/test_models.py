@@ -31,7 +31,9 @@ def peer(design, keep=slice(None), link=None):
 @pytest.mark.parametrize(("link", "theirs"), [("logit", None), ("probit", sm.families.links.Probit())])
 def test_the_glm_against_statsmodels(link, theirs):
     expected, found = peer(np.hstack([Z, P]), link=theirs), table(*FIT, **OPTIONS, link=link)
-    assert found["estimate"] == pytest.approx(expected.params, abs=1e-8)
+    # The peer's scoring stops just short of the probit's maximum, which Newton's method then reaches.
+    exact = expected.model.fit(expected.params, method="newton", max_start_irls=0).params
+    assert found["estimate"] == pytest.approx(exact, abs=1e-11)
     assert found["std_error"] == pytest.approx(expected.bse, rel=1e-6)
     assert statistics(*FIT, **OPTIONS, link=link, output="fit")["log_likelihood"] == pytest.approx(expected.llf)
 
@@ -45,12 +47,29 @@ def test_our_price_moves_every_price_column():
     assert found["elasticity"] == pytest.approx(-slope * (1 - demand))
 
 
-@pytest.mark.parametrize("model", [{"terms": "area:ratio, log(age)"}, {"segment": "area"}])
+@pytest.mark.parametrize(
+    "model",
+    [
+        {"terms": "area:ratio, log(age)"},
+        {"segment": "area"},
+        {"form": "score", "terms": "area:age"},
+        {"form": "score", "segment": "area"},
+        {"form": "nonlinear", "terms": "log(ratio), -ratio"},
+        {"form": "nonlinear", "segment": "area"},
+    ],
+    ids=str,
+)
 def test_a_table_of_coefficients_predicts_as_its_fit_does(model):
     found = table(
         "XA_DEMAND_PREDICT", rows(*FIT, **OPTIONS, **model), PRICES, predictors=OTHERS, price_powers=[[1, -1]]
     )
-    assert found["elasticity"] == pytest.approx(table(*FIT, **OPTIONS, **model, output="predict")["elasticity"])
+    expected = table(*FIT, **OPTIONS, **model, output="predict")
+    assert all(found[name] == pytest.approx(expected[name]) for name in ("predicted", "elasticity"))
+
+
+def test_a_segment_without_a_model_is_no_base_level():
+    fit, prices = rows(*FIT, **OPTIONS, segment="area"), PRICES[:2]
+    assert "no model for area=C" in refusal("XA_DEMAND_PREDICT", fit, prices, predictors=[OTHERS[0], [30, "C"]])
 
 
 def test_segments_and_the_holdout_are_separate_fits():
@@ -58,9 +77,9 @@ def test_segments_and_the_holdout_are_separate_fits():
     expected = np.concatenate([peer(design, level == AREA).params for level in "AB"])
     assert table(*FIT, **OPTIONS, segment="area")["estimate"] == pytest.approx(expected)
     held = np.arange(N) % 3 == 0
-    found = table(*FIT, **OPTIONS, holdout=column(held), output="holdout")
+    found = table(*FIT, **OPTIONS, held_out=column(held), output="held_out")
     assert found["estimate"] == pytest.approx(peer(np.hstack([Z, P]), ~held).params)
-    assert found["holdout_estimate"] == pytest.approx(peer(np.hstack([Z, P]), held).params)
+    assert found["held_out_estimate"] == pytest.approx(peer(np.hstack([Z, P]), held).params)
 
 
 def test_the_two_stage_score():
@@ -86,6 +105,9 @@ def test_a_plain_price_term_beside_the_scaled_one():
     taken = column(1e4 * special.expit(nonlinear(truth)))
     found = table("XA_DEMAND_FIT", taken, PRICES, **OPTIONS | {"offers": 1e4}, form="nonlinear_plus_price")
     assert found["estimate"] == pytest.approx(truth, abs=1e-5)
+    coefficients = [["term", "estimate"], *map(list, zip(found["term"], truth.tolist(), strict=True))]
+    predicted = table("XA_DEMAND_PREDICT", coefficients, PRICES, predictors=OTHERS, price_powers=[[1, -1]])
+    assert predicted["linear_predictor"] == pytest.approx(nonlinear(truth))
 
 
 def test_faults_are_named():
@@ -94,7 +116,7 @@ def test_faults_are_named():
     assert "1.05" in refusal("XA_DEMAND_FIT", column([9, 8, 6]), column(["change", -0.1, 0, 0.1]), offers=10)
     assert "Demand rises" in notes("XA_DEMAND_FIT", column([6, 8, 9]), column(["ratio", 1, 1.1, 1.2]), offers=10)
     given = [["term", "estimate"], ["area=B", 1], ["ratio", -1]], column(["ratio", 1, 1, 1])
-    assert 'no term in "market"' in refusal("XA_DEMAND_PREDICT", given[0], PRICES)
+    assert 'no term in "market"' in refusal("XA_DEMAND_PREDICT", given[0], PRICES, predictors=OTHERS)
     assert "only one" in refusal("XA_DEMAND_PREDICT", *given, predictors=column(["area", *"ABC"]))
 
 
@@ -129,7 +151,7 @@ def test_the_true_link_is_flat_and_the_true_model_wins(link, other, curve):
         column(500 * ratio),
         column(["before", "after"] * 17),
     )
-    options = {"offers": 1000, "bins": 17, "models": [["a", "b"], *([x, 1.0] for x in true.tolist())]}
+    options = {"offers": 1000, "bands": 17, "models": [["a", "b"], *([x, 1.0] for x in true.tolist())]}
     assert table(*given, **options)[link] == pytest.approx([3] * 17)
     found = statistics(*given, **options, output="summary")
     assert found[f"{link}_variation"] < 1e-9 < 0.05 < found[f"{other}_variation"]
@@ -138,9 +160,9 @@ def test_the_true_link_is_flat_and_the_true_model_wins(link, other, curve):
 
 def test_a_band_where_every_offer_is_taken_has_no_elasticity():
     found = table(
-        "XA_ELASTICITY_LIFT", [[1, 1, 2, 2]], [[10, 9, 5, 4]], [[1, 1.1, 1, 1.1]], [[1, 2, 1, 2]], offers=10, bins=2
+        "XA_ELASTICITY_LIFT", [[1, 1, 2, 2]], [[10, 9, 5, 4]], [[1, 1.1, 1, 1.1]], [[1, 2, 1, 2]], offers=10, bands=2
     )
-    assert "fewer bins" in found["elasticity"][0].reason and found["elasticity"][1] == pytest.approx(2)
+    assert "fewer bands" in found["elasticity"][0].reason and found["elasticity"][1] == pytest.approx(2)
 
 
 def printed(name, scenario):

@@ -76,7 +76,7 @@ def test_a_huge_intercept_does_not_overflow_and_probit_needs_no_bounds():
 
 def test_most_profit_at_the_current_volume_against_slsqp():
     expected = slsqp(profit, lambda x: logit_demand(x).sum() - DEMAND.sum())
-    assert ratios(min_volume="current") == pytest.approx(expected, abs=2e-6)
+    assert ratios(min_volume="current") == pytest.approx(expected, abs=1e-7)
 
 
 def test_most_volume_at_the_current_profit_against_slsqp():
@@ -84,7 +84,7 @@ def test_most_volume_at_the_current_profit_against_slsqp():
         return logit_demand(ratio) @ (0.9 * PREMIUM * ratio - COST) / 1000
 
     expected = slsqp(lambda x: logit_demand(x).sum(), lambda x: net(x) - net(1))
-    assert ratios(min_profit="current", variable_expense=0.1) == pytest.approx(expected, abs=2e-6)
+    assert ratios(min_profit="current", variable_expense=0.1) == pytest.approx(expected, abs=1e-7)
 
 
 def test_probit_demand_over_several_terms_against_slsqp():
@@ -99,7 +99,7 @@ def test_probit_demand_over_several_terms_against_slsqp():
 
     expected = slsqp(lambda x: profit(x, lifetime), lambda x: first(x).sum() - 21)
     options = {"renewals": 3, "persistency": 0.85, "persistency_elasticity": 0.6, "discount_rate": 0.05}
-    assert ratios(link="probit", min_volume=21, **options) == pytest.approx(expected, abs=2e-6)
+    assert ratios(link="probit", min_volume=21, **options) == pytest.approx(expected, abs=1e-7)
 
 
 @pytest.mark.parametrize("shortfall", [None, 0.1, 0.5, 0.0])

@@ -33,7 +33,7 @@ class ElasticityLift:
     def elasticity(self, kind: ElasticityKind = "classical") -> FloatArray:
         usable = ((self.demand > 0) & (self.demand < 1)).all(axis=0)
         if not usable.all():
-            undefined("A band needs offers taken and offers declined in both periods. Use fewer bins.")
+            undefined("A band needs offers taken and offers declined in both periods. Use fewer bands.")
         result = np.full(usable.size, np.nan)
         (demand, new_demand), (price, new_price) = self.demand[:, usable], self.price[:, usable]
         result[usable] = arc_elasticity(demand, new_demand, price, new_price, kind)
@@ -47,18 +47,18 @@ def elasticity_lift(
     periods: Labels | Iterable[Label],
     *,
     offers: ArrayLike = 1.0,
-    bins: int = 10,
+    bands: int = 10,
 ) -> ElasticityLift:
     """Bands of about equal numbers of offers, in order of `score`."""
     scores, taken, prices = finite("score", score), finite("response", response), positive("price", price)
     offered = one_each("offers", non_negative("offers", offers), len(scores), "row")
     require("response", taken, (taken >= 0) & (taken <= offered), 'from 0 to 1, or to the number of "offers"')
-    bands = equal_bands(scores, offered, bins)
-    count = int(bands.max()) + 1
-    cells = _is_after(Labels.of(periods)) * count + bands
+    codes = equal_bands(scores, offered, bands)
+    count = int(codes.max()) + 1
+    cells = _is_after(Labels.of(periods)) * count + codes
     made, won, charged = (np.bincount(cells, x, 2 * count).reshape(2, -1) for x in (offered, taken, offered * prices))
     with np.errstate(invalid="ignore"):
-        return ElasticityLift(bands, offered, won / made, charged / made)
+        return ElasticityLift(codes, offered, won / made, charged / made)
 
 
 def _is_after(periods: Labels) -> IntArray:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -12,19 +13,19 @@ from numpy.typing import ArrayLike
 from xl_actuary.core.arrays import BoolArray, FloatArray
 from xl_actuary.core.checks import finite, one_each, require
 from xl_actuary.core.errors import InputError, NumericalError
-from xl_actuary.core.labels import Label, Labels, label_key, listed, name_key, show
+from xl_actuary.core.labels import Label, Labels, listed, name_key, show
 from xl_actuary.core.notes import note, undefined
-from xl_actuary.fitting.design import INTERCEPT, BaseLevels, as_columns
-from xl_actuary.fitting.design_terms import Columns, find_column, parse_terms
+from xl_actuary.fitting.design import BaseLevels, as_columns
+from xl_actuary.fitting.design_terms import Columns, find_column
 from xl_actuary.fitting.glm import LINKS, GlmFit, fit_glm
 from xl_actuary.fitting.likelihood import fit_statistics
+from xl_actuary.pricing.demand.coefficients import SCORE, linear_predictor, numbers
 from xl_actuary.pricing.demand.curves import DemandLink, point_elasticity
 from xl_actuary.pricing.demand.nonlinear import Fitted, fit_nonlinear
 
 Form: TypeAlias = Literal["glm", "score", "nonlinear", "nonlinear_plus_price"]
 
 MAX_SEGMENTS = 100
-_SCORE = "score"
 _NUDGE = 1e-5
 
 
@@ -54,19 +55,8 @@ class DemandModel:
     def of_coefficients(
         cls, coefficients: Iterable[tuple[str, float]], powers: Mapping[str, float], link: DemandLink = "logit"
     ) -> DemandModel:
-        """From terms such as "Intercept", "area=B", "log(ratio)" and "area=B:ratio". A level without one is a base."""
-        terms = list(coefficients)
-        for price in powers:
-            if not any(name_key(price) in name_key(name) for name, _ in terms):
-                raise InputError(f'coefficients has no term in "{price}". Add one, or leave it out of prices.')
-
-        def linear(columns: Columns) -> FloatArray:
-            _check_levels([part for name, _ in terms for part in name.split(":")], columns)
-            ones = np.ones(len(next(iter(columns.values()))))
-            products = [np.prod([ones * _part(x, columns) for x in name.split(":")], axis=0) for name, _ in terms]
-            return np.asarray(np.array([estimate for _, estimate in terms]) @ products)
-
-        return cls(linear, powers, link)
+        """From the names and estimates of a fit of any form, made here or elsewhere."""
+        return cls(partial(linear_predictor, list(coefficients), powers), powers, link)
 
     def respond(self, columns: Any, price_change: ArrayLike = 0.0) -> Response:
         """Demand after a change in our own price, which moves every price column."""
@@ -75,13 +65,13 @@ class DemandModel:
         prices = {find_column(name, given, "prices"): power for name, power in self.powers.items()}
 
         for name in prices:
-            values = _numbers(name, given[name])
+            values = numbers(name, given[name])
             require(f'prices, column "{name}"', values, values > 0, "a price or a ratio (write +5% as 1.05)")
             if np.median(values) < 0.5:
                 note(f'prices: "{name}" is read as a ratio, though it looks like a change. Write +5% as 1.05.')
 
         def at(ratio: FloatArray) -> FloatArray:
-            return self.linear(given | {x: _numbers(x, given[x]) * ratio**power for x, power in prices.items()})
+            return self.linear(given | {x: numbers(x, given[x]) * ratio**power for x, power in prices.items()})
 
         below, linear, above = (at((1 + change) * np.exp(side * _NUDGE)) for side in (-1, 0, 1))
         sensitivity = (below - above) / (2 * _NUDGE)
@@ -225,64 +215,29 @@ class _Specification:
     def _second_stage(
         self, taken: FloatArray, offers: FloatArray, columns: Columns, first: GlmFit, is_price: BoolArray
     ) -> Fitted:
-        if name_key(_SCORE) in map(name_key, self.prices):
-            raise InputError(f'prices cannot have a column "{_SCORE}" in this form. Rename it.')
+        if name_key(SCORE) in map(name_key, self.prices):
+            raise InputError(f'prices cannot have a column "{SCORE}" in this form. Rename it.')
         scoring = ~is_price & (np.arange(len(is_price)) > 0)
 
         def scored(new: Columns) -> dict[str, FloatArray | Labels]:
             prices = {name: new[find_column(name, new, "prices")] for name in self.prices}
-            return {_SCORE: first.design.on(new).times(first.coefficients * scoring), **prices}
+            return {SCORE: first.design.on(new).times(first.coefficients * scoring), **prices}
 
         def linear(new: Columns) -> FloatArray:
             values = scored(new)
-            score = np.asarray(values[_SCORE])
-            return np.where(np.isnan(score), np.nan, second.linear(values | {_SCORE: np.nan_to_num(score)}))
+            score = np.asarray(values[SCORE])
+            return np.where(np.isnan(score), np.nan, second.linear(values | {SCORE: np.nan_to_num(score)}))
 
         training = scored(columns)
-        training[_SCORE] = np.nan_to_num(np.asarray(training[_SCORE]))
-        second = Fitted.of_glm(self._glm(taken, offers, training, terms=[f"{_SCORE}:{x}" for x in self.prices]))
+        training[SCORE] = np.nan_to_num(np.asarray(training[SCORE]))
+        second = Fitted.of_glm(self._glm(taken, offers, training, terms=[f"{SCORE}:{x}" for x in self.prices]))
         note("The second stage's standard errors treat the score as known, so they are too small.")
         return replace(
             second,
             linear=linear,
-            names=(*second.names, *(f"{_SCORE}[{name}]" for name in np.array(first.names)[scoring])),
+            names=(*second.names, *(f"{SCORE}[{name}]" for name in np.array(first.names)[scoring])),
             estimates=np.append(second.estimates, first.coefficients[scoring]),
             std_errors=np.append(second.std_errors, first.std_errors[scoring]),
             # The score's scale is counted already, as its coefficient in the second stage.
             parameters=second.parameters + int(scoring.sum()) - 1,
         )
-
-
-def _numbers(name: str, column: FloatArray | Labels) -> FloatArray:
-    if isinstance(column, Labels):
-        raise InputError(f'"{name}" must hold numbers.')
-    return column
-
-
-def _check_levels(parts: list[str], columns: Columns) -> None:
-    """Only one level of a factor can be its base, so a second without a coefficient is a slip."""
-    known: dict[str, set[str]] = {}
-    for name, _, level in (part.partition("=") for part in parts if "=" in part):
-        known.setdefault(find_column(name, columns, "coefficients"), set()).add(label_key(level))
-    for name, levels in known.items():
-        others = [level for level in Labels.of(columns[name]).names if label_key(level) not in levels]
-        if len(others) > 1:
-            raise InputError(f"{name} has no coefficient for {listed(others)}, and only one can be the base.")
-        if others:
-            note(f"{name}={show(others[0])} has no coefficient, so it is taken as the base.")
-
-
-def _part(text: str, columns: Columns) -> FloatArray | float:
-    """One factor of a term: the intercept, a level, or a column of numbers or a transform of one."""
-    name, equals, level = text.partition("=")
-    if equals:
-        labels = Labels.of(columns[find_column(name, columns, "coefficients")])
-        return np.where(labels.positions_in([level]) == 0, 1.0, 0.0)
-    if name_key(text) == name_key(INTERCEPT):
-        return 1.0
-    added = [term for term in parse_terms(text, columns) if term[0].name not in columns or len(term) > 1]
-    if not added:
-        return _numbers(text, columns[find_column(text, columns, "coefficients")])
-    if len(added) > 1 or len(added[0]) > 1:
-        raise InputError(f'coefficients: "{text[:60]}" must be one term, such as age, area=B or area=B:ratio.')
-    return added[0][0].of(_numbers(text, columns[added[0][0].column]))

@@ -14,6 +14,7 @@ from xl_actuary.fitting.design import Design
 from xl_actuary.fitting.design_terms import Columns
 from xl_actuary.fitting.glm import GlmFit
 from xl_actuary.fitting.likelihood import maximize
+from xl_actuary.pricing.demand.coefficients import PLAIN, SENSITIVITY
 
 _CURE = "Use fewer predictors, or the score form."
 
@@ -48,7 +49,7 @@ def fit_nonlinear(start: GlmFit, is_price: BoolArray, *, plain_price: bool = Fal
     data, family, design = start.model.data, start.family, start.design
     others, restore = design.without(is_price).standardised()
     prices, scaling = design.without(~is_price), others.without(np.array([0]))
-    names = [*others.names, *prices.names, *(f"sensitivity[{name}]" for name in scaling.names)]
+    names = [*others.names, *prices.names, *(f"{SENSITIVITY}[{name}]" for name in scaling.names)]
     ends = np.cumsum([others.width, prices.width, scaling.width])
 
     def evaluate(point: FloatArray, rows: list[Design]) -> tuple[FloatArray, list[FloatArray | float]]:
@@ -77,7 +78,7 @@ def fit_nonlinear(start: GlmFit, is_price: BoolArray, *, plain_price: bool = Fal
     point = np.concatenate([b, start.coefficients[is_price], np.zeros(scaling.width)])
     best = maximize(log_likelihood, point, names, derivatives=derivatives, subject="The nonlinear model", cure=_CURE)
     if plain_price:
-        names += [f"plain[{name}]" for name in prices.names]
+        names += [f"{PLAIN}[{name}]" for name in prices.names]
         point = np.append(best.estimates, np.zeros(prices.width))
         best = maximize(
             log_likelihood, point, names, derivatives=derivatives, subject="The nonlinear model", cure=_CURE

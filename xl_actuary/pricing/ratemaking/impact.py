@@ -58,7 +58,7 @@ def _rebalancing_factor(proposed: FloatArray, floor: FloatArray, ceiling: FloatA
 
 def change_bands(changes: ArrayLike, edges: ArrayLike) -> IntArray:
     """The band of each change: 0 up to and including the first edge, and so on."""
-    edges = np.atleast_1d(finite("bands", edges))
-    require("bands", edges, np.diff(edges, prepend=-np.inf) > 0, "in rising order")
+    edges = np.atleast_1d(finite("breaks", edges))
+    require("breaks", edges, np.diff(edges, prepend=-np.inf) > 0, "in rising order")
     # A change capped at an edge must not cross it by a rounding error.
     return np.asarray(np.searchsorted(edges + 1e-12, finite("changes", changes)))

@@ -15,6 +15,7 @@ from xl_actuary.pricing._rates import rate_change
 from xl_actuary.pricing.ratemaking.periods import Basis, Periods, in_years
 
 _MOST_CHANGES, _MOST_YEARS = 500, 200
+_ROUNDING = 1e-10
 
 
 @dataclass(frozen=True)
@@ -44,27 +45,39 @@ class RateHistory:
         """The rate level after each change, from 1 before the first."""
         return np.asarray(np.cumprod(1 + self.changes))
 
-    def average_levels(self, periods: Periods, basis: Basis = "earned") -> FloatArray:
-        """The average rate level of each year's premium, if policies are written evenly."""
+    def shares(self, periods: Periods, basis: Basis = "earned") -> tuple[FloatArray, FloatArray]:
+        """The rate levels at which some premium falls, oldest first, and each one's (row's) share of each year.
+
+        Policies are taken to be written evenly.
+        """
         starts = periods.starts
         if len(starts) > _MOST_YEARS:
             raise InputError(f"years has {len(starts):,} entries; the limit is {_MOST_YEARS}. Give each year once.")
         if basis == "written" and self.mid_term.any():
             note("Written premium takes a mid-term change from its date, without the adjustment to policies in force.")
         # The level is a step function of the day written times one of the day earned.
-        long_ago = starts.min() - periods.term - 1
-        written, renewal_steps = self._steps(~self.mid_term, long_ago)
-        earned, mid_term_steps = self._steps(self.mid_term, long_ago)
-        shares = (_share_after(start, written[:, np.newaxis], earned, periods, basis) for start in starts)
-        return np.array([renewal_steps @ share @ mid_term_steps for share in shares])
+        ever = starts.min() - periods.term - 1, starts.max() + periods.term + 2
+        written, renewal_levels = self._steps(~self.mid_term, *ever)
+        earned, mid_term_levels = self._steps(self.mid_term, *ever)
+        after = (_share_after(start, written[:, np.newaxis], earned, periods, basis) for start in starts)
+        shares = np.transpose([np.diff(np.diff(own, axis=0)).ravel() for own in after])
+        shares[shares < _ROUNDING] = 0
+        used = shares.any(axis=1)
+        return np.outer(renewal_levels, mid_term_levels).ravel()[used], shares[used] / shares.sum(axis=0)
+
+    def average_levels(self, periods: Periods, basis: Basis = "earned") -> FloatArray:
+        """The average rate level of each year's premium."""
+        levels, shares = self.shares(periods, basis)
+        return np.asarray(levels @ shares)
 
     def factors(self, periods: Periods, basis: Basis = "earned") -> FloatArray:
         """The current level, which includes changes after the experience, over each year's average."""
         return np.asarray(self.levels[-1] / self.average_levels(periods, basis))
 
-    def _steps(self, chosen: BoolArray, long_ago: float) -> tuple[FloatArray, FloatArray]:
-        levels = np.cumprod(np.append(1, 1 + self.changes[chosen]))
-        return np.append(long_ago, self.times[chosen]), np.diff(levels, prepend=0)
+    def _steps(self, chosen: BoolArray, first: float, last: float) -> tuple[FloatArray, FloatArray]:
+        """Times from `first` to `last`, and the level that the chosen changes give between each and the next."""
+        times = np.clip([first, *self.times[chosen], last], first, last)
+        return times, np.cumprod(np.append(1, 1 + self.changes[chosen]))
 
 
 def _share_after(start: float, written: FloatArray, earned: FloatArray, periods: Periods, basis: Basis) -> FloatArray:

@@ -4,15 +4,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuary.core.arrays import FloatArray
-from xl_actuary.core.checks import non_negative, positive
+from xl_actuary.core.checks import non_negative, positive, require
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.notes import undefined
 from xl_actuary.pricing.ratemaking.indication import credibility_weighted
 
 
+def class_loss_ratios(premium: ArrayLike, loss: ArrayLike) -> FloatArray:
+    """NaN for a class with no business."""
+    premium, loss = non_negative("premium", premium), non_negative("loss", loss)
+    require("premium", premium, (premium > 0) | (loss == 0), "above 0 where there is loss")
+    if not premium.all():
+        for column in ("loss_ratio", "indicated"):
+            undefined("This class or the base class has no premium, and so no experience.", at=column)
+    return loss / np.where(premium > 0, premium, np.nan)
+
+
 def indicated_relativities(premium: ArrayLike, loss: ArrayLike, current: ArrayLike, base: int = 0) -> FloatArray:
     """The current relativities times each class's loss ratio over the base class's."""
-    ratios = non_negative("loss", loss) / positive("premium", premium)
+    ratios = class_loss_ratios(premium, loss)
     if ratios[base] == 0:
         undefined("The base class has no loss. Choose another base_class.", at="indicated")
     return np.asarray(positive("current", current) * ratios / (ratios[base] or np.nan))
@@ -29,15 +39,15 @@ def weighted_relativities(
     """Credibility-weighted relativities, with the base class kept at its current one.
 
     The experience and the complement, by default the current relativities, are first scaled to raise the same
-    premium. So the choice of base class changes nothing but the scale.
+    premium. So the choice of base class changes nothing but the scale. A class with no premium has no credibility.
     """
-    premium, loss, current = positive("premium", premium), non_negative("loss", loss), positive("current", current)
-    if not loss.any():
+    ratios, current = np.nan_to_num(class_loss_ratios(premium, loss)), positive("current", current)
+    if not ratios.any():
         raise InputError("loss is 0 in every class, so it says nothing about relativities.")
-    own = current * loss / premium
+    own = current * ratios
     other = current if complement is None else positive("complement", complement)
-    units = premium / current
-    blend = credibility_weighted(own / (units @ own), other / (units @ other), credibility)
+    units = np.asarray(premium) / current
+    blend = credibility_weighted(own / (units @ own), other / (units @ other), np.multiply(credibility, units > 0))
     if blend[base] == 0:
         raise InputError("The base class has no loss and full credibility. Choose another base_class, or give claims.")
     return np.asarray(blend * current[base] / blend[base])
@@ -45,5 +55,5 @@ def weighted_relativities(
 
 def off_balance(premium: ArrayLike, current: ArrayLike, proposed: ArrayLike) -> float:
     """The factor on the base rate that leaves total premium unchanged under the proposed relativities."""
-    premium = positive("premium", premium)
+    premium = non_negative("premium", premium)
     return float(premium.sum() / (premium * non_negative("proposed", proposed) / positive("current", current)).sum())

@@ -13,6 +13,7 @@ from xl_actuary.core.labels import Label, listed, name_key
 from xl_actuary.fitting.design import BaseLevels, build_design
 from xl_actuary.fitting.glm import GlmFit, fit_glm
 from xl_actuary.fitting.glm.observations import Observations
+from xl_actuary.pricing._holdout import held_out_rows
 from xl_actuary.pricing.rating_plan.engine import endorsement_size
 
 EndorsementFamily: TypeAlias = Literal["poisson", "gamma", "tweedie"]
@@ -20,7 +21,7 @@ EndorsementFamily: TypeAlias = Literal["poisson", "gamma", "tweedie"]
 
 @dataclass(frozen=True, eq=False)
 class Shrunk:
-    """The fit at one penalty. The ratios are actual over expected; the hold-out figures are None without one.
+    """The fit at one strength. The ratios are actual over expected; the held-out figures are None without such rows.
 
     Attributes:
         endorsement_share: The part of the fitted rows' premium that would go if they had no endorsements.
@@ -29,8 +30,8 @@ class Shrunk:
     fit: GlmFit
     endorsement_share: float
     loss_ratio: float
-    holdout_loss_ratio: float | None
-    holdout_deviance: float | None
+    held_out_loss_ratio: float | None
+    held_out_deviance: float | None
 
 
 class EndorsementModel:
@@ -47,13 +48,13 @@ class EndorsementModel:
         power: float | None = None,
         exposure: ArrayLike | None = None,
         offset: ArrayLike | None = None,
-        holdout: ArrayLike = False,
+        held_out: ArrayLike | None = None,
         terms: Iterable[Label] = (),
         base_levels: BaseLevels = "first",
     ) -> None:
         self._response, self._data = response, Observations.of(response, exposure, None, offset)
         rows, self._family, self._power = len(self._data.y), family, power
-        self._held = one_each("holdout", holdout, rows, "row") != 0
+        self._held = held_out_rows(held_out, rows)
         insured = positive("coverage", one_each("coverage", coverage, rows, "row"))
         sizes = {
             name: endorsement_size(f'The endorsement "{name}"', np.asarray(amounts, dtype=float), insured)
@@ -68,8 +69,8 @@ class EndorsementModel:
             others | sizes, terms=terms, base_levels=base_levels, weights=fitted, drop_aliased=False
         )
 
-    def at(self, penalty: float) -> Shrunk:
-        """Minimises half the deviance plus `penalty` times the sum of the endorsement coefficients' squares."""
+    def at(self, strength: float) -> Shrunk:
+        """Minimises half the deviance plus `strength` times the sum of the endorsement coefficients' squares."""
         data, held = self._data, self._held
         fit = fit_glm(
             self._response,
@@ -79,18 +80,17 @@ class EndorsementModel:
             exposure=data.exposure,
             weights=~held,
             offset=data.offset,
-            ridge=dict.fromkeys(self.endorsements, penalty),
+            ridge=dict.fromkeys(self.endorsements, strength),
         )
         rates = fit.fitted
         premium, actual = rates * data.exposure, data.y * data.exposure
         bare = premium / np.exp(fit.design.times(fit.coefficients * np.isin(fit.names, self.endorsements)))
         tested = held & data.used
+        deviances = fit.family.deviances(data.y[tested], np.log(rates[tested]))
         return Shrunk(
             fit,
             1 - bare[~held].sum() / premium[~held].sum(),
             actual[~held].sum() / premium[~held].sum(),
             actual[tested].sum() / premium[tested].sum() if tested.any() else None,
-            data.weights[tested] @ fit.family.deviances(data.y[tested], np.log(rates[tested]))
-            if tested.any()
-            else None,
+            float(data.weights[tested] @ deviances) if tested.any() else None,
         )

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuary.core.arrays import FloatArray
-from xl_actuary.core.checks import positive, require
+from xl_actuary.core.checks import finite, positive, require
 
 
 @dataclass(frozen=True)
@@ -21,11 +21,12 @@ class ExponentialTrend:
 
 def exponential_trend(values: ArrayLike, points: int | None = None, per_year: float = 1.0) -> ExponentialTrend:
     """Regress the logs of the latest `points` of some equally spaced values, oldest first, on time."""
-    logs = np.log(positive("values", values)).ravel()
-    require("The number of values", len(logs), len(logs) >= 2, "2 or more")
-    points = len(logs) if points is None else points
-    require("points", points, 2 <= points <= len(logs), f"from 2 to the {len(logs):,} values given")
-    logs = logs[-points:]
+    series = finite("values", values).ravel()
+    require("The number of values", len(series), len(series) >= 2, "2 or more")
+    points = len(series) if points is None else points
+    require("points", points, 2 <= points <= len(series), f"from 2 to the {len(series):,} values given")
+    require("values", series, (series > 0) | (np.arange(len(series)) < len(series) - points), "above 0")
+    logs = np.log(series[-points:])
     time = (np.arange(points) - (points - 1) / 2) / positive("per_year", per_year)
     centred = logs - logs.mean()
     slope = time @ centred / (time @ time)
