@@ -1,4 +1,4 @@
-"""Credibility with trends, with Bayesian intervals and with several factors, and tests on held-out data."""
+"""Credibility with Bayesian intervals and with several factors, and tests on held-out data."""
 
 from functools import cache
 from typing import Annotated, Literal
@@ -14,65 +14,6 @@ from xl_actuary.credibility.mixed_layout import Trend
 
 from ._design import TermOptions
 from ._experience import Weighting, blank_if_missing, cell_columns, class_columns, residual_table
-
-
-@worksheet_function(source="Hachemeister (1975)")
-def credibility_trend(
-    classes: Grid,
-    ratios: Grid,
-    *,
-    periods: Grid | None = None,
-    new_period: float | None = None,
-    centred: bool = True,
-    method: Literal["unbiased", "iterative"] | None = None,
-    data: Weighting,
-) -> Outputs:
-    """A credibility-weighted straight line through time for each class, and its forecast.
-
-    Args:
-        classes: The class of each row.
-        ratios: One long column, or a grid with a column per period.
-        periods: The year or quarter of each row, as a number. A grid uses its header row, or 1, 2, ...
-        new_period: The period to forecast. By default, the next.
-        centred: TRUE puts the level at the middle of the data, and weights level and slope apart. FALSE is
-            Hachemeister's own model, with the level at period 0 and a matrix of credibility.
-        method: How a centred model estimates the variances between classes. By default, unbiased.
-
-    Outputs:
-        classes: Each class's own line, its credible line, and the estimate for the new period with its std_error.
-            Not centred, the two credibilities are the matrix's diagonal and may lie outside 0 to 1.
-        parameters: The collective line, the variances, and the periods of the level and the forecast.
-
-    Example:
-        =XA_CREDIBILITY_TREND({"A";"B";"C"}, {100,108,113,124;80,81,85,84;120,135,141,160})
-    """
-    experience = data.experience(classes, ratios, periods)
-    fit = models.hachemeister(experience, centred=centred, method=method)
-    time = experience.next_time() if new_period is None else new_period
-    columns = {
-        "own_level": blank_if_missing(fit.own[:, 0]),
-        "own_slope": blank_if_missing(fit.own[:, 1]),
-        "level_credibility": fit.credibility[:, 0, 0],
-        "slope_credibility": fit.credibility[:, 1, 1],
-        "level": fit.lines[:, 0],
-        "slope": fit.lines[:, 1],
-        "estimate": fit.forecast(time),
-        "std_error": fit.std_error(time),
-    }
-    parameters = {
-        "level": fit.collective[0],
-        "slope": fit.collective[1],
-        "within_variance": fit.within_variance,
-        "level_variance": fit.between_variance[0, 0],
-        "slope_variance": fit.between_variance[1, 1],
-        "covariance": fit.between_variance[0, 1],
-        "level_period": fit.centre,
-        "new_period": time,
-    }
-    return {
-        "classes": lambda: Table(class_columns(experience) | columns),
-        "parameters": lambda: Table.statistics(parameters),
-    }
 
 
 @worksheet_function(source="Klugman (1987)", cached=True)

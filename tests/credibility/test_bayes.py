@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import optimize, stats
 
 from tests.support import column, notes, refusal, statistics, table
 from tests.support.credibility import figures, hachemeister, records, workers_comp, years
@@ -63,9 +64,7 @@ def test_workers_compensation_exact_and_empirical():
     exact, shortcut = results(*workers_comp()), results(*workers_comp(), method="empirical")
     for quantity, expected in figures(COMPUTED, "wc_prior2").items():
         found = shortcut if quantity.startswith("eb_") else exact
-        # The shortcut leaves open which δ goes in its smallest terms; the choices differ by parts in a million.
-        tolerance = 1e-5 if quantity == "eb_sd" else 1e-7
-        assert found[NAMES[quantity.removeprefix("eb_")]] == approx(expected, rel=tolerance), quantity
+        assert found[NAMES[quantity.removeprefix("eb_")]] == approx(expected, rel=1e-7), quantity
 
 
 def test_the_joint_mode():
@@ -107,7 +106,30 @@ def test_the_methods_predict_the_seventh_year():
     found = table("XA_CREDIBILITY_COMPARE", *arguments, **options, periods=years())
     errors = dict(zip(found["method"], found["mean_squared_error"], strict=True))
     assert [round(errors[name]) for name in ("unbiased", "bayes", "own_mean")] == [2423, 2430, 2414]
-    assert errors["unequal"] == approx(1848, abs=1)  # from a separate calculation, with its own optimiser
+    losses, payroll = (np.reshape(x[1:], (121, 7)) for x in (arguments[1], options["weights"]))
+    predicted = by_unequal_variances(losses[:, :6], payroll[:, :6]) * payroll[:, 6]
+    predicted *= losses[:, 6].sum() / predicted.sum()
+    assert errors["unequal"] == approx(np.mean((losses[:, 6] - predicted) ** 2 / payroll[:, 6]), rel=1e-6)
+    assert round(errors["unequal"], 2) == 1847.47
+
+
+def by_unequal_variances(losses, payroll):
+    """The plug-in model, from scipy's F distribution and plain repeated substitution."""
+    weight, freedom = payroll.sum(axis=1), (payroll > 0).sum(axis=1) - 1
+    mean = losses.sum(axis=1) / weight
+    squares = ((losses - payroll * mean[:, np.newaxis]) ** 2 / np.where(payroll > 0, payroll, 1)).sum(axis=1)
+    variances, counts = (squares / freedom)[squares > 0], freedom[squares > 0]
+
+    def deviance(x):
+        return -stats.f.logpdf(variances, counts, np.exp(x[1]), scale=np.exp(x[0])).sum()
+
+    typical, prior = np.exp(optimize.minimize(deviance, [7, 1], method="Nelder-Mead", tol=1e-9).x)
+    precision, between = weight * (prior + freedom) / (prior * typical + squares), 1e-4
+    for _ in range(100):
+        z = precision / (precision + 1 / between)
+        collective = z @ mean / z.sum()
+        between = z @ (mean - collective) ** 2 / 120
+    return collective + z * (mean - collective)
 
 
 def test_holdout_scores():

@@ -69,6 +69,55 @@ def test_classes_too_short_for_a_line():
 
 
 def test_refusals():
-    assert "three periods" in refusal(NAME, column("AB"), [[5, 7], [8, 6]])
+    assert "3 periods" in refusal(NAME, column("AB"), [[5, 7], [8, 6]])
     assert '"periods"' in refusal(NAME, column("AAABBB"), [5, 7, 8, 6, 4, 9])
     assert "must be numbers" in refusal(NAME, column("AAABBB"), [5, 7, 8, 6, 4, 9], periods=column("xyzxyz"))
+
+
+GENERAL = "XA_CREDIBILITY_REGRESSION"
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_the_general_regression_on_time_matches_actuar(model):
+    arguments, options = hachemeister()
+    options |= MODELS[model] | {"new_predictors": [["quarter"], [13]], "output": "predict"}
+    expected = figures("hierarchical-credibility/actuar_cm_output.csv", model)["premium"]
+    assert table(GENERAL, *arguments, quarters(), **options)["predicted"] == approx(expected, rel=2e-7)
+
+
+def seasonal(classes):
+    """Each class's true level, trend and summer load, and eight half-years of data."""
+    random = np.random.default_rng(4)
+    truth = random.normal([100, 3, 10], [10, 1, 4], (classes, 3))
+    terms, weights = np.column_stack([np.ones(8), range(8), [0, 1] * 4]), random.uniform(1, 9, (classes, 8))
+    arguments = column(range(classes)), random.normal(truth @ terms.T, 12 / np.sqrt(weights))
+    predictors = [["time", "season"], *([time, "winter" if time % 2 else "autumn"] for time in range(8))]
+    return (*arguments, predictors), weights, terms, truth
+
+
+def test_the_joint_model_recovers_the_structure_of_three_terms():
+    arguments, weights, _, truth = seasonal(2_000)
+    parameters = table(GENERAL, *arguments, weights=weights, centred=False, output="parameters")
+    assert parameters["term"] == ["Intercept", "time", "season=winter"]
+    assert parameters["collective"] == approx([100, 3, 10], rel=0.03)
+    assert parameters["between_variance"] == approx([100, 1, 16], rel=0.15)
+    assert parameters["within_variance"] == approx(144, rel=0.04)
+    fit = table(GENERAL, *arguments, weights=weights, centred=False)
+    assert ((fit["estimate"] - truth.ravel()) / fit["std_error"]).reshape(-1, 3).std(axis=0) == approx(1, abs=0.06)
+
+
+def test_a_centred_model_is_buhlmann_straub_on_each_orthogonal_term():
+    (classes, ratios, predictors), _, terms, _ = seasonal(30)
+    basis = np.linalg.qr(terms)[0]
+    own = ratios @ basis
+    within = ((ratios - own @ basis.T) ** 2).sum() / (30 * 5)
+    z = np.maximum(1 - within / own.var(axis=0, ddof=1), 0)
+    expected = (own.mean(axis=0) + z * (own - own.mean(axis=0))) @ basis.T
+    assert table(GENERAL, classes, ratios, predictors)["credibility"][:3] == approx(z)
+    assert table(GENERAL, classes, ratios, predictors, output="predict")["predicted"] == approx(expected.ravel())
+
+
+def test_predictors_must_fit_the_data_and_vary_within_classes():
+    assert "one per period" in refusal(GENERAL, column("ABC"), RATIOS, [["t"], [1], [2], [3]])
+    sizes = [["size"], *column(np.repeat([1, 2, 4], 4))]
+    assert "only between classes" in refusal(GENERAL, column("AAAABBBBCCCC"), np.ravel(RATIOS), sizes)

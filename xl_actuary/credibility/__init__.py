@@ -7,14 +7,14 @@ from xl_actuary.credibility.experience import Experience
 from xl_actuary.credibility.hierarchy import Credibility, Tier, buhlmann_straub
 from xl_actuary.credibility.holdout import Holdout, estimates_by_method, hold_out_latest, holdout_scores
 from xl_actuary.credibility.mixed import MixedCredibility, mixed_credibility
-from xl_actuary.credibility.regression import CredibleLines, hachemeister
+from xl_actuary.credibility.regression import CredibleRegressions, hachemeister
 from xl_actuary.credibility.unequal import UnequalCredibility, unequal_variances
 
 __all__ = [
     "BayesCredibility",
     "Conjugate",
     "Credibility",
-    "CredibleLines",
+    "CredibleRegressions",
     "Experience",
     "Holdout",
     "MixedCredibility",

@@ -210,7 +210,10 @@ def _empirical(model: _Model) -> BayesCredibility:
     variances = nodes.squares / (model.freedom - 2)
     within, between = float(probabilities @ variances), float(probabilities @ (nodes.ratio * variances))
     at = model.given(np.array([ratio]))
-    known = within * model.given(np.array([between / within])).variances(model.weights)
+    # The error of the collective mean is that of the one reported: its weights are the credibilities at E(δ).
+    known = within * estimate_variance(
+        between / within, model.weights, at.credibility.sum(axis=1, keepdims=True) * within / between
+    )
     sensitivity = ratio_sensitivity(ratio, model.weights, model.means - at.collective)
     return _normal(at, known + probabilities @ (nodes.ratio - ratio) ** 2 * sensitivity**2, within, between)
 

@@ -1,84 +1,103 @@
-"""Hachemeister's (1975) regression credibility: a credible straight line through time for each class."""
+"""Hachemeister's (1975) regression credibility: a credible regression for each class, usually a line through time."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from xl_actuary.core.arrays import BoolArray, FloatArray
+from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
+from xl_actuary.core.checks import finite, one_each, require
 from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.labels import listed
 from xl_actuary.core.notes import note
-from xl_actuary.credibility.experience import Experience, quotient
+from xl_actuary.credibility.experience import Experience
 from xl_actuary.credibility.hierarchy import Means, estimate_between
 
-_MOST_PASSES = 20_000
+RegressionEstimator: TypeAlias = Literal["unbiased", "iterative"]
 
-# The collective line, its covariance, the covariance between classes, and each class's credibility matrix.
+MAX_PREDICTORS = 12
+# Passes of the joint iteration, and passes times the entries of all the classes' matrices.
+_MOST_PASSES, _MOST_WORK = 20_000, 40_000_000
+_SINGULAR = 1e-11
+_ALL = slice(None)
+
+# The collective coefficients, their covariance, the covariance between classes, and each class's credibility matrix.
 _Structure: TypeAlias = tuple[FloatArray, FloatArray, FloatArray, FloatArray]
 
 
 @dataclass(frozen=True, eq=False)
-class CredibleLines:
-    """Lines as (level at the time `centre`, slope per unit of time), one row per class.
+class CredibleRegressions:
+    """A row for each class: its level where the predictors stand at `centre`, then a slope for each predictor.
 
-    `own` is NaN for a class with under two periods. `credibility` and `covariance` are 2 × 2 for each class.
+    `own` is NaN for a class with too few periods. `credibility` and `covariance` hold a matrix for each class.
     """
 
-    centre: float
+    centre: FloatArray
     own: FloatArray
-    lines: FloatArray
+    coefficients: FloatArray
     credibility: FloatArray
     covariance: FloatArray
     collective: FloatArray
     between_variance: FloatArray
     within_variance: float
 
-    def forecast(self, time: float) -> FloatArray:
-        return self.lines @ self._terms(time)
+    def forecast(self, predictors: ArrayLike, classes: IntArray | slice = _ALL) -> FloatArray:
+        """Each class's estimate at these values, such as a time; or with `classes`, each one's at its own row."""
+        return np.asarray((self.coefficients[classes] * self._terms(predictors)).sum(axis=1))
 
-    def std_error(self, time: float) -> FloatArray:
-        return np.asarray(np.sqrt(np.maximum(self.covariance @ self._terms(time) @ self._terms(time), 0)))
+    def std_error(self, predictors: ArrayLike, classes: IntArray | slice = _ALL) -> FloatArray:
+        terms = self._terms(predictors)
+        variance = sum(
+            terms[:, at] * (self.covariance[classes, at] * terms).sum(axis=1) for at in range(terms.shape[1])
+        )
+        return np.asarray(np.sqrt(np.maximum(variance, 0)))
 
-    def _terms(self, time: float) -> FloatArray:
-        return np.array([1, time - self.centre])
+    def _terms(self, predictors: ArrayLike) -> FloatArray:
+        return np.insert(np.atleast_2d(np.subtract(predictors, self.centre)), 0, 1.0, axis=1)
 
 
 def hachemeister(
-    experience: Experience, *, centred: bool = True, method: Literal["unbiased", "iterative"] | None = None
-) -> CredibleLines:
-    """Centred, the level at the middle of the data and the slope each get their own credibility.
+    experience: Experience,
+    predictors: Mapping[str, ArrayLike] | None = None,
+    *,
+    centred: bool = True,
+    method: RegressionEstimator | None = None,
+) -> CredibleRegressions:
+    """Regress on `predictors`, each of which has a value for every cell; by default on time.
 
-    Otherwise the level is at time 0, and the two share a matrix of credibility, which is found by iteration.
+    Centred, the level at the middle of the data gets its own credibility, and so does what each predictor adds to
+    those before it. Otherwise the level is at 0, and all share a matrix of credibility, which is found by iteration.
     """
     if len(experience.factors) > 1:
         raise InputError("Hachemeister's model takes one column of classes. For groups use XA_CREDIBILITY_MIXED.")
     if not centred and method == "unbiased":
-        raise InputError('A line that is not centred has only the iterative estimate. Remove "method".')
-    centre = float(np.average(experience.times, weights=experience.weights))
-    times = experience.times - centre
-    own, fitted, within = _own_lines(experience, times)
-    sums = [experience.classes.sums(experience.weights * times**power) for power in (0, 1, 1, 2)]
-    information = np.column_stack(sums).reshape(-1, 2, 2)
+        raise InputError('A model that is not centred has only the iterative estimate. Remove "method".')
+    predictors = {"time": experience.times} if predictors is None else predictors
+    centre, basis, move = _orthonormal(experience, predictors)
+    own, information, fitted, within = _own_fits(experience, basis)
 
     known = own[fitted], information[fitted], within
-    collective, uncertainty, between, z_fitted = _apart(*known, method or "unbiased") if centred else _jointly(*known)
-    z = np.empty_like(information)
+    terms = ["levels", *(f"slopes on {name}" for name in predictors)]
+    structure = _apart(*known, terms, method or "unbiased") if centred else _jointly(*known)
+    collective, uncertainty, between, z_fitted = structure
+    z, identity = np.empty_like(information), np.eye(len(terms))
     z[fitted] = z_fitted
-    # A class without a line of its own still informs its level: any line through its mean gives the same answer.
+    # A class without a regression of its own still has something to say: any exact fit gives the same answer.
     short = information[~fitted]
-    z[~fitted] = between @ np.linalg.pinv(short @ between + within * np.eye(2)) @ short
-    lines = collective + np.einsum("kij,kj->ki", z, own - collective)
-    rest = np.eye(2) - z
+    z[~fitted] = between @ np.linalg.pinv(short @ between + within * identity) @ short
+    coefficients = collective + np.einsum("kij,kj->ki", z, own - collective)
+    rest = identity - z
     covariance = rest @ between + rest @ uncertainty @ rest.transpose(0, 2, 1)
 
     own[~fitted] = np.nan
-    shown = centre if centred else 0.0
-    move = np.array([[1, shown - centre], [0, 1]])
-    return CredibleLines(
-        shown,
+    if not centred:
+        move[0] -= centre @ move[1:]
+    return CredibleRegressions(
+        centre * centred,
         own @ move.T,
-        lines @ move.T,
+        coefficients @ move.T,
         move @ z @ np.linalg.inv(move),
         move @ covariance @ move.T,
         move @ collective,
@@ -87,30 +106,58 @@ def hachemeister(
     )
 
 
-def _own_lines(experience: Experience, times: FloatArray) -> tuple[FloatArray, BoolArray, float]:
-    """Each class's least squares line, whether it has one, and the pooled variance about the lines."""
-    classes, weights = experience.classes, experience.weights
-    middle = quotient(classes.sums(weights * times), experience.class_weights)
-    offset = times - middle[classes.codes]
-    spread = classes.sums(weights * offset**2)
-    fitted = spread > 1e-20 * experience.class_weights * np.max(times**2)
-    freedom = (experience.class_freedom[fitted] - 1).sum()
-    if freedom <= 0:
-        raise InputError("A trend needs at least one class with data for three periods. Add periods.")
+def _orthonormal(
+    experience: Experience, predictors: Mapping[str, ArrayLike]
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The predictors' means, an orthonormal basis, and the matrix from its coefficients to a level and slopes."""
+    count = len(predictors)
+    require("The number of terms", count, 1 <= count <= MAX_PREDICTORS, f"from 1 to {MAX_PREDICTORS}")
+    shares = experience.weights / experience.weights.sum()
+    values = np.column_stack([one_each(name, finite(name, x), shares.size, "cell") for name, x in predictors.items()])
+    _require_spare_periods(experience.class_freedom - count, count)
+    centre = shares @ values
+    columns = np.column_stack([np.ones(shares.size), values - centre])
+    triangular = np.asarray(np.linalg.qr(columns * np.sqrt(shares)[:, np.newaxis], mode="r"))
+    spanned = np.abs(triangular.diagonal()[1:]) <= _SINGULAR * np.sqrt(shares @ values**2)
+    if spanned.any():
+        raise InputError(f"{list(predictors)[spanned.argmax()]} is constant, or follows from the terms before it.")
+    move = np.linalg.inv(triangular)
+    return centre, columns @ move, move
+
+
+def _require_spare_periods(spare: FloatArray, slopes: int) -> None:
+    if not (spare > 0).any():
+        raise InputError(
+            f"At least one class needs data for {slopes + 2} periods, over which every term varies. "
+            "For what varies only between classes, use the predictors of XA_CREDIBILITY_MIXED."
+        )
+
+
+def _own_fits(experience: Experience, basis: FloatArray) -> tuple[FloatArray, FloatArray, BoolArray, float]:
+    """Each class's least squares fit and information, whether that fit is unique, and the pooled variance about it."""
+    classes, width = experience.classes, basis.shape[1]
+    weighted = basis.T * experience.weights
+    information = np.transpose([[classes.sums(left * right) for right in basis.T] for left in weighted])
+    moments = np.transpose([classes.sums(left * experience.ratios) for left in weighted])
+    sizes, directions = np.linalg.eigh(information)
+    seen = sizes > _SINGULAR * sizes[:, -1:]
+    own = np.einsum("kij,kj,klj,kl->ki", directions, seen / np.where(seen, sizes, 1.0), directions, moments)
+    fitted = np.asarray(seen.all(axis=1))
+    spare = (experience.class_freedom + 1 - width)[fitted]
+    _require_spare_periods(spare, width - 1)
     if not fitted.all():
         names = listed(classes.names[code] for code in np.flatnonzero(~fitted))
-        note(f"Classes with data for under two periods have no line of their own, and shape no parameter: {names}.")
-    slope = quotient(classes.sums(weights * offset * experience.ratios), spread * fitted)
-    residuals = experience.ratios - experience.class_means[classes.codes] - slope[classes.codes] * offset
-    within = classes.sums(weights * residuals**2)[fitted].sum() / freedom
-    return np.column_stack([experience.class_means - slope * middle, slope]), fitted, float(within)
+        note(f"Classes with too few periods have no regression of their own, and shape no parameter: {names}.")
+    residuals = experience.ratios - np.einsum("ij,ij->i", basis, own[classes.codes])
+    return own, information, fitted, float(classes.sums(experience.weights * residuals**2)[fitted].sum() / spare.sum())
 
 
 def _apart(
-    own: FloatArray, information: FloatArray, within: float, method: Literal["unbiased", "iterative"]
+    own: FloatArray, information: FloatArray, within: float, terms: list[str], method: RegressionEstimator
 ) -> _Structure:
-    collective, uncertainty, between, z = np.zeros(2), np.zeros((2, 2)), np.zeros((2, 2)), np.zeros_like(information)
-    for at, what in enumerate(("levels", "slopes")):
+    collective, z = np.zeros(len(terms)), np.zeros_like(information)
+    uncertainty, between = np.zeros((2, len(terms), len(terms)))
+    for at, what in enumerate(terms):
         means = Means.ungrouped(own[:, at], information[:, at, at], within)
         between[at, at] = estimate_between(means, method, what)
         z[:, at, at] = means.credibility(between[at, at])
@@ -124,9 +171,9 @@ def _jointly(own: FloatArray, information: FloatArray, within: float) -> _Struct
     noise = within * np.linalg.inv(information)
     unit = np.sqrt(np.diag(noise.mean(axis=0)))
     if len(own) < 2 or unit[0] <= 1e-12 * np.abs(own[:, 0]).max():
-        raise InputError('This model needs two classes, and scatter about their lines. Use "centred", TRUE.')
+        raise InputError('This model needs two classes, and scatter about their regressions. Use "centred", TRUE.')
     collective, shrunk = own.mean(axis=0), own - own.mean(axis=0)
-    for _ in range(_MOST_PASSES):
+    for _ in range(min(_MOST_PASSES, _MOST_WORK // noise.size + 1)):
         products = shrunk.T @ (own - collective) / (len(own) - 1) / np.outer(unit, unit)
         values, vectors = np.linalg.eigh((products + products.T) / 2)
         between = (vectors * np.maximum(values, 0)) @ vectors.T * np.outer(unit, unit)
@@ -136,6 +183,6 @@ def _jointly(own: FloatArray, information: FloatArray, within: float) -> _Struct
         before, shrunk = shrunk, np.einsum("kij,kj->ki", between @ precision, own - collective)
         if np.abs((shrunk - before) / unit).max() <= 1e-10 * max(1, np.abs(shrunk / unit).max()):
             if values[-1] < 1e-6:
-                note("The classes' lines differ no more than chance explains, so they have no credibility.")
+                note("The classes' regressions differ no more than chance explains, so they have no credibility.")
             return collective, uncertainty, between, between @ precision
-    raise NumericalError('The covariance between the classes\' lines did not settle. Use "centred", TRUE.')
+    raise NumericalError('The covariance between the classes\' coefficients did not settle. Use "centred", TRUE.')
