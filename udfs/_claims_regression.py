@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -9,7 +10,6 @@ import numpy as np
 from xl_actuary.cells import LabelList, Matrix, Numbers, Outputs, Seed, Simulations, Table
 from xl_actuary.cells.table import Column
 from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
-from xl_actuary.core.checks import require
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label
 from xl_actuary.core.notes import note
@@ -22,7 +22,7 @@ from xl_actuary.fitting.design_terms import find_column, split_list
 from xl_actuary.fitting.likelihood import fit_statistics
 
 from ._design import coefficient_table
-from ._development import USUAL_LEVELS, Levels, error_columns, percentile_names
+from ._development import Levels, chosen_levels, error_columns, percentile_names, totalled_table
 
 
 def chosen_columns(argument: str, names: Iterable[Label], design: Design) -> BoolArray:
@@ -119,15 +119,15 @@ class ModelOptions:
     knots: Numbers | None = None
     ultimate_counts: Numbers | None = None
 
-    def cells(self, triangle: Triangle, *, paying_ages_only: bool = False) -> TriangleCells:
+    def cells(self, triangle: Triangle, idle: BoolArray | None = None) -> TriangleCells:
         for name in ("basis_curves", "closed_counts", "knots", "ultimate_counts"):
             owner = "basis" if name == "basis_curves" else "see_saw"
             if getattr(self, name) is not None and self.model != owner:
                 raise InputError(f'"{name}" belongs to the {owner} model. Add "model", "{owner}", or remove it.')
         if self.model == "two_way":
-            return regression.two_way_cells(triangle, paying_ages_only=paying_ages_only)
+            return regression.two_way_cells(triangle, idle=idle)
         if self.model == "basis":
-            return regression.basis_cells(triangle, self.basis_curves)
+            return regression.basis_cells(triangle, self.basis_curves, idle=idle)
         if self.closed_counts is None:
             raise InputError('The see_saw model needs "closed_counts", a triangle of claims closed.')
         knots = 1.0 if self.knots is None else self.knots
@@ -157,13 +157,10 @@ def reserve_outputs(
     estimate = options.estimate(forecast)
     errors = error_columns(estimate.process_variance, estimate.parameter_variance, estimate.reserve)
 
-    def by_group(columns: Mapping[Any, Any]) -> Table:
-        body = {name: values[:-1] for name, values in columns.items()}
-        return Table({corner: forecast.groups, **body}, {name: values[-1] for name, values in columns.items()})
+    by_group = partial(totalled_table, corner, forecast.groups)
 
     def percentiles() -> Table:
-        levels = np.unique(USUAL_LEVELS if options.levels is None else options.levels)
-        require("The number of levels", levels.size, levels.size <= 1_000, "at most 1,000")
+        levels = chosen_levels(options.levels)
         return by_group(dict(zip(percentile_names(levels), estimate.percentiles(levels), strict=True)))
 
     return {

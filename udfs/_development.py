@@ -1,5 +1,6 @@
 """Options and tables that the triangle functions share."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, TypeAlias
 
@@ -8,13 +9,15 @@ import numpy as np
 from xl_actuary.cells import Between, Count, Grid, Numbers, SparseNumbers, Table
 from xl_actuary.cells.triangles import read_link_ratio_marks
 from xl_actuary.core.arrays import BoolArray, FloatArray
+from xl_actuary.core.checks import require
+from xl_actuary.core.labels import Label
 from xl_actuary.development import Averaging, Reserves, Triangle
 from xl_actuary.development.curves import TailCurve
 from xl_actuary.development.factors import Average, link_ratios, to_ultimate
 
 Levels: TypeAlias = Annotated[Numbers, Between(0, 1, strictly=True)]
 
-USUAL_LEVELS = (0.5, 0.75, 0.9, 0.95, 0.99, 0.995)
+_USUAL_LEVELS = (0.5, 0.75, 0.9, 0.95, 0.99, 0.995)
 
 
 @dataclass(frozen=True)
@@ -128,6 +131,20 @@ def ratio_table(triangle: Triangle, shown: BoolArray | None = None) -> Table:
     from_zero = shown & (triangle.values[:, :-1] == 0)
     triangle.blame(from_zero, "A link ratio that starts from 0 has no value, as at {cell}.")
     return Table.matrix("origin", triangle.origins, triangle.steps, link_ratios(triangle), blank=~shown)
+
+
+def chosen_levels(levels: FloatArray | None) -> FloatArray:
+    """The probabilities of the percentiles to show, each once."""
+    if levels is None:
+        return np.array(_USUAL_LEVELS)
+    require("The number of levels", levels.size, levels.size <= 1_000, "at most 1,000")
+    return np.array(list(dict.fromkeys(levels.tolist())))
+
+
+def totalled_table(corner: str, labels: Sequence[Label], columns: Mapping[str, Any]) -> Table:
+    """From columns that end with the total's figure."""
+    body = {name: values[:-1] for name, values in columns.items()}
+    return Table({corner: labels, **body}, {name: values[-1] for name, values in columns.items()})
 
 
 def percentile_names(levels: FloatArray) -> list[str]:

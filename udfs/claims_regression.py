@@ -227,7 +227,8 @@ def triangle_regression(
 ) -> Outputs:
     """Reserves to the last age from a regression on a triangle's increments, with their standard errors.
 
-    It is XA_TRIANGLE_DESIGN and XA_REGRESSION_RESERVE in one step.
+    It is XA_TRIANGLE_DESIGN and XA_REGRESSION_RESERVE in one step. In logs, an origin or an age whose increments are
+    all 0 is forecast to stay so.
 
     Args:
         triangle: Cumulative payments, best adjusted for inflation, one row per origin period.
@@ -246,10 +247,11 @@ def triangle_regression(
     Example:
         =XA_TRIANGLE_REGRESSION({100,150,165,170;110,170,182,"";90,140,"","";120,"","",""})
     """
-    cells = model.cells(triangle, paying_ages_only=fitting.non_positive == "drop")
+    in_logs = model.model != "see_saw" if log is None else log
+    idle = triangle.increments <= 0 if fitting.non_positive == "drop" else triangle.increments == 0
+    cells = model.cells(triangle, idle if in_logs else None)
     if not (future := cells.periods > 0).any():
         raise InputError(f"No payment is left to forecast after {cells.name(-1)}. XA_REGRESS fits the past alone.")
-    in_logs = model.model != "see_saw" if log is None else log
     fit = fitting.fit(cells.response, cells.design, cells.weights, in_logs, cells.name)
     groups = cells.origins if by == "origin" else Labels.of(np.maximum(cells.periods, cells.periods[future].min()))
     return reserve_outputs(Forecast.of(fit, groups, cells.weights), error, by, _cell_labels(cells))

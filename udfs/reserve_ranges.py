@@ -7,7 +7,6 @@ import numpy as np
 from xl_actuary import development
 from xl_actuary.cells import Between, Numbers, Outputs, Seed, Simulations, Table, worksheet_function
 from xl_actuary.core.arrays import FloatArray
-from xl_actuary.core.checks import require
 from xl_actuary.core.notes import note, undefined
 from xl_actuary.development import Clark, Mack, Triangle
 from xl_actuary.development.bootstrap import ResidualRule
@@ -17,16 +16,15 @@ from xl_actuary.development.mack import SigmaRule, lognormal_quantiles
 from xl_actuary.fitting.likelihood import fit_statistics
 
 from ._development import (
-    USUAL_LEVELS,
     AveragingOptions,
     Levels,
-    error_columns,
+    chosen_levels,
     pattern_table,
     percentile_names,
-    quotient,
-    reserve_table,
     residual_table,
+    totalled_table,
 )
+from ._reserve_ranges import error_figures, one_year_figures, simulated_figures, with_total
 
 
 @worksheet_function(source="Mack (1993, 1994, 1999)")
@@ -77,9 +75,9 @@ def mack(
         note('"levels" changes only the output percentiles.')
     errors = {"sigma": result.sigma, "std_error": result.factor_error}
     return {
-        "reserves": lambda: _with_errors(reserve_table(result.reserves), result, result.reserves.reserve),
+        "reserves": lambda: _error_table(result, triangle, result.reserves.cdf, result.reserves.reserve),
         "pattern": lambda: Table({**pattern_table(result.reserves).columns, **errors}),
-        "percentiles": lambda: _lognormal_table(result, _or_usual(levels)),
+        "percentiles": lambda: _lognormal_table(result, chosen_levels(levels)),
         "residuals": lambda: residual_table(
             triangle, triangle.values[:, :-1] * result.reserves.pattern[:-1], result.residuals
         ),
@@ -87,32 +85,23 @@ def mack(
     }
 
 
-def _or_usual(levels: FloatArray | None) -> FloatArray:
-    if levels is None:
-        return np.array(USUAL_LEVELS)
-    require("The number of levels", levels.size, levels.size <= 1_000, "at most 1,000")
-    return levels
-
-
-def _with_errors(table: Table, fit: Mack | Clark, reserve: FloatArray) -> Table:
-    by_origin = error_columns(fit.process_variance, fit.parameter_variance, reserve)
-    total = error_columns(fit.process_variance.sum(), fit.total_parameter_variance, reserve.sum())
-    return Table({**table.columns, **by_origin}, {**(table.total or {}), **total})
-
-
-def _range_table(triangle: Triangle, columns: dict[str, FloatArray]) -> Table:
-    """From columns that end with the total's figure."""
-    by_origin = {name: values[:-1] for name, values in columns.items()}
-    return Table({"origin": triangle.origins, **by_origin}, {name: values[-1] for name, values in columns.items()})
+def _error_table(fit: Mack | Clark, triangle: Triangle, cdf: FloatArray, reserve: FloatArray) -> Table:
+    figures = {
+        "latest": with_total(triangle.latest),
+        "cdf": [*cdf.tolist(), None],
+        "ultimate": with_total(triangle.latest + reserve),
+        "reserve": with_total(reserve),
+    }
+    return totalled_table("origin", triangle.origins, figures | error_figures(fit, reserve))
 
 
 def _lognormal_table(result: Mack, levels: FloatArray) -> Table:
-    reserve = result.reserves.reserve
-    mean, std_error = np.append(reserve, reserve.sum()), np.append(result.std_error, result.total_std_error)
+    mean, std_error = with_total(result.reserves.reserve), with_total(result.std_error, result.total_std_error)
     if ((mean <= 0) & (std_error > 0)).any():
         undefined("A lognormal needs a reserve above 0. Use XA_BOOTSTRAP.")
     percentiles = dict(zip(percentile_names(levels), lognormal_quantiles(mean, std_error, levels), strict=True))
-    return _range_table(result.reserves.triangle, {"mean": mean, "std_error": std_error, **percentiles})
+    figures = {"mean": mean, "std_error": std_error, **percentiles}
+    return totalled_table("origin", result.reserves.triangle.origins, figures)
 
 
 def _test_table(result: Mack) -> Table:
@@ -143,13 +132,8 @@ def cdr(triangle: Triangle, *, months: float = 12.0, sigma_rule: SigmaRule = "ma
         =XA_CDR({100,150,165,170;110,170,182,"";90,140,"","";120,"","",""})
     """
     result = development.claims_development_result(triangle, months=months, sigma_rule=sigma_rule)
-    reserve = result.mack.reserves.reserve
-    near, far = (
-        np.append(result.std_error, result.total_std_error),
-        np.append(result.mack.std_error, result.mack.total_std_error),
-    )
-    columns = {"reserve": np.append(reserve, reserve.sum()), "std_error": near, "mack_std_error": far}
-    return _range_table(triangle, columns | {"share": quotient(near, far)})
+    reserve = {"reserve": with_total(result.mack.reserves.reserve)}
+    return totalled_table("origin", triangle.origins, reserve | one_year_figures(result))
 
 
 @worksheet_function(source="England and Verrall (2002); Shapland (2016)", cached=True)
@@ -173,7 +157,8 @@ def bootstrap(
         random_state: The seed. The same seed gives the same result.
         levels: The probabilities of the percentiles. By default 0.5, 0.75, 0.9, 0.95, 0.99 and 0.995.
         tail: Factor from the last age to ultimate, or the curve to fit for it. It is the same in every run.
-        residual_rule: How the residuals are enlarged: each by its leverage, or all by the degrees of freedom.
+        residual_rule: How the residuals are enlarged: each by its leverage, or all by the degrees of freedom, as
+            they always are in a triangle with gaps.
 
     Outputs:
         reserves: The mean, std_error and percentiles (p50, p99_5, ...) of each origin's reserve and of the total.
@@ -186,14 +171,10 @@ def bootstrap(
         =XA_BOOTSTRAP({100,150,165,170;110,170,182,"";90,140,"","";120,"","",""}, "simulations", 1000)
     """
     fit = development.bootstrap(triangle, tail=tail, residual_rule=residual_rule)
-    levels, whole_levels = _or_usual(levels), np.arange(1, 100) / 100
+    levels, whole_levels = chosen_levels(levels), np.arange(1, 100) / 100
     runs = fit.simulate(simulations, random_state)
-    total = runs.sum(axis=0)
-    figures = np.array([[row.mean(), row.std(ddof=1), *np.quantile(np.sort(row), levels)] for row in (*runs, total)])
-    summary = _range_table(
-        triangle, dict(zip(["mean", "std_error", *percentile_names(levels)], figures.T, strict=True))
-    )
-    distribution = Table({"level": whole_levels, "reserve": np.quantile(np.sort(total), whole_levels)})
+    summary = totalled_table("origin", triangle.origins, simulated_figures(runs, levels))
+    distribution = Table({"level": whole_levels, "reserve": np.quantile(np.sort(runs.sum(axis=0)), whole_levels)})
     statistics = {
         "dispersion": fit.dispersion,
         "degrees_of_freedom": fit.degrees_of_freedom,
@@ -209,7 +190,7 @@ def bootstrap(
         "reserves": lambda: summary,
         "distribution": lambda: distribution,
         "simulations": every_run,
-        "residuals": lambda: residual_table(triangle, fit.fitted, fit.residuals / np.sqrt(fit.dispersion or 1.0)),
+        "residuals": lambda: residual_table(triangle, fit.expected, fit.residuals / np.sqrt(fit.dispersion or 1.0)),
         "fit": lambda: Table.statistics(statistics),
     }
 
@@ -244,8 +225,6 @@ def clark(
     """
     fit = development.clark(triangle, premium, curve=curve, max_age=max_age, origin_months=origin_months)
     cdf = fit.final_growth / fit.growth
-    amounts = {"ultimate": triangle.latest + fit.reserve, "reserve": fit.reserve}
-    table = Table({"origin": triangle.origins, "latest": triangle.latest, "cdf": cdf[triangle.latest_index], **amounts})
     n = int(np.count_nonzero(~np.isnan(fit.fitted)))
     statistics = {
         # Each model has its own dispersion, so information criteria would mislead.
@@ -258,7 +237,7 @@ def clark(
         "loss_ratio": fit.loss_ratio,
     }
     return {
-        "reserves": lambda: _with_errors(table.with_total("latest", *amounts), fit, fit.reserve),
+        "reserves": lambda: _error_table(fit, triangle, cdf[triangle.latest_index], fit.reserve),
         "fit": lambda: Table.statistics(statistics),
         "pattern": lambda: Table({"age": triangle.ages, "emerged": fit.growth, "cdf": cdf}),
         "residuals": lambda: residual_table(triangle, fit.fitted, fit.residuals),

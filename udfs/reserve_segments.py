@@ -13,28 +13,76 @@ from xl_actuary.cells import (
     LabelColumns,
     NumberColumn,
     Outputs,
+    Seed,
+    Simulations,
     SparseColumn,
     Table,
+    cache,
     worksheet_function,
 )
 from xl_actuary.cells.values import CellError
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label
-from xl_actuary.development import LongTable, Mack, Reserves
+from xl_actuary.core.notes import Note, collect, record
+from xl_actuary.development import LongTable, Reserves, Triangle
+from xl_actuary.development.bootstrap import ResidualRule, require_simulations
+from xl_actuary.development.clark import GrowthCurve
+from xl_actuary.development.curves import TailCurve
 from xl_actuary.development.mack import SigmaRule
 from xl_actuary.development.segments import AgeUnit, SegmentGroup
 
-from ._development import AveragingRules, error_columns
+from ._development import AveragingRules, Levels, chosen_levels
+from ._reserve_ranges import Figures, error_figures, one_year_figures, simulated_figures, with_total
 
-# Each method, and the options that only some methods take. A column among them is required.
-_METHODS: dict[str, tuple[Callable[..., Reserves | Mack], tuple[str, ...]]] = {
-    "mack": (development.mack, ("sigma_rule",)),
-    "chainladder": (development.chain_ladder, ()),
-    "bf": (development.bornhuetter_ferguson, ("expected",)),
-    "benktander": (development.benktander, ("expected",)),
-    "cape_cod": (development.cape_cod, ("premium", "decay", "trend")),
+_RUNS = 10_000
+
+
+def _amounts(triangle: Triangle, ultimate: FloatArray) -> Figures:
+    amounts = {"latest": triangle.latest, "ultimate": ultimate, "reserve": ultimate - triangle.latest}
+    return {name: with_total(values) for name, values in amounts.items()}
+
+
+def _projection(method: Callable[..., Reserves], triangle: Triangle, **options: Any) -> Figures:
+    return _amounts(triangle, method(triangle, **options).ultimate)
+
+
+def _mack(triangle: Triangle, **options: Any) -> Figures:
+    fit = development.mack(triangle, **options)
+    return _amounts(triangle, fit.reserves.ultimate) | error_figures(fit, fit.reserves.reserve)
+
+
+def _cdr(triangle: Triangle, **options: Any) -> Figures:
+    result = development.claims_development_result(triangle, **options)
+    return _amounts(triangle, result.mack.reserves.ultimate) | one_year_figures(result)
+
+
+def _bootstrap(
+    triangle: Triangle, simulations: int = _RUNS, random_state: int = 1, levels: Any = None, **options: Any
+) -> Figures:
+    fit = development.bootstrap(triangle, **options)
+    runs = fit.simulate(simulations, random_state)
+    return _amounts(triangle, fit.reserves.ultimate) | simulated_figures(runs, chosen_levels(levels))
+
+
+def _clark(triangle: Triangle, **options: Any) -> Figures:
+    fit = development.clark(triangle, **options)
+    return _amounts(triangle, triangle.latest + fit.reserve) | error_figures(fit, fit.reserve)
+
+
+_PATTERN = ("tail", "average", "latest", "drop_high", "drop_low")
+# Each method and the options that it takes.
+_METHODS: dict[str, tuple[Callable[..., Figures], tuple[str, ...]]] = {
+    "mack": (_mack, (*_PATTERN, "sigma_rule")),
+    "chainladder": (partial(_projection, development.chain_ladder), _PATTERN),
+    "bf": (partial(_projection, development.bornhuetter_ferguson), (*_PATTERN, "expected")),
+    "benktander": (partial(_projection, development.benktander), (*_PATTERN, "expected")),
+    "cape_cod": (partial(_projection, development.cape_cod), (*_PATTERN, "premium", "decay", "trend")),
+    "cdr": (_cdr, ("sigma_rule", "months")),
+    "bootstrap": (_bootstrap, ("tail", "simulations", "random_state", "levels", "residual_rule")),
+    "clark": (_clark, ("premium", "curve", "max_age")),
 }
+_REQUIRED = {"bf": "expected", "benktander": "expected", "cape_cod": "premium"}
 
 
 @worksheet_function()
@@ -44,21 +92,31 @@ def reserve_segments(
     ages: NumberColumn,
     amounts: SparseColumn,
     *,
-    method: Literal["mack", "chainladder", "bf", "benktander", "cape_cod"] = "mack",
+    method: Literal["mack", "chainladder", "bf", "benktander", "cape_cod", "cdr", "bootstrap", "clark"] = "mack",
     age_unit: AgeUnit | None = None,
     incremental: bool = False,
-    tail: float = 1.0,
+    tail: float | TailCurve | None = None,
     sigma_rule: SigmaRule | None = None,
     expected: SparseColumn | None = None,
     premium: SparseColumn | None = None,
     decay: Annotated[float, Between(0, 1)] | None = None,
     trend: Annotated[float, Between(-1, 1, strictly=True)] | None = None,
+    months: float | None = None,
+    simulations: Simulations | None = None,
+    random_state: Seed | None = None,
+    levels: Levels | None = None,
+    residual_rule: ResidualRule | None = None,
+    curve: GrowthCurve | None = None,
+    max_age: float | None = None,
     averaging: AveragingRules,
 ) -> Outputs:
     """Reserves for every segment of a long table, each as it would be alone.
 
-    A segment without an answer shows errors in its own row, and the reason under status. There is no Total row,
-    as standard errors do not add. XA_TRIANGLE_PIVOT takes one segment out for the other methods.
+    Each method and its options are those of the function of that name. A segment without an answer shows errors in
+    its own row, and the reason under status. There is no Total row, as standard errors do not add.
+
+    The methods cdr, bootstrap and clark, and tail curves, take at most 2,000 segments. The bootstrap's cells ×
+    simulations may be at most a billion in all.
 
     Args:
         segments: One or more adjacent columns, such as company and line. Each combination is one triangle.
@@ -68,69 +126,87 @@ def reserve_segments(
         method: The reserving method.
         age_unit: What the ages count. By default months, unless they are plainly years or calendar years.
         incremental: TRUE if each amount is a change. A missing row is then a change of 0.
-        tail: Factor from the last age to ultimate.
-        sigma_rule: For mack: how sigma is extended to a step that has only one link ratio. By default, mack.
+        tail: Factor from the last age to ultimate, or the curve to fit to each segment. Not for cdr or clark.
+        sigma_rule: For mack and cdr: how sigma is extended to a step with only one link ratio. By default, mack.
         expected: For bf and benktander: the origin's expected ultimate loss, on one or all of its rows.
-        premium: For cape_cod: the origin's premium, on one or all of its rows.
+        premium: For cape_cod, or clark's Cape Cod form: the origin's premium, on one or all of its rows.
         decay: For cape_cod: the weight of an origin one period away. By default 1.
         trend: For cape_cod: the yearly growth of the loss ratio. By default 0.
+        months: For cdr: the time ahead. By default 12.
+        simulations: For bootstrap: the number of runs. By default 10,000.
+        random_state: For bootstrap: the seed, 1 by default. Every segment starts from it.
+        levels: For bootstrap: the probabilities of the percentiles.
+        residual_rule: For bootstrap: how the residuals are enlarged.
+        curve: For clark: the shape of development. By default, loglogistic.
+        max_age: For clark: the age in months at which development ends.
 
     Outputs:
-        segments: Each segment's latest amount, ultimate, reserve, any standard errors, and status.
+        segments: Each segment's latest amount, ultimate, reserve, any standard errors and percentiles, and status.
         origins: The same for each origin of each segment.
 
     Example:
         =XA_RESERVE_SEGMENTS({"A";"A";"A";"B"}, {1;1;2;1}, {12;24;12;12}, {10;15;12;20}, "method", "chainladder")
     """
     calculate, takes = _METHODS[method]
-    columns, settings = (
-        {"expected": expected, "premium": premium},
-        {"sigma_rule": sigma_rule, "decay": decay, "trend": trend},
-    )
-    for name, value in (columns | settings).items():
-        if value is not None and name not in takes:
+    columns = _given(expected=expected, premium=premium)
+    options = _given(tail=tail, sigma_rule=sigma_rule, decay=decay, trend=trend, months=months, curve=curve)
+    options |= _given(simulations=simulations, random_state=random_state, levels=levels, residual_rule=residual_rule)
+    options |= _given(max_age=max_age)
+    rules = [name for name, value in vars(averaging).items() if value != getattr(AveragingRules, name)]
+    for name in (*columns, *options, *rules):
+        if name not in takes:
             raise InputError(f'"{name}" does not apply to the method {method}. Remove it, or change "method".')
-        if value is None and name in takes and name in columns:
-            raise InputError(f'The method {method} needs "{name}".')
+    if method in _REQUIRED and _REQUIRED[method] not in columns:
+        raise InputError(f'The method {method} needs "{_REQUIRED[method]}".')
+    if rules:
+        options["averaging"] = averaging.excluding()
+
     table = LongTable.of(segments, origins, ages, age_unit)
-    given = {name: value for name, value in settings.items() if value is not None}
-    groups = list(
-        development.by_segment(
-            table.stack(amounts, incremental=incremental),
-            partial(calculate, averaging=averaging.excluding(), tail=tail, **given),
-            **{name: table.by_origin(name, values) for name, values in columns.items() if values is not None},
-        )
-    )
+    stack = table.stack(amounts, incremental=incremental)
+    if method == "bootstrap":
+        require_simulations(stack, simulations or _RUNS)
+    calculate = partial(calculate, **options)
+    by_origin = {name: table.by_origin(name, values) for name, values in columns.items()}
+    if "average" in takes and not isinstance(tail, str):
+        groups = development.by_segment(stack, calculate, **by_origin)
+    else:
+        groups = _remembered(partial(development.segment_by_segment, stack, calculate, **by_origin))
     joined = partial(_joined, table.segments.names, groups)
     return {"segments": lambda: joined(by_origin=False), "origins": lambda: joined(by_origin=True)}
 
 
-def _figures(group: SegmentGroup[Reserves | Mack], by_origin: bool) -> dict[str, Any]:
+def _given(**options: Any) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _remembered(work: Callable[[], list[SegmentGroup[Figures]]]) -> list[SegmentGroup[Figures]]:
+    """Slow work is shared between cells. The methods that take stacks finish before their inputs could be hashed."""
+
+    def with_notes() -> tuple[list[SegmentGroup[Figures]], list[Note]]:
+        with collect() as said:
+            return work(), said
+
+    groups, said = cache.remembered(work, with_notes)
+    for item in said:
+        record(item)
+    return groups
+
+
+def _rows(group: SegmentGroup[Figures], names: Sequence[str], by_origin: bool) -> dict[str, Any]:
     """A group's rows. `position` is each one's segment's place among them all."""
-
-    def summed(values: FloatArray) -> FloatArray:
-        return values.ravel() if by_origin else np.asarray(values.sum(axis=1))
-
-    result = group.result
-    reserves = result.reserves if isinstance(result, Mack) else result
-    stack = reserves.triangle
-    figures: dict[str, Any] = {"position": np.repeat(group.positions, len(stack.origins) if by_origin else 1)}
-    if by_origin:
-        figures["origin"] = np.tile(np.array(stack.origins, dtype=object), len(stack.segments))
-    figures |= {
-        "latest": summed(stack.latest),
-        "ultimate": summed(reserves.ultimate),
-        "reserve": summed(reserves.reserve),
-    }
-    if isinstance(result, Mack):
-        parameter = result.parameter_variance.ravel() if by_origin else result.total_parameter_variance
-        figures |= error_columns(summed(result.process_variance), parameter, figures["reserve"])
-    return figures
+    origins, latest = group.triangle.origins, with_total(group.triangle.latest)
+    figures = group.result or {name: latest if name == "latest" else latest * np.nan for name in names}
+    if not by_origin:
+        return {"position": group.positions} | {name: np.ravel(x[..., -1]) for name, x in figures.items()}
+    labels = np.tile(np.array(origins, dtype=object), group.positions.size)
+    places = {"position": group.positions.repeat(len(origins)), "origin": labels}
+    return places | {name: x[..., :-1].ravel() for name, x in figures.items()}
 
 
-def _joined(names: Sequence[Label], groups: list[SegmentGroup[Reserves | Mack]], *, by_origin: bool) -> Table:
+def _joined(names: Sequence[Label], groups: list[SegmentGroup[Figures]], *, by_origin: bool) -> Table:
     """One table in the order of the segments, with each NaN as an error that gives its own segment's reason."""
-    parts = [_figures(group, by_origin) for group in groups]
+    headers = next(list(group.result) for group in groups if group.result)
+    parts = [_rows(group, headers, by_origin) for group in groups]
     joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     order = joined["position"].argsort(kind="stable")
     segments = [names[position] for position in joined.pop("position")[order].tolist()]

@@ -1,6 +1,7 @@
 """Triangles from listings and long tables, and many at once."""
 
 import datetime as dt
+from itertools import chain, compress
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pytest
 
 from tests.support import column, notes, refusal, rows, table
 from tests.support.triangles import amounts, labelled, simulated
-from xl_actuary import CellError
+from xl_actuary import CellError, call
 
 ACCIDENTS = column(["2020-03-01", "2020-03-01", "2020-11-20", "2021-05-10"])
 PAYMENTS = column(["2020-06-30", "2021-02-01", "2021-01-01", "2021-12-15"])
@@ -125,6 +126,11 @@ def book():
         ("bf", {"tail": 1.1}),
         ("benktander", {}),
         ("cape_cod", {"decay": 0.8, "trend": 0.03}),
+        ("mack", {"tail": "exponential", "latest": 4}),
+        ("bf", {"tail": "weibull"}),
+        ("cdr", {"months": 24, "sigma_rule": "log_linear"}),
+        ("bootstrap", {"simulations": 200, "random_state": 3, "levels": 0.8, "tail": 1.02}),
+        ("clark", {"curve": "weibull", "max_age": 240}),
     ],
 )
 def test_each_segment_gets_the_answer_it_would_alone(method, options):
@@ -136,17 +142,27 @@ def test_each_segment_gets_the_answer_it_would_alone(method, options):
     )
     assert totals["segment"] == ["a, 1", "a, 2", "b, 1", "b, 2", "c, 1"]
     for index, triangle in enumerate(triangles.values()):
-        alone = table(f"XA_{method}", triangle, *([[5.0 * row[0] for row in triangle[1:]]] if extra else []), **options)
+        arguments = f"XA_{method}", triangle, *([[5.0 * row[0] for row in triangle[1:]]] if extra else [])
+        (first, *_), *_ = call(*arguments, *chain(*options.items()))
+        if isinstance(first, CellError):
+            assert (totals["status"][index], totals["reserve"][index].reason) == (first.reason, first.reason)
+            continue
+        alone = table(*arguments, **options)
+        assert set(alone) - set(totals) <= {"origin", "cdf", "premium", "used_premium", "loss_ratio"}
         for name in set(alone) & set(totals):
-            own = [
-                cell
-                for cell, segment in zip(by_origin[name], by_origin["segment"], strict=True)
-                if segment == totals["segment"][index]
-            ]
+            own = compress(by_origin[name], [segment == totals["segment"][index] for segment in by_origin["segment"]])
             for ours, expected in zip([*own, totals[name][index]], alone[name], strict=True):
                 assert isinstance(ours, CellError) == isinstance(expected, CellError)
                 assert not isinstance(expected, float) or ours == pytest.approx(expected, rel=1e-12)
-    assert totals["status"][0] == "ok" and "origin 2001 at age 60" in totals["status"][-1]
+    assert totals["status"][0] == "ok" and "origin 2001 at age" in totals["status"][-1]
+
+
+def test_clarks_cape_cod_form_by_segment_and_a_refusal_of_every_segment():
+    triangles, columns, premium = book()
+    alone = table("XA_CLARK", triangles["b", 1], premium=5.0 * np.arange(2001, 2008))["std_error"][-1]
+    found = table("XA_RESERVE_SEGMENTS", *columns, method="clark", premium=[["premium"], *premium])
+    assert found["std_error"][2] == pytest.approx(alone)
+    assert "Segment a, 1: max_age" in refusal("XA_RESERVE_SEGMENTS", *columns, method="clark", max_age=12)
 
 
 def test_one_segment_can_be_taken_out():
@@ -158,5 +174,6 @@ def test_one_segment_can_be_taken_out():
 def test_options_of_other_methods_are_refused():
     _, columns, _ = book()
     assert "does not apply" in refusal("XA_RESERVE_SEGMENTS", *columns, decay=0.5)
+    assert '"latest" does not apply' in refusal("XA_RESERVE_SEGMENTS", *columns, method="bootstrap", latest=3)
     assert 'needs "premium"' in refusal("XA_RESERVE_SEGMENTS", *columns, method="cape_cod")
     assert "the same in every row" in refusal("XA_RESERVE_SEGMENTS", *columns, method="bf", expected=columns[-1])

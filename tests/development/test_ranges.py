@@ -143,8 +143,26 @@ def test_the_bootstrap_keeps_the_sign_of_falling_amounts():
     assert reserve[-1] < 0 and (np.abs(result["mean"] - reserve) <= 0.05 * result["std_error"]).all()
 
 
+@pytest.mark.parametrize("gaps", ["early_diagonals", "scattered"])
+def test_the_bootstrap_of_a_triangle_with_gaps_finds_the_true_error(gaps):
+    """Gamma increments with a dispersion of 5, whose chain ladder's error is known from 4,000 such triangles."""
+    random, size = np.random.default_rng(2), 24
+    squares = random.gamma(200 * np.exp(-np.arange(size) / 6), 5, (4_000, size, size)).cumsum(axis=2)
+    diagonal = np.add.outer(np.arange(size), np.arange(size))
+    blank = diagonal < 18 if gaps == "early_diagonals" else (random.random((size, size)) < 0.25) & (diagonal < size - 2)
+    seen = np.where(blank | (diagonal >= size), np.nan, squares)
+    first = development.Triangle.of(seen[0])
+    stack = development.Triangle(seen, first.origins, first.ages, tuple(range(len(seen))))
+    true_error = (development.chain_ladder(stack).ultimate - squares[..., -1]).sum(axis=1).std()
+    triangles = [labelled(values) for values in seen[:20]]
+    dispersions = [statistics("XA_BOOTSTRAP", x, simulations=2, output="fit")["dispersion"] for x in triangles]
+    assert np.mean(dispersions) == pytest.approx(5, rel=0.08)
+    errors = [total("XA_BOOTSTRAP", x, simulations=500, random_state=seed) for seed, x in enumerate(triangles)]
+    assert np.mean(errors) == pytest.approx(true_error, rel=0.05)
+
+
 def test_the_bootstraps_refusals():
-    assert "origin 1 at age 24 is blank" in refusal("XA_BOOTSTRAP", [[1, None, 3], [1, 2], [1]])
+    assert "no origin has amounts" in refusal("XA_BOOTSTRAP", [[1, None, 3], [1, 2], [1]], code="#NUM!")
     assert "too few" in refusal("XA_BOOTSTRAP", [[100, 150], [100]], code="#NUM!")
     assert "from 1 to 100,000" in refusal("XA_BOOTSTRAP", simulated(120, 120), simulations=1_000_000)
     assert "wild" in notes("XA_BOOTSTRAP", [[1, 500, 510, 900], [300, 320, 900], [2, 700], [5]])

@@ -14,6 +14,7 @@ CALLS = [
     ["XA_TRIANGLE_DESIGN", "column", "weight"],
     ["XA_TRIANGLE_REGRESSION", "log", False],
     ["XA_TRIANGLE_REGRESSION", "non_positive", "drop"],
+    ["XA_TRIANGLE_REGRESSION", "non_positive", "drop", "model", "basis"],
 ]
 NAMES_A_CELL = re.compile(r"origin \d{4} at age \d+")
 

@@ -7,13 +7,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.support import shared, table, value
+from tests.support import refusal, shared, table, value
 from tests.support.triangles import amounts, labelled, schedule_p, simulated
 from xl_actuary import CellError, call
 
 METHODS = {
     "XA_LDF": lambda paid, incurred, premium: [paid],
     "XA_CHAINLADDER": lambda paid, incurred, premium: [incurred],
+    "XA_CHAINLADDER inverse_power": lambda paid, incurred, premium: [paid, "tail", "inverse_power"],
+    "XA_CHAINLADDER bondy": lambda paid, incurred, premium: [paid, "tail", "bondy"],
+    "XA_BF weibull": lambda paid, incurred, premium: [paid, premium, "tail", "weibull"],
+    "XA_MACK exponential": lambda paid, incurred, premium: [paid, "tail", "exponential"],
     "XA_BF": lambda paid, incurred, premium: [paid, premium],
     "XA_BENKTANDER": lambda paid, incurred, premium: [paid, premium],
     "XA_CAPE_COD": lambda paid, incurred, premium: [paid, premium],
@@ -34,7 +38,7 @@ NAMES_A_CELL = re.compile(r"origin \d{4} at age \d+|, but entry \d+ is [-0]|only
 def test_each_gives_finite_numbers_or_names_the_cell(name):
     answered = 0
     for key, triangles in schedule_p().items():
-        cells = [cell for row in call(name, *METHODS[name](*triangles)) for cell in row]
+        cells = [cell for row in call(name.split()[0], *METHODS[name](*triangles)) for cell in row]
         reasons = [cell.reason for cell in cells if isinstance(cell, CellError)]
         assert [reason for reason in reasons if not NAMES_A_CELL.search(reason)] == [], key
         assert np.isfinite([cell for cell in cells if isinstance(cell, float)]).all(), key
@@ -99,14 +103,18 @@ def test_windows_and_tail_curves_agree_with_chainladder(peer):
     assert decaying.sum() > 50
     for curve in ("exponential", "inverse_power", "weibull"):
         tails = cl.TailCurve(curve).fit(paid).tail_.to_numpy().ravel()[decaying]
-        assert [value("XA_TAIL", row, curve=curve) for row in factors[decaying]] == pytest.approx(tails, rel=1e-9)
+        for row, tail in zip(factors[decaying], tails, strict=True):
+            if tail < 10:
+                assert value("XA_TAIL", row, curve=curve) == pytest.approx(tail, rel=1e-9)
+            else:
+                assert "hardly decays" in refusal("XA_TAIL", row, curve=curve, code="#NUM!")
 
 
 def test_a_monthly_triangle_of_ten_years_works_in_every_method():
     months = [f"{2010 + month // 12}M{month % 12 + 1:02}" for month in range(120)]
     paid, counts = (labelled(simulated(120, 120, seed=seed), months, range(1, 121)) for seed in (1, 2))
     incurred = labelled(amounts(paid) + 0.1 * amounts(counts), months, range(1, 121))
-    calls = [[name, *arguments(paid, incurred, 40_000)] for name, arguments in METHODS.items()]
-    calls += [["XA_MACK", paid, "tail", "exponential", "output", name] for name in ("reserves", "tests", "residuals")]
+    calls = [[name.split()[0], *arguments(paid, incurred, 40_000)] for name, arguments in METHODS.items()]
+    calls += [["XA_MACK", paid, "output", name] for name in ("tests", "residuals")]
     for arguments in calls:
         assert [cell for row in call(*arguments) for cell in row if isinstance(cell, CellError)] == [], arguments[0]

@@ -221,7 +221,15 @@ def test_cells_without_a_log_are_named():
     assert table("XA_TRIANGLE_REGRESSION", triangle, non_positive="drop")["reserve"][1] == 0
     assert "age 48, so none is forecast" in notes("XA_TRIANGLE_REGRESSION", triangle, non_positive="drop")
     triangle[3][0] = 0
-    assert "origin 4 at age" in refusal("XA_TRIANGLE_REGRESSION", triangle, non_positive="drop")
+    assert "origin 4, so none is forecast" in notes("XA_TRIANGLE_REGRESSION", triangle, non_positive="drop")
+
+
+def test_ages_and_origins_that_have_paid_nothing_change_nothing_else():
+    paid = [[100, 150, 165, 170], [110, 170, 182, None], [90, 140, None, None], [120, None, None, None]]
+    settled = [[0] * 5, [*paid[0], 170], *([*row, None] for row in paid[1:])]
+    expected, found = (table("XA_TRIANGLE_REGRESSION", triangle) for triangle in (paid, settled))
+    for name in ("reserve", "std_error"):
+        assert found[name] == approx([0, *expected[name]])
 
 
 def test_options_that_would_be_ignored_are_refused():

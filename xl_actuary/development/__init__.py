@@ -12,7 +12,7 @@ from xl_actuary.development.mack import Mack, mack
 from xl_actuary.development.munich import Munich, munich
 from xl_actuary.development.one_year import DevelopmentResult, claims_development_result
 from xl_actuary.development.reserves import CapeCod, Reserves, benktander, bornhuetter_ferguson, cape_cod, chain_ladder
-from xl_actuary.development.segments import LongTable, by_segment
+from xl_actuary.development.segments import LongTable, by_segment, segment_by_segment
 from xl_actuary.development.triangle import Triangle
 
 __all__ = [
@@ -50,5 +50,6 @@ __all__ = [
     "link_ratios",
     "mack",
     "munich",
+    "segment_by_segment",
     "triangle_from_listing",
 ]

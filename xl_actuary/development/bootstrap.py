@@ -27,13 +27,15 @@ class Bootstrap:
 
     Attributes:
         reserves: The chain ladder that it reproduces.
-        fitted: The expected increments.
+        fitted: The expected increments, in gaps too.
+        expected: The expected change since each origin's previous observation.
         residuals: Adjusted Pearson residuals; NaN where the fit leaves none.
         dispersion: The variance of an increment per unit of its mean.
     """
 
     reserves: Reserves
     fitted: FloatArray
+    expected: FloatArray
     residuals: FloatArray
     dispersion: float
     degrees_of_freedom: int
@@ -42,17 +44,15 @@ class Bootstrap:
         """Reserves with parameter and process error, one row for each origin and one column for each run."""
         triangle = self.reserves.triangle
         origins = len(triangle.origins)
-        most = min(MAX_RESULTS // origins, MAX_DRAWS // int(triangle.observed.sum()))
-        if not 1 <= simulations <= most:
-            raise InputError(f"simulations must be from 1 to {most:,} for a triangle of this size.")
+        require_simulations(triangle, simulations)
         # Longest rows first, so that those observed at any age are the first few.
         order = triangle.oldest_first[np.argsort(-triangle.latest_index[triangle.oldest_first], kind="stable")]
         pool = np.sort(self.residuals[~np.isnan(self.residuals)])
-        pool, fitted = pool - pool.mean(), self.fitted[order].T[:, :, np.newaxis]
+        pool -= pool.mean()
         random, results, unstable = np.random.default_rng(random_state), np.empty((origins, simulations)), 0
         for first in range(0, simulations, width := max(_BLOCK // origins, 256)):
             block = slice(first, min(first + width, simulations))
-            latest, factors, flipped = self._refit(fitted, pool, block.stop - first, random)
+            latest, factors, flipped = self._refit(order, pool, block.stop - first, random)
             results[order, block] = self._run_off(latest, factors, order, random)
             unstable += flipped
         if unstable:
@@ -63,20 +63,23 @@ class Bootstrap:
         return results
 
     def _refit(
-        self, fitted: FloatArray, pool: FloatArray, runs: int, random: np.random.Generator
+        self, order: IntArray, pool: FloatArray, runs: int, random: np.random.Generator
     ) -> tuple[FloatArray, FloatArray, int]:
         """Each resampled triangle's latest amounts and factors, built an age at a time and never held whole."""
-        totals = np.zeros((fitted.shape[1], runs))
+        triangle, fitted = self.reserves.triangle, self.fitted[order].T[:, :, np.newaxis]
+        totals = np.zeros((len(order), runs))
         factors = np.full((len(fitted), runs), self.reserves.pattern[-1])
         flipped = np.zeros(runs, dtype=bool)
-        for age, rows in enumerate(self.reserves.triangle.observed.sum(axis=0).tolist()):
+        for age, rows in enumerate((~triangle.future).sum(axis=0).tolist()):
             means = fitted[age, :rows]
             increments = pool[random.integers(pool.size, size=(rows, runs))]
             increments *= np.sqrt(np.abs(means))
             increments += means
             if age:
-                base = totals[:rows].sum(axis=0)
-                factors[age - 1] = 1 + increments.sum(axis=0) / base
+                # Amounts are drawn in the gaps too, but a factor rests only on the pairs that were observed.
+                paired = triangle.pairs[order[:rows], age - 1].astype(float)
+                base = paired @ totals[:rows]
+                factors[age - 1] = 1 + paired @ increments / base
                 flipped |= base <= 0
             totals[:rows] += increments
         return totals, factors, int(flipped.sum())
@@ -97,10 +100,16 @@ class Bootstrap:
         return np.asarray(self.dispersion * (random.standard_gamma(rising) - random.standard_gamma(falling)))
 
 
+def require_simulations(triangle: Triangle, simulations: int) -> None:
+    """Refuse more runs than a triangle, or a whole stack, can be given in bounded memory and time."""
+    cells = int((triangle.latest_index + 1)[triangle.observed.any(axis=-1)].sum())
+    most = min(MAX_RESULTS // len(triangle.origins), MAX_DRAWS // cells)
+    if not 1 <= simulations <= most:
+        raise InputError(f"simulations must be from 1 to {most:,} for data of this size.")
+
+
 def bootstrap(triangle: Triangle, *, tail: float | TailCurve = 1.0, residual_rule: ResidualRule = "hat") -> Bootstrap:
     """Fit the model. `residual_rule` is how the residuals are enlarged for the parameters that were fitted to them."""
-    if triangle.gaps.any():
-        raise InputError(f"The bootstrap needs every increment, but {triangle.first_cell(triangle.gaps)} is blank.")
     factors = volume_factors(triangle, "The bootstrap")
     if (vanishing := triangle.pairs & (factors == 0)).any():
         raise NumericalError(f"The amounts fall to 0 after {triangle.first_cell(vanishing)}, so nothing can be fitted.")
@@ -109,18 +118,24 @@ def bootstrap(triangle: Triangle, *, tail: float | TailCurve = 1.0, residual_rul
         note("The tail adds process error, but its factor is the same in every run.")
     fitted = np.diff(reserves.ultimate[:, np.newaxis] / to_ultimate(reserves.pattern), axis=1, prepend=0.0)
     fitted[triangle.future] = np.nan
-    live = np.abs(fitted) > 1e-12 * np.nanmax(np.abs(fitted))
-    if (lost := triangle.observed & ~live & (triangle.increments != 0)).any():
+    sizes = np.where(np.abs(fitted) > 1e-12 * np.nanmax(np.abs(fitted)), np.abs(fitted), 0.0)
+    actual, expected, weights = map(triangle.changes, (triangle.values, fitted.cumsum(axis=1), sizes.cumsum(axis=1)))
+    live = weights > 0
+    if (lost := triangle.observed & ~live & (actual != 0)).any():
         note(f"Increments that are expected to be 0 have no residual, first {triangle.first_cell(lost)}.")
-    freedom = int(live.sum() - live.any(axis=0).sum() - live.any(axis=1).sum() + 1)
+    freedom = int(live.sum() - sizes.any(axis=0).sum() - sizes.any(axis=1).sum() + 1)
     if freedom < 1 or not live.any():
         place = triangle.first_cell(live if live.any() else triangle.observed)
         raise NumericalError(f"The increments that are not 0, from {place} on, are too few to leave any residuals.")
-    weights = np.where(live, np.abs(fitted), 0.0)
-    residuals = (triangle.increments - fitted) / np.sqrt(np.where(live, weights, np.nan))
+    residuals = (actual - expected) / np.sqrt(np.where(live, weights, np.nan))
     dispersion = float(np.nansum(residuals**2) / freedom)
-    kept = _unexplained(weights, live) if residual_rule == "hat" else freedom / live.sum()
-    return Bootstrap(reserves, fitted, residuals / np.sqrt(kept), dispersion, freedom)
+    if has_gaps := triangle.gaps.any():
+        note(
+            f"The change across a gap, first {triangle.first_cell(triangle.gaps)}, has one residual. "
+            "All residuals are enlarged by the degrees of freedom."
+        )
+    kept = _unexplained(sizes, live) if residual_rule == "hat" and not has_gaps else freedom / live.sum()
+    return Bootstrap(reserves, fitted, expected, residuals / np.sqrt(kept), dispersion, freedom)
 
 
 def _unexplained(weights: FloatArray, live: BoolArray) -> FloatArray:

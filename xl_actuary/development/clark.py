@@ -209,9 +209,7 @@ def _cells_to_fit(triangle: Triangle, exposure: FloatArray, *, pooled: bool) -> 
 def _model(triangle: Triangle, cells: BoolArray, curve: _Curve, exposure: FloatArray, group: IntArray) -> _Model:
     """Each observation less the one before it, so that a gap merely makes a longer step."""
     rows, columns = np.nonzero(cells)
-    first, totals = np.diff(rows, prepend=-1) > 0, triangle.values[cells]
-    amounts = totals - np.where(first, 0.0, np.roll(totals, 1))
-    start = np.where(first, 0, np.roll(columns, 1) + 1)
+    start, amounts = triangle.previous[cells], triangle.changes(triangle.values)[cells]
     return _Model(curve, np.append(0.0, triangle.ages), start, columns + 1, amounts, exposure[rows], group[rows])
 
 

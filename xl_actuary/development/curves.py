@@ -18,6 +18,8 @@ Interpolation: TypeAlias = Literal["weibull", "inverse_power", "exponential", "l
 
 # A factor this close to 1 is rounding, and its logarithm would steer the whole fit.
 _LEAST_FITTED = 1.00001
+# Only the horizon bounds the tail of a curve that is still developing there. Above this it is no estimate.
+_MOST_UNSETTLED_TAIL = 10.0
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,14 @@ def fit_tail(
             f"The {curve} curve through these factors does not decay. Fit other steps or select a tail."
         )
     if fitted[-1] > 1.0001:
+        if tail > _MOST_UNSETTLED_TAIL:
+            raise NumericalError(
+                f"The {curve} curve through these factors hardly decays: its tail is {tail:.3g} after {horizon} steps, "
+                "and still growing. Fit other steps, shorten the horizon or select a tail."
+            )
         note(f"The {curve} tail is still growing after {horizon} steps, so it depends on the horizon.")
+    if tail > max(2.0, np.nanprod(factors)):
+        note(f"The {curve} tail, {tail:.3g}, is more than all the development observed.")
     return Tail(tail, fitted, used, intercept, slope, float(np.corrcoef(times, heights)[0, 1] ** 2))
 
 

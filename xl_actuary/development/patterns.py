@@ -61,7 +61,13 @@ def with_tail(triangle: Triangle, factors: FloatArray, tail: float | TailCurve) 
             raise InputError(
                 "A tail curve needs evenly spaced ages. Fit XA_TAIL to the even steps and give its result."
             )
-        curve, tail = tail, fit_tail(factors, tail).factor
+        try:
+            curve, tail = tail, fit_tail(factors, tail).factor
+        except NumericalError as error:
+            last = triangle.first_cell(
+                triangle.observed & (triangle.ages == triangle.ages[triangle.latest_index.max()])
+            )
+            raise NumericalError(f"There is no tail beyond {last}. {error}") from None
         note(f"The {curve} tail is {tail:.6f}.")
     elif not 0 < tail < np.inf:
         positive("tail", tail)

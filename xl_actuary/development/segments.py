@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Generic, Literal, TypeAlias, TypeVar
 
 import numpy as np
 
 from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray, distinct
 from xl_actuary.core.checks import require
-from xl_actuary.core.errors import InputError
-from xl_actuary.core.labels import Label, Labels, show
+from xl_actuary.core.errors import InputError, NumericalError
+from xl_actuary.core.labels import Label, Labels, listed, show
 from xl_actuary.core.notes import Undefined, collect, note, record
 from xl_actuary.development.listings import MONTHS_IN
 from xl_actuary.development.triangle import MAX_SIDE, Triangle, is_year
 
 AgeUnit: TypeAlias = Literal["month", "quarter", "half_year", "year", "calendar_year"]
 
-MAX_CELLS = 5_000_000
+MAX_CELLS, MAX_SINGLE_SEGMENTS = 5_000_000, 2_000
 
 _Result = TypeVar("_Result")
 
@@ -78,33 +79,32 @@ class LongTable:
 
 @dataclass(frozen=True, eq=False)
 class SegmentGroup(Generic[_Result]):
-    """A method's result for a stack of segments that have the same origins and ages.
+    """A method's result for one segment, or for a stack of those that have the same origins and ages.
 
-    `positions` are theirs among all the segments, and `reasons` say why a segment's figures may be NaN.
+    `positions` are theirs among all the segments, and `reasons` say why a segment's figures may be NaN, or why
+    there is no result.
     """
 
     positions: IntArray
-    result: _Result
+    triangle: Triangle
+    result: _Result | None
     reasons: dict[Label | None, str]
 
 
-def by_segment(
-    stack: Triangle, method: Callable[..., _Result], **by_origin: FloatArray
-) -> Iterator[SegmentGroup[_Result]]:
-    """Apply a method to each segment as it would stand alone: on the origins and ages that it has.
+def by_segment(stack: Triangle, method: Callable[..., _Result], **by_origin: FloatArray) -> list[SegmentGroup[_Result]]:
+    """Apply a method that takes stacks to each segment as it would stand alone: on the origins and ages that it has.
 
     Each of `by_origin` is an argument of the method, with a row for each segment.
     """
-    has_origin, has_age = (np.asarray(stack.observed.any(axis=axis)) for axis in (2, 1))
-    groups: dict[bytes, list[int]] = {}
+    has_origin, has_age = _extent(stack)
+    alike: dict[bytes, list[int]] = {}
     # Equal diagonals keep the length of an origin period, and so trends, the same throughout a group.
-    for position, shape in enumerate(np.hstack([has_origin, has_age, stack.latest_index])):
-        groups.setdefault(shape.tobytes(), []).append(position)
-    for members in groups.values():
+    shapes = np.hstack([has_origin, has_age, stack.latest_index])
+    for position in _with_amounts(stack, has_origin):
+        alike.setdefault(shapes[position].tobytes(), []).append(position)
+    groups = []
+    for members in alike.values():
         rows, columns = np.flatnonzero(has_origin[members[0]]), np.flatnonzero(has_age[members[0]])
-        if not rows.size:
-            note(f"Segment {show(stack.segments[members[0]])} has no amounts, and was left out.")
-            continue
         origins, segments = tuple(stack.origins[row] for row in rows), tuple(map(stack.segments.__getitem__, members))
         like = Triangle(
             stack.values[members].take(rows, axis=1).take(columns, axis=2), origins, stack.ages[columns], segments
@@ -116,7 +116,35 @@ def by_segment(
         for item in said:
             if not isinstance(item, Undefined):
                 record(item)
-        yield SegmentGroup(np.array(members), result, reasons)
+        groups.append(SegmentGroup(np.array(members), like, result, reasons))
+    return groups
+
+
+def segment_by_segment(
+    stack: Triangle, method: Callable[..., _Result], **by_origin: FloatArray
+) -> list[SegmentGroup[_Result]]:
+    """The same for a method that takes one triangle. Its refusal of a segment is that one's reason, if any succeeds."""
+    count = len(stack.segments)
+    require("The number of segments", count, count <= MAX_SINGLE_SEGMENTS, "at most 2,000 for this method")
+    has_origin, groups, refusals = _extent(stack)[0], [], []
+    for position in _with_amounts(stack, has_origin):
+        segment, triangle, result = stack.segments[position], single(stack, position), None
+        with collect() as said:
+            try:
+                result = method(triangle, **{name: x[position, has_origin[position]] for name, x in by_origin.items()})
+            except (InputError, NumericalError) as error:
+                said[:] = [Undefined(str(error))]
+                refusals.append(type(error)(f"Segment {show(segment)}: {error}"))
+        reasons: dict[Label | None, str] = {}
+        for item in said:
+            if isinstance(item, Undefined):
+                reasons.setdefault(segment, str(item))
+            else:
+                note(f"Segment {show(segment)}: {item}")
+        groups.append(SegmentGroup(np.array([position]), triangle, result, reasons))
+    if len(refusals) == len(groups):
+        raise refusals[0]
+    return groups
 
 
 def single(stack: Triangle, position: int) -> Triangle:
@@ -128,6 +156,18 @@ def single(stack: Triangle, position: int) -> Triangle:
     return Triangle.of(
         stack.values[position][np.ix_(rows, columns)], [stack.origins[row] for row in rows], stack.ages[columns]
     )
+
+
+def _extent(stack: Triangle) -> tuple[BoolArray, BoolArray]:
+    """The origins and the ages that each segment has."""
+    return np.asarray(stack.observed.any(axis=2)), np.asarray(stack.observed.any(axis=1))
+
+
+def _with_amounts(stack: Triangle, has_origin: BoolArray) -> list[int]:
+    filled = np.asarray(has_origin.any(axis=1))
+    if not filled.all():
+        note(f"Segments without amounts were left out: {listed(compress(stack.segments, ~filled))}.")
+    return list(np.flatnonzero(filled).tolist())
 
 
 def _usable(stack: Triangle, name: str, values: FloatArray) -> FloatArray:

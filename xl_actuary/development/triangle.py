@@ -131,6 +131,17 @@ class Triangle:
         return np.diff(self.values, axis=-1, prepend=0.0)
 
     @cached_property
+    def previous(self) -> IntArray:
+        """For each cell, how many ages have passed by its origin's previous observation; 0 if there is none."""
+        passed = np.maximum.accumulate(self.observed * np.arange(1, len(self.ages) + 1), axis=-1)
+        return np.pad(passed[:, :-1], ((0, 0), (1, 0)))
+
+    def changes(self, totals: FloatArray) -> FloatArray:
+        """In each observed cell, some running totals' change since the previous one. A gap makes a longer step."""
+        before = np.take_along_axis(np.pad(totals, ((0, 0), (1, 0))), self.previous, axis=-1)
+        return np.where(self.observed, totals - before, np.nan)
+
+    @cached_property
     def oldest_first(self) -> IntArray:
         """The rows from the oldest origin to the newest, whichever way they were given."""
         numbered = not any(isinstance(origin, str) for origin in self.origins)

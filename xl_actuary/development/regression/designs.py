@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import compress
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -55,24 +57,25 @@ class TriangleCells:
         return f"origin {show(self.triangle.origins[self.rows[cell]])} at age {show(self.ages[cell])}"
 
 
-def two_way_cells(triangle: Triangle, *, paying_ages_only: bool = False) -> TriangleCells:
+def two_way_cells(triangle: Triangle, *, idle: BoolArray | None = None) -> TriangleCells:
     """A level for each origin and for each age.
 
-    `paying_ages_only` leaves out the ages whose increments are all 0 or less, and so have no level in logs.
+    An origin or age whose every increment is `idle`, such as 0, has no level in logs. It is left out.
     """
     usable = _usable(triangle)
-    idle = (triangle.increments <= 0).any(axis=0) & ~(triangle.increments > 0).any(axis=0)
-    if paying_ages_only and idle.any() and usable[:, ~idle].any():
-        note(f"No increment is above 0 at age {listed(triangle.ages[idle])}, so none is forecast there.")
-        usable &= ~idle
+    if idle is not None:
+        usable = _without_idle(_without_idle(usable, triangle, idle, "origin"), triangle, idle, "age")
     rows, columns = np.nonzero(usable)
     return _cells(triangle, rows, columns, {"age": Labels.of(triangle.ages[columns])})
 
 
-def basis_cells(triangle: Triangle, basis_curves: ArrayLike | None = None) -> TriangleCells:
+def basis_cells(
+    triangle: Triangle, basis_curves: ArrayLike | None = None, *, idle: BoolArray | None = None
+) -> TriangleCells:
     """A level for each origin, and a curve over the ages: a sum of `basis_curves`, which have a row per age.
 
     By default the curve is Hoerl's, with the first age set free: j, ln(1 + j) and [j = 0] for j = 0, 1, ...
+    An origin whose every increment is `idle` is left out.
     """
     lags = np.arange(float(len(triangle.ages)))
     curves = {"lag": lags, "log_lag": np.log1p(lags), "first_age": 1.0 * (lags == 0)}
@@ -82,7 +85,8 @@ def basis_cells(triangle: Triangle, basis_curves: ArrayLike | None = None) -> Tr
         if given.ndim != 2 or len(given) != lags.size or given.shape[1] > lags.size:
             raise InputError(f"basis_curves needs a row for each of the {lags.size} ages, and at most as many columns.")
         curves = {f"basis_{number}": curve for number, curve in enumerate(given.T, start=1)}
-    rows, columns = np.nonzero(_usable(triangle))
+    usable = _usable(triangle)
+    rows, columns = np.nonzero(usable if idle is None else _without_idle(usable, triangle, idle, "origin"))
     return _cells(triangle, rows, columns, {name: curve[columns] for name, curve in curves.items()})
 
 
@@ -140,6 +144,16 @@ def _usable(triangle: Triangle) -> BoolArray:
     if unknown.all():
         raise InputError(f"triangle has no increments: {triangle.first_cell(unknown)} is blank.")
     return np.asarray(~unknown)
+
+
+def _without_idle(usable: BoolArray, triangle: Triangle, idle: BoolArray, each: Literal["origin", "age"]) -> BoolArray:
+    axis, labels = (1, triangle.origins) if each == "origin" else (0, triangle.ages.tolist())
+    paying = ~idle & ~np.isnan(triangle.increments)
+    wholly = idle.any(axis=axis, keepdims=True) & ~paying.any(axis=axis, keepdims=True)
+    if not (wholly.any() and paying.any()):
+        return usable
+    note(f"No increment is above 0 for {each} {listed(compress(labels, wholly.flat))}, so none is forecast there.")
+    return np.asarray(usable & ~wholly)
 
 
 def _cells(

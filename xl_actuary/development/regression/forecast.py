@@ -122,6 +122,9 @@ class Forecast:
         for part in blocks(self.rows.size, self.rows.size):
             covariances = np.expm1(self.fit.variance * self.loadings @ self.loadings[part].T).T * self.means
             variance += self.means[part] @ (self.sums(covariances) * self.membership[part].toarray())
+        if not np.isfinite(variance).all():
+            farthest = self.fit.name_row(self.rows[self._variance_loadings().argmin()])
+            undefined(f"The forecast for {farthest} is too far from the rows fitted to have an error. Use fewer terms.")
         return np.maximum(variance, 0)
 
     def influence(self) -> FloatArray:

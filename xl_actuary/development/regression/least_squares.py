@@ -43,6 +43,7 @@ class Regression:
         root: Takes the coefficients of `basis` to those of `design`. Their covariance is variance × root root'.
         effects: The coefficients of `basis`.
         residuals: Of the rows fitted; in a resistant fit, the pseudo-residuals.
+        name_row: How a message names a row.
         resistance: The resistant fit, if there was one.
         correlation_log_determinant: Of the errors' correlations; None if they are independent.
     """
@@ -56,6 +57,7 @@ class Regression:
     root: FloatArray
     effects: FloatArray
     residuals: FloatArray
+    name_row: RowNamer
     resistance: Resistance | None = None
     correlation_log_determinant: float | None = None
 
@@ -148,18 +150,25 @@ def fit_regression(
         whitener, log_determinant = _whitener(correlation, ~np.isnan(values), used)
         data = whitener @ data
     basis, triangular = np.linalg.qr(data[:, :-1])
-    effects, resistance = basis.T @ data[:, -1], None
+    effects, inverse, resistance = basis.T @ data[:, -1], np.linalg.inv(triangular), None
     residuals = data[:, -1] - basis @ effects
     if robust != "none":
         slack = 1 - _leverages(basis)
         free = slack > 1 - _PINNED
         fixed = median_scale(residuals[free] / np.sqrt(slack[free])) if scale_rule == "fixed" else None
-        resistance = resist(basis, data[:, -1], robust, fixed, lambda row: name_row(used[row]))
+        fitted_rows = scaled.take(used)
+
+        def gram(multipliers: FloatArray) -> FloatArray:
+            return np.asarray(inverse.T @ fitted_rows.gram(prior[used] * multipliers) @ inverse)
+
+        resistance = resist(basis, gram, data[:, -1], robust, fixed, lambda row: name_row(used[row]))
         effects, residuals = resistance.effects, resistance.residuals
         if (rejected := used[resistance.weights < 0.25]).size:
             note(f"The resistant fit gives under a quarter of their weight to: {listed(map(name_row, rejected))}.")
-    root = restore @ np.linalg.inv(triangular)
-    return Regression(design, values, prior, used, log, basis, root, effects, residuals, resistance, log_determinant)
+    root = restore @ inverse
+    return Regression(
+        design, values, prior, used, log, basis, root, effects, residuals, name_row, resistance, log_determinant
+    )
 
 
 def _rows_to_fit(values: FloatArray, weights: FloatArray, log: bool, rule: NonPositive, name_row: RowNamer) -> IntArray:

@@ -34,9 +34,17 @@ class Resistance:
 
 
 def resist(
-    basis: FloatArray, response: FloatArray, robust: Robust, fixed_scale: float | None, name_row: Callable[[Any], str]
+    basis: FloatArray,
+    weighted_gram: Callable[[FloatArray], FloatArray],
+    response: FloatArray,
+    robust: Robust,
+    fixed_scale: float | None,
+    name_row: Callable[[Any], str],
 ) -> Resistance:
-    """Fit `response` on orthonormal columns. Without `fixed_scale` the scale is recomputed each pass."""
+    """Fit `response` on orthonormal columns. Without `fixed_scale` the scale is recomputed each pass.
+
+    `weighted_gram` gives basis' W basis, which a design of factors can do without touching its zeros.
+    """
 
     def failure(problem: str, row: object) -> NumericalError:
         return NumericalError(f'The resistant fit {problem} {name_row(row)}. Try another "robust" or "scale_rule".')
@@ -49,8 +57,8 @@ def resist(
         if not scale > smallest:
             raise failure("has no scale, since it meets half the rows exactly, such as", np.abs(residuals).argmin())
         weights, slopes = _weights_and_slopes(robust, residuals / scale)
-        gram = (basis.T * weights) @ basis
-        if np.linalg.eigvalsh(gram)[0] < 1e-9 or slopes.mean() <= 0:
+        gram = weighted_gram(weights)
+        if not _is_positive_definite(gram - 1e-9 * np.eye(width)) or slopes.mean() <= 0:
             raise failure("rejects too many rows to estimate every term, such as", weights.argmin())
         step = np.linalg.solve(gram, basis.T @ (weights * residuals))
         if np.abs(step).max() <= _TOLERANCE * scale + smallest / 100:
@@ -59,6 +67,14 @@ def resist(
             return Resistance(effects, pseudo_residuals, weights, slopes / slopes.mean())
         effects, residuals = effects + step, residuals - basis @ step
     raise failure(f"did not settle in {_PASSES:,} passes, least of all at", np.abs(basis @ step).argmax())
+
+
+def _is_positive_definite(matrix: FloatArray) -> bool:
+    try:
+        np.linalg.cholesky(matrix)
+    except np.linalg.LinAlgError:
+        return False
+    return True
 
 
 def median_scale(residuals: FloatArray) -> float:
