@@ -9,6 +9,9 @@ import pandas as pd
 
 from benchmarks import Measure, peak_memory, seconds, speed_up
 from xl_actuary import call
+from xl_actuary.core.labels import Labels
+from xl_actuary.core.notes import collect
+from xl_actuary.development import LongTable, mack
 from xl_actuary.templates.kit import sample
 
 _MONTHLY = """
@@ -28,18 +31,28 @@ def _peer_bootstrap(triangle: cl.Triangle) -> object:
     return cl.Chainladder().fit(resampled).ibnr_.sum("origin")
 
 
-def _schedule_p() -> Measure:
-    """Both sides start from the long table: chainladder from a data frame, the add-in from its columns."""
+def _schedule_p() -> list[Measure]:
+    """From the long table, which chainladder takes as a data frame; and with both sides' triangles built."""
     data = pd.read_csv(Path(cl.__file__).parent / "utils" / "data" / "clrd.csv")
     columns = [data[names].to_numpy() for names in (["GRCODE", "LOB"], "AccidentYear", "DevelopmentLag", "CumPaidLoss")]
     assert len(call("XA_RESERVE_SEGMENTS", *columns)) == 1 + 779
 
-    def peer() -> object:
-        index = ["GRCODE", "LOB"]
-        return _peer_mack(cl.Triangle(data, "AccidentYear", "DevelopmentYear", "CumPaidLoss", index, cumulative=True))
+    def peer_triangles() -> cl.Triangle:
+        return cl.Triangle(data, "AccidentYear", "DevelopmentYear", "CumPaidLoss", ["GRCODE", "LOB"], cumulative=True)
 
+    theirs, codes = peer_triangles(), [Labels.of(column) for column in (*columns[0].T, columns[1])]
+    stack = LongTable.of(codes[:2], codes[2], columns[2]).stack(columns[3])
+
+    def from_arrays() -> object:
+        with collect():
+            return mack(stack.holding(stack.values)).total_std_error  # a fresh stack, which remembers nothing
+
+    name = "Mack on the 779 Schedule P paid triangles"
     ours = seconds(lambda: call("XA_RESERVE_SEGMENTS", *columns), repeats=9)
-    return speed_up("Mack on the 779 Schedule P paid triangles", ours, seconds(peer), 10)
+    return [
+        speed_up(f"{name}, from a long table", ours, seconds(lambda: _peer_mack(peer_triangles())), 10),
+        speed_up(f"{name}, from arrays", seconds(from_arrays, repeats=9), seconds(lambda: _peer_mack(theirs)), 10),
+    ]
 
 
 def run() -> Iterator[Measure]:
@@ -51,7 +64,7 @@ def run() -> Iterator[Measure]:
         measures = [speed_up("Mack on Taylor-Ashe", ours, seconds(lambda: _peer_mack(triangle), 5), 50)]
         ours = seconds(lambda: call("XA_BOOTSTRAP", cells), repeats=7)
         measures.append(speed_up("A 10,000-run bootstrap", ours, seconds(lambda: _peer_bootstrap(triangle), 2), 12))
-        measures.append(_schedule_p())
+        measures += _schedule_p()
     yield from measures
     bootstrap = "\nimport xl_actuary\nassert xl_actuary.call('XA_BOOTSTRAP', paid)[-1][0] == 'Total'"
     yield peak_memory("Memory for that bootstrap", f"paid = {cells!r}{bootstrap}", 300)

@@ -13,9 +13,8 @@ from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-from xl_actuary.core.arrays import FloatArray, IntArray
+from xl_actuary.core.arrays import FloatArray, IntArray, distinct_whole_numbers
 from xl_actuary.core.errors import InputError
 
 Label: TypeAlias = str | float
@@ -91,8 +90,8 @@ class Labels:
         if isinstance(values, Labels):
             return values
         array = np.asarray(values) if hasattr(values, "dtype") else None
-        if array is not None and (numbered := _of_whole_numbers(array)) is not None:
-            return numbered
+        if array is not None and (counted := distinct_whole_numbers(array)) is not None:
+            return cls(tuple(counted[0].astype(float).tolist()), counted[1])
         items = values.tolist() if hasattr(values, "tolist") else list(values)
         # One pass numbers the distinct items; only those are then read as labels.
         distinct: dict[Any, int] = defaultdict(count().__next__)
@@ -122,21 +121,6 @@ class Labels:
         """Each row's position in another list of names, or -1 where that list lacks its label."""
         position = {label_key(name): code for code, name in enumerate(names)}
         return np.array([position.get(label_key(name), -1) for name in self.names], np.intp)[self.codes]
-
-
-def _of_whole_numbers(values: NDArray[Any]) -> Labels | None:
-    """Codes such as class numbers, grouped by counting, if they lie close enough together for that."""
-    if values.dtype.kind not in "iuf" or values.ndim != 1 or values.size == 0:
-        return None
-    low, high = float(values.min()), float(values.max())
-    if not (high - low <= 4 * values.size and max(-low, high) < 1e15):
-        return None
-    whole = values.astype(np.intp, copy=False)
-    if values.dtype.kind == "f" and not np.array_equal(whole, values):
-        return None
-    offsets = whole - int(low)
-    present = np.bincount(offsets) > 0
-    return Labels(tuple((np.flatnonzero(present) + low).tolist()), (np.cumsum(present) - 1)[offsets])
 
 
 def _in_order(labels: Collection[Label]) -> list[Label]:
