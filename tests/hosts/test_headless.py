@@ -7,31 +7,13 @@ import xlsxwriter
 
 from tests.support import shared
 from tests.support.workbooks import assert_engines_agree, built
+from tests.support.workbooks import small_workbook as workbook
 from xl_actuary import CellError
 from xl_actuary.core.errors import InputError
 from xl_actuary.hosts.areas import Area
 from xl_actuary.hosts.headless import calculate, values_only, with_inputs, with_results
 from xl_actuary.hosts.headless.package import Package
 from xl_actuary.templates.kit import About, Book, Column
-
-
-def workbook(names=None, plain=None, **spills):
-    """A small triangle in A1:C3, some formulas and a chart."""
-    buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
-        sheet = book.add_worksheet("My data")
-        for row, values in enumerate([[100, 150, 165], [100, 160], [100]]):
-            sheet.write_row(row, 0, values, book.add_format({"bold": True}))
-        for cell, formula in spills.items():
-            sheet.write_dynamic_array_formula(f"{cell}:{cell}", formula)
-        for cell, content in (plain or {}).items():
-            sheet.write(cell, content)
-        for name, definition in (names or {}).items():
-            book.define_name(name, definition)
-        chart = book.add_chart({"type": "line"})
-        chart.add_series({"values": "='My data'!$A$1:$C$1"})
-        sheet.insert_chart("M1", chart)
-    return buffer.getvalue()
 
 
 def recalculated(data):

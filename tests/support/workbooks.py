@@ -1,8 +1,10 @@
 """Filling in templates and comparing the two engines."""
 
+import io
 from functools import cache
 
 import pytest
+import xlsxwriter
 
 from xl_actuary import CellError, templates
 from xl_actuary.hosts.headless import calculate, with_inputs
@@ -41,3 +43,22 @@ def assert_engines_agree(calculation, in_calc):
                     assert their == our, cell
                 else:
                     assert their == pytest.approx(float(our), rel=1e-9, abs=1e-9), cell
+
+
+def small_workbook(names=None, plain=None, **spills):
+    """A small triangle in A1:C3, some formulas and a chart."""
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        sheet = book.add_worksheet("My data")
+        for row, values in enumerate([[100, 150, 165], [100, 160], [100]]):
+            sheet.write_row(row, 0, values, book.add_format({"bold": True}))
+        for cell, formula in spills.items():
+            sheet.write_dynamic_array_formula(f"{cell}:{cell}", formula)
+        for cell, content in (plain or {}).items():
+            sheet.write(cell, content)
+        for name, definition in (names or {}).items():
+            book.define_name(name, definition)
+        chart = book.add_chart({"type": "line"})
+        chart.add_series({"values": "='My data'!$A$1:$C$1"})
+        sheet.insert_chart("M1", chart)
+    return buffer.getvalue()

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import chain, count
-from typing import Any
+from typing import Any, NamedTuple
 
 import formualizer
 
@@ -17,12 +17,12 @@ from xl_actuary.cells.grid import MAX_CELLS
 from xl_actuary.cells.values import Cell, CellError
 from xl_actuary.core.errors import InputError
 from xl_actuary.hosts.areas import Area
-from xl_actuary.hosts.formulas import calls_in, literal, with_calls_opened_by
+from xl_actuary.hosts.formulas import anchors_in, calls_in, literal, with_calls_opened_by
 from xl_actuary.hosts.headless.package import MAIN, Package
-from xl_actuary.hosts.headless.respelling import expanded, formula_names, spills_in, with_fixed_spills
-from xl_actuary.hosts.headless.sheet_xml import FormulaCell, clear_value, sheets_of
+from xl_actuary.hosts.headless.respelling import expanded, formula_names
+from xl_actuary.hosts.headless.sheet_xml import clear_value, sheets_of
+from xl_actuary.hosts.headless.spills import Spills, caller, engine_values, held
 
-_MOST_ROUNDS = 10
 _ENTRY = "XL_ACTUARY_CALL"
 _CODES = {
     "Null": "#NULL!",
@@ -71,6 +71,7 @@ class Calculation:
 
     package: Package
     engine: Any
+    spills: Spills
     results: dict[Area, list[list[Cell]]] = field(default_factory=dict)
     errors: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
@@ -93,26 +94,10 @@ class Calculation:
 
 def calculate(data: bytes) -> Calculation:
     """Calculate every formula of an .xlsx or .xlsm file. Its macros and links are never run or followed."""
-    calculation, spills_used = _calculate(data, {})
-    # formualizer gives #REF! for A1# when the result is one cell, so such references become plain ones.
-    single: dict[Area, Area] = {}
-    while spills_used and calculation.errors:
-        found = {cell: cell for cell in spills_used if cell in calculation.results and calculation.extent(cell) == cell}
-        sound = {cell: cell for cell in found if not isinstance(calculation.value(cell), CellError)}
-        if not found:
-            break
-        single |= sound or found
-        calculation, spills_used = _calculate(data, single)
-    return calculation
-
-
-def _calculate(data: bytes, single: dict[Area, Area]) -> tuple[Calculation, set[Area]]:
     package = Package(data)
     doubts, from_1904 = list(_doubts(package)), package.dates_from_1904
-    formulas, spills_used = _prepare(package, single)
+    formulas = list(_prepare(package))
     reasons: dict[Area, dict[float, dict[tuple[int, int], CellError]]] = {}
-    shapes: dict[tuple[Area, float], tuple[int, int]] = {}
-    reshaped: dict[Area, None] = {}
 
     def entry(name: str, sheet: str, ordinal: float, row: Any, column: Any, *arguments: Any) -> Any:
         with date_system(from_1904=from_1904):
@@ -125,46 +110,37 @@ def _calculate(data: bytes, single: dict[Area, Area]) -> tuple[Calculation, set[
             if isinstance(cell, CellError)
         }
         # A call may come first on inputs that have not spilled yet, so only its last outcome counts.
-        caller, shape = Area(sheet, _whole(row), _whole(column)), (len(rows), len(rows[0]))
-        reasons.setdefault(caller, {})[ordinal] = errors
-        if shapes.setdefault((caller, ordinal), shape) != shape:
-            shapes[caller, ordinal], reshaped[caller] = shape, None
+        reasons.setdefault(caller(sheet, row, column), {})[ordinal] = errors
         sent: list[list[Any]] = rows
         for (down, across), error in errors.items():
             sent[down][across] = {"type": "Error", "kind": _KINDS.get(error.code, "Value")}
         return sent if len(sent) * len(sent[0]) > 1 else sent[0][0]
 
-    # The engine does not take the date system from the file.
-    settings = formualizer.EvaluationConfig()
-    settings.date_system = "1904" if from_1904 else "1900"
     try:
-        config = formualizer.WorkbookConfig(eval_config=settings) if from_1904 else None
-        engine = formualizer.Workbook.from_bytes(package.to_bytes(), "native", config=config)
-        _add_tables(engine, package)
-        engine.set_temporal_egress("serial")
+        engine = _load(package)
         engine.register_function(_ENTRY, entry)
-        engine.evaluate_all()
-        _settle(engine, reshaped)
-    except (KeyboardInterrupt, SystemExit):
+        arrays = {item.saved.part(): item.saved for item in formulas if item.is_array}
+        spills = Spills(engine, arrays, [item.saved.part() for item in formulas if item.reads_spill])
+        spills.settle()
+    except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in the engine's Rust code is no Exception
         raise InputError(f"The workbook cannot be calculated outside Excel: {str(error)[:300]}") from None
-    calculation = Calculation(package, engine, warnings=doubts)
-    for cell, saved_size in formulas:
-        _record(calculation, cell, saved_size, list(reasons.get(cell, {}).values()))
-    return calculation, spills_used
+    calculation = Calculation(package, engine, spills, warnings=doubts)
+    for item in formulas:
+        _record(calculation, item, list(reasons.get(item.saved.part(), {}).values()))
+    return calculation
 
 
-def _settle(engine: Any, reshaped: dict[Area, None]) -> None:
-    """When a spill changes size part-way, formualizer can leave its dependents stale until it is entered anew."""
-    for _ in range(_MOST_ROUNDS):
-        if not reshaped:
-            return
-        for cell in reshaped:
-            place = cell.sheet, cell.row, cell.column
-            engine.set_formula(*place, engine.get_formula(*place))
-        reshaped.clear()
-        engine.evaluate_all()
+def _load(package: Package) -> Any:
+    settings = formualizer.EvaluationConfig()
+    settings.date_system = "1904" if package.dates_from_1904 else "1900"  # it does not take this from the file
+    settings.enable_parallel = False  # threads would only wait for Python
+    config = formualizer.WorkbookConfig(eval_config=settings, enable_changelog=False)
+    engine = formualizer.Workbook.from_bytes(package.to_bytes(), "native", config=config)
+    _add_tables(engine, package)
+    engine.set_temporal_egress("serial")
+    return engine
 
 
 def _doubts(package: Package) -> Iterator[Problem]:
@@ -193,24 +169,38 @@ def _add_tables(engine: Any, package: Package) -> None:
             )
 
 
-def _prepare(package: Package, single: dict[Area, Area]) -> tuple[list[tuple[Area, Area | None]], set[Area]]:
-    """Respell the copy for the engine. Gives each formula's cell with its size, if that is fixed."""
-    formulas: list[tuple[Area, Area | None]] = []
-    spills_used: set[Area] = set()
+class _Formula(NamedTuple):
+    """`saved` is the range that it last filled, which is meant to stay so unless it `spills`."""
+
+    saved: Area
+    is_array: bool
+    spills: bool
+    reads_spill: bool
+
+
+def _prepare(package: Package) -> Iterator[_Formula]:
+    """Respell each formula of the copy for the engine."""
     for name, sheet in sheets_of(package).items():
         names = formula_names(package, name)
+        # A cell that was filled from another has no text of its own.
+        filled_from: dict[str | None, _Formula] = {}
         for item in sheet.formulas():
             if item.formula.get("t") == "dataTable":
                 raise InputError(f"{item.area} is a what-if data table, which only Excel can calculate.")
-            text = with_fixed_spills(expanded(item.text, names), name, single)
-            spills_used.update(spills_in(text, name))
-            spills = bool(calls_in(text)) or item.cell.get("cm") is not None
-            formulas.append((item.area.part(), None if spills else item.area))
-            item.formula.text = _routed(text, name) or None
             clear_value(item.cell)
-            if item.is_array:
-                _shrink_to_anchor(item, sheet.existing(item.area))
-    return formulas, spills_used
+            if not item.text and (source := filled_from.get(item.formula.get("si"))):
+                yield source._replace(saved=item.area)
+                continue
+            text = expanded(item.text, names)
+            spills = bool(calls_in(text)) or item.cell.get("cm") is not None
+            formula = _Formula(item.area, spills or item.is_array, spills, bool(anchors_in(text)))
+            if item.formula.get("t") == "shared":
+                filled_from[item.formula.get("si")] = formula
+            elif item.is_array:
+                item.formula.attrib.clear()
+                item.cell.attrib.pop("cm", None)
+            item.formula.text = (held(_routed(text, name), name) if formula.is_array else text) or None
+            yield formula
 
 
 def _routed(formula: str, sheet: str) -> str:
@@ -223,23 +213,17 @@ def _routed(formula: str, sheet: str) -> str:
     )
 
 
-def _shrink_to_anchor(item: FormulaCell, cells: list[Any]) -> None:
-    """Stored values left in an array's range would block its spill."""
-    item.formula.set("ref", item.area.part().a1)
-    for cell in cells:
-        if cell is not item.cell:
-            cell.getparent().remove(cell)
-
-
-def _record(
-    calculation: Calculation, cell: Area, saved_size: Area | None, reasons: list[dict[tuple[int, int], CellError]]
-) -> None:
-    spill = calculation.engine.inspect_cell(str(cell), include_values=False).cell.spill
-    extent = Area.parse(spill.extent) if spill and spill.extent else cell
+def _record(calculation: Calculation, formula: _Formula, reasons: list[dict[tuple[int, int], CellError]]) -> None:
+    cell = formula.saved.part()
+    if formula.is_array:
+        extent = calculation.spills.extents[cell]
+    else:
+        spill = calculation.engine.inspect_cell(str(cell), include_values=False).cell.spill
+        extent = Area.parse(spill.extent) if spill and spill.extent else cell
     rows = [[0.0 if value is None else value for value in row] for row in _values(calculation.engine, extent)]
     calculation.results[cell] = rows
-    if saved_size and saved_size != extent and not isinstance(rows[0][0], CellError):
-        reason = f"The formula was saved for {saved_size.a1}, but its result now fills {extent.a1}."
+    if not formula.spills and formula.saved != extent and not isinstance(rows[0][0], CellError):
+        reason = f"The formula was saved for {formula.saved.a1}, but its result now fills {extent.a1}."
         calculation.warnings.append(Problem(cell, "", reason))
     calculation.errors += _problems(cell, rows, reasons)
 
@@ -255,10 +239,7 @@ def _problems(cell: Area, rows: list[list[Cell]], reasons: list[dict[tuple[int, 
 
 
 def _values(engine: Any, area: Area) -> list[list[Cell | None]]:
-    if area.height == area.width == 1:
-        return [[_cell(engine.get_value(area.sheet, area.row, area.column))]]
-    address = formualizer.RangeAddress(area.sheet, area.row, area.column, area.last_row, area.last_column)
-    return [list(map(_cell, row)) for row in engine.sheet(area.sheet).get_values(address)]
+    return [list(map(_cell, row)) for row in engine_values(engine, area)]
 
 
 def _cell(value: Any) -> Cell | None:
@@ -277,7 +258,3 @@ def _argument(value: Any) -> Any:
     if isinstance(value, list) and dict in set(map(type, chain.from_iterable(value))):
         return [list(map(_argument, row)) if dict in map(type, row) else row for row in value]
     return value
-
-
-def _whole(value: Any) -> int:
-    return int(value[0][0] if isinstance(value, list) else value)

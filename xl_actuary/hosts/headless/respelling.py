@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from xl_actuary.core.errors import InputError
 from xl_actuary.hosts.areas import Area
-from xl_actuary.hosts.formulas import anchors_in, with_names_expanded, with_spills_replaced
+from xl_actuary.hosts.formulas import with_names_expanded, with_spills_replaced
 from xl_actuary.hosts.headless.package import Package
 
 _DEEPEST_NAME = 8
@@ -30,11 +30,6 @@ def expanded(formula: str, names: Mapping[str, str]) -> str:
         if formula == before:
             break
     return formula
-
-
-def spills_in(formula: str, sheet: str) -> list[Area]:
-    """The cells whose spills a formula uses."""
-    return [Area.parse(anchor, sheet) for anchor in anchors_in(formula) if Area.is_address(anchor)]
 
 
 def with_fixed_spills(formula: str, sheet: str, extents: Mapping[Area, Area]) -> str:

@@ -68,6 +68,8 @@ class Recalculation:
             with suppress(Exception):  # whatever the engine cannot do is simply not known
                 for cell, content in changes.items():
                     (engine.set_formula if formulas else engine.set_value)(*cell, content)
+                if self._calculation.spills.extents:
+                    self._calculation.spills.settle()
                 values = [engine.evaluate_cell(*cell) for cell in wanted]
                 results = [float(value) if type(value) in (int, float) else None for value in values]
         finally:
