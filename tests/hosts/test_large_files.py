@@ -18,7 +18,7 @@ from xl_actuary.hosts.large.database import connected
 from xl_actuary.hosts.macros import run_macro
 from xl_actuary.hosts.ranges import arguments
 
-duckdb = pytest.importorskip("duckdb", reason='needs DuckDB: pip install "xl-actuary[large]"')
+duckdb = pytest.importorskip("duckdb", reason='needs DuckDB: pip install ".[large]"')
 
 RANDOM, SIZE = np.random.default_rng(1), 2000
 ACCIDENTS = np.datetime64("2018-01-01") + RANDOM.integers(0, 1400, SIZE)

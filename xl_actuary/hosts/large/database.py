@@ -82,7 +82,7 @@ def connected(paths: Sequence[Path], limits: Limits) -> Iterator[Database]:
     try:
         import duckdb
     except ImportError:
-        raise InputError('Summarizing needs DuckDB. Install it with: pip install "xl-actuary[large]"') from None
+        raise InputError('Summarizing needs DuckDB. In the checkout, run: pip install ".[large]"') from None
     if limits.memory_mb < _LEAST_MEMORY_MB:
         raise InputError(f"The memory limit must be at least {_LEAST_MEMORY_MB} MB.")
     if not paths:

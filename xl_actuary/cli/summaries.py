@@ -1,0 +1,106 @@
+"""Commands that reduce large files."""
+
+import datetime as dt
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from xl_actuary.cells.values import CellRows
+from xl_actuary.cli.shared import Force, notes_shown, require_suffix
+from xl_actuary.core.errors import InputError
+from xl_actuary.development.listings import Period
+from xl_actuary.hosts import files
+
+app = typer.Typer(no_args_is_help=True, help="Reduce large CSV or Parquet files to what the functions take.")
+
+Sources = Annotated[list[Path], typer.Argument(help="CSV or Parquet files with the same headers.")]
+Summary = Annotated[Path | None, typer.Option("--output", "-o", help="The CSV file to write. By default, print it.")]
+Memory = Annotated[int, typer.Option("--memory", help="The most memory for the work, in MB.")]
+Skip = Annotated[bool, typer.Option("--skip-unusable", help="Leave out and count bad rows, instead of stopping.")]
+By = Annotated[list[str] | None, typer.Option(help="A column to group by. Repeat it for more.")]
+
+
+@app.command("triangle")
+def summarize_triangle(
+    sources: Sources,
+    origin: Annotated[str, typer.Option(help="The column of accident, report or policy dates.")],
+    date: Annotated[str, typer.Option(help="The column of transaction dates.")],
+    amount: Annotated[list[str] | None, typer.Option(help="A column to add up. Without one, rows count.")] = None,
+    by: By = None,
+    period: Period = "year",
+    development_period: Period | None = None,
+    valuation: Annotated[dt.datetime | None, typer.Option(formats=["%Y-%m-%d"], help="The end of a month.")] = None,
+    first_month: Annotated[int, typer.Option(min=1, max=12, help="The month in which a year starts.")] = 1,
+    output: Summary = None,
+    memory: Memory = 1000,
+    skip_unusable: Skip = False,
+    force: Force = False,
+) -> None:
+    """Cumulative triangles from transactions."""
+    from xl_actuary.hosts.large import Calendar, triangles
+
+    calendar = Calendar(period, development_period, valuation.date() if valuation else None, first_month)
+    work = partial(triangles, sources, origin, date, amount or [], by=by or [], calendar=calendar)
+    _summarize(work, sources, output, memory, skip_unusable, force)
+
+
+@app.command("cells")
+def summarize_cells(
+    sources: Sources,
+    by: By = None,
+    amount: Annotated[list[str] | None, typer.Option(help="A column to add up. Repeat it for more.")] = None,
+    output: Summary = None,
+    memory: Memory = 1000,
+    skip_unusable: Skip = False,
+    force: Force = False,
+) -> None:
+    """Rating cells from policies: exposure, claims and losses for each combination of levels."""
+    from xl_actuary.hosts.large import cells
+
+    _summarize(partial(cells, sources, by or [], amount or []), sources, output, memory, skip_unusable, force)
+
+
+@app.command("bands")
+def summarize_bands(
+    sources: Sources,
+    amount: Annotated[str, typer.Option(help="The column of losses.")],
+    edges: Annotated[str, typer.Option(help='Where bands start: "1000 5000 25000". By default, round amounts.')] = "",
+    output: Summary = None,
+    memory: Memory = 1000,
+    skip_unusable: Skip = False,
+    force: Force = False,
+) -> None:
+    """Size-of-loss bands from claims."""
+    from xl_actuary.hosts.large import bands, edges_in
+
+    _summarize(partial(bands, sources, amount, edges_in(edges)), sources, output, memory, skip_unusable, force)
+
+
+def _summarize(
+    work: Callable[..., CellRows], sources: list[Path], output: Path | None, memory: int, skip: bool, force: bool
+) -> None:
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    from xl_actuary.hosts.delimited import to_csv
+    from xl_actuary.hosts.large import Limits
+
+    if output:
+        require_suffix(output, ".csv")
+        if output.resolve() in map(Path.resolve, sources):
+            raise InputError(f"{output} is being summarized, and is never replaced. Choose another name.")
+        if not force:
+            files.refuse_existing(output)
+    console = Console(stderr=True)
+    with notes_shown(), Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("", total=1)
+        limits = Limits(memory, skip, lambda stage, share: bar.update(task, description=escape(stage), completed=share))
+        rows = work(limits=limits)
+    if output:
+        # Without the byte-order mark, Excel would garble accents.
+        files.write_bytes(output, to_csv(rows).encode("utf-8-sig"), overwrite=force)
+    print(f"Wrote {output}: {len(rows) - 1:,} rows.\n" if output else to_csv(rows), end="")

@@ -1,0 +1,64 @@
+"""Commands that write the templates."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from xl_actuary.cli.shared import Force, finish, require_suffix
+from xl_actuary.hosts import files
+
+app = typer.Typer()
+
+
+@app.command()
+def demo(folder: Annotated[Path, typer.Argument()] = Path("xl_actuary_demo")) -> None:
+    """Write the templates, print their headline results, and review a sample filing."""
+    from xl_actuary import templates
+    from xl_actuary.hosts.headless import calculate
+
+    problems = []
+    for name in templates.names():
+        book = templates.build(name)
+        if not book.headlines:
+            continue
+        path = _keep(folder / f"{name}.xlsx", book.to_bytes())
+        calculation = calculate(files.read_bytes(path))
+        problems += calculation.errors
+        print(f"{book.about.title}: {path}")
+        for headline in book.headlines:
+            print(f"  {headline.label:<52}{headline.shown(calculation.value(headline.name)):>18}")
+        print(f"  {calculation.value('Status')}\n", flush=True)
+    _demo_review(folder)
+    finish(problems)
+
+
+def _demo_review(folder: Path) -> None:
+    from xl_actuary import review as reviewing
+    from xl_actuary.review.samples import sample_filing
+
+    filing = _keep(folder / "sample_filing.xlsx", sample_filing())
+    result = reviewing.review(files.read_bytes(filing))
+    report = _keep(folder / "sample_filing_review.xlsx", reviewing.report_bytes(result, filing.name))
+    print(f"Review of {filing}, which has four planted faults: {report}\n{reviewing.summary(result)}")
+
+
+def _keep(path: Path, data: bytes) -> Path:
+    """Write a file unless it is there already, under another name if something else is."""
+    if not (path.is_file() and files.read_bytes(path) == data):
+        path = files.unused_path(path)
+        files.write_bytes(path, data)
+    return path
+
+
+@app.command()
+def new(template: str, file: Annotated[Path | None, typer.Argument()] = None, force: Force = False) -> None:
+    """Write a fresh copy of a template, such as loss_development."""
+    from xl_actuary import templates
+
+    name = templates.find(template)
+    file = file or Path(f"{name}.xlsx")
+    file = file / f"{name}.xlsx" if file.is_dir() else file if file.suffix else file.with_suffix(".xlsx")
+    require_suffix(file, ".xlsx")
+    files.write_bytes(file, templates.build(name).to_bytes(), overwrite=force)
+    print(f"Wrote {file}")
