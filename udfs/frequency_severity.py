@@ -164,17 +164,17 @@ def two_part(
     years = np.ones(len(losses)) if exposure is None else exposure
     fit = fit_two_part(
         losses,
-        design.design(predictors, len(losses), drop_aliased=False),
+        design.design(predictors, len(losses), np.abs(years), drop_aliased=False),
         exposure=years,
         rule=rule,
         claim_sampling=claim_sampling,
         nonclaim_sampling=nonclaim_sampling,
     )
-    years = design.exposure_to_predict(years)
+    covered, years = int(np.count_nonzero(years)), design.exposure_to_predict(years)
     rows, severity_rows = design.to_predict(fit.design), design.to_predict(fit.severity.design)
 
     def statistics() -> Table:
-        first = fit_statistics(fit.log_likelihood, fit.design.width, len(losses))
+        first = fit_statistics(fit.log_likelihood, fit.design.width, covered)
         both = _joint(first, fit.severity.information_criteria(), "probability")
         return Table.statistics(both | {"dispersion": fit.severity.dispersion})
 

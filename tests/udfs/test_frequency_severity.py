@@ -120,6 +120,15 @@ def test_the_two_part_fit_maximises_freess_likelihood(rule):
     assert_allclose(table("XA_TWO_PART", *arguments, output="predict")["expected"], chance(best) * size)
 
 
+@pytest.mark.parametrize("rule", RULES)
+def test_the_two_part_model_takes_leap_years_and_passes_over_rows_without_exposure(rule):
+    losses, years = column([0, 120, 0, 0, 80, 0, 300, 0, 500, 0]), column([366 / 365] * 9 + [0])
+    arguments = losses, column(["area", *"AAAAAABBBB"]), "exposure", years, "rule", rule
+    chances = table("XA_TWO_PART", *arguments, output="predict")["probability"]
+    assert_allclose(chances, [1 / 3] * 6 + [2 / 3] * 3 + [0], atol=1e-7)
+    assert statistics("XA_TWO_PART", *arguments, output="fit")["n"] == 9
+
+
 def test_a_chance_that_the_uniform_rule_cannot_reach_is_refused():
     arguments = [5, 7, 6, 0, 4, 0, 0, 0], [["a"], *column("xxxxyyyy")], "exposure", 0.5
     assert "balducci" in refusal("XA_TWO_PART", *arguments, code="#NUM!")

@@ -96,10 +96,10 @@ def fit_frequency_severity(
     require("losses", losses, (counts > 0) | (losses == 0), "0 where there are no claims")
     require("losses", losses, (counts == 0) | (losses > 0), "above 0 where there are claims (do not count nil claims)")
     counted = _frequency(counts, years, design, frequency)
-    return FrequencySeverity(counted, fit_severity(losses, counts, severity_design or design, dispersion))
+    return FrequencySeverity(counted, fit_average_claim(losses, counts, severity_design or design, dispersion))
 
 
-def fit_severity(
+def fit_average_claim(
     losses: FloatArray, counts: FloatArray, design: Design, dispersion: float | DispersionRule = "pearson"
 ) -> GlmFit:
     """A gamma GLM of the average claim. The design may have been built on all rows, claims or not."""

@@ -7,16 +7,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuary.core.arrays import FloatArray
-from xl_actuary.core.checks import non_negative, one_each, positive, require
+from xl_actuary.core.checks import non_negative, one_each, require
 from xl_actuary.core.errors import NumericalError
 from xl_actuary.core.labels import listed
 from xl_actuary.core.lazy import special
+from xl_actuary.core.notes import note
 from xl_actuary.fitting.design import Design
-from xl_actuary.fitting.frequency_severity import fit_severity
+from xl_actuary.fitting.frequency_severity import fit_average_claim
 from xl_actuary.fitting.glm import GlmFit, fit_glm
 from xl_actuary.fitting.likelihood import maximize
 
 ExposureRule: TypeAlias = Literal["uniform", "constant_hazard", "balducci"]
+
+# 366 days over 365, rounded up.
+_LEAP_YEAR = 1.003
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,10 +61,15 @@ def fit_two_part(
     years = _checked(exposure, len(losses), rule)
     for name, rate in (("claim_sampling", claim_sampling), ("nonclaim_sampling", nonclaim_sampling)):
         require(name, rate, 0 < rate <= 1, "above 0 and at most 1")
+    require("exposure", years, (years > 0) | (losses == 0), "above 0 on a row with a loss")
+    if not (used := years > 0).all():
+        note(f"Rows left out for having no exposure: {np.count_nonzero(~used):,}.")
     claimed, tilt = (losses > 0).astype(float), np.log(claim_sampling / nonclaim_sampling)
     # Balducci's rule is a logistic GLM with an offset. It starts the others, and names any separation.
-    logistic = fit_glm(claimed, design, family="binomial", offset=np.log(years) + tilt)
-    scaled, restore = logistic.design.standardised()
+    offset = np.log(np.where(used, years, 1.0)) + tilt
+    logistic = fit_glm(claimed, design, family="binomial", weights=used, offset=offset)
+    severity = fit_average_claim(losses, claimed, design)
+    (scaled, restore), claimed, years = logistic.design.take(used).standardised(), claimed[used], years[used]
 
     def log_likelihood(point: FloatArray) -> float:
         log_odds = _log_odds(scaled.times(point), years, rule)[0] + tilt
@@ -79,14 +88,19 @@ def fit_two_part(
             f"Under the {rule} rule the chance of a loss in a full year runs to 1 with {listed(stuck)}. "
             'Use "rule", "balducci", or merge levels.'
         )
-    covariance, severity = restore @ best.covariance @ restore.T, fit_severity(losses, claimed, design)
+    covariance = restore @ best.covariance @ restore.T
     return TwoPart(logistic.design, rule, restore @ best.estimates, covariance, best.log_likelihood, severity)
 
 
 def _checked(exposure: ArrayLike, rows: int, rule: ExposureRule) -> FloatArray:
-    years = positive("exposure", one_each("exposure", exposure, rows, "row"))
+    years = non_negative("exposure", one_each("exposure", exposure, rows, "row"))
     if rule == "uniform":
-        require("exposure", years, years <= 1, "at most 1 under the uniform rule (constant_hazard allows more)")
+        require(
+            "exposure",
+            years,
+            years <= _LEAP_YEAR,
+            "at most a year under the uniform rule (constant_hazard allows more)",
+        )
     return years
 
 
@@ -98,6 +112,7 @@ def _log_odds(eta: FloatArray, years: FloatArray, rule: ExposureRule) -> tuple[F
             chance = -np.expm1(-hazard)
             slope = years * special.expit(eta) / chance
             return np.log(chance) + hazard, slope, slope * (special.expit(-eta) - slope * (1 - chance))
-        later = eta + np.log1p(-years) if rule == "uniform" else np.full_like(eta, -np.inf)
-        share = special.expit(later)
-        return eta + np.log(years) - np.logaddexp(0, later), 1 - share, -share * (1 - share)
+        # The odds of a loss in the rest of the year, which Balducci's rule leaves out.
+        later = np.maximum((1 - years) * np.exp(np.minimum(eta, 700)), -1) * (rule == "uniform")
+        share = later / (1 + later)
+        return eta + np.log(years) - np.log1p(later), 1 - share, -share * (1 - share)
