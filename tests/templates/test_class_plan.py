@@ -31,6 +31,16 @@ def test_without_smoothing_a_larger_book_gives_the_glm():
     assert_allclose(np.delete(selected, [0, 3, 5]), np.exp(counted.params + sized.params)[1:], rtol=1e-5)
 
 
+def test_the_largest_book_that_the_sheet_promises():
+    random, rows = np.random.default_rng(1), 20_000
+    levels = np.column_stack([random.integers(size, size=rows) for size in (40, 20, 12, 10, 8, 5, 3, 2)])
+    claims = random.poisson(0.2 * (1 + levels[:, -1]))
+    data = {"Exposure": column([1] * rows), "Claims": column(claims), "Losses": column(random.gamma(claims, 3000))}
+    book = filled("class_plan", **data, Variables=[["Vehicle age", *"bcdefgh"], *levels.tolist()], CountModels="NB-2")
+    selected = used(book, "SelectedRelativities")
+    assert len(selected) == 100 and selected[-1] / selected[-2] == pytest.approx(2, rel=0.1)
+
+
 def test_an_overrule_is_offset_in_the_base_rate_of_a_small_book():
     data = simulated(60)
     book = filled("class_plan", **policies(data, ["use"]), **NO_RULES, RelativityOverrides=[[1], [2]])

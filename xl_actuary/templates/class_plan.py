@@ -99,7 +99,7 @@ def _count_models(book: Book) -> None:
         Column("bic", "BIC", MONEY),
         Column("alpha", "Dispersion, alpha", FACTOR),
         Column("zeros", "Extra zeros", PERCENT),
-        Column("status", "Status", REMARK, width=14),
+        Column("status", "Status", REMARK, width=14, note=_STATUS_KEY),
         Column("gap", "AIC above the best", MONEY, formula='IF({aic}="","",{aic}-MIN({aic.all}))'),
     ]
     table = sheet.table(columns, 16)
@@ -109,6 +109,9 @@ def _count_models(book: Book) -> None:
 _MODEL_KEY = (
     "NB is the negative binomial, GP the generalized Poisson, and ZI adds extra zeros. Each has every rating "
     "variable. The choice negative_binomial on Inputs is NB-2."
+)
+_STATUS_KEY = (
+    "At boundary or held: a simpler model fits as well, or a level has no claims. The notes on Checks say which."
 )
 
 
@@ -165,7 +168,7 @@ def _smoothing(book: Book, model: LaidTable) -> LaidTable:
             "Smoothed frequency",
             _RELATIVITY,
             spill=_by_term(counts, "relativity"),
-            note="and {severity}: Poisson and gamma models, refitted under the rules on Inputs.",
+            note="and {severity}: Poisson and gamma models, under the rules on Inputs. Their bases may differ.",
         ),
         Column("severity", "Smoothed severity", _RELATIVITY, spill=_by_term(sizes, "relativity")),
         Column("product", "Product", _RELATIVITY, formula="{frequency}*{severity}", note="= {frequency} × {severity}"),

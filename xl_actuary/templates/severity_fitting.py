@@ -74,7 +74,9 @@ def _inputs(book: Book) -> None:
     sheet.field("Basis", "The losses are", "ground_up", GENERAL, basis, "payment means net of the deductible.")
     sheet.field("BelowDeductible", "Losses under the deductible", "refuse", GENERAL, small)
     sheet.field("RankBy", "Rank the families by", "aic", GENERAL, one_of("aic", "bic", "ks", "ad"))
-    sheet.field("Simulations", "Simulations for p-values", 99, WHOLE, whole(19, 9999), "Blank skips the tests.")
+    sheet.field(
+        "Simulations", "Simulations for p-values", 49, WHOLE, whole(19, 9999), "Each is a refit. Blank skips them."
+    )
     sheet.heading("Claims", f"Up to {CLAIMS:,} rows. Only losses are required. With bands, a blank top means no top.")
     losses, deductibles, caps = _sample()
     columns = [
@@ -111,8 +113,8 @@ def _ranking(book: Book) -> LaidTable:
             "status",
             "Status",
             REMARK,
-            note="A family at a boundary has turned into a simpler one. The best that is fitted is indicated.",
-            width=30,
+            note="A family at a boundary has all but become another. The best that is fitted is indicated.",
+            width=54,
         ),
         Column(
             "gap",
@@ -132,7 +134,7 @@ def _selected_fit(book: Book, ranking: LaidTable) -> None:
     sheet.canvas.rules.append((selection["override"], one_of(*FAMILIES)))
     sheet.canvas.widths |= dict.fromkeys(range(2, 5), 19)
     sheet.take()
-    status = sheet.figure("", "Status", ranking.at("status", "Family"), GENERAL)
+    status = sheet.figure("", "Status", ranking.at("status", "Family"), REMARK)
     sheet.figure("ClaimCount", "Claims", summary.pick(row="n"), AMOUNT)
     sheet.figure("TailIndex", "Tail index", ranking.at("tail", "Family"), FACTOR)
     sheet.figure("", "Its standard error", _or_not_available(summary.pick(row="tail_index_error")), FACTOR)
