@@ -24,6 +24,8 @@ from ._severity_fits import ClaimOptions, ExhibitOptions
 
 Kind = Literal["cdf", "pdf", "survival", "quantile", "limited_mean", "moment", "mean_excess", "hazard", "log_pdf"]
 
+_MOST_VALUES = 2_000_000
+
 
 @worksheet_function(source="Lee (2017)", cached=True)
 def severity_fit(
@@ -211,6 +213,8 @@ def severity_dist(
     if model.batch_shape:
         if len(points) not in (1, *model.batch_shape):
             raise InputError(f"x has {len(points):,} rows but parameters has {model.batch_shape[0]:,}. Give the same.")
+        if model.batch_shape[0] * points.shape[1] > _MOST_VALUES:
+            raise InputError(f"x and parameters ask for more than {_MOST_VALUES:,} values. Use fewer.")
         model = model[:, np.newaxis]
     blank = np.isnan(points)
     values = _evaluate(model, kind, np.where(blank, 0.5, points), order)

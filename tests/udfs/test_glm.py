@@ -12,6 +12,7 @@ from tests.support import column, notes, refusal, rows, shared, statistics, tabl
 from tests.support.portfolios import belgian, lgpif, massachusetts, printed, simulated
 from xl_actuary import CellError
 from xl_actuary.fitting.glm import fit_glm, power_profile
+from xl_actuary.fitting.tweedie import Tweedie
 
 SMALL = column([1, 3, 8]), [["group"], ["A"], ["A"], ["B"]], "exposure", column([1, 2, 5])
 
@@ -90,6 +91,9 @@ def test_the_belgian_tweedie_profile_and_share_of_zeros():
     profile = [x.log_likelihood for x in power_profile(fit, [1.5, 1.6, 1.65, 1.7])]
     assert_allclose(profile, [-209694.11, -207626.78, -207515.66, -207996.40], atol=0.01)
     assert fit.likelihood.dispersion == pytest.approx(198.0, abs=0.05)
+    for dispersion, zeros in ((fit.likelihood.dispersion, 0.889), (fit.dispersion, 0.985)):
+        model = Tweedie.of(fit.fitted, dispersion / data.expo.to_numpy(), 1.5)
+        assert model.zero_probability.mean() == pytest.approx(zeros, abs=5e-4)
     assert fit.fitted @ data.expo / data.amount.sum() == pytest.approx(1.0002, abs=5e-5)
 
 

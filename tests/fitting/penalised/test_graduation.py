@@ -17,7 +17,7 @@ def graduated(values=Y, **options):
 
 
 def test_order_two_is_the_hodrick_prescott_filter():
-    assert graduated(strength=1600) == pytest.approx(hpfilter(Y, 1600)[1], abs=1e-10)
+    assert graduated(strength=1600) == pytest.approx(hpfilter(Y, 1600)[1], abs=1e-12)
 
 
 @pytest.mark.parametrize("shape", ["increasing", "decreasing"])

@@ -77,17 +77,19 @@ def test_the_elastic_net_against_statsmodels():
 
 
 def test_huber_and_quantile_regression():
-    x = GENERATOR.normal(size=60)
-    y = 1 + 2 * x + GENERATOR.standard_t(2, 60)
+    generator = np.random.default_rng(2)
+    x = generator.normal(size=60)
+    y = 1 + 2 * x + generator.standard_t(2, 60)
     given = "XA_RATING_FIT", column(y), column(["x", *x]), as_range({"term": "x"})
-    robust = optimize.least_squares(
-        lambda b: y - b[0] - b[1] * x, [0, 0], loss="huber", f_scale=1.3, ftol=1e-15, xtol=1e-15, gtol=1e-15
-    )
-    assert table(*given, family="huber", threshold=1.3)["estimate"] == pytest.approx(robust.x, abs=1e-7)
+    columns = sm.add_constant(x)
+    robust = optimize.root(lambda b: columns.T @ np.clip(y - columns @ b, -1.3, 1.3), [1, 2], tol=1e-14)
+    assert table(*given, family="huber", threshold=1.3)["estimate"] == pytest.approx(robust.x, abs=2e-8)
+    # A best quantile line passes through two of the points, so trying every pair finds it exactly.
+    pairs = np.transpose(np.triu_indices(60, 1))
+    errors = y - np.linalg.solve(columns[pairs], y[pairs, None])[..., 0] @ columns.T
     for options, tau, times in (({"family": "quantile", "quantile": 0.8}, 0.8, 1), ({"family": "absolute"}, 0.5, 2)):
-        errors = sm.QuantReg(y, sm.add_constant(x)).fit(tau, p_tol=1e-12).resid
-        expected = times * np.maximum(tau * errors, (tau - 1) * errors).sum()
-        assert statistics(*given, **options, output="fit")["objective"] == pytest.approx(expected, abs=1e-5)
+        expected = times * np.maximum(tau * errors, (tau - 1) * errors).sum(axis=1).min()
+        assert statistics(*given, **options, output="fit")["objective"] == pytest.approx(expected, rel=1e-12)
 
 
 def test_a_strong_group_penalty_drops_the_factor():

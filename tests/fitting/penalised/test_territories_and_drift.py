@@ -48,7 +48,7 @@ def test_a_tree_gives_buhlmann_straub():
     credibility = weights / (weights + 12)
     grand = np.average(means, weights=credibility)
     assert found["id"] == ["a", "b", "c", "state"]
-    assert found["fitted"] == pytest.approx([*(grand + credibility * (means - grand)), grand], abs=1e-13)
+    assert found["fitted"] == pytest.approx([*(grand + credibility * (means - grand)), grand], abs=1e-14)
 
 
 def test_the_laplacian_and_edge_weights():

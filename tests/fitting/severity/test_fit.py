@@ -165,6 +165,12 @@ def test_bands_printed_with_gaps_are_joined(step):
         assert printed == joined
 
 
+def test_too_many_values_are_refused_at_once():
+    policies = column([1000] * 30_000)
+    assert "at most 20,000,000" in refusal("XA_INCREASED_LIMITS", column([5e4] * 1000), "exponential", policies)
+    assert "more than 2,000,000" in refusal("XA_SEVERITY_DIST", [[5e4] * 100], "exponential", policies)
+
+
 class TestPredictors:
     AREAS = (["area", "copy"], *[["ab"[i % 2], i % 2] for i in range(150)])
 

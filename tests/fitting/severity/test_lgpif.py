@@ -82,8 +82,8 @@ class TestPeril:
             table("XA_SEVERITY_FIT", column(claims.Loss), "exponential", **options),
             printed(name, "exponential"),
         )
-        assert_allclose(fit["estimate"], [published.intercept, published.lnCoverage], atol=0.0006)
-        assert_allclose(fit["std_error"], [published.intercept_se, published.lnCoverage_se], atol=0.0006)
+        assert_allclose(fit["estimate"], [published.intercept, published.lnCoverage], atol=0.0005)
+        assert_allclose(fit["std_error"], [published.intercept_se, published.lnCoverage_se], atol=0.0005)
 
     def test_table_5_35_pareto_is_a_fit_to_payments(self, name):
         claims, options = peril(name)
@@ -103,7 +103,7 @@ class TestPeril:
         arguments, options = (column(claims.Loss - claims.Deduct), "pareto"), options | {"basis": "payment"}
         fit = statistics("XA_SEVERITY_FIT", *arguments, **options, output="fit")
         found = [*table("XA_SEVERITY_FIT", *arguments, **options)["estimate"], -fit["log_likelihood"]]
-        assert_allclose(found, TRUNCATED_PARETO[name], atol=0.0006)
+        assert_allclose(found, TRUNCATED_PARETO[name], atol=0.0005)
 
 
 def test_truncated_gamma_for_lightning():

@@ -8,6 +8,8 @@ from xl_actuary.core.checks import non_negative, one_each, positive
 from xl_actuary.core.errors import InputError
 from xl_actuary.fitting.families import Distribution
 
+_MOST_LAYERS = 20_000_000
+
 
 def layer_severity(
     distribution: Distribution, limits: ArrayLike, retention: float = 0.0, weights: ArrayLike = 1.0
@@ -17,6 +19,8 @@ def layer_severity(
     Several distributions stand for a book, in which `weights` are the policies' expected numbers of ground-up losses.
     """
     start, policies = float(non_negative("retention", retention)), int(np.prod(distribution.batch_shape))
+    if policies * np.size(limits) > _MOST_LAYERS:
+        raise InputError(f"Policies times limits may be at most {_MOST_LAYERS:,}. Give fewer limits.")
     counts = one_each("weights", non_negative("weights", weights), policies, "row of parameters")
     if not counts.any():
         raise InputError("weights are all 0.")
