@@ -4,6 +4,7 @@ from pytest import approx
 
 from tests.support import column, notes, refusal, rows, statistics, table, value
 from tests.support.credibility import assert_printed, figures, hachemeister, workers_comp
+from xl_actuary.core.errors import InputError
 from xl_actuary.credibility import Experience, buhlmann_straub
 
 NAME = "XA_CREDIBILITY"
@@ -172,3 +173,12 @@ def test_residuals():
 def test_arrays_of_class_numbers_group_as_lists_do(codes):
     classes = Experience.of(np.array(codes), [1, 2, 3, 4]).classes
     assert classes.names == tuple(sorted(set(codes))) and classes.tolist() == codes
+
+
+def test_a_very_long_column_of_names_groups_as_a_short_one_does():
+    names = np.array(["b", " B", "a", 7, "7"] * 120_000, dtype=object)
+    classes = Experience.of(names, np.ones(names.size)).classes
+    assert classes.names == (7, "a", "B") and classes.codes[-5:].tolist() == [2, 2, 1, 0, 0]
+    names[-1] = None
+    with pytest.raises(InputError, match="missing"):
+        Experience.of(names, np.ones(names.size))

@@ -13,15 +13,19 @@ from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xl_actuary.core.arrays import FloatArray, IntArray, distinct_whole_numbers
 from xl_actuary.core.errors import InputError
+from xl_actuary.core.lazy import pd
 
 Label: TypeAlias = str | float
 
 # Codes such as 007, and ids too long for a float, stay text.
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,14}")
 _SEPARATORS = re.compile(r"[\s_-]+")
+# pandas groups text three times as fast, which repays its import from about this many rows.
+_WORTH_PANDAS = 500_000
 
 
 def as_label(value: object) -> Label:
@@ -92,10 +96,7 @@ class Labels:
         array = np.asarray(values) if hasattr(values, "dtype") else None
         if array is not None and (counted := distinct_whole_numbers(array)) is not None:
             return cls(tuple(counted[0].astype(float).tolist()), counted[1])
-        items = values.tolist() if hasattr(values, "tolist") else list(values)
-        # One pass numbers the distinct items; only those are then read as labels.
-        distinct: dict[Any, int] = defaultdict(count().__next__)
-        rows = np.fromiter(map(distinct.__getitem__, items), np.intp, len(items))
+        distinct, rows = _numbered(values, array)  # only the distinct items are then read as labels
         labels = list(map(as_label, distinct))
         if None in distinct or any(label == "" or label != label for label in labels):
             raise InputError("A label is missing. Give every row one.")
@@ -121,6 +122,17 @@ class Labels:
         """Each row's position in another list of names, or -1 where that list lacks its label."""
         position = {label_key(name): code for code, name in enumerate(names)}
         return np.array([position.get(label_key(name), -1) for name in self.names], np.intp)[self.codes]
+
+
+def _numbered(values: Iterable[Any], array: NDArray[Any] | None) -> tuple[list[Any], IntArray]:
+    """The distinct items as they first appear, and each row's place among them."""
+    if array is not None and array.dtype == object and array.ndim == 1 and array.size > _WORTH_PANDAS:
+        rows, distinct = pd.factorize(array)
+        return [*distinct.tolist(), *[None] * bool(rows.min() < 0)], rows
+    items = values.tolist() if hasattr(values, "tolist") else list(values)
+    places: dict[Any, int] = defaultdict(count().__next__)
+    rows = np.fromiter(map(places.__getitem__, items), np.intp, len(items))
+    return list(places), rows
 
 
 def _in_order(labels: Collection[Label]) -> list[Label]:
