@@ -101,3 +101,9 @@ def test_likely_mistakes_are_refused():
     assert "kind" in refusal("XA_PAYOUT_PATTERN", [[2.5, 1.4, 1.1]])
     assert "link" in refusal("XA_PAYOUT_PATTERN", AUTO, tail=1.1)
     assert "at least 8" in refusal("XA_PAYOUT_PATTERN", AUTO, last_period=5)
+
+
+def test_a_valuation_in_mid_year_takes_each_year_to_pay_evenly():
+    # Paid to date at 6, 18, 30 and 42 months: 25%, 65%, 90% and all.
+    flows = rows("XA_RESERVE_CASHFLOW", column([35, 75]), column([18, 6]), [[0.5, 0.3, 0.2]])
+    assert np.array([row[1:] for row in flows[1:3]]) == approx(np.array([[25, 10, 0], [40, 25, 10]]))

@@ -53,12 +53,20 @@ class Discounting:
 
 
 def payment_shares(ages: ArrayLike, pattern: ArrayLike, per_year: int = 1) -> FloatArray:
-    """The share of a reserve paid in each future period (columns), for an origin of each age in months (rows)."""
+    """The share of a reserve paid in each future period (columns), for an origin of each age in months (rows).
+
+    At a valuation within the pattern's periods, such as ages 6, 18 and 30, each period is taken to pay evenly.
+    """
     shares, months = checked_pattern(pattern), non_negative("ages", ages).ravel()
     elapsed = months * per_year / 12
-    whole = np.abs(elapsed - np.rint(elapsed)) < 1e-9
-    require("ages", months, whole, f"in months, and multiples of the pattern's period of {12 / per_year:g}")
-    done = np.minimum(np.rint(elapsed), shares.size).astype(np.intp)
+    apart = elapsed - elapsed[0]  # so that ages in years are caught
+    in_step = np.abs(apart - np.rint(apart)) < 1e-9
+    require("ages", months, in_step, f"in months, and whole periods of {12 / per_year:g} apart")
+    whole = np.floor(elapsed + 1e-9)
+    if (part := elapsed[0] - whole[0]) > 1e-9:
+        note(f"An age of {show(months[0])} months falls within a period of the pattern, which is taken to pay evenly.")
+        shares = (1 - part) * shares + part * np.append(shares[1:], 0.0)
+    done = np.minimum(whole, shares.size).astype(np.intp)
     periods = max(shares.size - done.min(), 1)
     require("Rows times future periods", done.size * periods, done.size * periods <= _MOST_CELLS, "at most 5,000,000")
     future = np.append(shares, np.zeros(periods))[done[:, np.newaxis] + np.arange(periods)]
