@@ -92,7 +92,7 @@ def excess_triangle(
     return {
         "triangle": triangle,
         "factors": factors,
-        "cost_index": lambda: Table({"origin": origins.names, "cost_index": index}),
+        "cost_index": lambda: Table({"origin": claims.origins.names, "cost_index": index}),
     }
 
 

@@ -177,3 +177,33 @@ def test_options_of_other_methods_are_refused():
     assert '"latest" does not apply' in refusal("XA_RESERVE_SEGMENTS", *columns, method="bootstrap", latest=3)
     assert 'needs "premium"' in refusal("XA_RESERVE_SEGMENTS", *columns, method="cape_cod")
     assert "the same in every row" in refusal("XA_RESERVE_SEGMENTS", *columns, method="bf", expected=columns[-1])
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        lambda year, quarter: f"Q{quarter} {year}",
+        lambda year, quarter: f"{quarter}Q{year % 100}",
+        lambda year, quarter: f"{('Jan', 'Apr', 'Jul', 'Oct')[quarter - 1]}-{year % 100}",
+        lambda year, quarter: f"{year}M{3 * quarter}",
+        lambda year, quarter: f"AY{4 * (year - 2020) + quarter}",
+        lambda year, quarter: "Prior" if (year, quarter) == (2020, 1) else 4 * year + quarter,
+    ],
+)
+def test_origins_are_taken_in_order_of_time_however_their_names_sort(name):
+    names, values = [name(2020 + index // 4, index % 4 + 1) for index in range(12)], simulated(12, 8)
+    expected = table("XA_CAPE_COD", labelled(values, range(1, 13), range(3, 25, 3)), 1, latest=3, decay=0.7)
+    header, *body = labelled(values, names, range(3, 25, 3))
+    by_name = [header, *sorted(body, key=lambda row: str(row[0]))]
+    assert table("XA_CAPE_COD", by_name, 1, latest=3, decay=0.7)["reserve"][-1] == pytest.approx(
+        expected["reserve"][-1]
+    )
+    long = list(map(column, zip(*rows("XA_TRIANGLE_CONVERT", by_name, output="long")[1:], strict=True)))
+    assert table("XA_TRIANGLE_PIVOT", *long)["origin"] == pytest.approx(names)
+    assert rows("XA_EXCESS_TRIANGLE", *long, 0) == rows("XA_TRIANGLE_PIVOT", *long)
+
+
+def test_the_order_given_stands_where_the_names_mislead():
+    names = ["Oct-99", "Nov-99", "Dec-99", "Jan-00", "Feb-00"]
+    values = simulated(5, 5)
+    assert rows("XA_LDF", labelled(values, names, range(1, 6)), latest=2) == rows("XA_LDF", values, latest=2)

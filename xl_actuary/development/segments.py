@@ -15,7 +15,8 @@ from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.labels import Label, Labels, listed, show
 from xl_actuary.core.notes import Undefined, collect, note, record
 from xl_actuary.development.listings import MONTHS_IN
-from xl_actuary.development.triangle import MAX_SIDE, Triangle, is_year
+from xl_actuary.development.origins import in_order_of_time, is_year
+from xl_actuary.development.triangle import MAX_SIDE, Triangle
 
 AgeUnit: TypeAlias = Literal["month", "quarter", "half_year", "year", "calendar_year"]
 
@@ -40,6 +41,7 @@ class LongTable:
         """Each combination of the `segments` columns is one triangle; with none, the whole table is."""
         segment = _combined(segments) if segments else Labels(("all",), np.zeros(len(origins), np.intp))
         months, column = _in_months(origins, ages, age_unit)
+        origins = in_order_of_time(origins, column)
         if (
             max(len(origins.names), months.size) > MAX_SIDE
             or len(segment.names) * len(origins.names) * months.size > MAX_CELLS

@@ -16,6 +16,7 @@ from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, as_label, label_key, show
 from xl_actuary.core.notes import undefined
+from xl_actuary.development.origins import is_year, oldest_first
 
 MAX_SIDE = 1_000
 
@@ -144,9 +145,7 @@ class Triangle:
     @cached_property
     def oldest_first(self) -> IntArray:
         """The rows from the oldest origin to the newest, whichever way they were given."""
-        numbered = not any(isinstance(origin, str) for origin in self.origins)
-        order = np.argsort(self.origins) if numbered else np.arange(len(self.origins))
-        return order[::-1] if self._reach[order[0]] < self._reach[order[-1]] else order
+        return oldest_first(self.origins, self._reach)
 
     @cached_property
     def origin_months(self) -> float:
@@ -217,10 +216,6 @@ class Triangle:
             years = np.array(self.origins, dtype=float)
             return np.asarray(np.abs(years - years[self.oldest_first[0]]))
         return np.argsort(self.oldest_first).astype(float)
-
-
-def is_year(label: Label) -> bool:
-    return not isinstance(label, str) and 1900 <= label <= 2200 and label == int(label)
 
 
 def _rectangle(values: ArrayLike | Sequence[Sequence[float | None]]) -> FloatArray:

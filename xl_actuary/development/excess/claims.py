@@ -14,6 +14,7 @@ from xl_actuary.core.checks import finite, non_negative, one_each, positive
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels, show
 from xl_actuary.core.notes import note
+from xl_actuary.development.origins import in_order_of_time
 from xl_actuary.development.triangle import MAX_SIDE, Triangle
 
 AlaeTreatment: TypeAlias = Literal["included", "pro_rata", "excluded", "grouped"]
@@ -41,7 +42,8 @@ class ClaimValuations:
                 f"There are over {MAX_SIDE:,} origins or ages. Give each row its period and age in months."
             )
         amounts = one_each("losses", finite("losses", losses), rows, "row")
-        return cls(labels, distinct, columns, amounts, one_each("alae", finite("alae", alae), rows, "row"))
+        expenses = one_each("alae", finite("alae", alae), rows, "row")
+        return cls(in_order_of_time(labels, columns), distinct, columns, amounts, expenses)
 
     def excess(
         self,
