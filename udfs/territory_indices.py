@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from xl_actuary.cells import DataTable, Grid, LabelList, Matrix, Numbers, Outputs, Table, worksheet_function
-from xl_actuary.core.arrays import FloatArray, IntArray
+from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
 from xl_actuary.core.checks import non_negative, positive
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels, listed
@@ -43,7 +43,7 @@ def territory_frequency(
             regression's, which is less biased.
 
     Outputs:
-        towns: Each town's exposure, actual index, model index, credibility and credible index.
+        towns: Each town's exposure, actual index, model index, credibility, credible index and latest_exposure.
         parameters: The variances within and between towns, the divisor that balances the model, and its coefficients.
 
     Example:
@@ -59,9 +59,16 @@ def territory_frequency(
         "model": fit.model,
         "credibility": fit.credibility,
         "index": fit.index,
+        "latest_exposure": experience.classes.sums(experience.weights * _in_latest_period(experience)),
     }
     parameters = {name: getattr(fit, name) for name in ("within_variance", "between_variance", "balance")}
     return {"towns": lambda: Table(columns), "parameters": lambda: Table.statistics(parameters | fit.coefficients)}
+
+
+def _in_latest_period(experience: Experience) -> BoolArray:
+    """The cells of the last period, in sorted order, that has any exposure."""
+    codes = np.zeros(experience.weights.size, np.intp) if experience.periods is None else experience.periods.codes
+    return np.asarray(codes == codes[experience.observed].max())
 
 
 def _town_design(experience: Experience, predictors: DataTable | None, model: TermOptions) -> Design:

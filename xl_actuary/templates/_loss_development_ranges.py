@@ -42,8 +42,8 @@ def lay_out(book: Book) -> list[Chart]:
     origin, reserve, error = book.chart_data(_mack(book), "origin", "reserve", "error")
     _range(book)
     _diagnostics(book)
-    series = [Series("Reserve", origin, reserve, "points", errors=(error, error))]
-    return [Chart("Reserves, plus and minus one standard error", "Origin", "Reserve", series), *_charted(book)]
+    series = [Series("Reserve", origin, reserve, "line_points"), Series("Standard error", origin, error, "line_points")]
+    return [Chart("Reserves and Mack's standard errors", "Origin", "Amount", series), *_charted(book)]
 
 
 def _mack(book: Book) -> LaidTable:
@@ -162,23 +162,20 @@ def _diagnostics(book: Book) -> None:
 
 def _charted(book: Book) -> list[Chart]:
     """The charts that need more rows than any exhibit has."""
-    sheet = book.sheet("Residuals", "Mack's residuals, and the bootstrap's distribution")
+    sheet = book.sheet("Residuals", "Mack's standardised residuals")
     residuals, distribution = _MACK.pick(output="residuals"), _BOOTSTRAP.pick(output="distribution")
     axes = {"origin": "Origin", "age": "Age in months", "diagonal": "Diagonal"}
-    sheet.heading("Standardised residuals")
     columns = [Column(key, header, GENERAL, spill=residuals.pick(column=key)) for key, header in axes.items()]
     columns.append(Column("residual", "Residual", FACTOR, spill=residuals.pick(column="residual")))
     table = sheet.table(columns, SIZE * SIZE, numbered=False)
-    sheet.beside()
-    sheet.heading("Bootstrap")
     columns = [
         Column("level", "Level", PERCENT, spill=distribution.pick(column="level")),
         Column("reserve", "Total reserve", AMOUNT, spill=distribution.pick(column="reserve"), width=16),
     ]
-    curve = sheet.table(columns, 99, numbered=False)
-    series = [Series("Bootstrap", curve["level"], curve["reserve"])]
+    level, reserve = book.chart_columns("Bootstrap", 99, columns)
+    series = [Series("Bootstrap", level, reserve)]
     return [
-        Chart("Distribution of the total reserve", "Percentile", "Reserve", series, x_format="0%"),
+        Chart("Bootstrap distribution of the total reserve", "Percentile", "Reserve", series, x_format="0%"),
         *(
             Chart(
                 f"Residuals by {key}",

@@ -31,7 +31,7 @@ from xl_actuary.templates.kit.styles import (
 
 CLASSES, PERIODS = 200, 12
 # A variance may be of any size, with the units of the ratios.
-VARIANCE = GENERAL | {"num_format": "0.0000E+00"}
+VARIANCE = GENERAL | {"num_format": "[>=100]#,##0;[>=0.001]0.00000;0.000E+00"}
 
 ABOUT = About(
     title="Credibility by class",
@@ -45,7 +45,7 @@ ABOUT = About(
     method="Bühlmann-Straub credibility and Hachemeister's regression. The Bayesian intervals and the hold-out test "
     "follow S. Klugman, Credibility for Classification Ratemaking via the Hierarchical Normal Linear Model, "
     "PCAS LXXIV (1987).",
-    sample="Simulated with a fixed seed: losses per 100 of payroll for 20 classes over 6 years.",
+    sample="Simulated with a fixed seed: losses per 100 of payroll for 18 classes over 6 years.",
 )
 
 METHODS = {
@@ -107,8 +107,8 @@ def _figures(grid: Area) -> Area:
 
 def _sample() -> list[list[list[object]]]:
     rng = np.random.default_rng(4)
-    payroll = np.round(rng.lognormal(9.3, 1.3, (20, 1)) * 1.03 ** np.arange(6), -1)
-    mean, variance = rng.gamma(16, 2 / 16, (20, 1)), 6000 / payroll
+    payroll = np.round(rng.lognormal(9.3, 1.3, (18, 1)) * 1.03 ** np.arange(6), -1)
+    mean, variance = rng.gamma(16, 2 / 16, (18, 1)), 6000 / payroll
     ratios = np.round(rng.gamma(mean**2 / variance, variance / mean), 2)
     header: list[object] = ["Class", *range(2019, 2025)]
     return [[header, *([1010 + 10 * at, *row] for at, row in enumerate(grid.tolist()))] for grid in (ratios, payroll)]

@@ -88,7 +88,7 @@ def _exclusions(book: Book) -> None:
 def _link_ratios(book: Book) -> None:
     sheet = book.sheet("Link ratios", "Link ratios and their averages")
     sheet.canvas.widths |= {1: 27} | dict.fromkeys(range(2, SIZE + 1), 8)
-    sheet.heading("Averages", "Without the exclusions. The last row is the average chosen on Inputs.")
+    sheet.heading("Averages", "Each leaves out the ratios on Exclusions. The last row is the average chosen on Inputs.")
     sheet.matrix(LDF.pick(output="averages"), (10, SIZE - 1), FACTOR)
     sheet.heading("Link ratios")
     sheet.matrix(LDF.pick(output="ratios"), (SIZE, SIZE - 1), FACTOR)

@@ -5,49 +5,44 @@ from typing import Any
 import numpy as np
 
 from xl_actuary.credibility.territories import band, ratio_breaks
+from xl_actuary.templates import _territory_indices as indices
+from xl_actuary.templates._territory_indices import COVERAGES, TOWN_NAMES, TOWNS
 from xl_actuary.templates.kit import About, Book, Call, Chart, Column, LaidTable, Series, at_least, one_of, whole
-from xl_actuary.templates.kit.styles import (
-    AMOUNT,
-    FACTOR,
-    GENERAL,
-    LABEL,
-    MONEY,
-    PERCENT,
-    PRECISE,
-    REMARK,
-    TEXT,
-    WHOLE,
-    Style,
-)
+from xl_actuary.templates.kit.styles import AMOUNT, FACTOR, GENERAL, LABEL, MONEY, PERCENT, PRECISE, REMARK, TEXT, WHOLE
 
-TOWNS, ROWS, TERRITORIES = 500, 5000, 60
+TERRITORIES = 60
 
 ABOUT = About(
     title="Rating territories",
-    purpose="Turns the experience of towns or postcodes, for one coverage or a package, into credible indices, groups "
-    "them into territories, and lists the towns that move.",
+    purpose="Turns the experience of towns or postcodes, for up to five coverages, into credible indices, "
+    "groups them into territories, and lists the towns that move.",
     steps=(
-        "On Inputs, clear the sample and list the towns. On Experience, paste a row for each town and year.",
+        "On Inputs, clear the sample and list the coverages and towns. On Experience, paste each town's years.",
         "Choose the grouping and the limit on movement on Inputs, and compare the groupings on Homogeneity.",
         "On Assignment, pin any town and give the reason. Print Territories and Moves once Checks shows no failure.",
     ),
     method="R. F. Conger, The Construction of Automobile Rating Territories in Massachusetts, PCAS LXXIV (1987): "
-    "frequency is weighted against a regression on density and class mix, and severity against county and state.",
-    sample="Simulated with a fixed seed: 48 towns in 4 counties over 4 years.",
+    "frequency is weighted against a regression on density and class mix, and severity against county and state. "
+    "The coverages are then combined in proportion to their expected losses.",
+    sample="Simulated with a fixed seed: 48 towns in 4 counties over 4 years, with five coverages.",
 )
 
-POSITIVE, NOT_NEGATIVE = at_least(0, strictly=True), at_least(0)
+POSITIVE = at_least(0, strictly=True)
 MOVE = WHOLE | {"num_format": "+0;-0;0"}
-FREQUENCY = Call.of(
-    "XA_TERRITORY_FREQUENCY", "RowTowns", "RowClaims", "RowExposure", periods="RowYears", predictors="Features"
-)
+# Each coverage of the sample: the share of cars that buy it, its claim frequency and its average claim.
+_SAMPLE_COVERAGES = {
+    "Bodily injury": (1.0, 0.015, 18_000),
+    "Personal injury protection": (1.0, 0.025, 4_000),
+    "Property damage": (1.0, 0.06, 3_000),
+    "Collision": (0.7, 0.08, 3_500),
+    "Comprehensive": (0.8, 0.09, 1_200),
+}
 
 
 def build() -> Book:
     book, sample = Book(ABOUT, caption="A simulated state"), _sample()
     _inputs(book, sample)
-    severity = _experience(book, sample)
-    _indices(book, severity)
+    indices.lay_out(book, sample)
     assignment = _assignment(book)
     _territories(book)
     _moves(book)
@@ -55,9 +50,6 @@ def build() -> Book:
     index, current, selected = book.chart_data(assignment, "index", "current", "selected")
     series = [Series("Current", index, current, "points"), Series("Selected", index, selected, "points")]
     book.sheet("Charts", "Charts").chart(Chart("Territory against index", "Index", "Territory", series, x_format="0.0"))
-    book.check("Each town on Inputs has experience, in one county", "COUNTA(TownNames)=COUNT(TownIndex)")
-    book.notes("frequency", FREQUENCY)
-    book.notes("severity", severity)
     return book
 
 
@@ -67,8 +59,6 @@ def _sample() -> dict[str, list[Any]]:
     frequency = mix * (0.7 + 0.0025 * density) * rng.lognormal(0, 0.1, 48)
     severity = rng.lognormal(0, 0.06, 4)[towns // 12] * rng.lognormal(0, 0.05, 48)
     exposure = np.round(np.outer(density * rng.lognormal(3.4, 0.6, 48), 1.01**years))
-    claims = rng.poisson(0.06 * exposure * frequency[:, np.newaxis])
-    losses = np.round(rng.gamma(claims / 1.5, 1.5) * 3000 * np.outer(severity, 1.05**years))
     earlier = frequency * severity / mix * rng.lognormal(0, 0.06, 48)
     names = np.array([f"Town {town + 1:02}" for town in towns])
     columns = {
@@ -79,15 +69,21 @@ def _sample() -> dict[str, list[Any]]:
         "counties": np.repeat(["East", "North", "South", "West"], 48),
         "towns": names.repeat(4),
         "years": np.tile(2021 + years, 48),
-        "exposure": exposure,
-        "claims": claims,
-        "losses": losses,
     }
+    for coverage, (share, rate, size) in enumerate(_SAMPLE_COVERAGES.values(), 1):
+        cars = np.round(share * exposure)
+        claims = rng.poisson(rate * cars * (frequency * rng.lognormal(0, 0.05, 48))[:, np.newaxis])
+        losses = np.round(rng.gamma(claims / 1.5, 1.5) * size * np.outer(severity, 1.05**years))
+        columns |= {f"exposure{coverage}": cars, f"claims{coverage}": claims, f"losses{coverage}": losses}
     return {name: values.ravel().tolist() for name, values in columns.items()}
 
 
 def _inputs(book: Book, sample: dict[str, list[Any]]) -> None:
     sheet = book.inputs
+    sheet.heading("Coverages", "Liability first: its exposure weights the towns.")
+    sheet.field("Coverages", "Number of coverages", len(COVERAGES), WHOLE, whole(1, len(COVERAGES)))
+    for coverage, name in enumerate(_SAMPLE_COVERAGES, 1):
+        sheet.field(f"CoverageName{coverage}", f"Coverage {coverage}", name, TEXT)
     sheet.heading("Grouping and movement")
     sheet.field("Grouping", "Grouping", "bands", GENERAL, one_of("bands", "optimal"))
     sheet.field(
@@ -128,93 +124,22 @@ def _inputs(book: Book, sample: dict[str, list[Any]]) -> None:
     sheet.canvas.name_area("Features", table.body.part(-1, 0, TOWNS + 1, 3))
 
 
-def _experience(book: Book, sample: dict[str, list[Any]]) -> Call:
-    sheet = book.sheet("Experience", "Experience", subtitle=f'"A row for each town and year; up to {ROWS:,} rows."')
-    columns = [
-        Column("county", "County", LABEL, entry=sample["counties"], name="RowCounties", width=16),
-        Column("town", "Town", LABEL, entry=sample["towns"], name="RowTowns", width=20),
-        Column("year", "Year", WHOLE, entry=sample["years"], name="RowYears"),
-        Column("exposure", "Exposure", AMOUNT, entry=sample["exposure"], rule=NOT_NEGATIVE, name="RowExposure"),
-        Column("claims", "Claims", AMOUNT, entry=sample["claims"], rule=NOT_NEGATIVE, name="RowClaims"),
-        Column("losses", "Losses", AMOUNT, entry=sample["losses"], rule=NOT_NEGATIVE, name="RowLosses", width=16),
-    ]
-    places = sheet.table(columns, ROWS, numbered=False).body.part(height=ROWS, width=2)
-    return Call.of("XA_TERRITORY_SEVERITY", places, "RowLosses", "RowClaims", periods="RowYears")
-
-
-def _indices(book: Book, severity: Call) -> None:
-    def shown(key: str, header: str, call: Call, column: str, style: Style = FACTOR, note: str = "") -> Column:
-        return Column(key, header, style, spill=call.pick(column=column), note=note, width=10)
-
-    columns = [
-        Column("town", "Town", LABEL, spill=FREQUENCY.pick(column="town"), name="Towns", width=16),
-        shown("actual", "Frequency, actual", FREQUENCY, "actual"),
-        shown("model", "Frequency, regression", FREQUENCY, "model"),
-        shown("z", "Credibility", FREQUENCY, "credibility", PERCENT),
-        shown("frequency", "Frequency index", FREQUENCY, "index", note="= {z} × {actual} + (1 − {z}) × {model}"),
-        shown("size", "Severity, actual", severity, "actual"),
-        shown("county", "Severity, county", severity, "county_estimate"),
-        shown("size_z", "Credibility", severity, "credibility", PERCENT),
-        shown("severity", "Severity index", severity, "index", note="= {size_z} × {size} + (1 − {size_z}) × {county}"),
-        Column("mix", "Class factor", FACTOR, formula="INDEX(ClassFactors,MATCH({town},TownNames,0))", width=9),
-        Column(
-            "net",
-            "Net index",
-            FACTOR,
-            formula="{frequency}*{severity}/{mix}",
-            note="= {frequency} × {severity} ÷ {mix}",
-            name="NetIndex",
-            width=9,
-        ),
-        Column(
-            "exposure",
-            "Latest exposure",
-            AMOUNT,
-            formula="SUMIFS(RowExposure,RowTowns,{town},RowYears,MAX(RowYears))",
-            name="LatestExposure",
-            width=11,
-        ),
-        Column(
-            "index",
-            "Index",
-            FACTOR,
-            formula="{net}/Balance",
-            note="{net} over its average, weighted by {exposure}.",
-            name="TownIndex",
-            width=9,
-        ),
-    ]
-    sheet = book.sheet("Indices", "Credible indices by town")
-    sheet.figure("Balance", "Average net index", "SUMPRODUCT(NetIndex,LatestExposure)/SUM(LatestExposure)", PRECISE)
-    sheet.take()
-    table = sheet.table(columns, TOWNS)
-    function = Call.of(
-        "XA_TERRITORY_INDEX",
-        table["frequency"],
-        "LatestExposure",
-        1,
-        severity=table["severity"],
-        class_factors=table["mix"],
-    )
-    book.reconcile(
-        "The exhibit's indices agree with XA_TERRITORY_INDEX", "SUM(TownIndex)", f"SUM({function.pick(column='index')})"
-    )
-
-
 def _assignment(book: Book) -> LaidTable:
-    group = Call.of("XA_TERRITORY_GROUP", "TownIndex", "LatestExposure").pick(column="territory")
+    group = Call.of("XA_TERRITORY_GROUP", "TownIndex", "LatestExposure1").pick(column="territory")
     cap = Call.of(
         "XA_TERRITORY_CAP", "Current", "Indicated", rule="MoveRule", max_steps='IF(MoveRule="steps",MaxSteps,"")'
     )
     listed = "INDEX(CurrentTerritories,MATCH({town},TownNames,0))"
-    exposure = "SUMIF(RowTowns,{town},RowExposure)"
+    exposure = "SUMIF(RowTowns,{town},RowExposure1)"
+    losses = "+".join(f"IF(Coverages<{n},0,SUMIF(RowTowns,{{town}},RowLosses{n}))" for n in COVERAGES)
     columns = [
-        Column("town", "Town", LABEL, spill=FREQUENCY.pick(column="town"), width=16),
+        Column("town", "Town", LABEL, spill=TOWN_NAMES, width=16),
         Column(
             "premium",
             "Actual pure premium",
             MONEY,
-            formula=f"IF({exposure}=0,0,SUMIF(RowTowns,{{town}},RowLosses)/{exposure})",
+            formula=f"IF({exposure}=0,0,({losses})/{exposure})",
+            note="The losses of all coverages and years, over the first coverage's exposure.",
             name="PurePremiums",
             width=10,
         ),
@@ -270,7 +195,9 @@ def _assignment(book: Book) -> LaidTable:
 
 
 def _territories(book: Book) -> None:
-    summary = Call.of("XA_TERRITORY_GROUP", "TownIndex", "LatestExposure", pinned="Selected").pick(output="territories")
+    summary = Call.of("XA_TERRITORY_GROUP", "TownIndex", "LatestExposure1", pinned="Selected").pick(
+        output="territories"
+    )
     columns = [
         Column("territory", "Territory", LABEL, spill=summary.pick(column="territory")),
         Column("towns", "Towns", WHOLE, spill=summary.pick(column="towns")),
@@ -290,7 +217,7 @@ def _territories(book: Book) -> None:
     book.reconcile(
         "The territories hold all the latest year's exposure",
         table.total("exposure"),
-        "SUMIF(RowYears,MAX(RowYears),RowExposure)",
+        "SUMIF(RowYears,MAX(RowYears),RowExposure1)",
     )
 
 
@@ -305,14 +232,14 @@ def _moves(book: Book) -> None:
             "exposure",
             "Latest exposure",
             AMOUNT,
-            formula="INDEX(LatestExposure,MATCH({town},Towns,0))",
+            formula="INDEX(LatestExposure1,MATCH({town},Towns,0))",
             name="MovingExposure",
         ),
     ]
     book.sheet("Moves", "Towns that move").table(columns, TOWNS)
     book.headline("Towns moving up", "MovingUp", WHOLE, 'COUNTIF(Moves,">0")')
     book.headline("Towns moving down", "MovingDown", WHOLE, 'COUNTIF(Moves,"<0")')
-    book.headline("Share of exposure that moves", "ShareMoving", PERCENT, "SUM(MovingExposure)/SUM(LatestExposure)")
+    book.headline("Share of exposure that moves", "ShareMoving", PERCENT, "SUM(MovingExposure)/SUM(LatestExposure1)")
 
 
 def _homogeneity(book: Book, assignment: LaidTable) -> None:
@@ -331,7 +258,7 @@ def _homogeneity(book: Book, assignment: LaidTable) -> None:
     columns = [Column("measure", "Measure", TEXT, cells=list(measures.values()), note=note, width=42)]
     options = {"pure_premiums": "PurePremiums", "row": "{" + ";".join(f'"{name}"' for name in measures) + "}"}
     for key in ("current", "bands", "optimal", "selected"):
-        scores = Call.of("XA_TERRITORY_HOMOGENEITY", assignment[key], "LatestExposure", "TownIndex", **options)
+        scores = Call.of("XA_TERRITORY_HOMOGENEITY", assignment[key], "LatestExposure1", "TownIndex", **options)
         style = PRECISE | {"num_format": "#,##0.00000"}
         columns.append(
             Column(
