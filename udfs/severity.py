@@ -64,7 +64,8 @@ def severity_fit(
         covariance: The covariance of the estimates.
 
     Example:
-        =XA_SEVERITY_FIT({620;900;1500;2100;3800;7400;10000}, "lognormal", "deductible", 500, "max_loss", 10000)
+        =XA_SEVERITY_FIT({620;900;1500;2100;3800;7400;10000}, "lognormal", "deductible", 500, "max_loss", 10000,
+            "simulations", 19)
         =XA_SEVERITY_FIT({0;1000;5000;25000}, "pareto", "upper", {1000;5000;25000;""}, "weights", {52;31;13;4})
     """
     claims, design = observed.read(losses, model)
