@@ -28,22 +28,23 @@ class CoverOptions:
 
     Args:
         retention: Where cover starts on each claim.
-        limit: The most that is ceded on each claim, before "share".
+        limit: The most that is ceded on each claim, before "ceded_share".
         annual_retention: The year's losses to the layer that are kept before cover starts: an aggregate deductible,
             or a stop loss's retention.
-        annual_limit: The most that is ceded in a year, before "share". With n reinstatements it is limit × (n + 1).
-        share: The part of the cover that is placed. Alone, it is a quota share.
+        annual_limit: The most that is ceded in a year, before "ceded_share". With n reinstatements it is
+            limit × (n + 1).
+        ceded_share: The part of the cover that is placed. Alone, it is a quota share.
     """
 
     retention: Amount | None = None
     limit: Amount | None = None
     annual_retention: Amount | None = None
     annual_limit: Amount | None = None
-    share: Annotated[float, Between(0, 1)] | None = None
+    ceded_share: Annotated[float, Between(0, 1)] | None = None
 
     def terms(self) -> tuple[Terms, Terms]:
         """Those on each claim, and those on the year."""
-        placed = float(self != CoverOptions()) if self.share is None else self.share
+        placed = float(self != CoverOptions()) if self.ceded_share is None else self.ceded_share
         limit, annual_limit = (np.inf if amount is None else amount for amount in (self.limit, self.annual_limit))
         return Terms(self.retention or 0.0, limit), Terms(self.annual_retention or 0.0, annual_limit, placed)
 
@@ -75,7 +76,7 @@ def aggregate(
         levels: The probabilities of the quantiles and tail values. By default 0.5, 0.9, 0.95, 0.99 and 0.995.
         amounts: The totals for the output exceedance. By default, the gross quantiles.
         points: Fixes the size of the grid. By default it grows until the answers settle.
-        simulations: How many years the output years has.
+        simulations: How many years to simulate, for the output of that name.
         random_state: The same number gives the same years.
 
     Outputs:
@@ -83,7 +84,7 @@ def aggregate(
         levels: The same values at risk and tail values, one row per level.
         moments: The mean, the standard deviation and the probability of no loss.
         exceedance: The probability that the year's loss is above each amount.
-        years: Simulated years: the number of claims and the gross, ceded and net loss.
+        simulations: Simulated years: the number of claims and the gross, ceded and net loss.
 
     Example:
         =XA_AGGREGATE(5, "lognormal", {9,1.5}, "retention", 50000, "limit", 200000, "levels", 0.99, "simulations", 100)
@@ -115,19 +116,25 @@ def aggregate(
         return Table(columns)
 
     def moments() -> Table:
-        values = _by_party(result, [attrgetter("mean"), attrgetter("std_dev"), methodcaller("cdf", 0.0)])
-        return Table({"statistic": ["mean", "std_dev", "zero_probability"], **values})
+        values = _by_party(result, [attrgetter("mean"), attrgetter("sd"), methodcaller("cdf", 0.0)])
+        return Table({"statistic": ["mean", "sd", "zero_probability"], **values})
 
     def exceedance() -> Table:
         totals = [result.gross.quantile(level) for level in chances] if amounts is None else amounts.tolist()
         below = _by_party(result, [methodcaller("cdf", amount) for amount in totals])
         return Table({"amount": totals, **{party: 1 - np.array(column) for party, column in below.items()}})
 
-    def years() -> Table:
+    def simulated() -> Table:
         columns = simulate_years(*risk, max_loss=cap, simulations=simulations, random_state=random_state)
         return Table({"year": np.arange(1, simulations + 1), **columns})
 
-    return {"summary": summary, "levels": by_level, "moments": moments, "exceedance": exceedance, "years": years}
+    return {
+        "summary": summary,
+        "levels": by_level,
+        "moments": moments,
+        "exceedance": exceedance,
+        "simulations": simulated,
+    }
 
 
 def _by_party(result: AggregateLoss, figures: list[Callable[[AnnualLoss], float]]) -> dict[str, list[float]]:

@@ -51,7 +51,7 @@ def waiting_days(injury_dates: DateColumn, workdays: NumberColumn) -> FloatArray
 def claim_duration(
     claims: DataTable,
     payments: DataTable,
-    data_end: dt.date,
+    valuation: dt.date,
     *,
     workdays: Annotated[int, Between(1, 365)] | None = None,
     concept: Literal["compensated", "elapsed"] = "compensated",
@@ -62,9 +62,9 @@ def claim_duration(
 
     Args:
         claims: A row for each claim, with the headers claim, injury_date and, unless it is an option, workdays.
-        payments: A row for each payment, with the headers claim, date, from_date and through_date; and if known,
+        payments: A row for each payment, with the headers claim, pay_date, from_date and to_date; and if known,
             amount (negative for a reversal) and benefit (TT, PT, PP, TP, fatal or other).
-        data_end: The last day that the payments cover.
+        valuation: The last day of the data.
         workdays: The waiting period in workdays, if it is the same for every claim.
         concept: "compensated" is the paper's concept I: the waiting period and the days paid for. "elapsed" is its
             concept II: from the injury to the last day paid for.
@@ -78,17 +78,18 @@ def claim_duration(
         payments: What became of each payment.
 
     Example:
-        =XA_CLAIM_DURATION({"claim","injury_date";1,45000}, {"claim","date","from_date","through_date";1,45030,45009,45022}, 45300, "workdays", 7)
-    """  # noqa: E501
+        =XA_CLAIM_DURATION({"claim","injury_date";1,45000},
+            {"claim","pay_date","from_date","to_date";1,45030,45009,45022}, 45300, "workdays", 7)
+    """
     if ("workdays" in claims) == (workdays is not None):
         raise InputError('Give the waiting period once: as a column "workdays" in claims, or as the option "workdays".')
     if partial and "benefit" not in payments:
         raise InputError('"partial" needs a column "benefit" in payments. Without one every payment counts.')
     ledger = BenefitPayments(
         payments.labels("claim"),
-        payments.dates("date"),
+        payments.dates("pay_date"),
         payments.dates("from_date", blanks=True),
-        payments.dates("through_date", blanks=True),
+        payments.dates("to_date", blanks=True),
         payments.numbers("amount") if "amount" in payments else None,
         payments.labels("benefit") if "benefit" in payments else None,
     )
@@ -97,7 +98,7 @@ def claim_duration(
             note(f'payments has no column "{name}", so {meaning}.')
     ids, injured, wait = claims.labels("claim"), claims.dates("injury_date"), workdays or claims.numbers("workdays")
     result = duration.measure_durations(
-        ids, injured, wait, ledger, np.datetime64(data_end), concept=concept, dormancy=dormancy, partial=partial
+        ids, injured, wait, ledger, np.datetime64(valuation), concept=concept, dormancy=dormancy, partial=partial
     )
     spells, statuses = result.spells, result.statuses
     return {
@@ -143,7 +144,7 @@ def claim_codes(
 
     Args:
         claims: A row for each claim, with the headers claim and injury_date.
-        medical: A row for each bill line, with the headers claim, date (of service), amount and, if known, provider.
+        medical: A row for each bill line, with the headers claim, service_date, amount and, if known, provider.
             Every column whose header starts with "code" holds diagnosis codes.
         flag_prefix: How the codes that flag a claim start, such as 278 or E66. The primary code never flags.
         window: The last day after the injury on which a code can flag.
@@ -151,8 +152,9 @@ def claim_codes(
             paper's groups 01, 04, 05 and 07.
 
     Example:
-        =XA_CLAIM_CODES({"claim","injury_date";1,45000}, {"claim","date","amount","code";1,45001,90,847.2;1,45030,40,278}, 278)
-    """  # noqa: E501
+        =XA_CLAIM_CODES({"claim","injury_date";1,45000},
+            {"claim","service_date","amount","code";1,45001,90,847.2;1,45030,40,278}, 278)
+    """
     if preferred_providers and "provider" not in medical:
         raise InputError('"preferred_providers" needs a column "provider" in medical.')
     columns = [medical.column(name) for name in medical.names if name_key(name).startswith("code")]
@@ -160,7 +162,7 @@ def claim_codes(
         raise InputError('medical has no diagnosis codes. Start the header of each such column with "code".')
     bills = MedicalRows(
         medical.labels("claim"),
-        medical.dates("date"),
+        medical.dates("service_date"),
         medical.numbers("amount"),
         [np.where(column.filled, column.cells, "").ravel().tolist() for column in columns],
         medical.labels("provider") if "provider" in medical else None,
@@ -190,7 +192,7 @@ def match_pairs(
     days: SparseColumn,
     kinds: LabelColumn,
     *,
-    claims: LabelColumn | None = None,
+    claim: LabelColumn | None = None,
     correct: bool = True,
     slope: Annotated[float, Between(0, 1, strictly=True)] = 0.12,
     centre: Annotated[float, Between(0, 120)] = 45.0,
@@ -204,7 +206,7 @@ def match_pairs(
         last_days: Days from the injury to the last medical service; blank if there was none.
         days: Each claim's duration. Among controls equally near, the upper median is taken.
         kinds: exact, right, interval or excluded, as XA_CLAIM_DURATION gives them.
-        claims: Ids to show in place of row numbers.
+        claim: Ids to show in place of row numbers.
         correct: TRUE takes only controls still treated after the case's flag day. FALSE is biased.
         slope: How fast youngness, the scale on which ages are compared, falls with age.
         centre: The age at which it falls fastest.
@@ -219,8 +221,8 @@ def match_pairs(
     """
     spells = Spells.of(days, kinds)
     names: list[Label] = list(range(1, days.size + 1))
-    if claims is not None:
-        names = unique_ids(claims, Listing("the data", first_row=1)).tolist()
+    if claim is not None:
+        names = unique_ids(claim, Listing("the data", first_row=1)).tolist()
     pairs = duration.match_pairs(keys, youngness(ages, slope, centre), flag_days, last_days, spells, correct=correct)
     facts = {"age": ages.tolist(), "days": days.tolist(), "kind": spells.kind_names}
 

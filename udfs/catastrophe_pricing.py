@@ -180,7 +180,7 @@ def event_losses(
             each return period. All are exact.
         distribution: Each possible total, its probability, and each account's mean loss given that total. These means
             serve co-measures only; for others give the events themselves, with "event_probabilities".
-        years: Simulated years, by account.
+        simulations: Simulated years, by account.
 
     Example:
         =XA_EVENT_LOSSES({0.02;0.05;0.1}, {"north","south";500,100;0,250;40,40})
@@ -199,7 +199,7 @@ def event_losses(
                 "probability": 1 / periods,
                 "occurrence": [largest.counting_down(1 / period) for period in periods],
                 "aggregate": [total.counting_down(1 / period) for period in periods],
-                "tail_value": [Measure("tvar", 1 - 1 / period)(total) for period in periods],
+                "tvar": [Measure("tvar", 1 - 1 / period)(total) for period in periods],
             }
         )
 
@@ -207,11 +207,11 @@ def event_losses(
         total = events.total
         return Table(by_account(losses, events.parts, {"total": total.losses, "probability": total.probabilities}))
 
-    def years() -> Table:
+    def simulated() -> Table:
         numbers = np.arange(1.0, simulations + 1)
         return Table(by_account(losses, events.simulate(simulations, random_state), {"year": numbers}))
 
-    return {"exceedance": exceedance, "distribution": distribution, "years": years}
+    return {"exceedance": exceedance, "distribution": distribution, "simulations": simulated}
 
 
 def _measured(measure: Measure, outcomes: Outcomes, name: Label) -> float:

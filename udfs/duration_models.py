@@ -90,8 +90,9 @@ def weibull_ph(
         spline: The duration multiple along the spline, against its centre.
 
     Example:
-        =XA_WEIBULL_PH({7;12;30;45;60;9}, "exact", "predictors", {"age";20;50;30;60;40;35}, "spline", "age", "knots", 40)
-    """  # noqa: E501
+        =XA_WEIBULL_PH({7;12;30;45;60;9}, "exact", "predictors", {"age";20;50;30;60;40;35},
+            "spline", "age", "knots", 40)
+    """
     spells = Spells.of(days, kinds)
     if spline is None and not (knots is None and centre is None and at is None):
         raise InputError(

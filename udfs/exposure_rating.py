@@ -211,16 +211,14 @@ def allocate(
     groups = groups or Labels(tuple(range(1, len(base) + 1)), np.arange(len(base)))
     if column_groups is None:
         share = groups.sums(shares)
-        columns = {"segment": groups.names, "base": groups.sums(base), "share": share, "allocated": amount * share}
+        columns = {"group": groups.names, "base": groups.sums(base), "share": share, "allocated": amount * share}
         return Table(columns).with_total("base", "share", "allocated")
     shape = len(groups.names), len(column_groups.names)
-    if shape[0] * shape[1] > _MOST_CELLS or {"segment", "total"} & set(map(name_key, column_groups.names)):
-        raise InputError(f'column_groups must give at most {_MOST_CELLS:,} cells, and none named "segment" or "total".')
+    if shape[0] * shape[1] > _MOST_CELLS or {"group", "total"} & set(map(name_key, column_groups.names)):
+        raise InputError(f'column_groups must give at most {_MOST_CELLS:,} cells, and none named "group" or "total".')
     cells = np.bincount(groups.codes * shape[1] + column_groups.codes, amount * shares, shape[0] * shape[1])
     body, headers = cells.reshape(shape), (*column_groups.names, "total")
-    return Table.matrix("segment", groups.names, headers, np.column_stack([body, body.sum(axis=1)])).with_total(
-        *headers
-    )
+    return Table.matrix("group", groups.names, headers, np.column_stack([body, body.sum(axis=1)])).with_total(*headers)
 
 
 @worksheet_function(source=MOEHRING)

@@ -237,9 +237,11 @@ def event_study(
         paths: By period, each modelled series' actual, fitted and counterfactual values, for a chart.
 
     Example:
-        =XA_EVENT_STUDY({10;11;11;12;12;13;14;14;12;13;13;14;14;15;16;16}, 9, "lag", 1, "season", 1, "method", "regression")
-        =XA_EVENT_STUDY({"price","utilization";9,4;9,5;9,4;9,5;9,4;9,5;9,4;9,5;8,4;8,5;8,4;8,5;8,4;8,5;8,4;8,5}, 9, "lag", 1, "season", 2, "method", "regression")
-    """  # noqa: E501
+        =XA_EVENT_STUDY({10;11;11;12;12;13;14;14;12;13;13;14;14;15;16;16}, 9,
+            "lag", 1, "season", 1, "method", "regression")
+        =XA_EVENT_STUDY({"price","utilization";9,4;9,5;9,4;9,5;9,4;9,5;9,4;9,5;8,4;8,5;8,4;8,5;8,4;8,5;8,4;8,5}, 9,
+            "lag", 1, "season", 2, "method", "regression")
+    """
     columns, own_periods = read_series(series, measures)
     if periods is not None and own_periods is not None:
         raise InputError('series has its own column of periods. Remove "periods".')

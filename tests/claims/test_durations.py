@@ -10,7 +10,7 @@ from tests.support import column, notes, refusal, rows, shared_rows, statistics,
 from xl_actuary.claims.duration import Spells, match_pairs
 
 MONDAY = 45_355  # 2024-03-04
-HEADER = ["claim", "date", "from_date", "through_date", "amount", "benefit"]
+HEADER = ["claim", "pay_date", "from_date", "to_date", "amount", "benefit"]
 DURATION, CODES, MATCH = "XA_CLAIM_DURATION", "XA_CLAIM_CODES", "XA_MATCH_PAIRS"
 
 
@@ -65,6 +65,8 @@ def test_reversals():
     assert measured(first, wrong, undo, payment(1, 41, 17, 30)) == [31, "exact"]
     assert measured(first, wrong, payment(1, 40, 17, 30, -30)) == [31, "exact"]
     assert measured(first, wrong, payment(1, 40, 17, 30, -30), payment(1, 50, 17, 30, -70)) == [17, "exact"]
+    # A duplicate is what its reversal cancels, so it does not keep the claim from going dormant.
+    assert measured(first, payment(1, 150, 3, 16), payment(1, 160, 3, 16, -100), end=250) == [17, "exact"]
     assert measured(wrong, undo) == [3, "interval"]
     assert measured(first, wrong, undo, end=35) == [31, "right"]
 
@@ -98,9 +100,9 @@ def test_a_random_book_against_sets_of_days(seed):
         ([1, "1"], payment(1, 20, 3, 16), "claims, row 3, repeats claim 1"),
         ([1], payment(2, 20, 3, 16), "payments, row 2, is for claim 2"),
         (["007"], payment(7, 20, 3, 16), "spells it 007"),
-        ([1], payment(1, -1, 3, 16), "row 2, has the payment date 2024-03-03, before the injury"),
-        ([1], payment(1, 20, -3, 16), "row 2, has the from date"),
-        ([1], payment(1, 20, 16, 3), "row 2, has a through date before"),
+        ([1], payment(1, -1, 3, 16), "row 2, has the pay_date 2024-03-03, before the injury"),
+        ([1], payment(1, 20, -3, 16), "row 2, has the from_date"),
+        ([1], payment(1, 20, 16, 3), "row 2, has a to_date before"),
         ([1], payment(1, 20, 3, 16, benefit="TX"), 'row 2, has the benefit "TX"'),
     ],
 )
@@ -109,7 +111,7 @@ def test_faults_are_named_by_row(ids, row, reason):
 
 
 def coded(*bills, **options):
-    header = ["claim", "date", "amount", "provider", "code 1", "code 2"]
+    header = ["claim", "service_date", "amount", "provider", "code 1", "code 2"]
     medical = [header, *([1, MONDAY + day, *rest] for day, *rest in bills)]
     return rows(CODES, claims(1), medical, 278, **options)[1][1:5]
 
@@ -164,7 +166,7 @@ def test_a_control_must_outlast_the_flag_and_unmatched_cases_are_shown():
     ]
     assert matched(people)["control"] == [4, ""]
     assert matched(people, correct=False)["control"].tolist() == [3, 5]
-    assert matched(people, output="sample", claims=column("uvwxyz"))["claim"] == ["u", "x"]
+    assert matched(people, output="sample", claim=column("uvwxyz"))["claim"] == ["u", "x"]
     summary = statistics(MATCH, *map(column, zip(*people, strict=True)), output="summary")
     assert [summary[x] for x in ("claims", "excluded", "unflagged", "matched", "unmatched")] == [6, 1, 3, 1, 1]
 

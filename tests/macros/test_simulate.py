@@ -18,7 +18,9 @@ def simulated(data, *answers):
 
 def test_an_event_table_gives_the_years_of_the_function():
     _, shown = simulated(EVENTS, "150", "7")
-    years = rows("XA_EVENT_LOSSES", [0.1, 0.3], [[500, 100], [0, 250]], output="years", simulations=150, random_state=7)
+    years = rows(
+        "XA_EVENT_LOSSES", [0.1, 0.3], [[500, 100], [0, 250]], output="simulations", simulations=150, random_state=7
+    )
     assert [shown[year] for year in range(1, 151)] == [row[1:] for row in years[1:]]
     assert shown["mean"] == pytest.approx(np.mean(years[1:], axis=0)[1:])
     assert "var_99" in shown and "var_99.5" not in shown

@@ -60,7 +60,7 @@ def test_annual_terms_alone():
     assert result.ceded.quantile(0.5) == 0
     assert result.ceded.quantile(0.99) == result.ceded.tail_value(0.99) == pytest.approx(7.2)
     assert result.ceded.cdf(0) == pytest.approx(cdf(12), abs=1e-7)
-    assert result.gross.std_dev == pytest.approx(np.sqrt(30))
+    assert result.gross.sd == pytest.approx(np.sqrt(30))
 
 
 @pytest.mark.parametrize("severity", [Pareto(0.4, 1000), Lognormal(5, 4), GB2(7, 1.2, 2, 0.9)])
@@ -73,7 +73,7 @@ def test_one_sure_claim_has_the_severity_quantiles_however_heavy_its_tail(severi
 def test_an_infinite_mean_leaves_limited_covers_finite():
     severity = Pareto(0.8, 1000)
     result = aggregate_loss(Poisson(2.0), severity, Terms(1e4, 1e5))
-    assert result.gross.mean == result.net.mean == result.gross.tail_value(0.9) == result.net.std_dev == np.inf
+    assert result.gross.mean == result.net.mean == result.gross.tail_value(0.9) == result.net.sd == np.inf
     assert result.ceded.mean == pytest.approx(2 * 1000 / 0.2 * (111**0.2 - 11**0.2))
     assert result.ceded.quantile(0.97) == pytest.approx(1e5, rel=1e-12)
     assert np.isfinite(result.ceded.tail_value(0.97))
@@ -81,7 +81,7 @@ def test_an_infinite_mean_leaves_limited_covers_finite():
 
 def test_a_remote_annual_limit_changes_nothing():
     ceded = aggregate_loss(Poisson(2.0), Exponential(1.0), annual=Terms(0, 1e15)).ceded
-    assert (ceded.mean, ceded.std_dev) == pytest.approx((2, 2))
+    assert (ceded.mean, ceded.sd) == pytest.approx((2, 2))
 
 
 @pytest.mark.parametrize(
@@ -109,7 +109,7 @@ def test_covers_against_simulation(claims, per_claim, annual):
             beyond = np.maximum(sample - point, 0) / (1 - level)
             assert exact.tail_value(level) == pytest.approx(point + beyond.mean(), abs=4 * beyond.std() / 447 + 1e-6)
         if name != "net" or annual.is_proportional:
-            assert exact.std_dev == pytest.approx(sample.std(), rel=0.04)
+            assert exact.sd == pytest.approx(sample.std(), rel=0.04)
 
 
 def test_the_net_of_a_large_book_whose_annual_limit_never_binds():

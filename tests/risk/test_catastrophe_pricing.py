@@ -150,9 +150,11 @@ def test_event_outputs():
         assert exact[1] + exact[2] + exact[3] == approx(exact["total"])
         assert exact["probability"] @ exact[1] == approx(CHANCES @ EVENTS[:, 0])
     assert "grid of 3" in notes(*arguments, unit=3)
-    years = table(*arguments, output="years", simulations=50_000)
+    years = table(*arguments, output="simulations", simulations=50_000)
     assert np.cov(years[1], years[3]) == approx(np.cov(YEARS.T[::2], aweights=WEIGHTS, bias=True), rel=0.05)
-    turned = table("XA_EVENT_LOSSES", column(CHANCES[::-1]), EVENTS[::-1].tolist(), output="years", simulations=50_000)
+    turned = table(
+        "XA_EVENT_LOSSES", column(CHANCES[::-1]), EVENTS[::-1].tolist(), output="simulations", simulations=50_000
+    )
     assert (turned[1] == years[1]).all()
 
 

@@ -10,9 +10,9 @@ from xl_actuary.templates import _medical_sample as sample
 NAME = "medical_costs"
 HEADERS = {
     "ClaimListing": ["claim", "injury_date", "workdays", "age", "key 1", "key 2", "key 3"],
-    "PaymentListing": ["claim", "date", "from_date", "through_date", "amount", "benefit"],
-    "DiagnosisListing": ["claim", "date", "amount", "provider", "code 1", "code 2", "code 3"],
-    "BillListing": ["claim", "date", "service", "units", "paid", "max_fee"],
+    "PaymentListing": ["claim", "pay_date", "from_date", "to_date", "amount", "benefit"],
+    "DiagnosisListing": ["claim", "service_date", "amount", "provider", "code 1", "code 2", "code 3"],
+    "BillListing": ["claim", "service_date", "service", "units", "paid", "max_fee"],
 }
 
 
@@ -23,7 +23,7 @@ def listings(*tables):
 def multiple(seed, size):
     """From listings to the multiple, by the functions that the template chains."""
     claims, payments, diagnoses, _ = listings(*sample.claim_listings(size, seed), []).values()
-    durations = table("XA_CLAIM_DURATION", claims, payments, sample.DATA_END)
+    durations = table("XA_CLAIM_DURATION", claims, payments, sample.VALUATION)
     codes = table("XA_CLAIM_CODES", claims, diagnoses, 278)
     facts = (
         [claim[3] for claim in claims[1:]],

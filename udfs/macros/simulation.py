@@ -31,7 +31,8 @@ def simulate(desktop: Desktop) -> None:
     if (seed := desktop.ask("Which seed? The same seed gives the same years.", "1")) is None:
         return
     desktop.status("Simulating...")
-    header, *body = checked(call(function, *arguments, "simulations", years, "random_state", seed, "output", "years"))
+    options = "simulations", years, "random_state", seed, "output", "simulations"
+    header, *body = checked(call(function, *arguments, *options))
     if len(body) * len(header) > _MOST_CELLS:
         raise InputError(f"That would fill over {_MOST_CELLS:,} cells. Simulate fewer years.")
 

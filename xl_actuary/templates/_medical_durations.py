@@ -8,7 +8,7 @@ DURATION = Call.of(
     "XA_CLAIM_DURATION",
     "ClaimListing",
     "PaymentListing",
-    "DataEnd",
+    "Valuation",
     concept="Concept",
     dormancy="Dormancy",
     partial='CountPartial="yes"',
@@ -17,7 +17,7 @@ CODES = Call.of("XA_CLAIM_CODES", "ClaimListing", "DiagnosisListing", "FlagPrefi
 MATCH = Call.of(
     "XA_MATCH_PAIRS",
     *("MatchKeys", "ClaimAges", "FlagDays", "LastDays", "ClaimDays", "ClaimKinds"),
-    claims="ClaimIds",
+    claim="ClaimIds",
     correct='CorrectBias="yes"',
 )
 CURVE = Call.of("XA_SURVIVAL_CURVE", "PairDays", "PairKinds", groups="PairFlags")

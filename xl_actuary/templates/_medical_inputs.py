@@ -15,7 +15,7 @@ YES_OR_NO = one_of("yes", "no")
 def lay_inputs(book: Book) -> None:
     sheet = book.inputs
     sheet.heading("Durations")
-    sheet.field("DataEnd", "Last day of the payments", serial(sample.DATA_END), DATE, at_least(2_200))
+    sheet.field("Valuation", "Valuation date", serial(sample.VALUATION), DATE, at_least(2_200))
     hint = "compensated counts the days paid for; elapsed runs from the injury to the last of them."
     sheet.field("Concept", "Duration concept", "compensated", GENERAL, one_of("compensated", "elapsed"), hint)
     sheet.field("Dormancy", "Days unpaid that end a claim", 180, WHOLE, whole(1, 36_500))
@@ -37,8 +37,7 @@ def lay_inputs(book: Book) -> None:
 
 def lay_listings(book: Book) -> None:
     claims, payments, diagnoses = sample.claim_listings()
-    claim, date = Column("claim", "Claim", LABEL), Column("date", "Date", DATE)
-    amount = Column("amount", "Amount", MONEY)
+    claim, amount = Column("claim", "Claim", LABEL), Column("amount", "Amount", MONEY)
     columns = [
         claim,
         Column("injured", "Injury date", DATE),
@@ -51,15 +50,16 @@ def lay_listings(book: Book) -> None:
     _listing(sheet, "ClaimListing", hint, columns, claims, CLAIMS)
     columns = [
         claim,
-        date,
+        Column("paid", "Pay date", DATE),
         Column("start", "From date", DATE),
-        Column("end", "Through date", DATE),
+        Column("end", "To date", DATE),
         replace(amount, name="PaymentAmounts"),
         Column("benefit", "Benefit", GENERAL, rule=one_of("TT", "PT", "PP", "TP", "fatal", "other")),
     ]
     hint = "A negative amount is a reversal."
     _listing(book.sheet("Payments", "Wage-loss payments"), "PaymentListing", hint, columns, payments, LINES)
     codes = [Column(f"code{number}", f"Code {number}", GENERAL | {"num_format": "@"}) for number in (1, 2, 3)]
+    date = Column("date", "Service date", DATE)
     columns = [claim, date, replace(amount, name="DiagnosisAmounts"), Column("provider", "Provider", GENERAL), *codes]
     hint = "Provider groups 1, 4, 5 and 7 set the primary code."
     _listing(
@@ -71,7 +71,7 @@ def lay_listings(book: Book) -> None:
 def _bills(book: Book) -> None:
     columns = [
         Column("claim", "Claim", LABEL, name="BillClaims"),
-        Column("date", "Date", DATE, name="BillDates"),
+        Column("date", "Service date", DATE, name="BillDates"),
         Column("service", "Service", GENERAL, name="BillServices"),
         Column("units", "Units", GENERAL, name="BillUnits"),
         Column("paid", "Paid", MONEY, name="BillPaid"),

@@ -10,7 +10,7 @@ from xl_actuary.claims.duration import waiting_days
 
 Rows = list[tuple[Any, ...]]
 
-DATA_END, FIRST_POST = dt.date(2024, 12, 31), dt.date(2022, 7, 1)
+VALUATION, FIRST_POST = dt.date(2024, 12, 31), dt.date(2022, 7, 1)
 MULTIPLE, PRICE_EFFECT, UTILIZATION_EFFECT = 2.5, -0.08, -0.03
 
 _FIRST_YEAR, _MONTHS, _MONTHS_BEFORE = 2020, 60, 30
@@ -21,7 +21,7 @@ _SERVICES = {"Office visit": (120.0, 2), "Therapy": (45.0, 24), "Imaging": (400.
 
 def claim_listings(size: int = 500, seed: int = 1) -> tuple[Rows, Rows, Rows]:
     """Claims, their benefit payments and their diagnoses. A quarter are flagged, and last MULTIPLE times as long."""
-    rng, end = np.random.default_rng(seed), serial(DATA_END)
+    rng, end = np.random.default_rng(seed), serial(VALUATION)
     claims: Rows = []
     payments: Rows = []
     diagnoses: Rows = []
@@ -31,7 +31,7 @@ def claim_listings(size: int = 500, seed: int = 1) -> tuple[Rows, Rows, Rows]:
         workdays, code = (3, 7)[state], _INJURIES[rng.integers(len(_INJURIES))]
         claims.append((claim, injured, workdays, age, ("North", "South")[state], "FM"[rng.integers(2)]))
         days = int(np.ceil(30 * MULTIPLE**flagged * np.exp(0.015 * (age - 45)) * rng.weibull(0.7)))
-        day = np.datetime64(DATA_END) - int(end - injured)
+        day = np.datetime64(VALUATION) - int(end - injured)
         for first in range(int(waiting_days(day, workdays)[0]), days, 28):
             last = min(first + 28, days) - 1
             if injured + last + 3 <= end:

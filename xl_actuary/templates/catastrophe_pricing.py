@@ -54,7 +54,7 @@ PRICE = Call.of(
     "XA_CAT_PRICE", ACCOUNT, "ReferenceLosses", "Level", "TargetReturn", event_probabilities="Probabilities", **SETTINGS
 )
 YEARS = Call.of("XA_EVENT_LOSSES", "Probabilities", "AllLosses", simulations="Simulations", random_state="Seed").pick(
-    output="years"
+    output="simulations"
 )
 SIMULATED = Call.of(
     "XA_CAT_PRICE", YEARS.using(column="AccountNumber+1"), YEARS.pick(column=1), "Level", "TargetReturn", **SETTINGS
@@ -226,7 +226,7 @@ def _exceedance(book: Book) -> LaidTable:
     kinds = {
         "occurrence": ("largest event", "The year's largest event reaches this with probability {chance}."),
         "aggregate": ("year's total", "The year's total reaches this with probability {chance}."),
-        "tail_value": ("TVaR", "The mean total of the worst {chance} of years."),
+        "tvar": ("TVaR", "The mean total of the worst {chance} of years."),
     }
     for owner, losses in (("account", ACCOUNT), ("portfolio", "AllLosses")):
         for kind, (header, note) in kinds.items():
@@ -239,7 +239,7 @@ def _charts(book: Book, premiums: LaidTable, curves: LaidTable) -> None:
     sheet = book.sheet("Charts", "Charts", subtitle=_FOR_ACCOUNT)
     series = [Series("Premium", premiums["method"], premiums["premium"])]
     sheet.chart(Chart("Premium by method", "Method", "Premium", series, kind="bar"))
-    kinds = {"occurrence": "Largest event", "aggregate": "Year's total", "tail_value": "TVaR of the total"}
+    kinds = {"occurrence": "Largest event", "aggregate": "Year's total", "tvar": "TVaR of the total"}
     for owner in ("account", "portfolio"):
         series = [
             Series(name, curves["period"], curves[f"{owner}_{kind}"], "line_points") for kind, name in kinds.items()

@@ -267,7 +267,7 @@ def _allocation(book: Book) -> None:
         "LayerValues": "By value in the layer",
     }
     columns = [
-        Column("segment", "Segment", LABEL, spill=shared("PolicyLosses").pick(column="segment")),
+        Column("segment", "Segment", LABEL, spill=shared("PolicyLosses").pick(column="group")),
         *(
             Column(base.lower(), header, AMOUNT, spill=shared(base).pick(column="allocated"))
             for base, header in bases.items()

@@ -1,6 +1,5 @@
 """From a listing of payments to net amounts by type, claim and period."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +9,7 @@ import numpy as np
 from xl_actuary.claims.case_estimates.claims import NEVER, Claims
 from xl_actuary.claims.case_estimates.specification import PaymentType, Specification
 from xl_actuary.claims.listings import PAYMENTS, claim_rows
+from xl_actuary.claims.reversals import net_of_reversals
 from xl_actuary.core.arrays import BoolArray, DateArray, FloatArray, IntArray, distinct
 from xl_actuary.core.checks import finite
 from xl_actuary.core.errors import InputError
@@ -129,7 +129,7 @@ class _Listing:
         if item.kind == "status":
             rows, period, amount, days = self._spread(rows)
         else:
-            amount = self._after_reversals(rows, self.claim[rows, np.newaxis], item.sign)
+            amount = net_of_reversals(item.sign * self.amount[rows], [self.claim[rows]], self.paid[rows], _DUST)
             rows, amount = rows[amount != 0], amount[amount != 0]
             period, days = self.claims.period_of(self.paid[rows], self.claim[rows]), np.zeros(len(rows))
         keys, codes = distinct(self.claim[rows] * NEVER + period)
@@ -146,31 +146,11 @@ class _Listing:
         days = np.clip(days[stands], 1, self.claims.rules.period_days)
         return Payments(claim, period, net[stands], restated[stands], days, listed, later, credits)
 
-    def _after_reversals(self, rows: IntArray, keys: IntArray, sign: int) -> FloatArray:
-        """What is left of each amount when every negative one has cancelled payments that have the same keys.
-
-        It cancels the latest earlier payment of the same size; or else earlier ones, newest first; and then later ones.
-        """
-        amounts = sign * self.amount[rows]
-        groups: dict[bytes, list[int]] = defaultdict(list)
-        for at in np.flatnonzero(np.isin(keys[:, 0], keys[amounts < 0, 0])).tolist():
-            groups[keys[at].tobytes()].append(at)
-        for at in np.flatnonzero(amounts < 0).tolist():
-            others = np.array(groups[keys[at].tobytes()])
-            others = np.concatenate([others[others < at][::-1], others[others > at]])
-            others, dust = others[amounts[others] > 0], -_DUST * amounts[at]
-            same = others[(np.abs(amounts[others] + amounts[at]) <= dust) & (others < at)]
-            others = same[:1] if same.size else others
-            left = np.clip(np.cumsum(amounts[others]) + amounts[at], 0, amounts[others])
-            amounts[at] += (amounts[others] - left).sum()
-            amounts[others], amounts[at] = left * (left > dust), amounts[at] * (amounts[at] < -dust)
-        return amounts
-
     def _spread(self, rows: IntArray) -> tuple[IntArray, IntArray, FloatArray, FloatArray]:
         """Share wage loss among the periods that it touches, by days: each piece's row, period, amount and days."""
         injury, length = self.claims.injury[self.claim[rows]], self.claims.rules.period_days
         start, stop = ((days[rows] - injury).astype(np.intp) for days in (self.start, self.stop))
-        amount = self._after_reversals(rows, np.column_stack([self.claim[rows], start, stop]), 1)
+        amount = net_of_reversals(self.amount[rows], [self.claim[rows], start, stop], self.paid[rows], _DUST)
         stands = (amount != 0) | (self.amount[rows] == 0)
         rows, start, stop, amount = rows[stands], start[stands], stop[stands], amount[stands]
         self._note_overlaps(rows[amount >= 0], start[amount >= 0], stop[amount >= 0])

@@ -7,9 +7,10 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xl_actuary.claims.duration._ledger import days_since, firsts, reversed_rows
+from xl_actuary.claims.duration._ledger import days_since, firsts
 from xl_actuary.claims.duration.spells import EXACT, EXCLUDED, INTERVAL, RIGHT, Spells
 from xl_actuary.claims.listings import CLAIMS, PAYMENTS, claim_rows
+from xl_actuary.claims.reversals import reversed_rows
 from xl_actuary.core.arrays import BoolArray, DateArray, FloatArray, IntArray
 from xl_actuary.core.checks import one_each, require
 from xl_actuary.core.labels import Labels, name_key, show
@@ -25,7 +26,7 @@ _BENEFITS = {
 }
 # What became of a payment, and what the notes say of those left out. The first status that applies is taken.
 _LEFT_OUT = {
-    "after_data_end": "paid after data_end",
+    "after_valuation": "paid after the valuation date",
     "reversed": "reversals and the payments that they cancel",
     "fatal_claim": "on fatal claims",
     "other_benefit": "of benefits that do not count",
@@ -85,7 +86,7 @@ def measure_durations(
     injury_dates: DateArray,
     workdays: ArrayLike,
     payments: BenefitPayments,
-    data_end: np.datetime64,
+    valuation: np.datetime64,
     *,
     concept: Literal["compensated", "elapsed"] = "compensated",
     dormancy: int = 180,
@@ -97,12 +98,12 @@ def measure_durations(
     """
     owner = claim_rows(claims, payments.claims)
     CLAIMS.refuse(
-        injury_dates > data_end, lambda _: f"has an injury after data_end, {data_end}. Remove it, or move that."
+        injury_dates > valuation, lambda _: f"has an injury after the valuation date, {valuation}. Remove it."
     )
-    dates = {"payment date": payments.paid, "from date": payments.starts, "through date": payments.ends}
+    dates = {"pay_date": payments.paid, "from_date": payments.starts, "to_date": payments.ends}
     paid, start, end = (days_since(injury_dates[owner], days, what, PAYMENTS) for what, days in dates.items())
-    PAYMENTS.refuse(end < start, lambda _: "has a through date before its from date. Correct the period.")
-    observed = (data_end - injury_dates) / np.timedelta64(1, "D")
+    PAYMENTS.refuse(end < start, lambda _: "has a to_date before its from_date. Correct the period.")
+    observed = (valuation - injury_dates) / np.timedelta64(1, "D")
     waiting, size = waiting_days(injury_dates, workdays), len(injury_dates)
 
     left_out, fatal = _screen(payments, owner, size, paid, paid > observed[owner], partial)

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from xl_actuary.claims.duration._ledger import days_since, firsts, reversed_rows
+from xl_actuary.claims.duration._ledger import days_since, firsts
 from xl_actuary.claims.listings import CLAIMS, Listing, claim_rows, groups
+from xl_actuary.claims.reversals import reversed_rows
 from xl_actuary.core.arrays import BoolArray, DateArray, FloatArray, IntArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, Labels, label_key, listed, show
@@ -61,7 +62,7 @@ def diagnose(
 ) -> Diagnoses:
     """The rules of the paper's appendix 5.2. A flag is a code with one of the prefixes, other than the primary code."""
     owner, size = claim_rows(claims, medical.claims, payments=MEDICAL), len(injury_dates)
-    day = days_since(injury_dates[owner], medical.service_dates, "service date", MEDICAL)
+    day = days_since(injury_dates[owner], medical.service_dates, "service_date", MEDICAL)
     names, table = _code_table(medical.codes)
     preferred = _is_preferred(medical.providers, preferred_providers, owner.size)
     cancelled = reversed_rows(medical.amounts, [owner, day, preferred, *table.T], day)

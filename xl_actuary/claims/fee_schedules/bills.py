@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -10,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from xl_actuary.claims.listings import Listing, groups
-from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
+from xl_actuary.claims.reversals import reversed_pairs
+from xl_actuary.core.arrays import BoolArray, FloatArray
 from xl_actuary.core.checks import finite, one_each
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels
@@ -63,28 +63,17 @@ class Bills:
         """For each row: kept, reversed (a credit and the line that it cancels), unmatched_credit or not_paid."""
         status = np.full(len(self), KEPT, object)
         status[self.paid == 0], status[self.paid < 0] = NOT_PAID, UNMATCHED_CREDIT
-        alike = groups(self.service.codes, np.round(np.abs(self.paid), 2), *([self.claim.codes] if self.claim else []))
-        status[self._cancelling(alike)] = REVERSED
+        keys = [labels.codes for labels in (self.service, self.claim) if labels]
+        status[reversed_pairs(self.paid, keys, self.when, np.abs(self.units))] = REVERSED
         note_rows(status == REVERSED, "Left out as reversals, with the lines that they cancel")
         note_rows(status == UNMATCHED_CREDIT, "Left out as credits that match no line of that date or earlier")
         note_rows(status == NOT_PAID, "Left out as nothing was paid")
         if self.claim and self.when.dtype.kind == "M":
             repeated = status == KEPT
-            lines = groups(alike, self.when, self.units)[repeated]
+            lines = groups(*keys, np.round(self.paid, 2), self.when, self.units)[repeated]
             repeated[np.flatnonzero(repeated)[np.unique(lines, return_index=True)[1]]] = False
             note_rows(repeated, "Kept, though they repeat the claim, date, service, units and amount of an earlier row")
         return status
-
-    def _cancelling(self, alike: IntArray) -> list[int]:
-        """Each credit cancels the latest like line that is not after it."""
-        rows = np.flatnonzero(np.isin(alike, alike[self.paid < 0]) & (self.paid != 0))
-        standing, cancelled = defaultdict[int, list[int]](list), []
-        for row in rows[np.lexsort([np.abs(self.units[rows]), self.paid[rows] < 0, self.when[rows]])].tolist():
-            if self.paid[row] > 0:
-                standing[alike[row]].append(row)
-            elif standing[alike[row]]:
-                cancelled += [row, standing[alike[row]].pop()]
-        return cancelled
 
 
 def row_labels(name: str, values: Any, rows: int) -> Labels:

@@ -28,7 +28,7 @@ class AnnualLoss:
         return self.payout.mean(self.total.layer_mean)
 
     @property
-    def std_dev(self) -> float:
+    def sd(self) -> float:
         if not isinstance(self.total, Compound):
             undefined("The net of both per-claim and annual terms has no formula for it. Simulate the years.", at="net")
             return np.nan
