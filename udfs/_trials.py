@@ -71,9 +71,9 @@ class RowOptions:
     Args:
         probabilities: The probability of each row, adding to 1.
         event_probabilities: Makes the rows an event loss table: the chance that each independent event happens in a
-            year. The result is then exact, with no simulation.
-        unit: For events, the step of the grid of annual totals. By default the losses' common factor, if the grid
-            can be that fine.
+            year. No simulation is then needed.
+        unit: For events, the step of the grid of annual totals. By default the losses' common factor if the grid
+            can be that fine, and otherwise a step that grows with the total.
     """
 
     probabilities: Numbers | None = None

@@ -163,7 +163,7 @@ def event_losses(
     simulations: Simulations = 10_000,
     random_state: Seed = 1,
 ) -> Outputs:
-    """Annual losses from an event loss table, exactly or by simulation.
+    """Annual losses from an event loss table, on a grid or by simulation.
 
     Events are independent, and each happens at most once a year.
 
@@ -171,13 +171,14 @@ def event_losses(
         event_probabilities: The chance that each event happens in a year.
         losses: One row per event and one column per account, with or without headers.
         return_periods: In years. By default, from 2 to 1,000.
-        unit: The step of the grid of annual totals. By default the losses' common factor, if the grid can be that fine.
+        unit: The step of the grid of annual totals. By default the losses' common factor if the grid can be that fine,
+            and otherwise a step that grows with the total.
         simulations: How many years to simulate.
         random_state: The same number gives the same years.
 
     Outputs:
         exceedance: For the sum of the accounts, the largest event, the year's total and that total's tail value, at
-            each return period. All are exact.
+            each return period, without simulation.
         distribution: Each possible total, its probability, and each account's mean loss given that total. These means
             serve co-measures only; for others give the events themselves, with "event_probabilities".
         simulations: Simulated years, by account.

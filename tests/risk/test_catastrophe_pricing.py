@@ -88,26 +88,27 @@ def test_the_underwriting_basis():
 def test_exhibit_9_from_its_printed_capital():
     for _, part in printed("exhibit9").groupby("treaty"):
         result = CatPremiums(part.expected_loss.iloc[0], part.required_capital.to_numpy(), 0.15)
-        assert result.premium == approx(part.premium, abs=0.61)
-        assert result.risk_load == approx(part.risk_load, abs=0.51)
+        assert result.premium == approx(part.premium, abs=0.6)
+        assert result.risk_load == approx(part.risk_load, abs=0.5 + 1e-9)
         assert result.load_share == approx(part.load_share, abs=0.005)
 
 
 @pytest.mark.parametrize(
-    ("var", "tvar", "combined", "expected"),
-    [
-        (7590, 11255, (102_000, 132_206), [2000, 1406, 7196, 8081]),
-        (4000, 5480, (104_000, 134_010), [4000, 3210, 4000, 4182]),
-    ],
+    ("treaty", "combined", "allocated"),
+    [("A", (102_000, 132_206), [7196, 8081, 8570]), ("B", (104_000, 134_010), [4000, 4182, 3983])],
 )
-def test_exhibit_9_from_trials_with_its_measures(var, tvar, combined, expected):
-    """Its increments and standalone allocations; those by TVaR follow table 7's formula, not the exhibit."""
+def test_exhibit_9_from_trials_with_its_measures(treaty, combined, allocated):
+    """Its measures, increments and standalone allocations; those by TVaR and XTVaR follow table 7's formula."""
+    exhibit = printed("exhibit9").query("treaty == @treaty")
+    mean, (var, tvar) = exhibit.expected_loss.iloc[0], exhibit.standalone[:2]
     account, reference = np.zeros((2, 100))
     account[:5], reference[:5] = combined[0] - 100_000, [254_000, 100_000, 100_000, 100_000, 100_000]
     account[0] += 5 * (combined[1] - 130_800) - account[:5].sum()
     account[5:10] = [5 * tvar - 4 * var, var, var, var, var]
+    account[10:], reference[10:] = (100 * mean - account.sum()) / 90, (100 * 19_651 - reference.sum()) / 90
     capital = table("XA_CAT_PRICE", column(account), column(reference), 0.95, 0.15)["capital"]
-    assert capital[[3, 4, 6, 7]] == approx(expected, abs=0.51)
+    assert capital[:6] == approx(exhibit.required_capital[:6].to_numpy(), abs=1e-6)
+    assert capital[6:9] == approx(allocated, abs=0.5)
 
 
 def test_the_event_table_of_exhibit_7():
@@ -156,6 +157,30 @@ def test_event_outputs():
         "XA_EVENT_LOSSES", column(CHANCES[::-1]), EVENTS[::-1].tolist(), output="simulations", simulations=50_000
     )
     assert (turned[1] == years[1]).all()
+
+
+def test_events_of_very_different_sizes_against_every_possible_year():
+    random = np.random.default_rng(1)
+    chances, events = random.uniform(0.01, 0.3, 14), random.random((14, 2)) * np.geomspace(1e2, 1e9, 14)[:, None]
+    happen = np.array(list(product([0, 1], repeat=14)))
+    years = happen @ events, "probabilities", np.where(happen, chances, 1 - chances).prod(axis=1)
+    table_of_events = events, "event_probabilities", chances
+    for level in (0.3, 0.5, 0.9, 0.999):
+        for measure, within in {"mean": 1e-10, "sd": 1e-6, "tvar": 1e-4, "var": 1e-3}.items():
+            options = {"measure": measure, "level": level, "method": "standalone" if measure == "var" else "co"}
+            expected = table("XA_CAPITAL_ALLOCATE", *years, **options)["base"]
+            assert table("XA_CAPITAL_ALLOCATE", *table_of_events, **options)["base"] == approx(expected, rel=within)
+    assert "up to 0.05% of them" in notes("XA_EVENT_LOSSES", chances, events)
+
+
+def test_a_large_event_table_is_as_good_at_short_return_periods_as_at_long():
+    random = np.random.default_rng(1)
+    chances = np.minimum(random.lognormal(-10, 1.5, 20_000), 0.2)
+    sizes = 100 / chances * random.lognormal(0, 1, 20_000)
+    curve = table("XA_EVENT_LOSSES", chances, sizes, return_periods=[2, 10, 100])
+    years = table("XA_EVENT_LOSSES", chances, sizes, output="simulations", simulations=100_000)[1]
+    beyond = np.mean(years[:, None] > curve["aggregate"], axis=0)
+    assert (np.abs(beyond - curve["probability"]) < 4 * np.sqrt(beyond * (1 - beyond) / 100_000)).all()
 
 
 @pytest.mark.parametrize("measure", sorted(set(get_args(MeasureName)) - {"var"}))
