@@ -7,7 +7,7 @@ from pytest import approx
 from scipy import integrate
 
 from tests.support import column, notes, refusal, rows, shared, statistics, table, value
-from xl_actuary.risk.exposure import MBBEFD
+from xl_actuary.risk.exposure import MBBEFD, exposure_rate
 
 
 def printed(name):
@@ -52,6 +52,24 @@ def test_the_forms_of_a_curve():
     assert curve([0.5, 0.9, 1], points, kind="quantile") == approx([0.2, 1, 1.2])
     assert "concave" in refusal("XA_EXPOSURE_CURVE", 0.5, [[0, 0], [0.5, 0.2], [1, 1]])
     assert "after b" in refusal("XA_EXPOSURE_CURVE", 0.5, [[30, 0.2]])
+
+
+def test_a_table_that_is_concave_but_for_its_rounding():
+    x = np.linspace(0.01, 1, 100)
+    shares = bernegger(x, 3.669, 30.57).round(3)
+    assert (np.diff(shares, 2) > 1e-6).any() and curve(x, np.c_[x, shares]) == approx(shares)
+    assert (np.diff(curve(x, np.c_[x, shares], kind="survival")) <= 0).all()
+    assert "within its rounding" in notes("XA_EXPOSURE_CURVE", 0.5, np.c_[x, shares])
+    shares[50] -= 0.003
+    assert "concave, never rising faster than before, but entry 51" in refusal(
+        "XA_EXPOSURE_CURVE", 0.5, np.c_[x, shares]
+    )
+
+
+def test_a_book_of_many_blocks():
+    values = np.geomspace(1e5, 1e8, 40_000)
+    factors = exposure_rate(values, 1e5, np.inf, MBBEFD.of(3, 20)).exposure_factor
+    assert np.abs(factors - 1 + bernegger(1e5 / values, 3, 20)).max() < 1e-12
 
 
 @pytest.mark.parametrize("family", ["mbbefd", "swiss_re"])
@@ -127,7 +145,7 @@ def test_the_allocation_tables():
         groups = {"groups": column("XXXYYYZZZ"), "column_groups": column(programs * 3)}
         result = table("XA_ALLOCATE", 16_920_439, column(base.ravel()), **groups)
         for name in (*programs, "total"):
-            assert result[name] == approx(tables.loc[number, name].to_numpy(), abs=1.5), (number, name)
+            assert result[name] == approx(tables.loc[number, name].to_numpy(), abs=1 + 1e-6), (number, name)
     assert "0 throughout" in refusal("XA_ALLOCATE", 1, [0, 0])
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xl_actuary.risk.exposure import MBBEFD, exposure_rate
+from xl_actuary.risk.exposure import MBBEFD
 
 SAMPLE_LAYERS = [(100_000, 400_000), (500_000, 500_000), (1_000_000, 4_000_000), (5_000_000, None)]
 SAMPLE_GROWTH = [0.75, 0.8, 0.84, 0.9, 0.95, 1.0]
@@ -34,7 +34,7 @@ def simulated(size: int = 300) -> Sample:
         "PolicyCurves": [None if np.isnan(c) else c for c in own_c.tolist()],
     }
     curves = MBBEFD.swiss_re(np.nan_to_num(own_c, nan=2.0))
-    claims = exposure_rate(value, 0, np.inf, curves, premium * loss_ratio).layer_claims
+    claims = premium * loss_ratio / (value * curves.mean)
     struck = np.repeat(np.arange(size), random.poisson(5 * np.mean(SAMPLE_GROWTH) * claims))
     losses = value[struck] * MBBEFD(curves.log_b[struck], curves.log_g[struck]).quantile(random.random(len(struck)))
     in_layers = [round(float(np.clip(losses - low, 0, limit).sum()), -3) for low, limit in SAMPLE_LAYERS]

@@ -12,6 +12,7 @@ from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import finite, non_negative, positive, probability, require
 from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.lazy import optimize
+from xl_actuary.core.notes import note
 
 LARGEST_C = 20.0
 # The largest log of b or g for which no formula overflows.
@@ -133,9 +134,8 @@ class MBBEFD(ExposureCurve):
 
     def _shares(self, x: FloatArray) -> tuple[FloatArray, FloatArray]:
         """h = (b^x − 1) ÷ (b − 1), and 1 − h."""
-        return x * _exprel(x * self.log_b) / _exprel(self.log_b), (1 - x) * _exprel((x - 1) * self.log_b) / _exprel(
-            -self.log_b
-        )
+        share = x * _exprel(x * self.log_b) / _exprel(self.log_b)
+        return share, (1 - x) * _exprel((x - 1) * self.log_b) / _exprel(-self.log_b)
 
     def _denominator(self, x: FloatArray) -> FloatArray:
         share, rest = self._shares(x)
@@ -153,9 +153,14 @@ class TabularCurve(ExposureCurve):
         require("The curve's shares", share, np.diff(share, prepend=0) >= 0, "in rising order")
         skip = int(x[0] == 0)
         self.x, self.shares = np.append(0.0, x[skip:]), np.append(0.0, share[skip:])
-        slopes = np.diff(self.shares) / np.diff(self.x)
-        concave = np.append([True] * (skip + 1), np.diff(slopes) <= 1e-9 * slopes[0])
-        require("The curve's shares", share, concave, "concave, never rising faster than before")
+        widths = np.diff(self.x)
+        slopes = np.diff(self.shares) / widths
+        if (np.diff(slopes) > 1e-9 * slopes[0]).any():
+            # These are the slopes of the lowest concave curve that is nowhere below the table.
+            slopes = optimize.isotonic_regression(slopes, weights=widths, increasing=False).x
+            gaps = np.append([0.0] * skip, np.cumsum(slopes * widths)) - share
+            require("The curve's shares", share, gaps <= _rounding(share), "concave, never rising faster than before")
+            note("The curve is concave only to within its rounding. Its shares stand; claim counts use a smoothed one.")
         self._mean, self._survival = 1 / slopes[0], np.append(np.minimum.accumulate(slopes) / slopes[0], 0.0)
 
     @property
@@ -177,6 +182,12 @@ class TabularCurve(ExposureCurve):
 
     def quantile(self, level: ArrayLike) -> FloatArray:
         return np.asarray(self.x[1:][np.searchsorted(1 - self._survival[1:], probability("level", level) - 1e-12)])
+
+
+def _rounding(shares: FloatArray) -> float:
+    """The last place to which they seem to be given, from whole percents down."""
+    places = next((places for places in range(2, 9) if np.allclose(shares, shares.round(places), 0, 1e-12)), 9)
+    return 10.0**-places + 1e-12
 
 
 def _exprel(u: FloatArray) -> FloatArray:

@@ -8,7 +8,10 @@ from numpy.typing import ArrayLike
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import finite, non_negative, one_each, positive, probability, require
 from xl_actuary.core.errors import InputError
-from xl_actuary.risk.exposure.curves import MBBEFD, ExposureCurve
+from xl_actuary.risk.exposure.curves import LARGEST_C, MBBEFD, ExposureCurve
+
+# So many policies' workings stay in a processor's cache, which keeps the time in proportion to the book.
+_BLOCK = 16_384
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +37,7 @@ def exposure_rate(
     ground_up_loss: ArrayLike | None = None,
     policy_c: FloatArray | None = None,
 ) -> ExposureRating:
-    """Rate `limit` in excess of `retention`. Every argument may differ by policy.
+    """Rate `limit` in excess of `retention`. All but the curve may differ by policy.
 
     Args:
         ground_up_loss: Premium times a loss ratio that leaves out catastrophes. By default, the insured value.
@@ -44,16 +47,31 @@ def exposure_rate(
     width = np.asarray(limit, dtype=float)
     require("limit", width, width >= 0, "0 or more")
     expected = value if ground_up_loss is None else non_negative("The expected loss", ground_up_loss)
+    if np.ndim(curve.mean):
+        raise InputError("curve must be one curve. For a Swiss Re curve on each policy, give policy_c.")
+    own_c = np.nan if policy_c is None else policy_c
+    require("policy_c", own_c, ~(np.less(own_c, 0) | np.greater(own_c, LARGEST_C)), f"from 0 to {LARGEST_C:g}")
+    columns = np.broadcast_arrays(*np.atleast_1d(value, low, width, expected, own_c))
+    figures = np.empty((3, *columns[0].shape))
+    for first in range(0, len(columns[0]), _BLOCK):
+        rows = slice(first, first + _BLOCK)
+        figures[:, rows] = _rated(curve, *(column[rows] for column in columns))
+    return ExposureRating(figures[0], columns[3], figures[1], figures[2])
+
+
+def _rated(
+    curve: ExposureCurve, value: FloatArray, low: FloatArray, width: FloatArray, expected: FloatArray, c: FloatArray
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The exposure factor, the insured value in the layer and the claims that reach it."""
     start, end = low / value, (low + width) / value
 
-    def rated(curve: ExposureCurve) -> FloatArray:
-        """The exposure factor, and the curve's slope at the retention."""
-        return np.stack(np.broadcast_arrays(np.maximum(curve(end) - curve(start), 0), curve.sf(start) / curve.mean))
+    def factor_and_slope(curve: ExposureCurve) -> FloatArray:
+        return np.array([np.maximum(curve(end) - curve(start), 0), curve.sf(start) / curve.mean])
 
-    figures = rated(curve)
-    if policy_c is not None:
-        figures = np.where(np.isnan(policy_c), figures, rated(MBBEFD.swiss_re(np.nan_to_num(policy_c))))
-    return ExposureRating(figures[0], expected, np.clip(value - low, 0, width), expected / value * figures[1])
+    figures = factor_and_slope(curve)
+    if not np.isnan(c).all():
+        figures = np.where(np.isnan(c), figures, factor_and_slope(MBBEFD.swiss_re(np.nan_to_num(c))))
+    return figures[0], np.clip(value - low, 0, width), expected / value * figures[1]
 
 
 def allocate(total: float, base: ArrayLike) -> FloatArray:
