@@ -2,7 +2,19 @@
 
 from xl_actuary.templates._medical_inputs import CLAIMS
 from xl_actuary.templates.kit import Book, Call, Chart, Column, LaidTable, Series, Sheet
-from xl_actuary.templates.kit.styles import AMOUNT, FACTOR, GENERAL, LABEL, MONEY, PERCENT, PRECISE, TEXT, WHOLE, Style
+from xl_actuary.templates.kit.styles import (
+    AMOUNT,
+    FACTOR,
+    GENERAL,
+    LABEL,
+    MONEY,
+    PERCENT,
+    PRECISE,
+    STRONG,
+    TEXT,
+    WHOLE,
+    Style,
+)
 
 DURATION = Call.of(
     "XA_CLAIM_DURATION",
@@ -47,9 +59,9 @@ def lay_effect(book: Book) -> list[Chart]:
     for name, key in [("Flagged", "cases"), ("Controls", "controls")]:
         days, shares = book.chart_data(curves, "days", key, rows=f"COUNT({curves[key]})")
         lines.append(Series(name, days, shares, "line_points"))
-    along = WEIBULL.pick(output="spline")
     columns = [
-        Column(x, x.title(), FACTOR, spill=along.pick(column=x)) for x in ("value", "multiple", "lower", "upper")
+        Column("value", "Age", FACTOR, spill=WEIBULL.pick(output="spline", headers=False)),
+        *(Column(x, x.title(), FACTOR) for x in ("multiple", "lower", "upper")),
     ]
     age, multiple, lower, upper = book.chart_columns("Age", 25, columns)
     by_age = [
@@ -89,12 +101,13 @@ def _counts(book: Book) -> None:
         "matched": "Flagged, matched",
         "unmatched": "Flagged, unmatched",
     }
-    counts = [f"={MATCH.pick(output='summary', row=row, column='value')}" for row in labels]
+    counts = MATCH.pick(output="summary", row=list(labels), column="value")
     columns = [
-        Column("kind", "Claims", TEXT, cells=[*labels.values(), "Total"], width=22),
-        Column("count", "Number", AMOUNT, cells=[*counts, "=SUM({count.earlier})"]),
+        Column("kind", "Claims", TEXT, cells=[*labels.values()], width=22),
+        Column("count", "Number", AMOUNT, spill=counts),
     ]
-    claims = sheet.table(columns, len(labels), total=True, numbered=False)
+    claims = sheet.table(columns, len(labels), numbered=False)
+    sheet.figure("ClaimCount", "Total", f"SUM({claims['count']})", AMOUNT | STRONG)
     sheet.heading("Payments")
     columns = [
         Column("status", "Status", TEXT, spill=DURATION.pick(output="reconciliation", headers=False)),
@@ -102,7 +115,7 @@ def _counts(book: Book) -> None:
         Column("amount", "Amount", AMOUNT),
     ]
     payments = sheet.table(columns, 7, total=True, numbered=False)
-    book.reconcile("Every claim is accounted for", claims.total("count"), "COUNT(ClaimAges)")
+    book.reconcile("Every claim is accounted for", "ClaimCount", "COUNT(ClaimAges)")
     book.reconcile("The payments add to their listing", payments.total("amount"), "SUM(PaymentAmounts)")
     book.reconcile("The services add to their listing", "SUM(MedicalAmounts)", "SUM(DiagnosisAmounts)")
     book.notes("durations", DURATION)
@@ -112,7 +125,7 @@ def _counts(book: Book) -> None:
 
 
 def lay_workings(book: Book) -> None:
-    """Each column is a spill of its own, as formualizer spills no more than 10,000 cells at a time."""
+    """Every call passes whole listings, so columns share one; but formualizer spills at most 10,000 cells."""
 
     def key(number: int) -> Column:
         empty = f'IF(COUNTA(MatchingKey{number})=0,"",NA())'
@@ -120,13 +133,13 @@ def lay_workings(book: Book) -> None:
         return Column(f"key{number}", f"Key {number}", GENERAL, spill=spill)
 
     columns = [
-        _spilled(DURATION, "claim", "Claim", LABEL, "ClaimIds"),
-        _spilled(DURATION, "days", "Days", WHOLE, "ClaimDays"),
-        _spilled(DURATION, "kind", "Kind", GENERAL, "ClaimKinds"),
-        _spilled(CODES, "amount", "Medical paid", MONEY, "MedicalAmounts"),
-        _spilled(CODES, "flag_day", "Day flagged", WHOLE, "FlagDays"),
-        _spilled(CODES, "last_day", "Last day treated", WHOLE, "LastDays"),
-        _spilled(CODES, "diagnosis", "Diagnosis", GENERAL),
+        Column("claim", "Claim", LABEL, spill=Call.of("XA_TRIM", "ListedClaims"), name="ClaimIds"),
+        Column("days", "Days", WHOLE, spill=DURATION.pick(column=["days", "kind"]), name="ClaimDays"),
+        Column("kind", "Kind", GENERAL, name="ClaimKinds"),
+        Column("flag", "Day flagged", WHOLE, spill=CODES.pick(column=["flag_day", "last_day"]), name="FlagDays"),
+        Column("last", "Last day treated", WHOLE, name="LastDays"),
+        Column("paid", "Medical paid", MONEY, spill=CODES.pick(column=["amount", "diagnosis"]), name="MedicalAmounts"),
+        Column("diagnosis", "Diagnosis", GENERAL),
         *map(key, (1, 2, 3)),
     ]
     sheet = book.sheet("Durations", "Each claim's duration, flag and matching keys")

@@ -46,7 +46,8 @@ def claim_listings(size: int = 500, seed: int = 1) -> tuple[Rows, Rows, Rows]:
 
 def bill_lines(claims_a_month: int = 12, seed: int = 1) -> Rows:
     """Five years of bills, with a trend, a season, and a fee schedule that cuts both price and utilization."""
-    rng, lines = np.random.default_rng(seed), []
+    rng = np.random.default_rng(seed)
+    lines: Rows = []
     for month, first in enumerate(months()):
         reformed = month >= _MONTHS_BEFORE
         price = 1.04 ** (month / 12) * (1 + PRICE_EFFECT * reformed)
@@ -54,12 +55,12 @@ def bill_lines(claims_a_month: int = 12, seed: int = 1) -> Rows:
         for claim in range(claims_a_month):
             for service, (usual_price, usual_units) in _SERVICES.items():
                 units = np.floor(usual_units * use + rng.random()) if usual_units > 2 else usual_units
-                paid = round(units * usual_price * price * rng.lognormal(0, 0.03), 2)
+                paid = units * usual_price * price * rng.lognormal(0, 0.03)
+                paid *= 10 if len(lines) % 400 == 399 else 1  # a slip of the decimal point, for the cleaning to find
                 max_fee = round(usual_price * 1.08 * 1.04 ** max(0, (month - _MONTHS_BEFORE) // 12), 2)
                 known = max_fee if month >= _MONTHS_BEFORE - 1 else None
-                lines.append(
-                    (f"M{3 * month + claim + 1:04}", first + int(rng.integers(28)), service, units, paid, known)
-                )
+                day = first + int(rng.integers(28))
+                lines.append((f"M{3 * month + claim + 1:04}", day, service, units, round(paid, 2), known))
     return lines
 
 

@@ -22,7 +22,7 @@ from xl_actuary.templates.kit.styles import (
 )
 
 CLAIMS, PAYMENTS, TYPES, STEPS, TABLE_ROWS = 2000, 20_000, 12, 10, 100
-COEFFICIENTS, GROUPS, YEARS, PERIODS = 150, 20, 100, 520
+COEFFICIENTS, GROUPS, YEARS, PERIODS = 150, 1000, 100, 520
 SAMPLE_SIZE, SAMPLE_SEED = 200, 1
 
 ABOUT = About(
@@ -32,7 +32,7 @@ ABOUT = About(
     steps=(
         "Paste every claim, open or closed, on Claims and every payment on Payments. Set the basis on Inputs.",
         "On Types, give each type of payment its kind and its terms. Review Coefficients, and overrule any.",
-        "Read Summary and Back-test, overrule single claims on Estimates, and print once Checks shows no failure.",
+        "Read Summary, Groups and Back-test, overrule single claims on Estimates, and print once Checks passes.",
     ),
     method="G. Taylor and M. Campbell, Statistical Case Estimation, University of Melbourne Research Paper 104 (2002).",
     sample=f"Simulated: {SAMPLE_SIZE} claims from a known model, with the seed {SAMPLE_SEED}.",
@@ -93,9 +93,8 @@ def _inputs(book: Book) -> None:
     sheet.heading("The exhibits")
     sheet.field("GroupBy", "Group claims by", "status", GENERAL, hint="A column of Claims, status or injury_year.")
     sheet.field("EarlierDate", "Back-test from", sample.VALUATION - dt.timedelta(364), DATE)
-    sheet.field(
-        "ErrorRuns", "Simulations of the error", 30, GENERAL, whole(10, 2000), "Blank skips it, and is quicker."
-    )
+    hint = "Blank skips it, and is quicker. 30 is rough; file with 200."
+    sheet.field("ErrorRuns", "Simulations of the error", 30, GENERAL, whole(10, 2000), hint)
     sheet.heading("Wage-loss benefit", f"By periods off work in all. Up to {STEPS} steps.")
     columns = [
         Column("from", "From period", LABEL, entry=sample.BENEFITS.starts.tolist(), rule=whole(1, 40_000)),
@@ -170,6 +169,17 @@ def _types(book: Book) -> None:
 
 def _summary(book: Book) -> None:
     sheet = book.sheet("Summary", "Case estimates")
+    sheet.heading("The reserve")
+    sheet.figure("ModelValue", "Present value of the estimates", "SUM(ClaimValues)", AMOUNT)
+    sheet.figure("Overruled", "Change from overruled claims", "SUM(SelectedValues)-ModelValue", AMOUNT)
+    sheet.figure("Reserve", "Selected reserve", "ModelValue+Overruled", AMOUNT | STRONG)
+    error = Call.of(
+        "XA_CASE_ERROR", *LISTINGS, "Benefits", "Valuation", simulations="ErrorRuns", sample_size="ErrorRuns", **VALUE
+    )
+    for name, label in (("process", "Process error"), ("parameter", "Parameter error")):
+        figure = error.pick(row="Total", column=f"{name}_error")
+        sheet.figure(label.title().replace(" ", ""), label, f'IF(ErrorRuns="","",{figure})', AMOUNT)
+    sheet.figure("StandardError", "Standard error", 'IF(ErrorRuns="","",SQRT(ProcessError^2+ParameterError^2))', AMOUNT)
     sheet.heading("By type of payment")
     money = [
         ("total", "Future payments", AMOUNT, "With inflation."),
@@ -179,24 +189,14 @@ def _summary(book: Book) -> None:
     share = 'IF(ModelValue=0,"",{present_value}/ModelValue)'
     columns.append(Column("share", "Share", PERCENT, formula=share, total=share, note="= {present_value} ÷ its total"))
     types = sheet.table(columns, TYPES, total=True)
-    sheet.heading("The reserve")
-    sheet.figure("ModelValue", "Present value of the estimates", types.total("present_value"), AMOUNT)
-    sheet.figure("Overruled", "Change from overruled claims", "SUM(SelectedValues)-SUM(ClaimValues)", AMOUNT)
-    sheet.figure("Reserve", "Selected reserve", "ModelValue+Overruled", AMOUNT | STRONG)
-    error = Call.of(
-        "XA_CASE_ERROR", *LISTINGS, "Benefits", "Valuation", simulations="ErrorRuns", sample_size="ErrorRuns", **VALUE
-    )
-    for name, label in (("process", "Process error"), ("parameter", "Parameter error")):
-        figure = error.pick(row="Total", column=f"{name}_error")
-        sheet.figure(label.title().replace(" ", ""), label, f'IF(ErrorRuns="","",{figure})', AMOUNT)
-    sheet.figure("StandardError", "Standard error", 'IF(ErrorRuns="","",SQRT(ProcessError^2+ParameterError^2))', AMOUNT)
-    sheet.heading("By group")
+    book.reconcile("The types add up to the claims", types.total("present_value"), "ModelValue")
+    sheet = book.sheet("Groups", "Estimates by group", subtitle='Caption&", by "&GroupBy')
     removed = ("removed", "Dropped", AMOUNT, "Small and dormant estimates, which are not in {total}.")
-    layout = [("group", "Group", LABEL, ""), ("claims", "Claims", AMOUNT, ""), *((*x[:3], "") for x in money), removed]
-    groups = sheet.table(_spilled(ESTIMATES.pick(output="groups"), layout), GROUPS, total=True)
+    layout = [("group", "Group", LABEL, ""), ("claims", "Claims", AMOUNT, ""), *money, removed]
+    groups = sheet.table(_spilled(ESTIMATES.pick(output="groups"), layout, width=24), GROUPS, total=True)
     book.headline("Selected reserve, discounted", "Reserve", AMOUNT)
     book.headline("Its standard error", "StandardError", AMOUNT)
-    book.reconcile("The groups add up to the types", groups.total("present_value"), "ModelValue")
+    book.reconcile("The groups add up to the claims", groups.total("present_value"), "ModelValue")
     book.reconcile("Every claim is in a group", groups.total("claims"), "COUNTA(ClaimIds)")
     book.notes("estimates", ESTIMATES)
 
@@ -213,7 +213,7 @@ def _cash_flow(book: Book) -> None:
     series = [Series("Payments", year, total, "line_points"), Series("Present value", year, value, "dashed")]
     sheet.beside()
     sheet.chart(Chart("Run-off of the reported claims", "Year after the valuation date", "Payments", series))
-    book.reconcile("The years add up to the types", years.total("present_value"), "ModelValue")
+    book.reconcile("The years add up to the claims", years.total("present_value"), "ModelValue")
 
 
 def _backtest(book: Book) -> None:
@@ -275,7 +275,6 @@ def _estimates(book: Book) -> None:
         *_with_overrule("value", AMOUNT, "ClaimOverrides", "SelectedValues"),
     ]
     book.sheet("Estimates", "Estimates by claim").table(columns, CLAIMS)
-    book.reconcile("The claims add up to the types", "SUM(ClaimValues)", "ModelValue")
 
 
 def _reconciliation(book: Book) -> None:

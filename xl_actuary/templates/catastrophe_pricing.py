@@ -19,6 +19,7 @@ from xl_actuary.templates.kit.styles import AMOUNT, FINE_PERCENT, GENERAL, LABEL
 
 EVENTS, ACCOUNTS = 1_000, 5
 RETURN_PERIODS = (2, 3, 5, 10, 20, 25, 50, 100, 200, 250, 500, 1000)
+RARE = FINE_PERCENT | {"num_format": "0.0000%"}
 
 ABOUT = About(
     title="Catastrophe pricing",
@@ -103,7 +104,7 @@ def _events(book: Book) -> None:
     sheet.heading("Loss from each event", f"Up to {EVENTS:,} events. Enter 0 for no loss; leave unused accounts blank.")
     columns = [
         Column("event", "Event", LABEL, entry=events, name="EventNames"),
-        Column("chance", "Annual probability", FINE_PERCENT, entry=chances, rule=between(0, 1), name="Probabilities"),
+        Column("chance", "Annual probability", RARE, entry=chances, rule=between(0, 1), name="Probabilities"),
         Column("reference", "Reference portfolio", AMOUNT, entry=reference, rule=at_least(0), name="ReferenceLosses"),
     ]
     for number, losses in enumerate([*accounts, *[()] * (ACCOUNTS - len(accounts))], start=1):
@@ -204,7 +205,7 @@ def _capital(book: Book) -> None:
             AMOUNT,
             formula='IF({override}="",{co},{override})',
             total="sum",
-            note="{override} where given, otherwise {co}.",
+            note="= {override} where given, otherwise {co}.",
             name="AccountCapital",
         ),
         Column("reason", "Reason", REMARK, entry=(), width=28),
@@ -216,9 +217,6 @@ def _capital(book: Book) -> None:
 
 
 def _exceedance(book: Book) -> LaidTable:
-    def curve(losses: str, name: str) -> Call:
-        return Call.of("XA_EVENT_LOSSES", "Probabilities", losses, return_periods="ReturnPeriods").pick(column=name)
-
     columns = [
         Column("period", "Return period, years", WHOLE, cells=RETURN_PERIODS, name="ReturnPeriods"),
         Column("chance", "Probability", FINE_PERCENT, formula="1/{period}", note="= 1 ÷ {period}"),
@@ -229,9 +227,11 @@ def _exceedance(book: Book) -> LaidTable:
         "tvar": ("TVaR", "The mean total of the worst {chance} of years."),
     }
     for owner, losses in (("account", ACCOUNT), ("portfolio", "AllLosses")):
+        call = Call.of("XA_EVENT_LOSSES", "Probabilities", losses, return_periods="ReturnPeriods")
         for kind, (header, note) in kinds.items():
+            spill = call.pick(column=list(kinds)) if kind == "occurrence" else None
             title, shown = f"{owner.title()}, {header}", note if owner == "account" else ""
-            columns.append(Column(f"{owner}_{kind}", title, AMOUNT, spill=curve(losses, kind), note=shown, width=15))
+            columns.append(Column(f"{owner}_{kind}", title, AMOUNT, spill=spill, note=shown, width=12))
     return book.sheet("Exceedance", "Exceedance curves", subtitle=_FOR_ACCOUNT).table(columns, len(RETURN_PERIODS))
 
 

@@ -70,7 +70,7 @@ SAMPLE_SCENARIOS = [
 
 
 def build() -> Book:
-    book = Book(ABOUT, caption="A claimant aged 40, paid 50,000 a year in today's money")
+    book = Book(ABOUT, caption="A claimant aged 40, paid 50,000 a year")
     lay_inputs(book)
     layers, streams = _reserve(book)
     schedule = _schedule(book)
@@ -139,13 +139,16 @@ def _reserve(book: Book) -> tuple[LaidTable, LaidTable]:
         *_layer_columns(by_stream),
     ]
     streams = sheet.table(columns, STREAMS, total=True, numbered=False)
-    book.sheet("Selected", "Selected reserves").selections(
+    sheet = book.sheet("Selected", "Selected reserves")
+    sheet.selections(
         ("GrossReserve", "Gross reserve", layers.total("reserve"), AMOUNT),
         ("CededReserve", "Ceded reserve", layers.total("ceded"), AMOUNT),
     )
+    sheet.take()
+    sheet.figure("NetReserve", "Net reserve", "GrossReserve-CededReserve", AMOUNT | STRONG)
     book.headline("Gross reserve", "GrossReserve", AMOUNT)
     book.headline("Ceded reserve", "CededReserve", AMOUNT)
-    book.headline("Net reserve", "NetReserve", AMOUNT, "GrossReserve-CededReserve")
+    book.headline("Net reserve", "NetReserve", AMOUNT)
     return layers, streams
 
 
@@ -215,7 +218,7 @@ def _grid(book: Book, sheet: Sheet) -> None:
 def _charts(book: Book, layers: LaidTable, schedule: LaidTable) -> None:
     sheet = book.sheet("Charts", "Charts")
     layer, reserve = book.chart_data(layers, "layer", "reserve")
-    sheet.chart(Chart("Reserve by layer", "Layer", "Reserve", [Series("Reserve", layer, reserve, "stems")]))
+    sheet.chart(Chart("Reserve by layer", "Layer", "Reserve", [Series("Reserve", layer, reserve)], kind="column"))
     year, survival, value, first = book.chart_data(schedule, "year", "survival", "value", "layer1")
     series = [Series("All layers", year, value), Series("Layer 1", year, first, "dashed")]
     sheet.chart(Chart("Present value of each year's payments", "Future year", "Present value", series))

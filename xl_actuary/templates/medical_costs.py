@@ -57,18 +57,19 @@ def build() -> Book:
 
 
 def _indexes(book: Book) -> LaidTable:
-    def spilled(name: str, header: str, style: Style, note: str = "") -> Column:
-        return Column(name, header, style, spill=INDEX.pick(column=name), note=note, width=11)
+    def shown(name: str, header: str, style: Style, note: str = "", *spilled: str) -> Column:
+        spill = INDEX.pick(column=[name, *spilled]) if spilled else None
+        return Column(name, header, style, spill=spill, note=note, width=11)
 
     columns = [
-        replace(spilled("period", "Month", MONTH), name="IndexMonths"),
-        spilled("paid", "Paid", AMOUNT),
-        spilled("active", "Active claims", AMOUNT),
-        replace(spilled("price", "Price", FACTOR, "Chained, over the services in both of two months."), name="Prices"),
-        spilled("utilization", "Utilization", FACTOR, "The quantity index ÷ {active}, rebased to 1."),
+        replace(shown("period", "Month", MONTH, "", "paid", "active", "price", "utilization"), name="IndexMonths"),
+        shown("paid", "Paid", AMOUNT),
+        shown("active", "Active claims", AMOUNT),
+        replace(shown("price", "Price", FACTOR, "Chained, over the services in both of two months."), name="Prices"),
+        shown("utilization", "Utilization", FACTOR, "The quantity index ÷ {active}, rebased to 1."),
         Column("severity", "Severity", FACTOR, formula="{price}*{utilization}", note="= {price} × {utilization}"),
-        spilled("departure", "Departure", CHANGE, "Paid ÷ what the fee schedule allows − 1."),
-        spilled("coverage", "Coverage", PERCENT, "The share of {paid} that has a maximum fee."),
+        shown("departure", "Departure", CHANGE, "Paid ÷ what the fee schedule allows − 1.", "coverage"),
+        shown("coverage", "Coverage", PERCENT, "The share of {paid} that has a maximum fee."),
         Column(
             "benchmark",
             "Benchmark",

@@ -4,7 +4,7 @@ from xl_actuary.templates._property_sample import SAMPLE_GROWTH, SAMPLE_LAYERS, 
 from xl_actuary.templates.kit import About, Book, Call, Chart, Column, LaidTable, Series, at_least, between, whole
 from xl_actuary.templates.kit.styles import AMOUNT, FACTOR, FINE_PERCENT, LABEL, MONEY, PERCENT, REMARK, TEXT, WHOLE
 
-POLICIES, LOSSES, LAYERS, YEARS, SEGMENTS, PROGRAMS = 20_000, 5_000, 8, 12, 60, 8
+POLICIES, LOSSES, LAYERS, YEARS, SEGMENTS, PROGRAMS = 10_000, 5_000, 8, 12, 60, 8
 DAMAGE_RATIOS = (0, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1)
 
 ABOUT = About(
@@ -311,5 +311,5 @@ def _charts(book: Book, curve: LaidTable, treaty: LaidTable) -> None:
     titles = "Exposure curve", "Loss over insured value", "Share of expected loss below"
     sheet.chart(Chart(*titles, series, x_format="0%", y_format="0%"))
     layer, rated, selected = book.chart_data(treaty, "layer", "rated", "selected")
-    series = [Series("Exposure-rated", layer, rated, "line_points"), Series("Selected", layer, selected, "line_points")]
-    sheet.chart(Chart("A year's cost of each layer", "Layer", "Expected loss", series))
+    series = [Series("Exposure-rated", layer, rated), Series("Selected", layer, selected)]
+    sheet.chart(Chart("A year's cost of each layer", "Layer", "Expected loss", series, kind="column"))

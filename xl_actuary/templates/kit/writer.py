@@ -106,7 +106,7 @@ class _SheetWriter:
 
     def _size_rows_and_columns(self) -> None:
         canvas = self.canvas
-        for column in range(1, max(column for _, column in canvas.cells) + 1):
+        for column in range(1, _last_column(canvas) + 1):
             style = canvas.column_styles.get(column)
             look = self.formats[style] if style else None
             self.sheet.set_column(column - 1, column - 1, canvas.widths.get(column, DEFAULT_WIDTH), look)
@@ -145,6 +145,12 @@ class _SheetWriter:
             self.formats.workbook.define_name(f"'{canvas.name}'!_xlnm.Print_Area", _print_area(canvas))
         sheet.set_margins(0.6, 0.6, 0.6, 0.75)
         sheet.set_footer("&L&8&F&C&8&A&R&8Page &P of &N")
+
+
+def _last_column(canvas: Canvas) -> int:
+    """The last to be given a width. A print area counts on the widths of those under a chart, too."""
+    under_charts = [area.column + 7 for area, _ in canvas.charts if canvas.long_tables]
+    return max([*(column for _, column in canvas.cells), *under_charts])
 
 
 def _print_area(canvas: Canvas) -> str:
