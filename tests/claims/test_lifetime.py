@@ -48,7 +48,7 @@ def appendix(scenario):
 def test_examples_1_to_4():
     assert example(1)["reserve"] == approx([226_174, 11_000, 237_174], abs=1)
     assert example(2)["reserve"] == approx([220_038, 28_385, 248_423], abs=1)
-    assert example(3)["reserve"] == approx([118_201, 2_853, 121_054], abs=25.5)
+    assert example(3)["reserve"] == approx([118_219, 2_860, 121_079], abs=1)  # 121,054 from rounded survival
     assert reserves([[50_000, 100_000]], BOTH, attachments=1e6) == approx([339_017, 31_433, 370_450], abs=1)
 
 

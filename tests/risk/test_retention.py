@@ -38,7 +38,10 @@ def test_table_4_1_whose_rm2_are_forward_differences():
     assert_allclose(means, expected["mean"], atol=0.0005)
     found = table("XA_RETENTION_OPTIMIZE", *PARETO, column(expected["mean"]))
     assert_allclose([found["max_loss"], found["var"]], [expected.u, expected["quantile"]], atol=0.01)
-    assert_allclose(found["rm2"], [2.0000, 5.3775, 10.2044, 16.4033], atol=0.0001)
+    assert_allclose(found["rm2"], [2.0000, 5.3775, 10.2044, 16.4033], atol=5e-5)
+    assert_allclose(found["rm2"], 1 / LAW.sf(expected.u), rtol=1e-6)
+    ahead = [statistics("XA_RETAINED", *PARETO, max_loss=cap + 1945)["retained_mean"] for cap in expected.u]
+    assert_allclose(1945 / np.subtract(ahead, means), expected.rm2, atol=0.001)
 
 
 def test_table_4_2_holds_stationary_points_of_which_one_beats_buying_nothing():
@@ -122,14 +125,18 @@ def test_annual_terms_with_a_rest_match_a_simulation():
 
 def test_the_better_of_two_caps_switches_with_the_premium():
     found = table("XA_RETENTION_OPTIMIZE", *PARETO, [10_000, 20_000, 25_000, 40_000], claim_count=1, vary="both_caps")
-    assert found["var"][:3] == approx([22_877, 75_623, 126_006], rel=1e-4)
+    assert found["var"][:3] == approx([22_877, 75_623, 126_006], abs=1)
     assert found["max_loss"][:2] == ["", approx(62_103, abs=1)] and found["annual_max_loss"][1] == ""
     assert found["status"][2].startswith("not unique") and "infeasible" in found["var"][3].reason
     alone = table("XA_RETENTION_OPTIMIZE", *PARETO, 10_000, claim_count=1)
-    # Two full losses are a mass point: in 8 million simulated years, 91.8% are below it and 95.2% no higher.
-    assert [alone["max_loss"][0], alone["var"][0]] == approx([15_274, 2 * 15_274], rel=1e-4)
+    cap = alone["max_loss"][0]
+    assert cap == approx(15_274, abs=0.5) and alone["var"][0] == approx(2 * cap, rel=1e-12)
+    # Two full losses are a mass point that holds the 95% level.
+    year, losses, rest = simulated()
+    totals = np.bincount(year, np.minimum(losses, cap), len(rest))
+    assert np.mean(totals < 2 * cap) < 0.92 and np.mean(totals <= 2 * cap) > 0.951
     annual = table("XA_RETENTION_OPTIMIZE", *PARETO, 20_000, claim_count=1, vary="annual_max_loss")
-    assert annual["var"][0] == approx(82_102, rel=1e-4)
+    assert annual["var"][0] == approx(82_102, abs=1)
 
 
 def test_two_caps_cost_no_more_than_either():
@@ -152,7 +159,7 @@ def test_a_deductible_and_a_share_for_one_loss():
     assert [found["coinsurance"][0], found["rm2"][0]] == approx([0.5, LAW.ppf(0.95) / LAW.mean()], rel=1e-5)
     found = table("XA_RETENTION_OPTIMIZE", *PARETO, LAW.mean() / 2, vary="deductible")
     deductible = SCALE * (2 ** (1 / (SHAPE - 1)) - 1)
-    assert [found["deductible"][0], found["rm2"][0]] == approx([deductible, 1 / LAW.sf(deductible)], rel=1e-4)
+    assert [found["deductible"][0], found["rm2"][0]] == approx([deductible, 1 / LAW.sf(deductible)], rel=1e-6)
 
 
 def test_rm2_is_0_above_the_quantile_and_a_corner_is_noted():

@@ -104,10 +104,10 @@ def test_the_backtest_a_year_earlier():
 
 
 def test_the_errors_are_near_those_of_fresh_portfolios():
-    """Run-offs of the whole book gave 5.3%, and 30 fresh portfolios 7.0% (itself uncertain by 0.9%)."""
+    """Run-offs of the whole book gave 5.3%. Fits to 100 fresh portfolios gave 6.3%, with a standard error of 0.45%."""
     result = table("XA_CASE_ERROR", *book(), BENEFITS, VALUATION, simulations=50, sample_size=50, **LIMITS)
     assert result["process_error"][-1] / result["estimate"][-1] == pytest.approx(0.053, abs=0.005)
-    assert result["parameter_error"][-1] / result["estimate"][-1] == pytest.approx(0.07, abs=0.018)
+    assert result["parameter_error"][-1] / result["estimate"][-1] == pytest.approx(0.063, abs=0.009)
 
 
 def test_fresh_books_give_back_their_coefficients():

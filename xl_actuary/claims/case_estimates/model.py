@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Any, TypeAlias
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -25,6 +26,8 @@ from xl_actuary.fitting.likelihood import fit_statistics
 
 # Rows of a model that multiply no column.
 DISPERSION, SHIFT, HAZARD_MULTIPLE, HAZARD_SLOPE = _SPECIAL = "dispersion", "shift", "hazard_multiple", "hazard_slope"
+# Calibration and the prediction error value one book many times, with the same terms.
+_PARSED: WeakKeyDictionary[Claims, dict[str, list[Variable | Indicator]]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,6 +146,8 @@ class Predictor:
         if factor.column == BAND:
             starts = sorted({1, *map(int, self.levels[BAND])})
             grid = np.array(starts)[band_of(grid, starts)]
+        if isinstance(factor, Indicator):
+            return np.isin(grid, list(map(int, factor.levels))).astype(float)
         return factor.transform(grid.astype(float))
 
     @property
@@ -189,7 +194,10 @@ class Predictor:
 
 
 def _factors(term: str, claims: Claims) -> list[Variable | Indicator]:
-    return [parse_factor(part, claims) for part in split_column_name(term, [*DYNAMIC, *claims.names])]
+    known = _PARSED.setdefault(claims, {})
+    if term not in known:
+        known[term] = [parse_factor(part, claims) for part in split_column_name(term, [*DYNAMIC, *claims.names])]
+    return known[term]
 
 
 def variables_allowed(name: str, regression: Regression) -> tuple[set[str], set[str]]:

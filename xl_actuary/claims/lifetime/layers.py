@@ -23,7 +23,7 @@ Method: TypeAlias = Literal["all_survive", "exact", "simulation"]
 MAX_ATTACHMENTS = 30
 MOST_LIVES_ENUMERATED = 3
 MAX_WORK = 1e9
-_HISTORIES_AT_ONCE = 500
+_HISTORIES_AT_ONCE = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,15 +143,18 @@ def _split(
     """
     years = np.arange(len(nominal))
     shares, reserves = np.zeros((bottoms.size, years.size)), []
+    others = [other for other in range(nominal.shape[1]) if other != life]
     for start in range(0, weights.size, _HISTORIES_AT_ONCE):
         batch = slice(start, start + _HISTORIES_AT_ONCE)
-        alive = years < years_paid[:, batch, np.newaxis]
-        alive[life] = True
-        payments = np.einsum("lht,tl->ht", alive, nominal)
-        excess = np.cumsum(payments, axis=1) - bottoms[:, np.newaxis, np.newaxis]
-        above = np.clip(excess, 0, payments) / np.where(payments > 0, payments, 1.0)
+        payments = np.tile(nominal[:, life], (len(weights[batch]), 1))
+        for other in others:
+            payments += (years < years_paid[other, batch, np.newaxis]) * nominal[:, other]
+        # The share of each payment that lies above each bottom, worked in place as this is the inner loop.
+        above = np.cumsum(payments, axis=1) - bottoms[:, np.newaxis, np.newaxis]
+        above /= np.where(payments > 0, payments, np.inf)
+        np.clip(above, 0.0, 1.0, out=above)
         above[0] = 1.0
-        within = -np.diff(above, axis=0, append=0.0)
-        shares += weights[batch] @ within
-        reserves.append((within @ values).T)
+        above[:-1] -= above[1:]
+        shares += weights[batch] @ above
+        reserves.append((above @ values).T)
     return shares.T, np.vstack(reserves)
