@@ -3,7 +3,8 @@ import datetime as dt
 import numpy as np
 from pytest import approx
 
-from tests.support.workbooks import filled, used
+from tests.support.workbooks import built, failing_checks, filled, used
+from xl_actuary.hosts.headless import calculate, with_inputs
 
 NAME = "rate_indication"
 
@@ -24,6 +25,42 @@ def test_the_effective_date_and_the_term_move_every_trend_period():
     assert book.value("Complement") == approx(1.132 / 1.05 * (1.005 / 1.02) ** 2.5 - 1)
     # With annual policies, 9/32 of the premium earned in 2011 follows the cut of 1 April.
     assert used(book, "OnlevelFactors")[0] == approx(0.95 * 1.1 * 1.05**3 * 0.98 / (1 - 0.05 * 9 / 32))
+
+
+def test_a_property_book_worked_by_hand():
+    weights, law = [0.1, 0.15, 0.2, 0.25, 0.3], {"ChangeDates": dt.date(2013, 7, 1), "RateChanges": 0.1, "MidTerm": 1}
+    loads = {"ModelledLossRatio": 0.08, "Reinsurance": 0.03, "CatastropheLoss": [0, 245_449.5, 0], "Tail": 1.02}
+    book = filled(
+        NAME, **law, **loads, YearWeights=weights, PremiumSteps=1, TermMonths=12, FirstMonth=7, MaxIncrease=0.4
+    )
+    # Each year runs from July, so the change falls between the second and third.
+    premium = np.array(used(book, "EarnedPremium")) * [1.1, 1.1, 1, 1, 1] * 1.02 ** np.arange(6, 1, -1)
+    ultimate = np.array([856_495, 849_712, 835_307, 844_601, 874_847]) * 1.02
+    loss = ultimate * 0.995 ** np.arange(3.5, -1, -1) * 1.005**2.5 * 1.1 * 1.143
+    change = (weights @ (loss / premium) + 0.08 + 0.113 + 0.03) / 0.78 - 1
+    assert [book.value("IndicatedChange"), book.value("PurePremiumChange")] == approx([change] * 2, abs=1e-6)
+
+
+def test_classes_with_a_complement_another_base_and_one_without_business():
+    classes = {"ClassNames": ["Pleasure", "Commute", "Business", "New"], "ClassCurrent": [1, 1.5, 2, 3]}
+    classes |= {"ClassPremium": [600, 300, 100, 0], "ClassLoss": [360, 210, 50, 0], "ClassClaims": [1100, 0, 0, 0]}
+    groups = {"GroupClass": classes["ClassNames"][:3], "GroupPolicies": [6, 2, 0.5], "GroupPremium": [100, 150, 200]}
+    book = filled(NAME, **classes, **groups, GroupChange=None, ClassComplement=[10, 12, 20, 40], BaseClass="Commute")
+    # The complement is scaled by 1,000 / 9,400 to raise the current premium.
+    weighted = np.array([60 / 62, 12 / 9.4, 20 / 9.4, 40 / 9.4])
+    assert used(book, "ClassSelected") == approx(1.5 * weighted / weighted[1])
+    assert book.value("NewBaseRate") * np.dot([6, 2, 0.5, 0], used(book, "ClassSelected")) == approx(937.89, abs=0.005)
+
+
+def test_the_samples_trends_cannot_slip_into_another_filing():
+    book = calculate(with_inputs(built(NAME), {"Caption": "Homeowners", "PremiumTrendOverride": None}))
+    assert failing_checks(book) == ["The sample's loss trend is not used under another caption"]
+
+
+def test_a_change_beyond_the_cap_fails_a_check_and_shows_what_the_cap_costs():
+    book = calculate(with_inputs(built(NAME), {"SelectedChangeOverride": -0.05, "MaxDecrease": 0, "MaxIncrease": 0}))
+    assert failing_checks(book) == ["The caps leave room for the overall change"] and not book.errors
+    assert book.value("CappedChange") == approx(0)
 
 
 def level_book(years, points, classes, groups):
@@ -57,9 +94,22 @@ def test_the_smallest_data():
     assert book.value("IndicatedChange") == approx((0.66 + 0.05) / 0.8 - 1)
 
 
+def most_loads():
+    """Thirty rate changes that cancel before the experience, and the sample's provisions from the most data."""
+    inputs = {"ChangeDates": [dt.date(1960 + n, 1, 1) for n in range(30)], "RateChanges": [0.25, -0.2] * 15}
+    inputs |= {name: list(range(1986, 2016)) for name in ("CatastropheYears", "UlaeYears")}
+    amounts = {"CatastropheLoss": 5, "OtherLoss": 100, "PaidUlae": 14.3, "PaidLoss": 100}
+    inputs |= {name: [amount] * 30 for name, amount in amounts.items()}
+    expenses = [["Category", *range(2011, 2016)], *([f"Kind {n}", *[28.3] * 5] for n in range(12))]
+    inputs |= {"Expenses": expenses, "ExpenseWritten": [1200] * 5, "ExpenseEarned": [1100] * 5}
+    return inputs | {"AtIssue": [1] * 12, "FixedShares": [113 / 283] * 12}
+
+
 def test_the_largest_data_with_judgment():
     judgment = {"YearWeights": [0] * 14 + [1], "Catastrophes": [None] * 14 + [30], "CatastropheFactorOverride": 1.2}
-    book = filled(NAME, **level_book(15, 60, 30, 500), **judgment, YearBasis="policy", ClassOverrides=[1.03])
+    book = filled(
+        NAME, **level_book(15, 72, 100, 500) | most_loads(), **judgment, YearBasis="policy", ClassOverrides=[1.03]
+    )
     change = (0.54 * 1.2 * 1.143 + 0.113) / 0.78 - 1
     assert book.value("IndicatedChange") == approx(change)
-    assert book.value("BaseRateFactor") == approx((1 + change) * 30 / 30.03)
+    assert book.value("BaseRateFactor") == approx((1 + change) * 100 / 100.03)

@@ -4,41 +4,17 @@ import datetime as dt
 from collections.abc import Sequence
 from typing import Any
 
-from xl_actuary.templates.kit import Book, Call, Column, Rule, Sheet, at_least, between, one_of, sample, whole
-from xl_actuary.templates.kit.styles import (
-    AMOUNT,
-    CHANGE,
-    DATE,
-    FACTOR,
-    GENERAL,
-    LABEL,
-    MONEY,
-    PERCENT,
-    PRECISE,
-    WHOLE,
-    Style,
-)
+from xl_actuary.templates.kit import Book, Column, Rule, Sheet, at_least, between, one_of, sample, whole
+from xl_actuary.templates.kit.styles import AMOUNT, CHANGE, DATE, FACTOR, GENERAL, LABEL, MONEY, PERCENT, WHOLE, Style
 
-YEARS, CHANGES, POINTS, AGES, LOAD_YEARS, CATEGORIES, EXPENSE_YEARS, CLASSES, GROUPS = (
-    15,
-    30,
-    60,
-    20,
-    30,
-    12,
-    5,
-    30,
-    500,
-)
+YEARS, CHANGES, POINTS, AGES, CLASSES, GROUPS = 15, 30, 72, 20, 100, 500
+LOAD_YEARS, CATEGORIES, EXPENSE_YEARS = 30, 12, 5
+CAPTION = "Personal auto property damage liability, sample figures"
+PERIODS = {"term_months": "TermMonths", "year_basis": "YearBasis", "first_month": "FirstMonth"}
 
 _DAY = {"validate": "date", "criteria": ">=", "value": dt.date(1950, 1, 1), "error_message": "Enter a date."}
 _YEAR, _SHARE, _CHANGE, _POSITIVE = whole(1900, 2200), between(0, 1), between(-0.99, 10), at_least(0, strictly=True)
 _AMOUNT, _YES_NO = at_least(0), one_of("TRUE", "FALSE")
-
-
-def year_column() -> Column:
-    """The first column of an exhibit by experience year."""
-    return Column("year", "Year", LABEL, spill=Call.of("XA_TRIM", "ExperienceYears"), width=9)
 
 
 def add_inputs(book: Book) -> None:
@@ -53,14 +29,9 @@ def add_inputs(book: Book) -> None:
     sheet.field("FirstMonth", "Each year starts in month", 1, WHOLE, whole(1, 12))
     sheet.heading("Provisions")
     sheet.field("Profit", "Profit provision", 0.05, PERCENT, between(-0.99, 0.99))
-    sheet.field(
-        "ModelledLossRatio",
-        "Modelled catastrophe loss and LAE",
-        0,
-        PERCENT,
-        at_least(0),
-        "A share of projected premium.",
-    )
+    hint = "A share of projected premium."
+    sheet.field("ModelledLossRatio", "Modelled catastrophe loss and LAE", 0, PERCENT, at_least(0), hint)
+    sheet.field("Reinsurance", "Net cost of reinsurance", 0, PERCENT, _SHARE, hint)
     sheet.heading("Credibility")
     sheet.field("ClaimCount", "Claims in the experience", 3600, AMOUNT, at_least(0))
     sheet.field("CredibilityLevel", "Probability for full credibility", 0.9, PERCENT, between(0.5, 0.9999))
@@ -68,7 +39,8 @@ def add_inputs(book: Book) -> None:
     sheet.field("LastEffectiveDate", "Effective date of the last review", dt.date(2016, 1, 1), DATE, _DAY)
     sheet.field("LastIndicated", "Change last indicated", 0.132, CHANGE, _CHANGE)
     sheet.field("LastTaken", "Change last taken", 0.05, CHANGE, _CHANGE)
-    sheet.heading("Capping")
+    sheet.heading("Impact")
+    sheet.field("BandWidth", "Width of the histogram's bands", 0.05, PERCENT, between(0.001, 0.25))
     sheet.field("MaxIncrease", "Largest increase", 0.1, PERCENT, at_least(0), "Blank for no cap.")
     sheet.field("MaxDecrease", "Largest decrease", None, PERCENT, _SHARE, "Blank for no floor.")
     sheet.field("Rebalance", "Recover the cost of the caps", True, GENERAL, _YES_NO)
@@ -101,11 +73,6 @@ def _entry(name: str, header: str, style: Style, values: Sequence[Any] = (), rul
 def add_data(book: Book) -> None:
     _trend_data(book)
     sheet = book.sheet("Triangle data", "Reported loss and ALAE")
-    sheet.field("Average", "Average", "simple", GENERAL, one_of("volume", "simple", "regression", "geometric"))
-    sheet.field("Latest", "Latest ratios to use", None, WHOLE, whole(1, AGES), "Blank uses them all.")
-    sheet.field("DropHigh", "Highest ratios to drop", 1, WHOLE, whole(0, AGES))
-    sheet.field("DropLow", "Lowest ratios to drop", 1, WHOLE, whole(0, AGES))
-    sheet.field("Tail", "Tail factor", 1, FACTOR, _POSITIVE)
     sheet.heading("Cumulative triangle", f"Years down the side, ages in months on top; up to {AGES} of each.")
     sheet.grid("Triangle", sample("werner_modlin_triangle"), (AGES, AGES), AMOUNT)
     _load_data(book.sheet("Load data", "Data for loads and expenses"))
@@ -113,44 +80,25 @@ def add_data(book: Book) -> None:
 
 
 def _trend_data(book: Book) -> None:
-    hint = f"Each point is the twelve months to its date; oldest first, evenly spaced, up to {POINTS}."
+    sheet = book.sheet("Trend data", "Data for the trends")
     for kind, amounts in [
         ("Premium", {"WrittenPremium": "Written premium at current rates", "WrittenExposure": "Written exposure"}),
         ("Loss", {"TrendExposure": "Earned exposure", "TrendClaims": "Closed claims", "TrendLoss": "Paid loss"}),
     ]:
-        sheet = book.sheet(f"{kind} trend data", f"Data for the {kind.lower()} trend")
+        sheet.heading(kind, f"Up to {POINTS} points, each of twelve months; oldest first.")
         sheet.field(f"{kind}PerYear", "Points in a year", 4, WHOLE, whole(1, 12))
-        sheet.heading("Series", hint)
         days, *values = zip(*sample(f"werner_modlin_{kind.lower()}_trend")[1:], strict=True)
         dates = [dt.date.fromisoformat(str(day)) for day in days]
         columns = [_entry(f"{kind}Dates", "Year ending", DATE | {"align": "left"}, dates, _DAY)]
         columns += [_entry(*item, AMOUNT, x, _POSITIVE) for item, x in zip(amounts.items(), values, strict=True)]
-        columns += [
-            Column(
-                name.lower(),
-                header,
-                style,
-                formula=f"{{{top}}}/{{{bottom}}}",
-                note=f"= {{{top}}} ÷ {{{bottom}}}",
-                name=name,
-            )
-            for name, header, style, top, bottom in _RATIOS[kind]
-        ]
-        sheet.table(columns, POINTS)
+        sheet.table(columns, POINTS, numbered=False)
+        sheet.beside()
         span = f"(MAX({kind}Dates)-INDEX({kind}Dates,1))/365.25*{kind}PerYear"
         book.check(
             f"The {kind.lower()} trend's dates fit its points in a year", f"ABS({span}+1-COUNT({kind}Dates))<0.3"
         )
-
-
-_RATIOS = {
-    "Premium": [("AverageWritten", "Average premium", MONEY, "writtenpremium", "writtenexposure")],
-    "Loss": [
-        ("Frequencies", "Frequency", PRECISE, "trendclaims", "trendexposure"),
-        ("Severities", "Severity", MONEY, "trendloss", "trendclaims"),
-        ("PurePremiums", "Pure premium", MONEY, "trendloss", "trendexposure"),
-    ],
-}
+        same = ",".join(f"COUNT({name})=COUNT({kind}Dates)" for name in amounts)
+        book.check(f"The {kind.lower()} trend's columns are equally long", f"AND({same})")
 
 
 def _load_data(sheet: Sheet) -> None:
@@ -166,7 +114,14 @@ def _load_data(sheet: Sheet) -> None:
     sheet.heading("Premium of the same years")
     years, names = grid.part(0, 1, width=EXPENSE_YEARS), grid.part(1, height=CATEGORIES)
     columns = [
-        Column("year", "Year", LABEL, formula=f'IF(INDEX({years},1,{{n}})="","",INDEX({years},1,{{n}}))', width=22),
+        Column(
+            "year",
+            "Year",
+            LABEL,
+            formula=f'IF(INDEX({years},1,{{n}})="","",INDEX({years},1,{{n}}))',
+            name="ExpenseYears",
+            width=22,
+        ),
         _entry("ExpenseWritten", "Written premium", AMOUNT, [9_500_000, 10_000_000, 10_500_000], _POSITIVE),
         _entry("ExpenseEarned", "Earned premium", AMOUNT, [9_300_000, 9_800_000, 10_300_000], _POSITIVE),
     ]
@@ -195,13 +150,14 @@ def _load_data(sheet: Sheet) -> None:
 def _class_data(book: Book) -> None:
     sheet = book.sheet("Class data", "Experience by class")
     sheet.field("BaseClass", "Base class", None, GENERAL, hint="Blank takes the first whose relativity is 1.")
+    sheet.field("BaseRate", "Current base rate", 100, MONEY, _POSITIVE, "The rate at a relativity of 1.")
     sheet.heading(
         "Classes", f"Up to {CLASSES}. Give a complement for every class, or for none to use the current relativities."
     )
     names, current, policies = ["Pleasure", "Commute", "Business"], [1, 1.5, 2], [96, 32, 8]
     columns = [
         _entry("ClassNames", "Class", LABEL, names, None),
-        _entry("ClassPremium", "Premium at current rates", AMOUNT, [4_800_000, 2_400_000, 800_000], _POSITIVE),
+        _entry("ClassPremium", "Premium at current rates", AMOUNT, [4_800_000, 2_400_000, 800_000]),
         _entry("ClassLoss", "Loss and ALAE", AMOUNT, [2_880_000, 1_680_000, 400_000]),
         _entry("ClassClaims", "Claims", AMOUNT, [2300, 1000, 300]),
         _entry("ClassCurrent", "Current relativity", FACTOR, current, _POSITIVE),
@@ -226,9 +182,11 @@ def _class_data(book: Book) -> None:
             "Proposed premium of each",
             MONEY,
             formula="{grouppremium}*(1+{groupchange})*(1+INDEX(ClassChanges,MATCH({groupclass},ClassNames,0)))",
-            note="= {grouppremium} × [1 + {groupchange}] × [1 + the change for the class, from Classes]",
+            note="= {grouppremium} × [1 + {groupchange}] × [1 + the change for the class]",
             name="GroupProposed",
             width=14,
         ),
     ]
-    book.sheet("Policy data", f"Policies in force, in up to {GROUPS} groups").table(columns, GROUPS)
+    sheet = book.sheet("Policy data", "Policies in force")
+    sheet.heading("Groups", f"Up to {GROUPS}. Without a listing, enter one for each class.")
+    sheet.table(columns, GROUPS)

@@ -1,68 +1,110 @@
-"""The rate indication template's exhibits for loads and expenses."""
+"""The rate indication template's exhibits for loads, expenses and credibility."""
 
+from xl_actuary.templates._rate_exhibits import FINE_CHANGE, Exhibit, Filing, by_row, worked
 from xl_actuary.templates._rate_inputs import CATEGORIES, EXPENSE_YEARS, LOAD_YEARS
-from xl_actuary.templates.kit import Book, Call, Column, Sheet
-from xl_actuary.templates.kit.styles import AMOUNT, FACTOR, FINE_PERCENT, LABEL, PERCENT
+from xl_actuary.templates.kit import Book, Call, Column
+from xl_actuary.templates.kit.styles import AMOUNT, CHANGE, DATE, FACTOR, FINE_PERCENT, GENERAL, LABEL, PERCENT
+
+_EXPENSES = Call.of("XA_EXPENSE_PROVISIONS", "Expenses", "ExpenseWritten", "ExpenseEarned", at_issue="AtIssue")
 
 
-def add_exhibits(book: Book) -> None:
+def add_exhibits(book: Book, filing: Filing) -> None:
     catastrophes = Call.of("XA_LOSS_LOAD", "CatastropheLoss", "OtherLoss", years="CatastropheYears")
     ulae = Call.of("XA_LOSS_LOAD", "PaidUlae", "PaidLoss", years="UlaeYears")
-    sheet = book.sheet("Catastrophe load", "Catastrophe load")
-    _load(sheet, "CatastropheFactor", "Catastrophe factor", catastrophes, "Catastrophe losses", "Other losses")
-    sheet = book.sheet("ULAE load", "Unallocated loss adjustment expense")
-    _load(sheet, "UlaeFactor", "ULAE factor", ulae, "Paid ULAE", "Paid loss and ALAE")
+    headers = "Catastrophe losses", "Other losses"
+    _load(filing["Catastrophes"], "CatastropheFactor", "Catastrophe factor", catastrophes, *headers)
+    _load(filing["ULAE"], "UlaeFactor", "ULAE factor", ulae, "Paid ULAE", "Paid loss and ALAE")
     book.check(
         "Catastrophes taken out of the experience are replaced by a load",
         "OR(SUM(Catastrophes)=0,CatastropheFactor>1,ModelledLossRatio>0)",
     )
-    _expenses(book)
+    _expense_ratios(filing["Expense ratios"])
+    _provisions(book, filing["Provisions"], filing["Expense ratios"])
+    _credibility(filing)
 
 
-def _load(sheet: Sheet, name: str, label: str, call: Call, amount: str, base: str) -> None:
-    sheet.selections((name, label, call.pick(row="factor", column="value"), FACTOR))
-    sheet.heading("By year")
+def _load(exhibit: Exhibit, name: str, label: str, call: Call, amount: str, base: str) -> None:
+    exhibit.selections((name, label, call.pick(row="factor", column="value"), FACTOR))
+    exhibit.sheet.heading("By year", "The indicated factor is 1 plus the ratio of the totals.")
     years = call.pick(output="years")
     columns = [
         Column("year", "Year", LABEL, spill=years.pick(column="year")),
-        Column("amount", amount, AMOUNT, spill=years.pick(column="amount")),
-        Column("base", base, AMOUNT, spill=years.pick(column="base")),
-        Column(
-            "ratio",
-            "Ratio",
-            FINE_PERCENT,
-            formula="{amount}/{base}",
-            total="{amount}/{base}",
-            note="= {amount} ÷ {base}. The indicated factor is 1 + the total.",
-        ),
+        Column("amount", amount, AMOUNT, spill=years.pick(column="amount"), width=14),
+        Column("base", base, AMOUNT, spill=years.pick(column="base"), width=14),
+        worked("ratio", "Ratio", "{amount}/{base}", FINE_PERCENT, total="{amount}/{base}"),
     ]
-    sheet.table(columns, LOAD_YEARS, total=True)
+    exhibit.table(columns, LOAD_YEARS, total=True)
 
 
-def _expenses(book: Book) -> None:
-    sheet = book.sheet("Expenses", "Expense provisions")
-    call = Call.of("XA_EXPENSE_PROVISIONS", "Expenses", "ExpenseWritten", "ExpenseEarned", at_issue="AtIssue")
+def _expense_ratios(exhibit: Exhibit) -> None:
+    sheet = exhibit.sheet
+    sheet.heading("Premium")
     columns = [
-        Column("category", "Category", LABEL, spill=call.pick(column="category"), width=22),
+        Column("year", "Year", LABEL, spill=Call.of("XA_TRIM", "ExpenseYears"), width=24),
+        by_row("written", "Written", "ExpenseWritten"),
+        by_row("earned", "Earned", "ExpenseEarned"),
+    ]
+    sheet.table(columns, EXPENSE_YEARS, numbered=False)
+    sheet.heading("Expenses")
+    exhibit.matrix("Category", Call.of("XA_TRIM", "Expenses"), (CATEGORIES, EXPENSE_YEARS), AMOUNT, width=14)
+    sheet.heading("Ratios", "To written premium for expenses incurred at issue, and to earned premium for the rest.")
+    ratios = exhibit.matrix("Category", _EXPENSES.pick(output="years"), (CATEGORIES + 1, EXPENSE_YEARS), FINE_PERCENT)
+    sheet.canvas.highlights.append((ratios, f'${ratios.part().a1}="Total"', {"bold": True}))
+
+
+def _provisions(book: Book, exhibit: Exhibit, ratios: Exhibit) -> None:
+    sheet = exhibit.sheet
+    columns = [
+        Column("category", "Category", LABEL, spill=_EXPENSES.pick(column="category"), width=22),
+        Column("basis", "Premium used", GENERAL, formula='IF(INDEX(AtIssue,{n})=1,"Written","Earned")'),
         Column(
             "ratio",
             "Ratio to premium",
             FINE_PERCENT,
-            spill=call.pick(column="ratio"),
-            note="All years together, to written premium if incurred at issue and otherwise to earned.",
+            spill=_EXPENSES.pick(column="ratio"),
+            note=f"All the years of {ratios} together.",
         ),
-        Column("share", "Share that is fixed", PERCENT, formula="N(INDEX(FixedShares,{n}))"),
-        Column("fixed", "Fixed", FINE_PERCENT, formula="{ratio}*{share}", total="sum", note="= {ratio} × {share}"),
-        Column(
-            "variable", "Variable", FINE_PERCENT, formula="{ratio}-{fixed}", total="sum", note="= {ratio} − {fixed}"
-        ),
+        by_row("share", "Share that is fixed", "FixedShares", PERCENT),
+        worked("fixed", "Fixed", "{ratio}*{share}", FINE_PERCENT, total="sum"),
+        worked("variable", "Variable", "{ratio}-{fixed}", FINE_PERCENT, total="sum"),
     ]
-    table = sheet.table(columns, CATEGORIES, total=True)
+    table = exhibit.table(columns, CATEGORIES, total=True)
     sheet.heading("Selection")
-    sheet.selections(
+    exhibit.selections(
         ("FixedExpense", "Fixed expense", table.total("fixed"), FINE_PERCENT),
         ("VariableExpense", "Variable expense", table.total("variable"), FINE_PERCENT),
     )
-    sheet.heading("Ratios by year")
-    sheet.matrix(call.pick(output="years"), (CATEGORIES + 1, EXPENSE_YEARS), FINE_PERCENT)
+    sheet.heading("Other provisions")
+    sheet.figure("", "Profit provision", "Profit", FINE_PERCENT)
+    sheet.figure("", "Net cost of reinsurance", "N(Reinsurance)", FINE_PERCENT, "Treated as fixed.")
     book.check("Every expense category says whether it is incurred at issue", f"COUNT(AtIssue)={table.count}")
+
+
+def _credibility(filing: Filing) -> None:
+    exhibit = filing["Credibility"]
+    sheet, line = exhibit.sheet, exhibit.line
+    sheet.heading("Standard")
+    line("level", "Probability", "CredibilityLevel", PERCENT, "That the claim count is near its mean")
+    line("tolerance", "Of being within", "CredibilityTolerance", PERCENT)
+    standard = Call.of("XA_CREDIBILITY_STANDARD", level="CredibilityLevel", tolerance="CredibilityTolerance")
+    exhibit.selections(("FullStandard", "Claims for full credibility", standard, AMOUNT))
+    sheet.heading("Square root rule")
+    line("claims", "Claims in the experience", "ClaimCount", AMOUNT)
+    line("standard", "Claims for full credibility", "FullStandard", AMOUNT, "As selected")
+    root = "MIN(1,SQRT(ClaimCount/FullStandard))"
+    line("Credibility", "Credibility", root, PERCENT, "The root of {claims} ÷ {standard}, at most 1")
+    sheet.heading("Complement: trended present rates")
+    line("indicated", "Change last indicated", "LastIndicated", CHANGE)
+    line("taken", "Change last taken", "LastTaken", CHANGE)
+    line("loss", "Projected loss trend", "FutureLossTrend", FINE_CHANGE, filing["Loss trend"])
+    line("premium", "Projected premium trend", "PremiumTrend", FINE_CHANGE, filing["Premium trend"])
+    line("start", "Trended from", "LastEffectiveDate", DATE, "The last review's effective date")
+    line("end", "Trended to", "EffectiveDate", DATE, "The new effective date")
+    net = "(1+FutureLossTrend)/(1+PremiumTrend)-1"
+    line("net", "Net annual trend", net, FINE_CHANGE, "= [1 + {loss}] ÷ [1 + {premium}] − 1")
+    dates = "LastIndicated", "LastTaken", "LastEffectiveDate", "EffectiveDate"
+    complement = Call.of("XA_RATE_COMPLEMENT", *dates, loss_trend="FutureLossTrend", premium_trend="PremiumTrend")
+    source = "= [1 + {indicated}] ÷ [1 + {taken}] × [1 + {net}] ^ the years from {start} to {end} − 1"
+    line("TrendedRates", "Change in trended present rates", complement, CHANGE, source)
+    sheet.heading("Selection")
+    exhibit.selections(("Complement", "Complement of credibility", "TrendedRates", CHANGE))

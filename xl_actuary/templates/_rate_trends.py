@@ -1,105 +1,59 @@
-"""The rate indication template's exhibits for rate level, trend and development."""
+"""The rate indication template's exhibits for the trends in premium and losses."""
 
-from xl_actuary.templates._rate_inputs import AGES, CHANGES, POINTS, YEARS, year_column
-from xl_actuary.templates.kit import Book, Call, Chart, Column, Series, Sheet, at_least, whole
-from xl_actuary.templates.kit.styles import (
-    AMOUNT,
-    CHANGE,
-    DATE,
-    FACTOR,
-    LABEL,
-    MONEY,
-    PERCENT,
-    PRECISE,
-    REMARK,
-    WHOLE,
-    Style,
-)
+from dataclasses import replace
 
-_PERIODS = {"term_months": "TermMonths", "year_basis": "YearBasis", "first_month": "FirstMonth"}
-_ONLEVEL = Call.of("XA_ONLEVEL", "ChangeDates", "RateChanges", "ExperienceYears", mid_term="MidTerm", **_PERIODS)
-_TREND: Style = CHANGE | {"num_format": "+0.00%;-0.00%;0.00%"}
-_WINDOWS = 24, 20, 16, 12, 8, 6, 4
-_BOOK = "As selected by Werner and Modlin."
+from xl_actuary.templates._rate_exhibits import FINE_CHANGE, Exhibit, Filing, by_row, worked, year_column
+from xl_actuary.templates._rate_inputs import CAPTION, PERIODS, POINTS, YEARS
+from xl_actuary.templates.kit import Book, Call, Chart, Column, Series, Sheet, literal, whole
+from xl_actuary.templates.kit.styles import CHANGE, DATE, FACTOR, LABEL, MONEY, PERCENT, PRECISE, WHOLE
+
+_WINDOWS = 20, 16, 12, 8, 6, 4
+_SAMPLE_REASON = "As selected by Werner and Modlin."
 
 
-def add_exhibits(book: Book) -> None:
-    _rate_history(book)
-    _onlevel(book)
-    _premium_trend(book)
-    _development(book)
-    _loss_trend(book)
-    _trend_periods(book)
+def add_exhibits(book: Book, filing: Filing) -> None:
+    _premium_series(filing["Premium series"])
+    _premium_trend(book, filing["Premium trend"], filing["Premium series"])
+    _premium_factors(filing)
+    _loss_series(filing["Loss series"])
+    _loss_trend(book, filing["Loss trend"], filing["Loss series"])
+    _loss_factors(filing)
+    book.check("The new rates start after the experience", "YEAR(EffectiveDate)>=MAX(ExperienceYears)")
 
 
-def _rate_history(book: Book) -> None:
-    history = _ONLEVEL.pick(output="history")
-    mid_term = f"INDEX({history.pick(column='mid_term')},{{n}},1)"
+def _series(exhibit: Exhibit, kind: str, columns: list[Column]) -> None:
+    """The data of a trend, with the change in its last column over a year."""
+    last, per_year = columns[-1], f"{kind}PerYear"
+    dates = Column("date", "Year ending", DATE | {"align": "left"}, spill=Call.of("XA_TRIM", f"{kind}Dates"))
+    change = Column(
+        "change",
+        "Change over a year",
+        CHANGE,
+        formula=f'IF({{n}}>{per_year},{{{last.key}}}/INDEX({last.name},{{n}}-{per_year})-1,"")',
+        note=f"The change in {{{last.key}}} since a year before.",
+    )
+    exhibit.table([dates, *columns, change], POINTS)
+
+
+def _premium_series(exhibit: Exhibit) -> None:
     columns = [
-        Column("date", "Effective date", DATE | {"align": "left"}, spill=history.pick(column="date"), width=16),
-        Column("change", "Change", CHANGE, spill=history.pick(column="change"), width=16),
-        Column(
-            "level",
-            "Rate level",
-            PRECISE,
-            formula="IF({n}=1,1,{level.above})*(1+{change})",
-            note="The product of 1 + {change} so far.",
-            name="RateLevels",
-            width=16,
-        ),
-        Column(
-            "applies",
-            "Applies to",
-            REMARK,
-            formula=f'IF({mid_term},"All policies in force","New and renewed policies")',
-            width=28,
-        ),
+        by_row("premium", "Written premium at current rates", "WrittenPremium", width=16),
+        by_row("exposure", "Written exposure", "WrittenExposure", width=14),
+        worked("average", "Average premium", "{premium}/{exposure}", MONEY, name="AverageWritten", width=14),
     ]
-    book.sheet("Rate history", "Rate history").table(columns, CHANGES)
+    _series(exhibit, "Premium", columns)
 
 
-def _onlevel(book: Book) -> None:
-    sheet = book.sheet("On-level", "Premium at current rate level")
+def _loss_series(exhibit: Exhibit) -> None:
     columns = [
-        year_column(),
-        Column("earned", "Earned premium", AMOUNT, formula="INDEX(EarnedPremium,{n})", width=14),
-        Column(
-            "average",
-            "Average rate level",
-            PRECISE,
-            spill=_ONLEVEL.pick(column="average_level"),
-            note="By the parallelogram method, for the policy term on Inputs and even writing.",
-            width=14,
-        ),
-        Column(
-            "current",
-            "Current rate level",
-            PRECISE,
-            formula="INDEX(RateLevels,COUNT(RateLevels))",
-            note="The last level on Rate history.",
-            width=14,
-        ),
-        Column(
-            "factor",
-            "On-level factor",
-            PRECISE,
-            formula="{current}/{average}",
-            note="= {current} ÷ {average}",
-            name="OnlevelFactors",
-            width=14,
-        ),
-        Column(
-            "premium",
-            "Premium at current rates",
-            AMOUNT,
-            formula="{earned}*{factor}",
-            note="= {earned} × {factor}",
-            name="OnlevelPremium",
-            width=14,
-        ),
+        by_row("exposure", "Earned exposure", "TrendExposure"),
+        by_row("claims", "Closed claims", "TrendClaims", width=9),
+        by_row("loss", "Paid loss", "TrendLoss", width=14),
+        worked("frequency", "Frequency", "{claims}/{exposure}", PRECISE, name="Frequencies", width=10),
+        worked("severity", "Severity", "{loss}/{claims}", MONEY, name="Severities"),
+        worked("pure", "Pure premium", "{loss}/{exposure}", MONEY, name="PurePremiums", width=10),
     ]
-    sheet.table(columns, YEARS)
-    book.notes("on-level factors", _ONLEVEL)
+    _series(exhibit, "Loss", columns)
 
 
 def _fit(kind: str, values: str, points: str) -> Call:
@@ -107,231 +61,174 @@ def _fit(kind: str, values: str, points: str) -> Call:
     return Call.of("XA_TREND_EXP", values, points=f"MIN({points},COUNT({values}))", per_year=f"{kind}PerYear")
 
 
-def _fits(sheet: Sheet, kind: str, series: dict[str, str]) -> None:
-    sheet.heading("Exponential fits, as annual trends")
-    source = f"From {kind} trend data. Blank where the series is shorter."
-    columns = [Column("points", "Latest points", LABEL, cells=_WINDOWS, note=source)]
-    for name, header in series.items():
-        trend = f'IF({{points}}>COUNT({name}),"",{_fit(kind, name, "{points}")})'
-        columns.append(Column(name.lower(), header, _TREND, formula=trend))
-    sheet.table(columns, len(_WINDOWS))
+def _fits(exhibit: Exhibit, kind: str, data: Exhibit, *keys: str) -> None:
+    """A trend for each of these columns of `data`, and how well the last one fits."""
+
+    def fitted(values: str, column: str) -> str:
+        call = _fit(kind, values, "{points}").pick(output="table", column=column)
+        return f'IF({{points}}>COUNT({values}),"n/a",{call})'
+
+    shown = [column for column in data.columns if column.key in keys]
+    columns = [Column("points", "Latest points", LABEL, entry=_WINDOWS, rule=whole(2, POINTS), name=f"{kind}Windows")]
+    columns += [Column(own.key, own.header, FINE_CHANGE, formula=fitted(own.name, "trend")) for own in shown]
+    quality = fitted(shown[-1].name, "r_squared")
+    columns.append(Column("fit", "R-squared", FACTOR, formula=quality, note=f"Of the fit in {{{keys[-1]}}}."))
+    exhibit.sheet.heading("Exponential fits, as annual trends", f"By least squares on the logarithms of {data}.")
+    exhibit.table(columns, len(_WINDOWS))
+
+
+def _selections(book: Book, exhibit: Exhibit, kind: str, *items: tuple[str, str, Call, float]) -> None:
+    """Trends, each (name, label, fit, the sample's overrule)."""
+    table = exhibit.selections(
+        *((name, label, fit, FINE_CHANGE) for name, label, fit, _ in items),
+        overruled=[(trend, _SAMPLE_REASON) for *_, trend in items],
+    )
+    left = f'SUMPRODUCT(({table["override"]}<>"")*({table["reason"]}={literal(_SAMPLE_REASON)}))'
+    book.check(
+        f"The sample's {kind.lower()} trend is not used under another caption",
+        f"OR(Caption={literal(CAPTION)},{left}=0)",
+    )
 
 
 def _chart(book: Book, sheet: Sheet, kind: str, values: str, title: str, curves: dict[str, str]) -> None:
     """The series beside the curves fitted to its latest points."""
-    dates, actual = book.chart_columns(
-        title,
-        POINTS,
-        [
-            Column("date", "Year ending", DATE, spill=Call.of("XA_TRIM", f"{kind}Dates")),
-            Column("actual", title, MONEY, spill=Call.of("XA_TRIM", values)),
-        ],
-    )
-    series = [Series("Actual", dates, actual, "points")]
+
+    def points(heading: str, dates: Call, amounts: Call) -> Series:
+        # An axis of years has round ticks, and one of dates does not.
+        years = Call.of("XA_TRIM", f"YEAR({last})+MONTH({last})/12+({dates}-{last})/365.25")
+        columns = [
+            Column("x", "Year", MONEY | {"num_format": "0.00"}, spill=years),
+            Column("y", title, MONEY, spill=amounts),
+        ]
+        x, y = book.chart_columns(heading, POINTS, columns)
+        return Series(heading, x, y, "line" if heading in curves else "points")
+
+    last = f"MAX({kind}Dates)"
+    series = [points("Actual", Call.of("XA_TRIM", f"{kind}Dates"), Call.of("XA_TRIM", values))]
     for label, name in curves.items():
         curve = _fit(kind, values, name).using(labels=f"{kind}Dates").pick(output="fitted")
-        columns = [
-            Column("date", "Year ending", DATE, spill=curve.pick(column="point")),
-            Column("curve", "Fitted", MONEY, spill=curve.pick(column="fitted")),
-        ]
-        dates, fitted = book.chart_columns(label, POINTS, columns)
-        series.append(Series(label, dates, fitted))
-    sheet.chart(Chart(title, "Year ending", title, series, x_format="yyyy-mm"))
+        series.append(points(label, curve.pick(column="point"), curve.pick(column="fitted")))
+    sheet.chart(Chart(title, "End of the twelve months", title, series, y_format="#,##0.00"))
 
 
-def _midpoint(kind: str) -> str:
-    """The middle of the twelve months to the latest date."""
-    return f"EDATE(MAX({kind}Dates)+1,-6)"
-
-
-def _premium_trend(book: Book) -> None:
-    sheet = book.sheet("Premium trend", "Premium trend, at current rates")
-    _fits(sheet, "Premium", {"AverageWritten": "Average premium"})
+def _premium_trend(book: Book, exhibit: Exhibit, data: Exhibit) -> None:
+    sheet = exhibit.sheet
+    _fits(exhibit, "Premium", data, "average")
     sheet.heading("Selection")
     sheet.field("PremiumPoints", "Points for the indicated trend", 8, WHOLE, whole(2, POINTS))
     fit = _fit("Premium", "AverageWritten", "PremiumPoints")
-    sheet.selections(("PremiumTrend", "Projected annual trend", fit, _TREND), overruled=[(0.02, _BOOK)])
+    _selections(book, exhibit, "Premium", ("PremiumTrend", "Projected annual trend", fit, 0.02))
     _chart(book, sheet, "Premium", "AverageWritten", "Average written premium", {"Fitted": "PremiumPoints"})
 
 
-def _loss_trend(book: Book) -> None:
-    sheet = book.sheet("Loss trend", "Loss trend")
-    _fits(sheet, "Loss", {"Frequencies": "Frequency", "Severities": "Severity", "PurePremiums": "Pure premium"})
-    sheet.heading(
-        "Bayesian benchmark for the pure premium", "Each fit is weighted by how well it forecast the latest points."
-    )
-    bayes = Call.of("XA_TREND_BAYES", "PurePremiums", per_year="LossPerYear")
-
-    def shown(column: str) -> Call:
-        # A short series has no benchmark, and the notes on Checks say why.
-        return Call.of("IFERROR", bayes.pick(column=column), '""')
-
-    columns = [
-        Column(
-            "method",
-            "Fit",
-            LABEL,
-            spill=shown("method"),
-            note="Selected is the benchmark: {trend} weighted by {weight}.",
-        ),
-        Column("trend", "Annual trend", _TREND, spill=shown("trend")),
-        Column(
-            "error",
-            "Sum of errors",
-            PRECISE,
-            spill=shown("error"),
-            note="Absolute errors in three forecasts of three points.",
-        ),
-        Column("weight", "Weight", PERCENT, spill=shown("weight")),
-    ]
-    sheet.table(columns, 6)
-    sheet.heading("Selection")
+def _loss_trend(book: Book, exhibit: Exhibit, data: Exhibit) -> None:
+    sheet = exhibit.sheet
+    _fits(exhibit, "Loss", data, "frequency", "severity", "pure")
+    _benchmark(book, sheet)
+    sheet.heading("Selection for the pure premium")
     sheet.field("PastPoints", "Points for the past trend", 20, WHOLE, whole(2, POINTS))
     sheet.field("FuturePoints", "Points for the projected trend", 8, WHOLE, whole(2, POINTS))
-    sheet.selections(
-        ("PastLossTrend", "Past annual trend", _fit("Loss", "PurePremiums", "PastPoints"), _TREND),
-        ("FutureLossTrend", "Projected annual trend", _fit("Loss", "PurePremiums", "FuturePoints"), _TREND),
-        overruled=[(-0.005, _BOOK), (0.005, _BOOK)],
-    )
-    _chart(
-        book,
-        sheet,
-        "Loss",
-        "PurePremiums",
-        "Pure premium",
-        {"Fit for the past trend": "PastPoints", "Fit for the projected trend": "FuturePoints"},
-    )
+    past = "PastLossTrend", "Past annual trend", _fit("Loss", "PurePremiums", "PastPoints"), -0.005
+    future = "FutureLossTrend", "Projected annual trend", _fit("Loss", "PurePremiums", "FuturePoints"), 0.005
+    _selections(book, exhibit, "Loss", past, future)
+    curves = {"Fit for the past trend": "PastPoints", "Fit for the projected trend": "FuturePoints"}
+    _chart(book, sheet, "Loss", "PurePremiums", "Pure premium", curves)
+
+
+def _benchmark(book: Book, sheet: Sheet) -> None:
+    hint = "The row Selected is the benchmark: it weights each fit by its errors in three forecasts of three points."
+    sheet.heading("Bayesian benchmark for the pure premium", hint)
+    bayes = Call.of("XA_TREND_BAYES", "PurePremiums", per_year="LossPerYear")
+    # A short series has no benchmark, and the notes on Checks say why.
+    shown = bayes.pick(headers=False).otherwise('"Too few points"')
+    columns = [
+        Column("method", "Fit", LABEL, spill=shown),
+        Column("trend", "Annual trend", FINE_CHANGE),
+        Column("error", "Sum of errors", PRECISE),
+        Column("weight", "Weight", PERCENT),
+    ]
+    table = sheet.table(columns, 6, numbered=False)
+    sheet.canvas.highlights.append((table.body, f'${table.body.part().a1}="Selected"', {"bold": True}))
     book.notes("trend benchmark", bayes)
 
 
-def _trend_periods(book: Book) -> None:
-    sheet = book.sheet("Trend factors", "Trend periods and factors, in two steps")
-
-    def periods(kind: str, call: Call, date: str) -> list[Column]:
-        return [
-            year_column(),
-            Column("start", f"Average {date} date", DATE, spill=call.pick(column="from_date")),
-            Column("split", "Midpoint of the latest data", DATE, formula=_midpoint(kind)),
-            Column(
-                "end",
-                f"Future average {date} date",
-                DATE,
-                spill=call.pick(column="to_date"),
-                note=f"The effective date plus half the time in force{' and half the policy term' * (kind == 'Loss')}.",
-            ),
-        ]
-
-    def second_step(kind: str, call: Call, trend: str) -> list[Column]:
-        return [
-            Column(
-                "ahead", "Years ahead", FACTOR, spill=call.pick(column="future_years"), note="From {split} to {end}."
-            ),
-            Column(
-                "future",
-                "Second step",
-                PRECISE,
-                formula=f"(1+{trend})^{{ahead}}",
-                note="= [1 + the projected trend] ^ {ahead}",
-            ),
-            Column(
-                "factor",
-                "Trend factor",
-                PRECISE,
-                formula="{past}*{future}",
-                note="= {past} × {future}",
-                name=f"{kind}TrendFactors",
-            ),
-        ]
-
-    def factors(kind: str, trend: str, past_trend: str) -> Call:
-        steps = {"split_date": _midpoint(kind), "past_trend": past_trend, "in_force_months": "InForceMonths"}
-        return Call.of("XA_TREND_FACTORS", "ExperienceYears", "EffectiveDate", trend, **_PERIODS, **steps)
-
-    sheet.heading("Premium")
-    call = factors("Premium", "PremiumTrend", "0").pick(applies_to="premium")
-    first_step = [
-        Column(
-            "average",
-            "Average earned premium",
-            MONEY,
-            formula="INDEX(OnlevelPremium,{n})/INDEX(EarnedExposure,{n})",
-            note="At current rates, per exposure.",
-        ),
-        Column(
-            "past",
-            "First step",
-            PRECISE,
-            formula="INDEX(AverageWritten,COUNT(AverageWritten))/{average}",
-            note="= the latest average written premium ÷ {average}",
-        ),
-    ]
-    sheet.table(
-        [*periods("Premium", call, "written"), *first_step, *second_step("Premium", call, "PremiumTrend")], YEARS
-    )
-    sheet.heading("Losses")
-    call = factors("Loss", "FutureLossTrend", "PastLossTrend")
-    first_step = [
-        Column("behind", "Years past", FACTOR, spill=call.pick(column="past_years"), note="From {start} to {split}."),
-        Column(
-            "past",
-            "First step",
-            PRECISE,
-            formula="(1+PastLossTrend)^{behind}",
-            note="= [1 + the past trend] ^ {behind}",
-        ),
-    ]
-    sheet.table([*periods("Loss", call, "accident"), *first_step, *second_step("Loss", call, "FutureLossTrend")], YEARS)
-    book.check("The new rates start after the experience", "YEAR(EffectiveDate)>=MAX(ExperienceYears)")
-
-
-def _development(book: Book) -> None:
-    sheet = book.sheet("Development", "Loss development")
-    ldf = Call.of("XA_LDF", "Triangle")
-    averaging = {"average": "Average", "latest": "Latest", "drop_high": "DropHigh", "drop_low": "DropLow"}
-    table = ldf.pick(output="table")
-    factor = table.pick(column="factor")
-    indicated = factor.using(**averaging)
-    sheet.heading("Age-to-age factors")
-    columns = [
-        Column("step", "Months", LABEL, spill=table.pick(column="step"), width=9),
-        Column("volume", "Volume, all", PRECISE, spill=factor),
-        Column("simple", "Simple, all", PRECISE, spill=factor.pick(average="simple")),
-        Column("indicated", "Indicated", PRECISE, spill=indicated, note="The average chosen on Triangle data."),
-        Column("override", "Overrule", PRECISE, entry=(), rule=at_least(0, strictly=True), name="FactorOverrides"),
-        Column(
-            "selected",
-            "Selected",
-            PRECISE,
-            formula='IF({override}="",{indicated},{override})',
-            note="{override} where given, otherwise {indicated}.",
-            name="SelectedFactors",
-        ),
-        Column("reason", "Reason", REMARK, entry=(), width=30),
-    ]
-    sheet.table(columns, AGES)
-    sheet.heading("Losses of the experience years")
-    ladder = Call.of("XA_CHAINLADDER", "Triangle", factors="SelectedFactors", tail="Tail").using(row="ExperienceYears")
-    columns = [
+def _periods(kind: str, call: Call, date: str, data: Exhibit) -> list[Column]:
+    """From each year's average date to the middle of the latest data, and on to the period priced."""
+    term = " and half the policy term" * (kind == "Loss")
+    future = f"The effective date plus half the time in force{term}."
+    return [
         year_column(),
-        Column("latest", "Reported loss and ALAE", AMOUNT, spill=ladder.pick(column="latest")),
-        Column("cats", "Catastrophes", AMOUNT, formula="N(INDEX(Catastrophes,{n}))"),
+        Column("start", f"Average {date} date", DATE, spill=call.pick(column="from_date"), width=12),
         Column(
-            "reported",
-            "Without catastrophes",
-            AMOUNT,
-            formula="{latest}-{cats}",
-            note="= {latest} − {cats}",
-            name="ReportedLoss",
+            "split",
+            "Midpoint of the latest data",
+            DATE,
+            formula=_midpoint(kind),
+            note=f"Six months before the last date in {data}.",
+            width=12,
+        ),
+        Column("end", f"Future average {date} date", DATE, spill=call.pick(column="to_date"), note=future, width=12),
+        Column(
+            "behind",
+            "Years past",
+            FACTOR,
+            spill=call.pick(column="past_years"),
+            note="From {start} to {split}.",
+            width=7,
         ),
         Column(
-            "cdf",
-            "Factor to ultimate",
-            PRECISE,
-            spill=ladder.pick(column="cdf"),
-            note="The product of the selected factors and the tail.",
-            name="DevelopmentFactors",
+            "ahead",
+            "Years ahead",
+            FACTOR,
+            spill=call.pick(column="future_years"),
+            note="From {split} to {end}.",
+            width=7,
         ),
-        Column("ultimate", "Ultimate", AMOUNT, formula="{reported}*{cdf}", note="= {reported} × {cdf}"),
     ]
-    sheet.table(columns, YEARS)
-    book.notes("development", ldf.using(**averaging))
+
+
+def _midpoint(kind: str) -> str:
+    return f"EDATE(MAX({kind}Dates)+1,-6)"
+
+
+def _trend_factors(kind: str, trend: str, past_trend: str) -> Call:
+    steps = {"split_date": _midpoint(kind), "past_trend": past_trend, "in_force_months": "InForceMonths"}
+    return Call.of("XA_TREND_FACTORS", "ExperienceYears", "EffectiveDate", trend, **PERIODS, **steps)
+
+
+def _steps(exhibit: Exhibit, kind: str, columns: list[Column], trend: str) -> None:
+    """`columns` end with the first step."""
+    note = "= [1 + the projected trend] ^ {ahead}"
+    second = Column("future", "Second step", PRECISE, formula=f"(1+{trend})^{{ahead}}", note=note, width=8)
+    factor = worked(f"{kind.lower()}_trend", "Trend factor", "{past}*{future}", PRECISE, name=f"{kind}TrendFactors")
+    exhibit.sheet.heading("By year")
+    exhibit.table([*columns, second, replace(factor, width=8)], YEARS)
+
+
+def _premium_factors(filing: Filing) -> None:
+    exhibit, data = filing["Premium factors"], filing["Premium series"]
+    sheet, latest = exhibit.sheet, "INDEX(AverageWritten,COUNT(AverageWritten))"
+    sheet.field("PremiumSteps", "Steps", 2, WHOLE, whole(1, 2), "1 or 2.")
+    sheet.figure("LatestAverage", "Latest average", latest, MONEY, f"The last of {data.cite('average')}.")
+    sheet.figure("", "Projected trend", "PremiumTrend", FINE_CHANGE, f"From {filing['Premium trend']}.")
+    call = _trend_factors("Premium", "PremiumTrend", "0").pick(applies_to="premium")
+    first = Column(
+        "past",
+        "First step",
+        PRECISE,
+        formula="IF(PremiumSteps=1,(1+PremiumTrend)^{behind},LatestAverage/{average})",
+        note="In two steps, the latest average ÷ {average}. In one, the projected trend over {behind}.",
+        width=8,
+    )
+    columns = [*_periods("Premium", call, "written", data), filing["On-level"].copied("average"), first]
+    _steps(exhibit, "Premium", columns, "PremiumTrend")
+
+
+def _loss_factors(filing: Filing) -> None:
+    exhibit, source = filing["Loss factors"], f"From {filing['Loss trend']}."
+    exhibit.sheet.figure("", "Past trend", "PastLossTrend", FINE_CHANGE, source)
+    exhibit.sheet.figure("", "Projected trend", "FutureLossTrend", FINE_CHANGE, source)
+    call = _trend_factors("Loss", "FutureLossTrend", "PastLossTrend")
+    note = "= [1 + the past trend] ^ {behind}"
+    first = Column("past", "First step", PRECISE, formula="(1+PastLossTrend)^{behind}", note=note, width=8)
+    _steps(exhibit, "Loss", [*_periods("Loss", call, "accident", filing["Loss series"]), first], "FutureLossTrend")
