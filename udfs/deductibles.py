@@ -39,7 +39,6 @@ from ._severity_fits import at_most_a_page, shown_tail_index
 
 SOURCE = "Lee (2017)"
 _CURVES = ("power", "empirical")
-_MOST_LAYERS = 20_000_000
 
 Curve = Annotated[
     str,
@@ -142,8 +141,6 @@ def deductible_relativity(
         =XA_DEDUCTIBLE_RELATIVITY({1000;2500;5000}, 500, "power", -0.332)
     """
     at_most_a_page("deductibles", deductibles)
-    if len(deductibles) * parameters.trimmed().height > _MOST_LAYERS:
-        raise InputError(f"deductibles times the rows of parameters must not exceed {_MOST_LAYERS:,}.")
     observed, counts = reach.observed_deductibles, np.ones(1) if weights is None else weights
     if family == "power":
         values = matrix_body(parameters).numbers().ravel()

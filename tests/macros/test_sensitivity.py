@@ -53,6 +53,7 @@ def test_the_inputs_are_restored_when_a_run_fails(fault):
         (["B1", "B3", None], ""),
         (["B1:B3"], "calculated by a formula"),
         (["B1", "B3", "lots"], "not a number"),
+        (["B1", "B3", "-10; 10"], "with its % sign"),
         (["A1", "B3", ...], "no typed number"),
         (["B1", "A1:Z99"], "at most 50"),
     ],

@@ -24,7 +24,7 @@ def test_the_largest_data_and_an_overrule():
     plan = {"Transitions": transitions, "Loss": [50] * 10, "LossTrend": [0.04] * 10, "FixedExpense": [10] * 10}
     plans = {prefix + name: values for prefix in ("Class", "Forgiveness") for name, values in plan.items()}
     judgment = {"SelectedPremiumOverride": 840, "ClassOverrides": [None, 99]}
-    book = filled("asset_share", **plans, **judgment, ForgivenessPricedAs=[1] * 10, Years=40, PlanLossLag=0)
+    book = filled("asset_share", **plans, **judgment, ForgivenessPricedAs=[1] * 10, Years=100, PlanLossLag=0)
     premium = (50 + 10 * (1 - 0.8 * np.exp(-0.01))) / 0.75
     assert used(book, "ClassSelected") == approx([premium, 99, *[premium] * 8])
     assert book.value("OptionValue") == approx(0, abs=1e-9) and book.value("PremiumChange") == approx(0.05)

@@ -85,6 +85,8 @@ def _runs(inputs: dict[Area, float | None], answer: str) -> list[tuple[Area, flo
     if as_values:
         # A blank is an input only where it was picked alone, as an overrule cell may be.
         runs = [(cell, x) for cell, now in inputs.items() for x in numbers if now is not None or len(inputs) == 1]
+    elif min(numbers) < -1:
+        raise InputError(f"A change of {min(numbers):.0%} would turn the inputs' signs. Write -10% with its % sign.")
     else:
         runs = [(cell, now * (1 + x)) for cell, now in inputs.items() for x in numbers if now is not None]
     if not runs:

@@ -72,10 +72,11 @@ _SHARED = [
 
 def add_sheets(book: Book) -> None:
     inputs = book.sheet("Class inputs", "Inputs for several classes")
-    inputs.heading("Both plans")
+    inputs.heading("Both plans", "These also apply to Forgiveness.")
     for name, _, label, sample, style, rule, hint in _SHARED:
         inputs.field(name, label, sample, style, rule, hint)
     _plan_inputs(book, inputs, OWN_PRICES, "Plan on Classes")
+    inputs = book.sheet("Forgiveness inputs", "Inputs for classes that share a price")
     _plan_inputs(book, inputs, FORGIVENESS, "Plan on Forgiveness")
     own = _premiums(book, OWN_PRICES, book.sheet("Classes", "Premiums when policies change class"))
     book.headline("Classes: premium of the first class", "FirstClassPremium", PRECISE, str(own["premium"].part()))

@@ -5,7 +5,7 @@ from xl_actuary.templates import _asset_share_demand as demand
 from xl_actuary.templates.kit import About, Book, Call, Chart, Column, LaidTable, Series, at_least, between, whole
 from xl_actuary.templates.kit.styles import CHANGE, FACTOR, FINE_PERCENT, LABEL, MONEY, PERCENT, WHOLE
 
-YEARS = 40
+YEARS, YEARS_TYPED = 100, 40
 
 ABOUT = About(
     title="Asset share pricing",
@@ -13,8 +13,8 @@ ABOUT = About(
     "lifetime margin, class premiums when policies change class, and the cost of accident forgiveness.",
     steps=(
         "For one class, fill in Inputs. Read Exhibit, and select a premium on Premium.",
-        "For several classes, fill in Class inputs. It holds two plans: on Classes each class pays its own price, "
-        "and on Forgiveness some share one.",
+        "For several classes, fill in Class inputs, where each class pays its own price, and Forgiveness "
+        "inputs, where some share one.",
         "Overrule any premium and give the reason. Print once Checks shows no failure.",
     ),
     method="S. Feldblum, Personal Automobile Premiums: An Asset Share Pricing Approach, PCAS 83 (1996), and "
@@ -85,7 +85,7 @@ def _inputs(book: Book) -> None:
     share, amount = between(0, 1), at_least(0)
     renewals = [1, 0.85, 0.86, 0.87, 0.88, 0.89, 0.9, 0.9, 0.91, 0.91, 0.92]
     columns = [
-        Column("year", "Policy year", LABEL, cells=range(1, YEARS + 1)),
+        Column("year", "Policy year", LABEL, cells=range(1, YEARS_TYPED + 1)),
         Column("stay", "Chance of entering the year", PERCENT, entry=renewals, rule=share, name="Persistency"),
         Column("loss", "Loss", MONEY, entry=[656], rule=amount, name="Loss"),
         Column("variable", "Variable expense", PERCENT, entry=[0.302, 0.062], rule=share, name="VariableExpense"),
@@ -93,7 +93,7 @@ def _inputs(book: Book) -> None:
         Column("index", "Premium index", FACTOR, entry=[1], rule=at_least(0, strictly=True), name="PremiumIndex"),
         Column("capital", "Capital held", MONEY, entry=[0], rule=amount, name="Capital"),
     ]
-    sheet.table(columns, YEARS, numbered=False)
+    sheet.table(columns, YEARS_TYPED, numbered=False)
 
 
 def _exhibit(book: Book) -> None:

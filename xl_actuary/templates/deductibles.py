@@ -14,6 +14,7 @@ from xl_actuary.templates.kit import (
     Column,
     LaidTable,
     Series,
+    Sheet,
     at_least,
     between,
     literal,
@@ -21,15 +22,15 @@ from xl_actuary.templates.kit import (
 )
 from xl_actuary.templates.kit.styles import AMOUNT, FACTOR, GENERAL, LABEL, MONEY, PERCENT, PRECISE, REMARK, WHOLE
 
-POLICIES, CLAIMS, DEDUCTIBLES, STEPS, QUOTES, VARIABLES = 10_000, 10_000, 20, 60, 200, 10
+POLICIES, CLAIMS, DEDUCTIBLES, STEPS, QUOTES, VARIABLES = 10_000, 10_000, 20, 200, 200, 10
 
 ABOUT = About(
     title="Deductibles",
     purpose="Prices deductibles from claims that were seen only above them, by a model of the ground-up loss and by "
     "regression, and rates policies from a multiplicative plan.",
     steps=(
-        "On Inputs, clear the sample and paste the policies and their claims.",
-        "Read Ground-up model and Regression. On Relativities, list the deductibles and overrule any relativity.",
+        "On Inputs, clear the sample and paste the policies and their claims. List the deductibles to price.",
+        "Read Ground-up model and Regression. On Relativities, weigh the two and overrule any relativity.",
         "On Plan and Quotes, enter a rating plan and the policies to rate. Print once Checks shows no failure.",
     ),
     method="G. Lee, Multivariate Insurance Loss Models with Applications in Risk Retention (2017), chapters 3 and 7. "
@@ -68,7 +69,7 @@ def build() -> Book:
     _inputs(book)
     _ground_up(book)
     _regression(book)
-    _chart(book, _relativities(book))
+    _relativities(book)
     _layer_costs(book)
     _rating(book)
     for label, call in [("the severity", SEVERITY), ("the regression", REGRESSION), ("the model's curve", MODELLED)]:
@@ -116,6 +117,11 @@ def _inputs(book: Book) -> None:
         for (name, header), entry in zip(headers.items(), claims, strict=True)
     ]
     sheet.table(columns, CLAIMS, numbered=False)
+    sheet.beside()
+    sheet.heading("To price", f"Up to {DEDUCTIBLES}, rising.")
+    priced = [500, 1000, 2500, 5000, 10_000, 15_000, 25_000, 50_000]
+    columns = [Column("priced", "Deductible", AMOUNT, entry=priced, rule=any_amount, name="Deductibles")]
+    sheet.table(columns, DEDUCTIBLES, numbered=False)
     book.reconcile("The claims listed are as many as the policies count", "COUNT(ClaimPayments)", "SUM(Counts)")
     book.reconcile("Their payments add up to the policies'", "SUM(ClaimPayments)", "SUM(Payments)")
 
@@ -185,13 +191,14 @@ def _regression(book: Book) -> None:
     book.headline("Elasticity", "Elasticity", FACTOR)
 
 
-def _relativities(book: Book) -> LaidTable:
+def _relativities(book: Book) -> None:
     sheet = book.sheet("Relativities", "Deductible relativities")
     sheet.field("ModelWeight", "Weight on the ground-up model", 1, PERCENT, between(0, 1))
-    sheet.heading("Relativities", f"Up to {DEDUCTIBLES} deductibles, in rising order.")
-    sample, positive = [500, 1000, 2500, 5000, 10_000, 15_000, 25_000, 50_000], at_least(0, strictly=True)
+    sheet.figure("", "Base deductible", "BaseDeductible", AMOUNT)
+    sheet.heading("By deductible")
+    positive = at_least(0, strictly=True)
     columns = [
-        Column("deductible", "Deductible", AMOUNT, entry=sample, rule=at_least(0), name="Deductibles"),
+        Column("deductible", "Deductible", AMOUNT, spill=MODELLED.pick(column="deductible")),
         Column(
             "model",
             "Ground-up model",
@@ -231,15 +238,15 @@ def _relativities(book: Book) -> LaidTable:
     book.check(
         "The selected relativities fall as the deductible rises", f'SUMPRODUCT(({later}<>"")*({later}>{earlier}))=0'
     )
-    return table
+    _chart(book, sheet, table)
 
 
-def _chart(book: Book, table: LaidTable) -> None:
+def _chart(book: Book, sheet: Sheet, table: LaidTable) -> None:
     x, model, power, selected = book.chart_data(table, "deductible", "model", "power", "selected")
     series = [Series("Ground-up model", x, model), Series("Regression", x, power, "dashed")]
     series.append(Series("Selected", x, selected, "points"))
     chart = Chart("Deductible relativities", "Deductible", "Relativity", series, x_format="#,##0", y_format="0.00")
-    book.sheet("Chart", "Relativities by both routes").chart(chart)
+    sheet.chart(chart)
 
 
 def _layer_costs(book: Book) -> None:

@@ -127,8 +127,9 @@ def _offers(book: Book) -> None:
     table = sheet.table(columns, HISTORY, numbered=False)
     for key, name in (("segment", "OfferPredictors"), ("ratio", "OfferPrices")):
         sheet.canvas.name_area(name, table[key].part(-1, height=HISTORY + 1))
-    seen = "AND(MIN(OfferRatio)<=1.000001+MinChange,MAX(OfferRatio)>=0.999999+MaxChange)"
-    book.check("The changes allowed lie within the prices seen", seen)
+    changes = "MinChange,MaxChange,FirstChange,SecondChange,SelectedChange"
+    seen = f"AND(MIN(OfferRatio)<=1.000001+MIN({changes}),MAX(OfferRatio)>=0.999999+MAX({changes}))"
+    book.check("The changes allowed, tried and selected lie within the prices seen", seen)
 
 
 def _demand(book: Book) -> None:
@@ -319,4 +320,4 @@ def _projection(book: Book) -> None:
         Series("Current rates", period, before, "line_points"),
         Series("Selected rates", period, after, "line_points"),
     ]
-    sheet.chart(Chart("Profit by period", "Period", "Profit", series))
+    sheet.chart(Chart("Profit by period", "Period", "Profit", series, x_step=1))

@@ -55,6 +55,11 @@ def test_a_book_divides_sums_and_a_shape_of_1_gives_logarithms():
     assert "no finite cost" in refusal("XA_DEDUCTIBLE_RELATIVITY", *arguments)
 
 
+def test_the_work_is_limited_whichever_argument_has_the_rows():
+    many = column(np.arange(1000) * 7.3)
+    assert "20,000,000" in refusal("XA_DEDUCTIBLE_RELATIVITY", many, 0, "exponential", 900, limit=[[1e5]] * 20_001)
+
+
 def test_a_shifted_power_curve_is_the_unlimited_pareto():
     curves = [("power", [-1.553, 17_218]), ("pareto", [2.553, 17_218])]
     assert_allclose(*(table("XA_DEDUCTIBLE_RELATIVITY", DEDUCTIBLES, 500, *x)["relativity"] for x in curves))

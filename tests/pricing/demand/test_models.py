@@ -196,4 +196,5 @@ def test_segments_add_up():
         return table("XA_BOOK_PROJECT", in_force, persistency, 100, 0.3, 0.8, 3, premium=500, cost=cost)["profit"]
 
     assert book([[1000, 200]], [[0.9, 0.7]], [[450, 480]]) == pytest.approx(book(1000, 0.9, 450) + book(200, 0.7, 480))
+    assert "5,000,000" in refusal("XA_BOOK_PROJECT", [[1]] * 30_000, 0.9, 100, 0.3, 0.8, 200)
     assert "periods 0 to 3" in refusal("XA_BOOK_PROJECT", 1000, column([0.9] * 3), 100, 0.3, 0.8, 3)

@@ -162,6 +162,13 @@ def test_units_and_grouping_do_not_matter():
     assert 1 + scaled["change"][:N] == pytest.approx(ratios(min_volume=21))
 
 
+@pytest.mark.parametrize("options", [{}, {"link": "probit", "renewals": 2, "persistency": 0.8}])
+def test_a_book_copied_many_times_keeps_its_prices(options):
+    copies = [column(np.tile(x, 600)) for x in (PREMIUM, COST, DEMAND, ELASTICITY)]
+    found = table(BOOK[0], *copies, -0.2, 0.2, min_volume="current", **options)["change"][:-1]
+    assert 1 + found == pytest.approx(np.tile(ratios(min_volume="current", **options), 600))
+
+
 def test_a_scenario_is_off_balanced():
     targeted = np.where(AREA == "B", -0.05, 0.05)
     options = {"premium": column(PREMIUM), "cost": column(COST), "overall_change": 0.03}

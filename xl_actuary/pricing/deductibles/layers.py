@@ -15,6 +15,7 @@ from xl_actuary.fitting.families import Distribution
 
 # A cdf that starts like a power this small has nearly all its losses at 0, as when a truncated gamma's shape collapses.
 _DEGENERATE_INDEX = 1e-3
+_MOST_LAYERS = 20_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,6 +148,8 @@ def _relative(
     deductibles: ArrayLike, base: float, weights: ArrayLike, rows: int, costs: Callable[[float], FloatArray]
 ) -> FloatArray:
     """The ratio of the sums, which is not the average of the ratios."""
+    if np.size(deductibles) * rows > _MOST_LAYERS:
+        raise InputError(f"deductibles times policies or losses must not exceed {_MOST_LAYERS:,}. Price fewer at once.")
     counts = non_negative("weights", one_each("weights", weights, rows, "row"))
     at_base = counts @ costs(float(non_negative("base", base)))
     if not at_base > 0:

@@ -16,6 +16,7 @@ from xl_actuary.fitting.design import INTERCEPT
 from xl_actuary.fitting.design_terms import Columns, find_column, parse_variable, split_column_name
 
 SCORE, SENSITIVITY, PLAIN = "score", "sensitivity", "plain"
+_MOST_TERMS, _MOST_WORK = 5_000, 200_000_000
 # As in sensitivity[age], or by segment area=B:sensitivity[age].
 _IN_A_BLOCK = re.compile(rf"(.*:)?({SCORE}|{SENSITIVITY}|{PLAIN})\[(.+)\]", re.IGNORECASE)
 
@@ -56,8 +57,10 @@ def linear_predictor(
     the log of a multiple on every price term but the ones named plain[...].
     """
     terms = [_Term.of(name, estimate, columns) for name, estimate in coefficients]
-    _check_levels(terms, columns)
     zeros = np.zeros(len(next(iter(columns.values()))))
+    if len(terms) > _MOST_TERMS or len(terms) * len(zeros) > _MOST_WORK:
+        raise InputError(f"coefficients is limited to {_MOST_TERMS:,} terms, and terms times rows to {_MOST_WORK:,}.")
+    _check_levels(terms, columns)
 
     def total(chosen: Iterable[_Term], values: Columns = columns) -> FloatArray:
         return np.asarray(sum((term.effect(values) for term in chosen), zeros))

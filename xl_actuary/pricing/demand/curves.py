@@ -44,6 +44,9 @@ class DemandCurve:
             slope = np.where(certain, 0.0, elasticity * demand / (price * LINKS[link].slope(linear)))
         return cls(linear + slope * price, slope, link)
 
+    def __getitem__(self, rows: slice) -> DemandCurve:
+        return DemandCurve(self.intercept[rows], self.slope[rows], self.link)
+
     def linear(self, price: FloatArray) -> FloatArray:
         return self.intercept - self.slope * price
 

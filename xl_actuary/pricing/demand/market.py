@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +21,9 @@ from xl_actuary.pricing.demand.curves import DemandCurve
 MAX_SCENARIOS = 50
 MAX_SEARCHED = 200_000
 _GRID = 17
+# So many rows' working arrays stay in the processor's cache.
+_BLOCK = 16_384
+_COLUMNS = "cost", "low", "high", "policies", "variable_expense", "premium"
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +92,14 @@ class Outcome:
     volume_by_scenario: FloatArray
     shadow_price: float | None = None
 
+    @classmethod
+    def joined(cls, parts: Sequence[Outcome], shadow_price: float | None) -> Outcome:
+        """The outcome of a book, from those of its consecutive parts."""
+        rows = zip(*((x.prices, x.demand, x.volumes, x.premiums, x.costs, x.profits) for x in parts), strict=True)
+        prices, demand, volumes, premiums, costs, profits = map(np.concatenate, rows)
+        by_scenario = np.sum([part.volume_by_scenario for part in parts], axis=0)
+        return cls(prices, demand, volumes, premiums, costs, profits, by_scenario, shadow_price)
+
     @property
     def volume(self) -> float:
         return float(self.volumes.sum())
@@ -148,6 +161,8 @@ class Market:
             "premium": non_negative("premium", premium),
         }
         rows = {name: one_each(name, values, len(curve.slope), "policy") for name, values in given.items()}
+        if horizon and len(horizon.persistency.slope) != len(curve.slope):
+            raise InputError("The horizon's persistency needs one row for each policy.")
         market = cls(curve, **rows, scenarios=scenarios or Scenarios.of(), horizon=horizon)
         require("variable_expense", market.variable_expense, market.variable_expense < 1, "below 1")
         require("The highest price", market.high, market.high >= market.low, "at least the lowest")
@@ -162,24 +177,33 @@ class Market:
             )
         return market
 
-    def outcome(self, prices: FloatArray, shadow_price: float | None = None) -> Outcome:
+    def outcome(self, prices: FloatArray) -> Outcome:
         chances, taken = self.scenarios.probability, self._demand(prices)
         demand, terms = chances @ taken, self.policies * self._terms(prices)
         premiums = terms * demand * prices
         costs = terms * self.cost * ((chances * self.scenarios.cost_factor[:, 0]) @ taken)
         profits = premiums * (1 - self.variable_expense) - costs
-        return Outcome(
-            prices, demand, self.policies * demand, premiums, costs, profits, taken @ self.policies, shadow_price
-        )
+        return Outcome(prices, demand, self.policies * demand, premiums, costs, profits, taken @ self.policies)
+
+    def busiest(self) -> Outcome:
+        """At the prices that sell the most."""
+        return Outcome.joined([x.outcome(np.where(x.curve.slope > 0, x.low, x.high)) for x in self._blocks], None)
+
+    def best(self, shadow_price: float, shares: float | FloatArray = 1.0) -> Outcome:
+        """At the prices that earn most if each policy sold brings a bonus: each scenario's share of `shadow_price`."""
+        bonuses = np.reshape(shadow_price * shares, (-1, 1))
+        return Outcome.joined([x.outcome(x._best_prices(bonuses)) for x in self._blocks], shadow_price)
 
     @cached_property
-    def busiest_prices(self) -> FloatArray:
-        """Those that sell the most."""
-        return np.where(self.curve.slope > 0, self.low, self.high)
+    def _blocks(self) -> list[Market]:
+        def block(rows: slice) -> Market:
+            columns: dict[str, Any] = {name: getattr(self, name)[rows] for name in _COLUMNS}
+            horizon = self.horizon and replace(self.horizon, persistency=self.horizon.persistency[rows])
+            return replace(self, curve=self.curve[rows], horizon=horizon, **columns)
 
-    def best_prices(self, bonus: float | FloatArray) -> FloatArray:
-        """Those that earn most if each policy sold brings a bonus, which may differ by scenario."""
-        bonuses = np.reshape(bonus, (-1, 1))
+        return [block(slice(first, first + _BLOCK)) for first in range(0, len(self.cost), _BLOCK)]
+
+    def _best_prices(self, bonuses: FloatArray) -> FloatArray:
         break_even = (self._costs - bonuses) / (1 - self.variable_expense)
         if not self._has_closed_form:
             return self._search(break_even, bonuses)

@@ -138,10 +138,7 @@ def _path(market: Market, shares: float | FloatArray = 1.0) -> Callable[[float],
 
     @lru_cache(maxsize=2)
     def at(place: float) -> Outcome:
-        if place == 1:
-            return market.outcome(market.busiest_prices)
-        shadow_price = typical * place / (1 - place)
-        return market.outcome(market.best_prices(shadow_price * shares), shadow_price)
+        return market.busiest() if place == 1 else market.best(typical * place / (1 - place), shares)
 
     return at
 
@@ -155,7 +152,7 @@ def _scenario_bonuses(market: Market, goal: Goal) -> FloatArray:
     count = len(chances)
 
     def dual(point: FloatArray) -> tuple[float, FloatArray]:
-        outcome = market.outcome(market.best_prices(typical * point[:count]))
+        outcome = market.best(typical, point[:count])
         slopes = np.append(chances * (outcome.volume_by_scenario - (goal.min_volume or 0.0)), goal.max_shortfall or 0.0)
         return (outcome.profit / typical + slopes @ point) / size, slopes / size
 

@@ -9,6 +9,8 @@ from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import finite, non_negative, probability, require
 from xl_actuary.core.errors import InputError
 
+_MOST_CELLS = 5_000_000
+
 
 @dataclass(frozen=True, eq=False)
 class Projection:
@@ -65,6 +67,8 @@ def project_book(
     """
     opening = non_negative("in_force", in_force).ravel()
     require("quote_growth", quote_growth, quote_growth > -1, "above -1")
+    if periods * len(opening) > _MOST_CELLS:
+        raise InputError(f"periods times the values of in_force must not exceed {_MOST_CELLS:,}. Group the segments.")
     shape = periods + 1, len(opening)
 
     def new_business(name: str, values: FloatArray) -> FloatArray:
