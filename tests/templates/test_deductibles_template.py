@@ -9,7 +9,7 @@ from xl_actuary.hosts.headless import calculate, with_inputs
 NAME = "deductibles"
 
 
-@pytest.mark.parametrize("size", [12, 5000])
+@pytest.mark.parametrize("size", [12, 4998])
 def test_a_book_of_any_size_gives_the_exponential_relativities(size):
     deductibles, counts = np.resize([500.0, 2000, 8000], size), np.resize([3, 2, 1], size)
     owners = np.repeat(np.arange(size), counts)

@@ -72,7 +72,7 @@ def _experience(exhibit: Exhibit, credibility: Exhibit) -> None:
         by_row("claims", "Claims", "ClassClaims", width=9),
         Column(
             "credibility",
-            "Credibility",
+            "Credibility by the standard",
             PERCENT,
             formula="IF({premium}=0,0,MIN(1,SQRT({claims}/FullStandard)))",
             note=f"The root of {{claims}} over the standard in {credibility.cite('standard')}, at most 1.",

@@ -52,7 +52,10 @@ class Exhibit:
 
     def table(self, columns: Sequence[Column], rows: int, *, total: bool = False) -> LaidTable:
         self.columns = columns
-        return self.sheet.table(columns, rows, total=total)
+        table = self.sheet.table(columns, rows, total=total)
+        if table.body in self.sheet.canvas.long_tables:
+            self.sheet.canvas.repeated_rows = table.body.row - 2, table.body.row - 1
+        return table
 
     def line(self, key: str, label: str, formula: str | Call, style: Style, source: object = "") -> None:
         """A numbered figure. A capitalised `key` is also its defined name; in `source`, `{key}` is a line's number."""
@@ -88,7 +91,7 @@ class Exhibit:
         return by_row(key, header or own.header, own.name, own.style, f"From {self.cite(key)}.", width)
 
     def matrix(self, corner: str, call: Call, size: tuple[int, int], style: Style, width: float = 11) -> Area:
-        """A spill with its own headers, whose corner reads `corner`."""
+        """A spill with its own headers. A number format makes its corner read `corner`, whatever text spills there."""
         area = self.sheet.matrix(call, size, style)
         canvas, place = self.sheet.canvas, (area.row, area.column)
         canvas.cells[place] = canvas.cells[place][0], LABEL | {"num_format": f'General;General;General;"{corner}"'}

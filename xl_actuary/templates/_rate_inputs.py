@@ -19,6 +19,7 @@ _AMOUNT, _YES_NO = at_least(0), one_of("TRUE", "FALSE")
 
 def add_inputs(book: Book) -> None:
     sheet = book.inputs
+    sheet.canvas.widths |= {3: 22, 4: 22}
     sheet.heading("The period priced")
     sheet.field("EffectiveDate", "Effective date of the new rates", dt.date(2017, 1, 1), DATE, _DAY)
     sheet.field("TermMonths", "Policy term in months", 6, WHOLE, whole(1, 120))
@@ -44,7 +45,8 @@ def add_inputs(book: Book) -> None:
     sheet.field("MaxIncrease", "Largest increase", 0.1, PERCENT, at_least(0), "Blank for no cap.")
     sheet.field("MaxDecrease", "Largest decrease", None, PERCENT, _SHARE, "Blank for no floor.")
     sheet.field("Rebalance", "Recover the cost of the caps", True, GENERAL, _YES_NO)
-    sheet.heading("Experience", f"Up to {YEARS} years. Each one's losses come from Triangle data.")
+    sheet = book.sheet("Experience data", "Premium, exposure and rate changes")
+    sheet.heading("Experience", f"Up to {YEARS} years. Their losses come from Triangle data.")
     columns = [
         _entry("ExperienceYears", "Year", LABEL, range(2011, 2016), _YEAR),
         _entry("EarnedPremium", "Earned premium", AMOUNT, [1122372, 1154508, 1280545, 1369976, 1397750], _POSITIVE),
@@ -54,6 +56,7 @@ def add_inputs(book: Book) -> None:
     ]
     sheet.table(columns, YEARS, numbered=False)
     book.check("Any weights on the years sum to 1", "OR(COUNT(YearWeights)=0,ABS(SUM(YearWeights)-1)<0.000001)")
+    sheet.beside()
     sheet.heading("Rate changes", f"Up to {CHANGES}. If there were none, enter one of 0%.")
     months = [(2011, 4), (2012, 7), (2013, 10), (2014, 7), (2015, 10), (2016, 1)]
     columns = [
@@ -75,7 +78,8 @@ def add_data(book: Book) -> None:
     sheet = book.sheet("Triangle data", "Reported loss and ALAE")
     sheet.heading("Cumulative triangle", f"Years down the side, ages in months on top; up to {AGES} of each.")
     sheet.grid("Triangle", sample("werner_modlin_triangle"), (AGES, AGES), AMOUNT)
-    _load_data(book.sheet("Load data", "Data for loads and expenses"))
+    _load_data(book.sheet("Load data", "Data for the loads"))
+    _expense_data(book.sheet("Expense data", "Data for the expense provisions"))
     _class_data(book)
 
 
@@ -101,7 +105,7 @@ def _trend_data(book: Book) -> None:
         book.check(f"The {kind.lower()} trend's columns are equally long", f"AND({same})")
 
 
-def _load_data(sheet: Sheet) -> None:
+def _expense_data(sheet: Sheet) -> None:
     sheet.heading("Expenses", f"Up to {CATEGORIES} categories and {EXPENSE_YEARS} years.")
     expenses = [
         ["Category", 2013, 2014, 2015],
@@ -111,6 +115,7 @@ def _load_data(sheet: Sheet) -> None:
         ["Taxes and fees", 193_000, 199_000, 208_000],
     ]
     grid = sheet.grid("Expenses", expenses, (CATEGORIES, EXPENSE_YEARS), AMOUNT)
+    sheet.beside()
     sheet.heading("Premium of the same years")
     years, names = grid.part(0, 1, width=EXPENSE_YEARS), grid.part(1, height=CATEGORIES)
     columns = [
@@ -133,14 +138,20 @@ def _load_data(sheet: Sheet) -> None:
         _entry("FixedShares", "Share that is fixed", PERCENT, [0, 0.65, 0.75, 0.35], _SHARE),
     ]
     sheet.table(columns, CATEGORIES, numbered=False)
-    sheet.heading(
-        "Catastrophes and ULAE", f"Up to {LOAD_YEARS} years each. For no load, enter one year with an amount of 0."
-    )
+
+
+def _load_data(sheet: Sheet) -> None:
+    sheet.heading("Catastrophes", f"Up to {LOAD_YEARS} years. For no load, enter one with an amount of 0.")
     columns = [
         _entry("CatastropheYears", "Year", LABEL, [2013, 2014, 2015], _YEAR),
         _entry("CatastropheLoss", "Catastrophe losses", AMOUNT, [0, 0, 0]),
         _entry("OtherLoss", "Other losses", AMOUNT, [835_120, 821_509, 797_866], _POSITIVE),
-        _entry("UlaeYears", "Year", WHOLE, [2013, 2014, 2015], _YEAR),
+    ]
+    sheet.table(columns, LOAD_YEARS, numbered=False)
+    sheet.beside()
+    sheet.heading("Unallocated loss adjustment expense", f"Up to {LOAD_YEARS} years.")
+    columns = [
+        _entry("UlaeYears", "Year", LABEL, [2013, 2014, 2015], _YEAR),
         _entry("PaidUlae", "Paid ULAE", AMOUNT, [812_000, 849_000, 913_000]),
         _entry("PaidLoss", "Paid loss and ALAE", AMOUNT, [5_700_000, 6_000_000, 6_300_000], _POSITIVE),
     ]
