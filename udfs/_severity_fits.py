@@ -1,5 +1,6 @@
 """Options and tables that the severity fitting functions share."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -16,7 +17,7 @@ from xl_actuary.fitting.design import Design
 from xl_actuary.fitting.families import SinglePareto
 from xl_actuary.fitting.severity import Claims, EmpiricalCurve, SeverityFit, chi_square, distances, layer_severity
 from xl_actuary.fitting.severity.claims import Basis, BelowDeductible
-from xl_actuary.fitting.severity.goodness import simulated_p_values
+from xl_actuary.fitting.severity.goodness import Distances
 from xl_actuary.fitting.severity.limits import round_amounts
 from xl_actuary.fitting.severity.search import MOST_COMPONENTS
 
@@ -180,10 +181,10 @@ def distances_or_blanks(fit: SeverityFit) -> dict[str, Any]:
         return {"ks": None, "ad": None}
 
 
-def goodness_table(fit: SeverityFit, simulations: int, random_state: int) -> Table:
+def goodness_table(fit: SeverityFit, simulate: Callable[[], Distances]) -> Table:
     rows: dict[str, tuple[float | None, ...]]
     if fit.restated.exact.any():
-        p_values = simulated_p_values(fit, simulations, random_state)
+        p_values = simulate()
         rows = {name: (value, None, getattr(p_values, name)) for name, value in distances(fit)._asdict().items()}
     else:
         rows = {name: (value, None, None) for name, value in distances_or_blanks(fit).items()}

@@ -1,6 +1,7 @@
 """Severity distributions: fitting, comparing and evaluating them."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -16,6 +17,7 @@ from xl_actuary.fitting.design_terms import split_list
 from xl_actuary.fitting.families import Distribution
 from xl_actuary.fitting.severity import Candidate, SeverityFit, compare_severities, fit_severity, layer_severity
 from xl_actuary.fitting.severity.comparison import Criterion
+from xl_actuary.fitting.severity.goodness import simulated_p_values
 
 from . import _severity_fits as tables
 from ._design import DesignOptions, TermOptions, prediction_table
@@ -70,6 +72,7 @@ def severity_fit(
     """
     claims, design = observed.read(losses, model)
     fit = fit_severity(claims, family, design, components=observed.components, minimum=observed.minimum)
+    p_values = cache(lambda: simulated_p_values(fit, simulations, random_state))
 
     def rows() -> Distribution:
         return fit.on(model.to_predict(design or Design.intercept_only(len(losses))))
@@ -79,7 +82,7 @@ def severity_fit(
         "fit": lambda: tables.fit_table(fit),
         "predict": lambda: _predictions(fit, rows(), exhibit.basic_limit),
         "row_parameters": lambda: _row_parameters(rows()),
-        "tests": lambda: tables.goodness_table(fit, simulations, random_state),
+        "tests": lambda: tables.goodness_table(fit, p_values),
         "qq": lambda: tables.qq_table(fit),
         "survival": lambda: tables.survival_table(fit, exhibit),
         "mean_excess": lambda: tables.mean_excess_table(fit, exhibit),

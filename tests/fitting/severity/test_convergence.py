@@ -41,3 +41,13 @@ def test_each_converges_in_any_units_and_order_and_beats_its_special_cases(sourc
     assert len(heights) == 13 and rescaled == pytest.approx(heights, abs=1e-3)
     for family, cases in SPECIAL_CASES.items():
         assert heights[family] > max(map(heights.get, cases)) - 0.02, family
+
+
+def test_the_burr_leaves_the_plateau_where_it_is_a_single_pareto():
+    counts = {1: 29, 1.5: 46, 2: 33, 2.5: 26, 3: 13, 3.5: 11, 4: 4, 4.5: 5, 5: 2, 5.5: 3, 6: 5, 6.5: 3, 7: 1, 7.5: 3}
+    losses = np.r_[np.repeat(list(counts), list(counts.values())), 8, 9, 9.5, 9.5, 11, 11, 13, 17, 22, 25]
+    deductibles = np.where((losses > 1) & (np.arange(len(losses)) % 2 == 0), 1.4985, 0.999)
+    with collect():
+        found = compare_severities(Claims.of(losses, deductible=deductibles), ["burr", "weibull", "single_pareto"])
+    heights = {candidate.family: candidate.fit.log_likelihood for candidate in found}
+    assert heights["burr"] > heights["weibull"] - 0.01 > heights["single_pareto"]

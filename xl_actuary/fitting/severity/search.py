@@ -131,7 +131,14 @@ class Search:
     def _rough(self, form: Form) -> Maximum:
         self._require_room(f"The {form.family} family", len(form.shapes) + 1)
         sketch, _ = self._sketch
-        return self.climb(form, self._starts(form, sketch), sketch)
+        found = self.climb(form, self._starts(form, sketch), sketch)
+        if not (form.shapes and found.unidentified and self.claims.deductible.any()):
+            return found
+        # With its scale far under the deductibles a family may be a single Pareto: a plateau that can hide a peak.
+        wider = self._starts(form_of(form.family, 3 * self._spread), sketch)
+        with suppress(NumericalError):
+            return self.climb(form, np.vstack([found.estimates, wider]), sketch)
+        return found
 
     def _finish(self, form: Form, rough: Maximum) -> Maximum:
         sketch, slopes = self._sketch
