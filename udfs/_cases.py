@@ -129,7 +129,7 @@ class BookOptions:
         retirement_age: Limited types stop at this age. The claims then need a column age, at the injury.
         time_limit: Limited types stop this many periods after the injury.
         status_lag: Read each claim's status this many periods before the valuation date, as wage loss that is paid
-            in arrears looks like a recovery.
+            in arrears looks like a recovery. By default 0, unless the listing shows arrears: it must then be given.
         index: Dates and the values of a price index, which restates past payments in valuation money.
         factors: Columns of numbers in the claims to treat as categorical, as text columns always are.
     """
@@ -137,15 +137,25 @@ class BookOptions:
     period_days: Annotated[int, Between(1, 28)] = 7
     retirement_age: Annotated[float, Between(1, 120)] | None = None
     time_limit: _Periods | None = None
-    status_lag: Annotated[int, Between(0, 400)] = 0
+    status_lag: Annotated[int, Between(0, 400)] | None = None
     index: _TwoColumns | None = None
     factors: LabelList = ()
 
     def book(self, claims: DataTable, payments: DataTable, types: cases.Specification, date: dt.date) -> cases.Book:
         index = self.index and (self.index[0].dates().ravel(), self.index[1])
-        rules = cases.Rules(self.period_days, self.retirement_age, self.time_limit, self.status_lag, index)
+        rules = cases.Rules(self.period_days, self.retirement_age, self.time_limit, self.status_lag or 0, index)
         listing = _Columns(claims, ["claim", *split_list(self.factors, claims.names)])
-        return cases.Book(listing, _Columns(payments, ["claim", "type"]), types, date, rules)
+        book = cases.Book(listing, _Columns(payments, ["claim", "type"]), types, date, rules)
+        if arrears := cases.unseen_arrears(book):
+            warning = (
+                f"{arrears.recoveries:,} spells off work end just before the status is read, where "
+                f"{arrears.expected:,.0f} would be usual. If wage loss is paid in arrears, estimates will be far too "
+                f'low: give "status_lag", {rules.status_lag + arrears.periods}'
+            )
+            if self.status_lag is None:
+                raise InputError(f"{warning}; or 0, if those claimants did recover.")
+            note(f"{warning}.")
+        return book
 
 
 @dataclass(frozen=True)

@@ -172,7 +172,7 @@ def incidence(
     spell: Annotated[int, Between(0, 1000)] = 1,
     elapsed: Annotated[int, Between(1, 40_000)] = 1,
     weights: Numbers | None = None,
-    tail_from: int | None = None,
+    tail_from: Annotated[int, Between(2, 3000)] | None = None,
 ) -> FloatArray:
     """The chance of being off work in each future period, through any number of recoveries and relapses.
 

@@ -10,12 +10,15 @@ from xl_actuary.claims import case_estimates as cases
 from xl_actuary.claims.case_estimates.calibration import Control
 from xl_actuary.claims.case_estimates.uncertainty import ErrorMethod
 from xl_actuary.claims.case_estimates.validation import Measure
+from xl_actuary.core.checks import require
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.notes import collect, note
 
 from ._cases import BenefitSchedule, ForecastOptions, PaymentTypes, ValueOptions, coefficient_table
 from ._development import error_columns
 from .case_estimates import SOURCE
+
+_MOST_RUNS = 250_000
 
 
 @worksheet_function(source=SOURCE, cached=True)
@@ -76,8 +79,9 @@ def case_backtest(
     columns["relative"] = np.ma.masked_invalid(result.by_group.relative)  # blank where nothing was expected
     flows = {"actual": result.actual, "expected": result.expected}
     to_date = {f"{name}_to_date": values.cumsum() for name, values in flows.items()}
+    total = {name: x for name in shown if np.isfinite(x := getattr(result.total, name)[0])}
     return {
-        "groups": lambda: Table(columns, {name: getattr(result.total, name)[0] for name in shown}),
+        "groups": lambda: Table(columns, total),
         "periods": lambda: Table({"period": np.arange(len(result.actual)) + 1} | flows | to_date),
     }
 
@@ -152,7 +156,8 @@ def case_error(
         method: For the parameter error: draw coefficients from their fitted normal distributions, or resample whole
             claims and refit.
         simulations: The sets of coefficients, and the run-offs of each claim.
-        sample_size: The errors are measured on this many claims, drawn in proportion to size, and grossed up.
+        sample_size: The errors are measured on this many claims, drawn in proportion to size, and grossed up. Times
+            simulations, it may be up to 250,000.
         scale_to: Give the figures for a book of this many claims of the same mix, valued with the same fit.
 
     Example:
@@ -162,6 +167,8 @@ def case_error(
             0.8, "2024-03-31", "time_limit", 26, "horizon", 1, "simulations", 10)
     """
     book = basis.book(claims, payments, payment_types, valuation)
+    runs = simulations * min(sample_size, len(book))
+    require("simulations × sample_size", runs, runs <= _MOST_RUNS, f"at most {_MOST_RUNS:,}")
     settings: dict[str, Any] = {"method": method, "simulations": simulations, "sample_size": sample_size}
     error = cases.prediction_error(basis.valuation(book, benefits), base_levels=basis.bases(book), **settings)
     error = error.scaled(scale_to / book.claims.reported.sum()) if scale_to else error

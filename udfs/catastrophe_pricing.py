@@ -194,12 +194,13 @@ def event_losses(
         require("return_periods", periods, (periods > 1) & (periods <= 1e9), "above 1 and at most 1,000,000,000")
         require("The number of return_periods", len(periods), len(periods) <= 200, "at most 200")
         largest, total = events.occurrence(range(events.accounts)), events.subtotal(range(events.accounts))
+        occurrence, aggregate = ([x.counting_down(1 / period) for period in periods] for x in (largest, total))
         return Table(
             {
                 "return_period": periods,
                 "probability": 1 / periods,
-                "occurrence": [largest.counting_down(1 / period) for period in periods],
-                "aggregate": [total.counting_down(1 / period) for period in periods],
+                "occurrence": occurrence,
+                "aggregate": np.maximum(aggregate, occurrence),  # which a step of the grid could put it below
                 "tvar": [Measure("tvar", 1 - 1 / period)(total) for period in periods],
             }
         )

@@ -36,7 +36,7 @@ from ._severity import Family
 
 SOURCE = "Lee (2017)"
 _MOST_ROWS, _MOST_TARGETS, _MOST_POLICY_TARGETS, _MOST_CLAUSES = 200, 50, 500, 1_000
-_INFINITE = "The tail index is 1 or less, so an uncapped mean or tail value is infinite."
+_INFINITE = "The tail index is 1 or less, so only a capped loss has a mean or a tail value."
 _CLAUSE_COLUMNS = ("applies_to", "policy", "line", *TERMS)
 
 Levels = Annotated[Numbers, Between(1e-6, HIGHEST_LEVEL)]

@@ -62,6 +62,17 @@ def test_predicted_means_match_a_closed_form_and_the_simulated_book():
     assert book["mean"][-1] == approx(predicted["expected"][:20].sum(), rel=0.01)
 
 
+def test_the_mean_under_a_cauchy_copula_against_simulation():
+    arguments = policies()[0][:300], policies()[1][:300], "severity", "lognormal", "degrees_of_freedom", 1
+    mean, alpha, meanlog, sdlog, rho = table("XA_FREQ_SEV_COPULA", *arguments)["estimate"]
+    count = stats.nbinom(1 / alpha, 1 / (1 + alpha * np.exp(mean)))
+    levels = stats.cauchy.cdf(stats.multivariate_t(shape=[[1, rho], [rho, 1]], df=1).rvs(200_000, random_state=1))
+    counts = 1 + np.searchsorted(1 - count.sf(np.arange(1, 200)) / count.sf(0), levels[:, 0])
+    losses = count.sf(0) * counts * np.exp(meanlog + sdlog * stats.norm.ppf(levels[:, 1]))
+    predicted = table("XA_FREQ_SEV_COPULA", *arguments, output="predict")["expected"][0]
+    assert predicted == approx(losses.mean(), abs=4 * losses.std() / 447)
+
+
 def test_claims_without_amounts_are_refused():
     assert "above 0 on a row with claims, but entry 2" in refusal("XA_FREQ_SEV_COPULA", [0, 1, 2, 3], [0, 0, 5, 7])
     assert "without claims, but entry 1" in refusal("XA_FREQ_SEV_COPULA", [0, 1, 2, 3], [4, 3, 5, 7])

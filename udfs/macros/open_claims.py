@@ -72,7 +72,7 @@ def _ask_basis(desktop: Desktop, claims: Any, payments: Any) -> dict[str, Any] |
         "valuation": ("What is the valuation date?", last.isoformat()),
         "retirement_age": ("At what age do benefits stop? Type it, or none.", "65" if has_age else _NONE),
         "time_limit": ("How many weeks after the injury do benefits stop? Type it, or none.", _NONE),
-        "status_lag": ("How many weeks in arrears can wage loss be paid?", "0"),
+        "status_lag": ("How many weeks in arrears can wage loss be paid? Type it, or none.", _NONE),
         "interest": ("What is the yearly rate of discount?", "0%"),
     }
     answers: dict[str, Any] = {}

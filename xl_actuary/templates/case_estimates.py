@@ -84,7 +84,8 @@ def _inputs(book: Book) -> None:
     sheet.field("PeriodDays", "Days in a period", 7, GENERAL, one_of("1", "7", "14", "28"), "Wages are by the period.")
     sheet.field("RetirementAge", "Retirement age", rules.retirement_age, GENERAL, between(1, 120), "Blank for none.")
     sheet.field("TimeLimit", "Time limit, in periods", rules.time_limit, GENERAL, whole(1, 40_000), "Blank for none.")
-    sheet.field("StatusLag", "Status lag, in periods", 0, GENERAL, whole(0, 400), "How late wage loss can be paid.")
+    hint = "How late wage loss can be paid. Blank is 0, unless the listing shows arrears."
+    sheet.field("StatusLag", "Status lag, in periods", None, GENERAL, whole(0, 400), hint)
     sheet.heading("The basis")
     sheet.field("Interest", "Rate of discount", 0.05, PERCENT, between(-0.5, 0.5), "Inflation is on Types.")
     sheet.field("Horizon", "Horizon, in years", 60, GENERAL, whole(1, YEARS), "Nothing is paid after it.")
@@ -94,7 +95,7 @@ def _inputs(book: Book) -> None:
     sheet.field("GroupBy", "Group claims by", "status", GENERAL, hint="A column of Claims, status or injury_year.")
     sheet.field("EarlierDate", "Back-test from", sample.VALUATION - dt.timedelta(364), DATE)
     hint = "Blank skips it, and is quicker. 30 is rough; file with 200."
-    sheet.field("ErrorRuns", "Simulations of the error", 30, GENERAL, whole(10, 2000), hint)
+    sheet.field("ErrorRuns", "Simulations of the error", 30, GENERAL, whole(10, 500), hint)
     sheet.heading("Wage-loss benefit", f"By periods off work in all. Up to {STEPS} steps.")
     columns = [
         Column("from", "From period", LABEL, entry=sample.BENEFITS.starts.tolist(), rule=whole(1, 40_000)),

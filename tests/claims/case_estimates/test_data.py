@@ -183,10 +183,30 @@ def test_a_status_lag_undoes_the_bias_of_arrears():
     claims, payments = listings(300)
     late = [[*row[:2], row[2] + dt.timedelta(14), *row[3:]] if row[1] == "weekly" else row for row in payments]
     late = [late[0], *(row for row in late[1:] if str(row[2]) <= VALUATION)]
-    assert "off_work" not in table("XA_CASE_STATUS", claims, late, TYPES, VALUATION)["status"]
+    assert "off_work" not in table("XA_CASE_STATUS", claims, late, TYPES, VALUATION, status_lag=0)["status"]
+    assert 'give "status_lag", 2' in refusal("XA_CASE_STATUS", claims, late, TYPES, VALUATION)
     assert fit(claims, late, TYPES, VALUATION, status_lag=2) == pytest.approx(
         fit(claims, payments, TYPES, "2024-12-15")
     )
+
+
+def test_fortnightly_wage_loss_in_arrears_is_not_taken_for_recovery():
+    """Spells are exponential, so each claimant who is still unpaid for some day is owed about 140 more."""
+    random, claims, payments, owed = np.random.default_rng(1), [["claim", "injury_date", "wage"]], [PAYMENT_HEADER], 0
+    for claim, (first, length) in enumerate(
+        zip(random.integers(1, 700, 600), random.exponential(140, 600), strict=True)
+    ):
+        first, last = int(first), int(first + length)
+        claims.append([claim, day(first), 700])
+        fortnights = [(start, min(start + 13, last)) for start in range(first, last + 1, 14)]
+        payments += [off(claim, a, b, 100 * (b - a + 1), b + 5) for a, b in fortnights if b + 5 <= 700]
+        owed += 100 * sum(b - a + 1 for a, b in fortnights if b + 5 > 700)
+    arguments = "XA_CASE_ESTIMATES", claims, payments, types_of({"type": "recovery", "bands": "1"}), 1, day(700)
+    assert 'give "status_lag", 2; or 0' in refusal(*arguments, horizon=5)
+    assert 'give "status_lag", 2.' in notes(*arguments, horizon=5, status_lag=0)
+    assert "arrears" not in notes(*arguments, horizon=5, status_lag=2)
+    # The run-off of about 120 spells has a standard error of 9%.
+    assert table(*arguments, horizon=5, status_lag=2)["total"][-1] == pytest.approx(owed, rel=0.2)
 
 
 def test_the_views_agree_and_the_order_of_rows_is_immaterial():

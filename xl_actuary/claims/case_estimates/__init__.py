@@ -5,6 +5,7 @@ model = fit_model(Experience(book))
 Valuation(book, model, Assumptions(Benefits.of(0.8), interest=0.05)).forecast().by_claim
 """
 
+from xl_actuary.claims.case_estimates.arrears import unseen_arrears
 from xl_actuary.claims.case_estimates.assumptions import Assumptions, Benefits, Mortality
 from xl_actuary.claims.case_estimates.book import Book
 from xl_actuary.claims.case_estimates.calibration import calibrate
@@ -40,5 +41,6 @@ __all__ = [
     "incidence",
     "model_of",
     "prediction_error",
+    "unseen_arrears",
     "watching",
 ]

@@ -135,8 +135,9 @@ class PairCopula:
         return Student(self.degrees_of_freedom + 1)
 
     def _spread(self, first: FloatArray) -> FloatArray:
-        widening = 1 + (first**2 - 1) / (self.degrees_of_freedom + 1)
-        return np.asarray(np.sqrt((1 - self.correlation**2) * widening))
+        # The square of a t far in its tail would overflow.
+        share = 1 / (self.degrees_of_freedom + 1)
+        return np.asarray(np.sqrt(1 - self.correlation**2) * np.hypot(first * np.sqrt(share), np.sqrt(1 - share)))
 
     def _standardised(self, first: FloatArray, second: FloatArray) -> FloatArray:
         return (second - self.correlation * first) / self._spread(first)
