@@ -14,7 +14,8 @@ def estimate(claims: dict, payments: dict) -> float:
 def run() -> Iterator[Measure]:
     small, large = sample.simulated_book(3_000), sample.simulated_book(30_000)
     estimate(*sample.simulated_book(300))  # so that neither time includes the imports
-    times = seconds(lambda: estimate(*large), repeats=1), seconds(lambda: estimate(*small), repeats=2)
+    # The large book is timed once, so the small one gets its mean time and not its best.
+    times = seconds(lambda: estimate(*large), repeats=1), seconds(lambda: estimate(*small), repeats=1, loops=3)
     yield cost("Case estimates for 30,000 claims, against 3,000", *times, 12)
     code = "from benchmarks.case_estimates import *; estimate(*sample.simulated_book(30_000))"
     yield peak_memory("Case estimates for 30,000 claims, peak memory", code, 2048)
