@@ -61,7 +61,7 @@ def test_one_row_per_risk_in_any_order_is_the_same_table():
 
 
 def test_appendix_c_binomial_variances():
-    for mean, printed in zip(MEANS, [0.079, 0.156, 0.199, 0.229, 0.245, 0.247], strict=True):
+    for mean, printed in zip([*MEANS, 0.163], [0.079, 0.156, 0.199, 0.229, 0.245, 0.247, 0.136], strict=True):
         assert fit([1000 * (1 - mean), 1000 * mean])["binomial_variance"] == approx(printed, abs=5e-4)
 
 

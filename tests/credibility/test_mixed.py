@@ -28,7 +28,7 @@ def test_reml_variances(model, more, names):
     assert variances == approx(expected["sigma2"] + expected["variances"], rel=1e-5)
 
 
-@pytest.mark.parametrize(("data", "tolerance"), [(workers_comp, 1e-8), (hachemeister, 1e-4)])
+@pytest.mark.parametrize(("data", "tolerance"), [(workers_comp, 1e-9), (hachemeister, 1e-4)])
 def test_bayes_agrees_with_the_one_way_model(data, tolerance):
     arguments, options = data()
     mixed, exact = (

@@ -75,6 +75,9 @@ def test_a_large_tail_is_kept_and_one_that_does_not_decay_is_refused():
     for curve in ("exponential", "inverse_power", "weibull"):
         assert "does not decay" in refusal("XA_TAIL", [1.1, 1.2, 1.3], curve=curve, code="#NUM!")
     assert "does not decay" in refusal("XA_TAIL", [1.1, 1.1, 1.1], code="#NUM!")
+    slow = [1.3, 1.1, 1.4, 1.2, 1.2]
+    assert "hardly decays" in refusal("XA_TAIL", slow, curve="inverse_power", code="#NUM!")
+    assert value("XA_TAIL", slow, curve="inverse_power", horizon=2) < 1.5
     assert "evenly" in refusal("XA_CHAINLADDER", labelled(simulated(4, 4), ages=[3, 6, 12, 24]), tail="weibull")
 
 

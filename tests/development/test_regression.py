@@ -118,7 +118,7 @@ def test_the_linear_reserve_agrees_with_statsmodels():
 def test_resistant_fits_agree_with_statsmodels(robust, norm):
     peer = sm.RLM(STACK.endog.to_numpy(), X, norm).fit(conv="coefs", tol=1e-13, maxiter=500)
     result = table("XA_REGRESS", *STACKLOSS, robust=robust)
-    assert result["estimate"] == approx(peer.params, abs=1e-8) and result["std_error"] == approx(peer.bse)
+    assert result["estimate"] == approx(peer.params, abs=2e-11) and result["std_error"] == approx(peer.bse)
 
 
 def test_the_inverse_square_rule_and_a_fixed_scale_tame_an_outlier():

@@ -13,7 +13,7 @@ Robust: TypeAlias = Literal["none", "inverse_square", "sine", "biweight"]
 ScaleRule: TypeAlias = Literal["mad", "fixed"]
 
 _NORMAL_MEDIAN_DEVIATION = 0.6744897501960817
-_PASSES, _TOLERANCE = 1_000, 1e-10
+_PASSES, _TOLERANCE = 1_000, 1e-11
 
 
 @dataclass(frozen=True, eq=False)
