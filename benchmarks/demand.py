@@ -23,7 +23,7 @@ def _book(size: int) -> tuple[np.ndarray, ...]:
 
 def _ours(premium: np.ndarray, costs: np.ndarray, demand: np.ndarray, elasticity: np.ndarray) -> float:
     market = Market.of(DemandCurve.through(premium, demand, elasticity), costs, 0.8 * premium, 1.2 * premium)
-    return optimise(market, Goal(min_volume=demand.sum())).profit
+    return optimise(market, Goal(min_volume=demand.sum())).totals.profit
 
 
 def _slsqp(premium: np.ndarray, costs: np.ndarray, demand: np.ndarray, elasticity: np.ndarray) -> float:
@@ -49,5 +49,6 @@ def run() -> Iterator[Measure]:
     ours, peer = seconds(lambda: _ours(*book), loops=20), seconds(lambda: _slsqp(*book), repeats=2)
     yield speed_up("Optimal prices of 300 policies, against SLSQP", ours, peer, 100)
 
-    small, large = (seconds(partial(_ours, *_book(size)), repeats=2) for size in (100_000, 1_000_000))
+    # Both are timed over as many policies, since the best of shorter runs would dodge more of the machine's noise.
+    small, large = (seconds(partial(_ours, *_book(size)), 5, 1_000_000 // size) for size in (100_000, 1_000_000))
     yield cost("Optimal prices of 1,000,000 policies, against 100,000", large, small, 12)

@@ -115,12 +115,12 @@ def price_table(market: Market, outcome: Outcome) -> Table:
         "elasticity": market.curve.elasticity(outcome.prices),
     }
     overall = (market.policies @ outcome.prices) / (market.policies @ now) - 1 if now.any() else None
-    demand = outcome.volume / market.policies.sum()
+    demand = outcome.totals.volume / market.policies.sum()
     return Table(columns).with_total("volume", "revenue", "profit", change=overall, demand=demand)
 
 
 def summary_table(market: Market, outcome: Outcome) -> Table:
     """The book's totals at the new prices, and at the current ones if there are any."""
-    figures = {**outcome.totals(), "shadow_price": outcome.shadow_price}
-    current = market.outcome(market.premium).totals() if market.premium.any() else {}
+    figures = {**outcome.totals.figures(), "shadow_price": outcome.shadow_price}
+    current = market.outcome(market.premium).totals.figures() if market.premium.any() else {}
     return Table({**Table.statistics(figures).columns, "current": [current.get(name) for name in figures]})

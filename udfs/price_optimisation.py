@@ -112,7 +112,7 @@ def price_optimize(
         low, high = np.maximum(low, ends[0]), np.minimum(high, ends[1])
         require("indicated", indicated, low <= high, "within reach of min_change and max_change")
     market = book.market(curve, cost, low, high, premium, future)
-    now = market.outcome(premium)
+    now = market.outcome(premium).totals
     volume = now.volume if isinstance(min_volume, str) else min_volume
     goal = Goal(volume, now.profit if isinstance(min_profit, str) else min_profit, max_shortfall)
     design = model.design(predictors, len(premium), market.policies)

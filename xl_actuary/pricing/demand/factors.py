@@ -35,10 +35,10 @@ def optimise_factors(market: Market, design: Design, goal: Goal) -> FactorPrices
     """Search the factors themselves, keeping every policy within its limits. The optimum is a local one."""
     if goal.max_shortfall is not None:
         raise InputError('"max_shortfall" needs individual prices or the regression method.')
-    ideal = optimise(market, goal)  # refuses a target that no prices can meet
+    ideal = optimise(market, goal).totals  # refuses a target that no prices can meet
     scaled, restore = design.standardised()
     # Volume and profit, in units that make both about 1.
-    sizes = np.array([ideal.volume, ideal.premiums.sum()]) + 1e-300
+    sizes = np.array([ideal.volume, ideal.revenue]) + 1e-300
     aim, held, floor = (1, 0, goal.min_volume or 0.0) if goal.min_profit is None else (0, 1, goal.min_profit)
 
     @lru_cache(maxsize=1)
@@ -76,16 +76,20 @@ def regress_factors(market: Market, design: Design, goal: Goal) -> FactorPrices:
     def at(shift: float) -> Outcome:
         return market.outcome(np.clip(fitted * np.exp(shift), market.low, market.high))
 
+    def slack(shift: float) -> float:
+        return goal.slack(market, at(shift).totals)
+
     shifts = np.linspace(np.log(market.low / fitted).min(), np.log(market.high / fitted).max(), 41)
-    scores = np.array([goal.score(x) if goal.slack(market, x) >= 0 else -np.inf for x in map(at, shifts)])
+    books = [at(shift).totals for shift in shifts]
+    scores = np.array([goal.score(x) if goal.slack(market, x) >= 0 else -np.inf for x in books])
     if np.isinf(scores).all():
         raise NumericalError('The fitted factors miss the target at every base rate. Use "method", "direct".')
     best = int(np.argmax(scores))
     # The constraint binds towards higher prices if it is on volume, and towards lower ones if it is on profit.
     beyond = best + (1 if goal.min_profit is None else -1)
     binds = 0 <= beyond < len(shifts) and np.isinf(scores[beyond])
-    shift = on_the_edge(lambda x: goal.slack(market, at(x)), shifts[best], shifts[beyond]) if binds else shifts[best]
-    if not binds and goal.slack(market, at(0.0)) >= 0 and goal.score(at(0.0)) >= scores[best]:
+    shift = on_the_edge(slack, shifts[best], shifts[beyond]) if binds else shifts[best]
+    if not binds and slack(0.0) >= 0 and goal.score(at(0.0).totals) >= scores[best]:
         shift = 0.0
     outcome = at(shift)
     note(f"The base rate was rebalanced by a factor of {np.exp(shift):.6f}.")

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import add
 from typing import Any
 
 import numpy as np
@@ -76,6 +76,24 @@ class Horizon:
 
 
 @dataclass(frozen=True, eq=False)
+class Totals:
+    """What a whole book is expected to bring."""
+
+    volume: float
+    profit: float
+    revenue: float
+    cost: float
+    volume_by_scenario: FloatArray
+
+    def __add__(self, other: Totals) -> Totals:
+        return Totals(*(own + vars(other)[name] for name, own in vars(self).items()))
+
+    def figures(self) -> dict[str, float]:
+        ratio = explained(np.divide(self.cost, self.revenue), "The premium is 0 at these prices.", at="loss_ratio")
+        return {"volume": self.volume, "profit": self.profit, "revenue": self.revenue, "loss_ratio": ratio}
+
+
+@dataclass(frozen=True, eq=False)
 class Outcome:
     """What some prices are expected to bring, row by row. Volume counts the offers taken now.
 
@@ -92,30 +110,12 @@ class Outcome:
     volume_by_scenario: FloatArray
     shadow_price: float | None = None
 
-    @classmethod
-    def joined(cls, parts: Sequence[Outcome], shadow_price: float | None) -> Outcome:
-        """The outcome of a book, from those of its consecutive parts."""
-        rows = zip(*((x.prices, x.demand, x.volumes, x.premiums, x.costs, x.profits) for x in parts), strict=True)
-        prices, demand, volumes, premiums, costs, profits = map(np.concatenate, rows)
-        by_scenario = np.sum([part.volume_by_scenario for part in parts], axis=0)
-        return cls(prices, demand, volumes, premiums, costs, profits, by_scenario, shadow_price)
-
-    @property
-    def volume(self) -> float:
-        return float(self.volumes.sum())
-
-    @property
-    def profit(self) -> float:
-        return float(self.profits.sum())
-
-    def totals(self) -> dict[str, float]:
-        premium = self.premiums.sum()
-        return {
-            "volume": self.volume,
-            "profit": self.profit,
-            "revenue": premium,
-            "loss_ratio": explained(self.costs.sum() / premium, "The premium is 0 at these prices.", at="loss_ratio"),
-        }
+    @cached_property
+    def totals(self) -> Totals:
+        volume, profit, revenue, cost = (
+            float(x.sum()) for x in (self.volumes, self.profits, self.premiums, self.costs)
+        )
+        return Totals(volume, profit, revenue, cost, self.volume_by_scenario)
 
 
 @dataclass(frozen=True, eq=False)
@@ -185,14 +185,27 @@ class Market:
         profits = premiums * (1 - self.variable_expense) - costs
         return Outcome(prices, demand, self.policies * demand, premiums, costs, profits, taken @ self.policies)
 
-    def busiest(self) -> Outcome:
-        """At the prices that sell the most."""
-        return Outcome.joined([x.outcome(np.where(x.curve.slope > 0, x.low, x.high)) for x in self._blocks], None)
+    def best(self, shadow_price: float | None, shares: float | FloatArray = 1.0) -> Outcome:
+        """At the prices that earn most if each policy sold brings a bonus: each scenario's share of `shadow_price`.
 
-    def best(self, shadow_price: float, shares: float | FloatArray = 1.0) -> Outcome:
-        """At the prices that earn most if each policy sold brings a bonus: each scenario's share of `shadow_price`."""
-        bonuses = np.reshape(shadow_price * shares, (-1, 1))
-        return Outcome.joined([x.outcome(x._best_prices(bonuses)) for x in self._blocks], shadow_price)
+        None stands for a bonus without limit, and so for the prices that sell the most.
+        """
+        rows, by_scenario = np.empty((6, len(self.cost))), np.zeros(len(self.scenarios.probability))
+        for number, block in enumerate(self._blocks):
+            part, own = block._best(shadow_price, shares), slice(number * _BLOCK, (number + 1) * _BLOCK)
+            rows[:, own] = part.prices, part.demand, part.volumes, part.premiums, part.costs, part.profits
+            by_scenario += part.volume_by_scenario
+        prices, demand, volumes, premiums, costs, profits = rows
+        return Outcome(prices, demand, volumes, premiums, costs, profits, by_scenario, shadow_price)
+
+    def best_totals(self, shadow_price: float | None, shares: float | FloatArray = 1.0) -> Totals:
+        """The totals of `best`, without the memory for its rows."""
+        return reduce(add, (block._best(shadow_price, shares).totals for block in self._blocks))
+
+    def _best(self, shadow_price: float | None, shares: float | FloatArray) -> Outcome:
+        if shadow_price is None:
+            return self.outcome(np.where(self.curve.slope > 0, self.low, self.high))
+        return self.outcome(self._best_prices(np.reshape(shadow_price * shares, (-1, 1))))
 
     @cached_property
     def _blocks(self) -> list[Market]:

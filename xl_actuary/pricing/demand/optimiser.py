@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ from xl_actuary.core.checks import non_negative
 from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.lazy import optimize
 from xl_actuary.core.notes import note
-from xl_actuary.pricing.demand.market import Market, Outcome
+from xl_actuary.pricing.demand.market import Market, Outcome, Totals
 
 
 @dataclass(frozen=True)
@@ -42,22 +42,22 @@ class Goal:
             if self.min_volume is None:
                 raise InputError('"max_shortfall" needs "min_volume", the volume that it is a shortfall from.')
 
-    def score(self, outcome: Outcome) -> float:
+    def score(self, book: Totals) -> float:
         """What is maximised."""
-        return outcome.profit if self.min_profit is None else outcome.volume
+        return book.profit if self.min_profit is None else book.volume
 
-    def slack(self, market: Market, outcome: Outcome) -> float:
+    def slack(self, market: Market, book: Totals) -> float:
         """By how much the constraint is met, allowing for rounding; negative if it is not."""
         if self.min_profit is not None:
-            return outcome.profit - self.min_profit + 1e-14 * float(outcome.premiums.sum())
+            return book.profit - self.min_profit + 1e-14 * book.revenue
         floor = (self.min_volume or 0.0) * (1 - 1e-14)
         if self.max_shortfall is None:
-            return outcome.volume - floor
-        shortfall = market.scenarios.probability @ np.maximum(floor - outcome.volume_by_scenario, 0.0)
-        spare = max(outcome.volume_by_scenario.min() - floor, 0.0)
+            return book.volume - floor
+        shortfall = market.scenarios.probability @ np.maximum(floor - book.volume_by_scenario, 0.0)
+        spare = max(book.volume_by_scenario.min() - floor, 0.0)
         return float(self.max_shortfall - shortfall + spare)
 
-    def unreachable(self, nearest: Outcome) -> NumericalError:
+    def unreachable(self, nearest: Totals) -> NumericalError:
         name, most = ("min_volume", nearest.volume) if self.min_profit is None else ("min_profit", nearest.profit)
         return NumericalError(
             f"{name} cannot be met: the prices allowed give at most {most:,.8g}. Lower it, or widen them."
@@ -69,35 +69,42 @@ MOST_PROFIT = Goal()
 
 def optimise(market: Market, goal: Goal = MOST_PROFIT) -> Outcome:
     """Each policy's own price."""
-    path = _path(market)
-    richest, busiest = path(0.0), path(1.0)
-    wanted, safest = (richest, busiest) if goal.min_profit is None else (busiest, richest)
-    if goal.slack(market, wanted) >= 0:
-        return wanted
-    if goal.slack(market, safest) < 0:
-        raise goal.unreachable(safest)
+    path = _Path(market)
+    wanted, safest = (0.0, 1.0) if goal.min_profit is None else (1.0, 0.0)
+    if goal.slack(market, path.totals(wanted)) >= 0:
+        return path.outcome(wanted)
+    if goal.slack(market, path.totals(safest)) < 0:
+        raise goal.unreachable(path.totals(safest))
     if goal.max_shortfall is not None:
-        path = _path(market, _scenario_bonuses(market, goal))
-    return path(on_the_edge(lambda place: goal.slack(market, path(place)), 0.0, 1.0))
+        path = _Path(market, _scenario_bonuses(market, goal))
+    return path.outcome(on_the_edge(lambda place: goal.slack(market, path.totals(place)), 0.0, 1.0))
 
 
 def frontier(market: Market, points: int = 21) -> list[dict[str, float | None]]:
     """Efficient books from the most profitable to the largest, about evenly spaced in volume."""
-    path = _path(market)
+    path = _Path(market)
     places = np.linspace(0, 1, 17)
-    volumes = np.array([path(place).volume for place in places])
+    volumes = np.array([path.totals(place).volume for place in places])
     targets = np.linspace(volumes[0], volumes[-1], points)[1:-1]
     rough = np.interp(targets, volumes, places)
     places, at = np.unique(np.append(places, rough), return_index=True)
-    volumes = np.append(volumes, [path(place).volume for place in rough])[at]
-    outcomes = map(path, [0.0, *np.interp(targets, volumes, places), 1.0])
-    return [{**outcome.totals(), "shadow_price": outcome.shadow_price} for outcome in outcomes]
+    volumes = np.append(volumes, [path.totals(place).volume for place in rough])[at]
+    chosen = [0.0, *np.interp(targets, volumes, places), 1.0]
+    return [{**path.totals(place).figures(), "shadow_price": path.shadow_price(place)} for place in chosen]
 
 
 def on_the_edge(slack: Callable[[float], float], low: float, high: float) -> float:
     """The place where a constraint is just met, between one where it holds and one where it does not."""
-    tried: dict[float, float] = {}
-    root = optimize.brentq(lambda place: tried.setdefault(place, slack(place)), low, high, xtol=1e-12, maxiter=500)
+    tried = {place: slack(place) for place in (low, high)}
+    # Aiming just inside the constraint saves the last steps, which would only find the side that holds.
+    margin = 1e-9 * min(map(abs, tried.values()))
+
+    def miss(place: float) -> float:
+        if place not in tried:
+            tried[place] = slack(place)
+        return 0.0 if 0 <= tried[place] <= 2 * margin else tried[place] - margin
+
+    root = optimize.brentq(miss, low, high, xtol=1e-12, maxiter=500)
     # Where a policy's best price jumps there is no exact root, so the answer is kept on the side that holds.
     return min((place for place, found in tried.items() if found >= 0), key=lambda place: abs(place - root))
 
@@ -132,15 +139,18 @@ def _typical_price(market: Market) -> float:
     return float(market.cost.mean() + (np.median(1 / falling) if falling.size else 0.0)) or 1.0
 
 
-def _path(market: Market, shares: float | FloatArray = 1.0) -> Callable[[float], Outcome]:
-    """Efficient outcomes, as the shadow price runs from 0 to infinity while the argument runs from 0 to 1."""
-    typical = _typical_price(market)
+class _Path:
+    """Efficient books, as the shadow price runs from 0 to infinity while the place runs from 0 to 1."""
 
-    @lru_cache(maxsize=2)
-    def at(place: float) -> Outcome:
-        return market.busiest() if place == 1 else market.best(typical * place / (1 - place), shares)
+    def __init__(self, market: Market, shares: float | FloatArray = 1.0) -> None:
+        self._market, self._shares, self._typical = market, shares, _typical_price(market)
+        self.totals = cache(lambda place: market.best_totals(self.shadow_price(place), shares))
 
-    return at
+    def shadow_price(self, place: float) -> float | None:
+        return None if place == 1 else self._typical * place / (1 - place)
+
+    def outcome(self, place: float) -> Outcome:
+        return self._market.best(self.shadow_price(place), self._shares)
 
 
 def _scenario_bonuses(market: Market, goal: Goal) -> FloatArray:
@@ -152,9 +162,9 @@ def _scenario_bonuses(market: Market, goal: Goal) -> FloatArray:
     count = len(chances)
 
     def dual(point: FloatArray) -> tuple[float, FloatArray]:
-        outcome = market.best(typical, point[:count])
-        slopes = np.append(chances * (outcome.volume_by_scenario - (goal.min_volume or 0.0)), goal.max_shortfall or 0.0)
-        return (outcome.profit / typical + slopes @ point) / size, slopes / size
+        book = market.best_totals(typical, point[:count])
+        slopes = np.append(chances * (book.volume_by_scenario - (goal.min_volume or 0.0)), goal.max_shortfall or 0.0)
+        return (book.profit / typical + slopes @ point) / size, slopes / size
 
     below_limit = optimize.LinearConstraint(np.column_stack([-np.eye(count), np.ones(count)]), 0)
     found = slsqp(dual, np.full(count + 1, 0.1), [below_limit], bounds=[(0, None)] * (count + 1))
