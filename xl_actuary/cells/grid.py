@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import chain, filterfalse
@@ -66,8 +66,13 @@ class Grid:
         """Take a scalar, a flat sequence (one row), a sequence of rows, an array or a data frame."""
         if type(value) is np.ndarray and value.dtype.kind in "fiu" and value.ndim < 3 and 0 < value.size <= MAX_CELLS:
             return cls._of_numbers(name, np.atleast_2d(value))
-        flat, shape = _flatten(name, value)
-        cells = np.fromiter(flat, object, len(flat)).reshape(shape)
+        flat: Iterable[object]
+        if type(value) is np.ndarray and value.dtype == object and value.ndim == 2 and 0 < value.size <= MAX_CELLS:
+            cells = value.copy()
+            flat, shape = cells.flat, cells.shape
+        else:
+            flat, shape = _flatten(name, value)
+            cells = np.fromiter(flat, object, len(flat)).reshape(shape)
         kinds = np.frombuffer(bytearray(map(_KIND_OF_TYPE.__getitem__, map(type, flat))), np.uint8).reshape(shape)
         grid = cls(name, cells, kinds, np.full(shape, np.nan))
         grid._read_values()
