@@ -30,6 +30,8 @@ def unseen_arrears(book: Book) -> Arrears | None:
     back = claims.known[own] - week[rows]
     seen = (back > 0) & (back <= recent + earlier) & (week[rows] < book.closes[own]) & ~claims.dead[own]
     at_risk, ended = (np.bincount(back[seen] - 1, x, recent + earlier) for x in (None, ~off[rows[seen] + 1]))
+    if np.count_nonzero(at_risk[recent:]) < recent:
+        return None  # the book is too young to show what is usual
     # Half a recovery either way keeps a short history from seeming certain.
     usual = (ended[recent:].sum() + 0.5) / (at_risk[recent:].sum() + 1)
     expected = usual * at_risk[:recent]
