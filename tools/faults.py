@@ -34,8 +34,10 @@ def _pick(draft: Draft, random: Random, names: list[str]) -> Ref:
 
 
 def _wrong(draft: Draft, random: Random, cell: Ref) -> float:
-    """Off by 3% to 10%, or by 1 to 3 points if it is a percentage."""
+    """Off by 3% to 10%; by 1 to 3 points if it is a percentage, and by a quarter or two if it is a date."""
     value, sign = draft.values()[cell], random.choice([-1, 1])
+    if "yy" in draft.formats[cell]:
+        return float(value + sign * random.choice([91, 182]))
     if "%" in draft.formats[cell]:
         return float(round(value + sign * random.uniform(0.01, 0.03), 3))
     return float(round(value * (1 + sign * random.uniform(0.03, 0.1)), 4 if abs(value) < 1000 else 0))
