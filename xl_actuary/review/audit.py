@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from xl_actuary.core.errors import ActuarialError
 from xl_actuary.review.blocks import mapping
 from xl_actuary.review.blocks.layout import Layout
+from xl_actuary.review.blocks.neighbours import simple_steps
 from xl_actuary.review.findings import Severity
 from xl_actuary.review.reading import Book, Ref
 from xl_actuary.review.reading.book import stored_decimals
@@ -98,6 +99,7 @@ class Audit:
     thresholds: Thresholds
     flags: list[Flag] = field(default_factory=list)
     comparisons: list[Comparison] = field(default_factory=list)
+    footnoted: list[Comparison] = field(default_factory=list)
     tested: Counter[int] = field(default_factory=Counter)
     gaps: dict[int, list[str]] = field(default_factory=dict)
 
@@ -135,11 +137,16 @@ class Audit:
         return [item for item in found if not math.isnan(item.recomputed())]
 
     def compare(
-        self, check: int, what: str, readings: Iterable[Reading], unmatched: Severity | None = "warning"
+        self,
+        check: int,
+        what: str,
+        readings: Iterable[Reading],
+        unmatched: Severity | None = "warning",
+        most: Severity = "error",
     ) -> Reading | None:
         """Judge some cells by the reading that suits them best, and give it if it holds for most.
 
-        Cells that break a rule which the rest obey are errors, and so are cells that fit a known mistake. If no
+        Cells that fit a known mistake are errors, and those that break a rule which the rest obey are `most`. If no
         reading fits, the filing may only have been misunderstood: that is `unmatched`, or with None not checked.
         """
         best: tuple[Reading, list[Comparison], list[Comparison]] | None = None
@@ -165,15 +172,25 @@ class Audit:
             self.fail(check, "error", f"{what}: {mistake}.", failures)
         elif mostly:
             for item in failures:
-                self.fail(check, "error", f"{what} does not follow from {reading.source}.", [item])
-        elif unmatched:
+                self.fail(check, most, f"{what} does not follow from {reading.source}.", [item])
+        elif (check <= 7 or len(items) > 1 or not self._is_accounted_for(items[0].target)) and unmatched:
             self.fail(check, unmatched, f"{what} does not follow from {reading.source}.", failures)
         else:
             self.skip(check, f"{what} at {items[0].target} was made in a way that could not be followed.")
             return None
         self.tested[check] += len(items)
         self.comparisons += items
+        self.footnoted += items if check == 7 else []
         return reading if mostly else None
+
+    def _is_accounted_for(self, cell: Ref) -> bool:
+        """Whether a figure that fits none of our rules follows its own footnote, or the lines above it."""
+        if any(item.target == cell and len(item.inputs) > 1 and item.holds() for item in self.footnoted):
+            return True
+        ties = (Tie(cell, inputs, compute) for inputs, compute in simple_steps(self.layout, cell))
+        found = next((item for tie in ties for item in self.comparable([tie]) if item.holds()), None)
+        self.comparisons += [found] if found else []
+        return found is not None
 
     def fail(self, check: int, severity: Severity, message: str, failures: list[Comparison]) -> None:
         corrections = {item.target: item.recomputed() for item in failures}

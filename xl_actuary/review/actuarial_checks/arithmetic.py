@@ -3,7 +3,9 @@
 import math
 import operator
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property, partial
 from itertools import combinations, permutations
 
 import numpy as np
@@ -12,6 +14,8 @@ from xl_actuary.core.arrays import FloatArray
 from xl_actuary.review.reading import Book, Ref
 
 _MOST_OPERANDS, _MOST_FACTORS, _SAMPLE_ROWS = 14, 7, 24
+# Figures that are rounded more coarsely than this would agree by chance.
+_CLOSE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,20 +33,36 @@ class Column:
         numbers = np.array([None if book.is_date(cell) else book.number(cell) for cell in sample], float)
         return cls(label, cells, numbers, np.array([book.rounding(cell) for cell in sample]))
 
+    @cached_property
+    def size(self) -> float:
+        known = self.numbers[np.isfinite(self.numbers)]
+        return float(np.median(known)) if len(known) else math.nan
+
+    @cached_property
+    def plain(self) -> list[float]:
+        return list(self.numbers.tolist())
+
     @property
     def is_factor(self) -> bool:
-        known = self.numbers[np.isfinite(self.numbers)]
-        return len(known) > 0 and 0.2 < float(np.median(known)) < 10
+        return -0.5 < self.size < 10
+
+    @property
+    def shift(self) -> float:
+        """A load of 12% multiplies as 1.12."""
+        return float(self.size < 0.4)
 
 
 @dataclass(frozen=True)
 class Relation:
+    """`frame` words anything more than the sign between the operands."""
+
     operands: tuple[Column, ...]
     sign: str
     compute: Callable[..., float]
+    frame: str = "{}"
 
     def __str__(self) -> str:
-        return f" {self.sign} ".join(f'"{operand.label}"' for operand in self.operands)
+        return self.frame.format(f" {self.sign} ".join(f'"{operand.label}"' for operand in self.operands))
 
 
 def explain(target: Column, operands: Sequence[Column], loads: Sequence[Column] = ()) -> Relation | None:
@@ -53,7 +73,7 @@ def explain(target: Column, operands: Sequence[Column], loads: Sequence[Column] 
         return None
     with np.errstate(all="ignore"):
         for relation in _relations(operands[-_MOST_OPERANDS:], loads):
-            if (count := _rows_obeying(relation, target, most)) > most:
+            if _is_close(relation, target) and (count := _rows_obeying(relation, target, most)) > most:
                 best, most = relation, count
                 if count == rows:
                     break
@@ -72,25 +92,53 @@ def _relations(operands: Sequence[Column], loads: Sequence[Column]) -> Iterator[
     for count in range(1, len(factors) + 1):
         for chosen in combinations(factors, count):
             for base in amounts:
-                yield Relation((base, *chosen), "×", _product)
-                yield from (Relation((base, *chosen, again), "×", _product) for again in chosen)
+                yield _loaded(base, *chosen)
+                yield from (_loaded(base, *chosen, again) for again in chosen)
             if count > 2 and not amounts:
                 yield Relation(chosen, "×", _product)
-    for triple in combinations(amounts, 3):
+    for triple in combinations(amounts or operands[-4:], 3):
         yield Relation(triple, "+", _sum)
+    for pair in permutations(operands, 2):
+        yield Relation(pair, "÷", _change, "{} − 1")
+        yield Relation(pair, "÷", lambda part, whole: 1 + part / whole, "1 + {}")
+        for scale in (100, 1000):
+            yield Relation(pair, "÷", partial(_scaled, scale, operator.truediv), f"{{}} × {scale}")
+            yield Relation(pair, "×", partial(_scaled, 1 / scale, operator.mul), f"{{}} ÷ {scale}")
+    for start, stop in combinations(range(len(operands) + 1), 2):
+        if 2 <= stop - start <= 5:
+            yield Relation(tuple(operands[start:stop]), "and", _mean, "the average of {}")
+    for operand in operands:
+        yield Relation((operand,), "", np.log, "ln {}")
+
+
+def _loaded(base: Column, *factors: Column) -> Relation:
+    shifts = [0.0, *(factor.shift for factor in factors)]
+    return Relation((base, *factors), "×", lambda *numbers: math.prod(map(operator.add, numbers, shifts)))
+
+
+def _is_close(relation: Relation, target: Column) -> bool:
+    """A quick look at the first three rows, which rules out nearly every relation."""
+    floor = relation.compute is _change
+    for row in [row for row, number in enumerate(target.plain) if number == number][:3]:
+        with suppress(ZeroDivisionError):
+            gap = relation.compute(*(operand.plain[row] for operand in relation.operands)) - target.plain[row]
+            if abs(gap) < _CLOSE * abs(target.plain[row] + floor):
+                return True
+    return False
 
 
 def _rows_obeying(relation: Relation, target: Column, needed: int) -> int:
     numbers = [operand.numbers for operand in relation.operands]
     result = np.asarray(relation.compute(*numbers))
     gap = np.abs(result - target.numbers)
-    if np.count_nonzero(gap < 0.02 * np.abs(target.numbers)) <= needed:
+    close = _CLOSE * np.abs(target.numbers + (relation.compute is _change))
+    if np.count_nonzero(gap < close) <= needed:
         return 0
     tolerance = target.rounding.copy()
     for index, operand in enumerate(relation.operands):
         nudged = [*numbers[:index], operand.numbers + operand.rounding, *numbers[index + 1 :]]
         tolerance += np.abs(relation.compute(*nudged) - result)
-    obeying = (gap <= tolerance * 1.001) & (tolerance < 0.02 * np.abs(target.numbers))
+    obeying = (gap <= tolerance * 1.001) & (tolerance < close)
     # A line that only repeats another, but for the rows in question, is a selection and not a calculation.
     copies = max(np.count_nonzero(obeying & (np.abs(column - target.numbers) <= tolerance)) for column in numbers)
     spread = np.ptp(target.numbers[obeying]) if obeying.any() else 0.0
@@ -104,3 +152,15 @@ def _product(*numbers: float) -> float:
 
 def _sum(*numbers: float) -> float:
     return sum(numbers)
+
+
+def _mean(*numbers: float) -> float:
+    return sum(numbers) / len(numbers)
+
+
+def _change(new: float, old: float) -> float:
+    return new / old - 1
+
+
+def _scaled(scale: float, compute: Callable[..., float], *numbers: float) -> float:
+    return scale * compute(*numbers)

@@ -6,11 +6,12 @@ from xl_actuary.review.actuarial_checks.rules import same
 from xl_actuary.review.audit import Audit, Reading, Tie
 from xl_actuary.review.blocks.labels import says, words
 from xl_actuary.review.blocks.mapping import Block
+from xl_actuary.review.blocks.segments import segment_of
 
 _BY_YEAR = """premium onlevel_factor onlevel_premium premium_trend_factor projected_premium exposure loss
 development_factor ultimate_loss loss_trend_factor projected_loss"""
-_SINGLE = """effective_date term fixed_expense variable_expense profit permissible_ratio lae_factor credibility
-complement full_standard claim_count proposed_change"""
+_SINGLE = """effective_date term fixed_expense variable_expense profit permissible_ratio lae_factor catastrophe_factor
+fixed_per_exposure credibility complement full_standard claim_count proposed_change"""
 _MOST_BLOCKS = 12
 
 
@@ -19,6 +20,8 @@ def check_copies(audit: Audit) -> None:
     for role in _BY_YEAR.split():
         for pair in combinations(mapping.all(role)[:_MOST_BLOCKS], 2):
             source, copy = sorted(pair, key=lambda block: _rank(audit, block))
+            if not source.goes_with(copy):
+                continue
             ties = [Tie(cell, [source.at(key)], same) for key, cell in copy.by_key.items()]
             items = audit.comparable(ties)
             # Lines that differ in more than a year or two are different things, as two coverages are.
@@ -31,7 +34,11 @@ def check_copies(audit: Audit) -> None:
                 )
             ):
                 audit.compare(7, f'"{copy.label}"', [Reading(f"the same figures at {source.cell}", ties)], None)
-    for role in _SINGLE.split() if mapping.is_single() else ():
+    for line in mapping.all("lae_factor", "catastrophe_factor", "lae_ratio"):
+        _check_repeated(audit, line)
+    for changes in mapping.all("indicated_changes", "proposed_changes"):
+        _check_coverages(audit, changes)
+    for role in _SINGLE.split():
         blocks = sorted(
             (block for block in mapping.all(role) if not block.entry.keys), key=lambda block: _rank(audit, block)
         )
@@ -39,9 +46,13 @@ def check_copies(audit: Audit) -> None:
             sources = [
                 block
                 for block in blocks[:index]
-                if block.cell.sheet != copy.cell.sheet
-                or words(block.label) == words(copy.label)
-                or says(block.label, "total")
+                if block.segment == copy.segment
+                and mapping.is_single(copy)
+                and (
+                    block.cell.sheet != copy.cell.sheet
+                    or words(block.label) == words(copy.label)
+                    or says(block.label, "total")
+                )
             ]
             readings = [
                 Reading(f'"{block.label}" at {block.cell}', [Tie(copy.cell, [block.cell], same)]) for block in sources
@@ -51,11 +62,34 @@ def check_copies(audit: Audit) -> None:
                 audit.compare(7, f'"{copy.label}"', readings, "warning")
 
 
+def _check_repeated(audit: Audit, line: Block) -> None:
+    """A load that is one figure elsewhere, or in all but one of the years."""
+    cells = list(line.by_period.values())
+    singles = [block.cell for block in audit.mapping.near(line, line.entry.role) if not block.entry.keys]
+    if len(cells) > 3 and len(set(line.numbers)) <= 2:
+        usual = [cell for cell in cells if line.numbers.count(audit.book.number(cell) or 0) >= len(cells) - 1][:1]
+        for source in singles[:1] or usual:
+            reading = Reading(f"the load at {source}", [Tie(cell, [source], same) for cell in cells if cell != source])
+            audit.compare(7, f'"{line.label}"', [reading], None, most="error" if singles else "warning")
+
+
+def _check_coverages(audit: Audit, changes: Block) -> None:
+    """A summary's line for each coverage, against that coverage's own exhibit."""
+    roles = ("weighted_change", "indicated_change") if "indicated" in changes.entry.role else ("proposed_change",)
+    own = [block for block in audit.mapping.all(*roles) if block.cell.sheet != changes.cell.sheet and block.segment]
+    ties = [
+        Tie(cell, [next((block.cell for block in own if block.segment == segment_of(str(key))), None)], same)
+        for key, cell in changes.by_key.items()
+    ]
+    if sum(block.entry.role == roles[0] for block in own) > 1 and changes.entry.cells.width == 1:
+        audit.compare(7, f'"{changes.label}"', [Reading("the coverage's own exhibit", ties)], None)
+
+
 def _rank(audit: Audit, block: Block) -> tuple[int, ...]:
-    """Of two copies, the one that is carried on towards the indication is taken for the copy."""
+    """Of two copies, the one that is carried on towards the indication is taken for the copy. A proposal starts there."""
     cells = set(block.cells)
     used = sum(not cells.isdisjoint(item.inputs) for item in audit.comparisons if item.tie.compute is not same)
     with_result = any(
         other.cell.sheet == block.cell.sheet for other in audit.mapping.all("indicated_change", "projected_loss")
     )
-    return not says(block.label, "total"), with_result, used
+    return not says(block.label, "total"), with_result != (block.entry.role == "proposed_change"), used

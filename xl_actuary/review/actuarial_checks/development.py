@@ -93,9 +93,11 @@ def _product_readings(audit: Audit, target: Block) -> Iterator[Reading]:
             Tie(cell, [step, later], operator.mul) for (cell, later), step in zip(pairwise(filled), steps, strict=False)
         ]
         last = steps[len(filled) - 1 : len(filled)]
+        # A selection beyond the averages is the tail, so no other can be hidden in the last product.
+        has_tail = any(len(other.numbers) < len(filled) for other in audit.mapping.near(target, "average_factor")[:1])
         for ending in ([*last, *tails], last, []):
             final = [Tie(filled[-1], ending, _multiply)] if ending else []
-            if all(item.holds() for item in audit.comparable(final)) or (tails and ending == last):
+            if all(item.holds() for item in audit.comparable(final)) or ((tails or has_tail) and ending == last):
                 yield Reading("the selected factors", ties + final)
 
 
@@ -121,7 +123,7 @@ def _age_readings(audit: Audit, target: Block) -> Iterator[Reading]:
 
 def _check_like_with_like(audit: Audit, factors: Block) -> None:
     """Paid losses take paid factors. The factors' kind is in their own label, or in that of the only triangle."""
-    triangles = audit.mapping.all("triangle")
+    triangles = audit.mapping.near(factors, "triangle")
     theirs = _basis(factors.label) or (_basis(triangles[0].label) if len(triangles) == 1 else "")
     losses = {_basis(loss.label) for loss in audit.mapping.beside(factors, "loss")}
     if theirs and losses and theirs not in losses and "" not in losses:
@@ -129,7 +131,7 @@ def _check_like_with_like(audit: Audit, factors: Block) -> None:
 
 
 def _basis(label: str) -> str:
-    paid, reported = says(label, "paid(?! alae)"), says(label, "reported|incurred|case")
+    paid, reported = says(label, "paid(?! alae| case| and case)"), says(label, "reported|incurred|case")
     return "" if paid == reported else "paid" if paid else "reported"
 
 
@@ -140,6 +142,7 @@ def check_selections(audit: Audit) -> None:
         sides = []
         for step, cell in enumerate(selected.by_age):
             own, middle, others = audit.book.number(cell), _at(audit, averages, step), _at(audit, shown, step)
+            others |= _ratios_at(audit, selected, step) if len(others) == 1 and middle else {}
             if own is None or len(others) < 2:
                 continue
             audit.tested[10] += 1
@@ -189,14 +192,22 @@ def _at(audit: Audit, blocks: Sequence[Block], step: int) -> dict[Ref, float]:
     return {cell: number for cell in cells if (number := audit.book.number(cell)) is not None}
 
 
+def _ratios_at(audit: Audit, selected: Block, step: int) -> dict[Ref, float]:
+    """Where only one average is shown, the ratios themselves give the range."""
+    rows = [row for links in audit.mapping.near(selected, "link_ratios")[:1] for row in links.rows.values()]
+    return {cell: number for row in rows for cell in row[step : step + 1] if (number := audit.book.number(cell))}
+
+
 def _check_tail(audit: Audit, selected: Block, averages: list[Block]) -> None:
-    observed = [list(found.values()) for step in range(len(selected.cells)) if (found := _at(audit, averages, step))]
+    observed = [list(found) for step in range(len(selected.cells)) if (found := _at(audit, averages, step))]
     beyond = [cell for cell in selected.by_age[len(observed) :] if audit.book.number(cell) is not None]
     tails = beyond[-1:] or [block.cell for block in audit.mapping.near(selected, "tail")[:1]]
-    if not observed or not tails:
-        return
-    tail, last = audit.book.number(tails[0]) or 1.0, max(observed[-1])
-    supported = 1 + audit.thresholds.tail_margin + audit.thresholds.tail_multiple * max(last - 1, 0)
-    if tail > supported:
-        message = f"A tail of {tail:.3f} needs support: the last development observed is {last:.3f}."
-        audit.flag(10, "warning", tails, message, max(last, 1.0))
+
+    def supported(tail: float, *last: float) -> float:
+        return min(tail, 1 + audit.thresholds.tail_margin + audit.thresholds.tail_multiple * max(max(last) - 1, 0))
+
+    for item in audit.comparable([Tie(tail, [tail, *observed[-1]], supported) for tail in tails if observed]):
+        if not item.holds():
+            last = max(audit.book.number(cell) or 0.0 for cell in observed[-1])
+            message = f"A tail of {item.filed:.3f} needs support: the last development observed is {last:.3f}."
+            audit.fail(10, "warning", message, [item])

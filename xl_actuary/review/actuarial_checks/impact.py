@@ -3,10 +3,10 @@
 import math
 import re
 
-from xl_actuary.review.actuarial_checks.indication import weighted_mean
 from xl_actuary.review.audit import Audit
 from xl_actuary.review.blocks.labels import band_of, says
 from xl_actuary.review.blocks.mapping import Block
+from xl_actuary.review.cell_checks.totals import weighted_mean
 
 _FORM = re.compile(r"\b(?:HO|DP)[- ]?0*\d\b|\b(?:owners|tenants?|renters|condo\w*)\b", re.IGNORECASE)
 

@@ -44,11 +44,13 @@ def check_periods(audit: Audit) -> None:
             )
             audit.compare(12, "The future average date", readings, "warning")
         seen: set[Block] = set()
-        for first in mapping.all(f"{side}_trend_years"):
+        for first in mapping.all(f"{side}_trend_years", *["trend_years"] * (side == "loss")):
             if first not in seen and first.by_period:
                 steps = [first, *mapping.beside(first, first.entry.role)]
                 seen.update(steps)
                 _check_lengths(audit, steps, side)
+                for dates in mapping.beside(first, role)[:1]:
+                    _link(audit, dates, steps[-1])
         for target in mapping.all(f"{side}_trend_factor"):
             if target.by_period:
                 audit.compare(
@@ -56,11 +58,29 @@ def check_periods(audit: Audit) -> None:
                 )
 
 
+def _link(audit: Audit, dates: Block, lengths: Block) -> None:
+    """A period moves with its last date, so that a wrong date is one finding."""
+    days = 365.25 / (12 if says(lengths.label, "month") else 1)
+    for key, cell in lengths.by_key.items():
+        start = (dates.number(key) or 0) - days * (lengths.number(key) or 0)
+        audit.comparisons += audit.comparable([Tie(cell, [dates.at(key)], partial(_length, start, days))])
+
+
+def _length(start: float, days: float, end: float) -> float:
+    return (end - start) / days
+
+
 def _serial(time: float) -> float:
     return serial(dt.date.fromisoformat(str(as_dates(time))))
 
 
 def _timings(audit: Audit, block: Block, side: str) -> Iterator[_Timing]:
+    """Where the years' own dates are in doubt, so are the mistakes, which are left out."""
+    timings = _all_timings(audit, block, side)
+    return (timing for timing in timings if not (timing.mistake and block.by_period and not block.is_dated))
+
+
+def _all_timings(audit: Audit, block: Block, side: str) -> Iterator[_Timing]:
     term = stated_term(audit, block)
     dates = [other for other in audit.mapping.near(block, "effective_date") if 10_000 < other.numbers[0] < 80_000]
     terms = (
@@ -111,7 +131,8 @@ def _check_lengths(audit: Audit, steps: list[Block], side: str) -> None:
                     timing.mistake,
                 )
 
-    audit.compare(12, "The trend period", readings(), None if constant or not stated_term(audit, last) else "warning")
+    sure = stated_term(audit, last) and last.is_dated and not constant and last.entry.role != "trend_years"
+    audit.compare(12, "The trend period", readings(), "warning" if sure else None)
 
 
 def _rest(whole: float, *earlier: float) -> float:
@@ -153,10 +174,15 @@ def _factor_readings(audit: Audit, target: Block, side: str) -> Iterator[Reading
             # The total factor is near the first step, and must not be taken for a faulty one.
             if all(item.holds() for item in audit.comparable(ties)):
                 yield Reading("the latest average premium over the year's", ties)
+    periods = lengths or [block for block in mapping.near(target, "trend_years") if block.entry.keys]
     for count in (1, 2):
-        for rates, spans in product(product(trends, repeat=count), permutations(lengths, count)):
+        for rates, spans in product(product(trends, repeat=count), permutations(periods, count)):
             units = [12 if says(span.label, "month") else 1 for span in spans]
             yield reading("the trend and its period", (*rates, *spans), partial(_compounded, units))
+    others = [other for other in mapping.all(f"{side}_trend") if not target.goes_with(other)]
+    for other, span in product(others[:6] if trends else (), periods):
+        compute = partial(_compounded, [12 if says(span.label, "month") else 1])
+        yield reading("", (other, span), compute, f"it takes another coverage's trend, at {other.cell}")
     # Where another exhibit shows the periods, these factors are its copies and are compared with it instead.
     for timing in _timings(audit, target, side) if not lengths and not _is_copy(audit, target) else ():
         for trend in trends:

@@ -9,11 +9,12 @@ from xl_actuary.review.blocks.mapping import Block
 from xl_actuary.review.blocks.tables import Line, Table
 from xl_actuary.review.reading import Ref
 
+_LOADS = ("lae_factor", "lae_ratio", "catastrophe_factor")
 _FACTORS = {
     "projected_premium": ("onlevel_factor", "premium_trend_factor"),
-    "projected_loss": ("development_factor", "loss_trend_factor", "lae_factor", "catastrophe_factor"),
+    "projected_loss": ("development_factor", "loss_trend_factor", "benefit_factor", *_LOADS),
 }
-_LOADS = ("lae_factor", "catastrophe_factor")
+_ALL = [role for roles in _FACTORS.values() for role in roles]
 _HOLDING = {"onlevel_factor": ("onlevel_premium",), "development_factor": ("ultimate_loss",)}
 _TREND_DATA = ("frequency", "severity", "pure_premium", "average_premium")
 _MOST_LINES = 300
@@ -33,11 +34,28 @@ def check_projection(audit: Audit) -> None:
         for target in audit.mapping.all(role):
             if target.cell in relations:
                 _check_once_each(audit, target, factors, relations)
+    _check_loaded_alike(audit, relations)
     for block in audit.mapping.all("development_factor", "loss_trend_factor"):
         level = len(block.numbers) > 2 and len(set(block.numbers)) == 1 and block.numbers[0] != 1
         alone = not audit.mapping.beside(block, block.entry.role, "trend_factor")
         if level and alone and audit.mapping.beside(block, "projected_loss", "ultimate_loss"):
             audit.flag(14, "warning", block.cells, f'Every year takes the same "{block.label}", whatever its age.')
+
+
+def _check_loaded_alike(audit: Audit, relations: dict[Ref, Relation]) -> None:
+    """Adjustment expense that is given once for all coverages goes on each."""
+    targets = [block for block in audit.mapping.all("projected_loss") if block.cell in relations]
+    for load in (block for block in audit.mapping.all("lae_factor") if not block.entry.keys):
+        labels = {block.label for block in targets if load.cell in _ingredients(block.cell, relations)}
+        for block in targets:
+            used = _ingredients(block.cell, relations)
+            has_one = any(other.cell in used for other in audit.mapping.all("lae_factor", "lae_ratio"))
+            if block.label in labels and used and not has_one and block.goes_with(load):
+                audit.flag(15, "warning", block.cells, f'"{block.label}" lacks "{load.label}", which the others have.')
+                by = load.numbers[0]
+                audit.flags[-1].corrections = {
+                    cell: by * (block.number(key) or 0) for key, cell in block.by_key.items()
+                }
 
 
 def _is_searchable(audit: Audit, table: Table, roles: dict[Ref, str]) -> bool:
@@ -56,12 +74,15 @@ def _is_searchable(audit: Audit, table: Table, roles: dict[Ref, str]) -> bool:
 def _relate(audit: Audit, table: Table, roles: dict[Ref, str]) -> Iterator[tuple[Ref, Relation]]:
     book = audit.book
     columns = [Column.of(book, line.label, line.cells) for line in table.lines]
+    earlier = _earlier_columns(audit, table)
     single = [block for block in audit.mapping.all(*_LOADS) if not block.entry.keys]
     single.sort(key=lambda block: block.cell.sheet != table.view.sheet.name)
     loads = [Column.of(book, block.label, [block.cell] * len(table.rows)) for block in single[:2]]
     for index, line in enumerate(table.lines):
         role = roles.get(line.cells[0], "")
         relation = explain(columns[index], columns[:index], loads if role.endswith("loss") else ())
+        if relation is None and earlier and audit.book.is_typed(line.cells[0]):
+            relation = explain(columns[index], [*earlier, *columns[:index]])
         if relation is None:
             continue
         ties = [
@@ -79,16 +100,23 @@ def _relate(audit: Audit, table: Table, roles: dict[Ref, str]) -> Iterator[tuple
         if judged:
             audit.comparisons += [item for item in audit.comparable(ties) if item.holds()]
         else:
-            before = len(audit.flags)
-            audit.compare(
-                11 if role in _TREND_DATA else 14,
-                f'"{line.label}"',
-                [Reading(f"{relation}, as in the other rows", ties)],
-                None,
-            )
-            for flag in audit.flags[before:] if not role else ():
-                flag.severity = "warning"
+            reading = Reading(f"{relation}, as in the other rows", ties)
+            check = 11 if role in _TREND_DATA else 14
+            audit.compare(check, f'"{line.label}"', [reading], None, most="error" if role else "warning")
         yield line.cells[0], relation
+
+
+def _earlier_columns(audit: Audit, table: Table) -> list[Column]:
+    """The amounts of an exhibit that is too wide for its page, and goes on in a second table of the same years."""
+    keys = list(map(audit.book.value, table.keys))
+    return [
+        column
+        for other in audit.layout.tables
+        if other.view is table.view and other.kind == "period" and other.keys < table.keys
+        if list(map(audit.book.value, other.keys)) == keys
+        for line in other.lines
+        if not (column := Column.of(audit.book, line.label, line.cells)).is_factor
+    ]
 
 
 def _total_tie(table: Table, line: Line, relation: Relation) -> Tie | None:
@@ -121,12 +149,18 @@ def _check_once_each(audit: Audit, target: Block, roles: tuple[str, ...], relati
     loads = [block for block in mapping.all(*_LOADS) if not block.entry.keys and block.cell in used]
     for factor in (*mapping.beside(target, *roles), *loads):
         times, role = used.count(factor.cell), factor.entry.role
-        matters = max(abs(number - 1) for number in factor.numbers) > 0.005
+        shift = role == "lae_ratio"
+        matters = max(abs(number + shift - 1) for number in factor.numbers) > 0.005
         # The base may already hold the factor, or another line may stand for it.
         covered = any(other.cell in used for other in mapping.beside(target, role, *_HOLDING.get(role, ())))
+        covered |= any(
+            other.cell in used and other.numbers == factor.numbers for other in mapping.beside(target, *_ALL)
+        )
         if matters and (times > 1 or (times == 0 and factor.cell < target.cell and not covered)):
             fault = f'applies "{factor.label}" twice' if times else f'leaves out "{factor.label}"'
             message = f'"{target.label}" {fault}.'
             audit.flag(15 if role in _LOADS else 14, "error", target.cells, message)
             pairs = [(cell, target.number(key), factor.number(key)) for key, cell in target.by_key.items()]
-            audit.flags[-1].corrections = {cell: filed * by ** (1 - times) for cell, filed, by in pairs if filed and by}
+            audit.flags[-1].corrections = {
+                cell: filed * (by + shift) ** (1 - times) for cell, filed, by in pairs if filed and by
+            }

@@ -1,9 +1,11 @@
 """Check 8: on-level factors and rate levels follow from the rate history and the policy term."""
 
 import operator
+import re
 from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise, product
+from typing import NamedTuple
 
 from xl_actuary.pricing.ratemaking import Periods, RateHistory
 from xl_actuary.pricing.ratemaking.periods import Basis, YearBasis
@@ -11,12 +13,19 @@ from xl_actuary.review.actuarial_checks.terms import stated_term
 from xl_actuary.review.audit import Audit, Reading, Tie
 from xl_actuary.review.blocks.labels import as_date
 from xl_actuary.review.blocks.mapping import Block
-from xl_actuary.review.reading import Ref
+from xl_actuary.review.reading import Book, Ref
 
 # Exhibits round the shares and levels on the way, and some count days where we count months.
 _ALLOWANCE = 4e-4
 _BASES: list[tuple[Basis, YearBasis]] = [("earned", "calendar"), ("written", "calendar"), ("earned", "policy")]
 _MOST_CHANGES, _MOST_YEARS = 60, 40
+_MID_TERM = re.compile(r"\b(?:mid.?term|law|outstanding|in.?force|all policies|benefit)\b", re.IGNORECASE)
+
+
+class _Change(NamedTuple):
+    date: float
+    cell: Ref
+    mid_term: bool
 
 
 def check_rate_level(audit: Audit) -> None:
@@ -24,10 +33,8 @@ def check_rate_level(audit: Audit) -> None:
     for history in mapping.all("rate_change"):
         for levels in mapping.beside(history, "rate_level"):
             pairs = [(levels.at(key), change) for key, change in history.by_period.items()]
-            ties = [
-                Tie(level, [before, change], lambda last, step: last * (1 + step))
-                for (before, _), (level, change) in pairwise(pairs)
-            ]
+            compute = partial(_next_level, *_notation(history))
+            ties = [Tie(level, [before, change], compute) for (before, _), (level, change) in pairwise(pairs)]
             audit.compare(8, "The rate level", [Reading("the level before it and the change", ties)], None)
     for target in mapping.all("onlevel_factor"):
         for average, levels in product(
@@ -42,13 +49,43 @@ def check_rate_level(audit: Audit) -> None:
             is_factor = target.entry.role == "onlevel_factor"
             readings = (reading for history in histories for reading in _readings(audit, target, history, is_factor))
             what = "The on-level factor" if is_factor else "The average rate level"
-            audit.compare(8, what, readings, "warning" if is_factor and len(histories) == 1 else None)
+            audit.compare(
+                8, what, readings, "warning" if is_factor and len(histories) == 1 and target.is_dated else None
+            )
+
+
+def _notation(history: Block) -> tuple[float, float]:
+    """The scale and offset that make 0.05 of a change written so, or as 5, or as 1.05."""
+    numbers = history.numbers
+    if all(0.6 < number < 1.6 for number in numbers):
+        return 1.0, -1.0
+    return 0.01 if sum(abs(number) >= 1 for number in numbers) > len(numbers) / 2 else 1.0, 0.0
+
+
+def _next_level(scale: float, offset: float, last: float, change: float) -> float:
+    return last * (1 + scale * change + offset)
+
+
+def _is_mid_term(book: Book, history: Block, key: Ref) -> bool:
+    """Whether the words in line with a change say that it applies to policies in force, or say yes to that."""
+    values, down = book.sheets[key.sheet].values, history.entry.cells.width == 1
+
+    def text(origin: Ref, along: int, back: int = 0) -> str:
+        at = (origin.row - back, origin.column + along) if down else (origin.row + along, origin.column - back)
+        return str(values.get(at, ""))
+
+    return any(
+        any(_MID_TERM.search(text(history.key_cells[0], along, back)) for back in (1, 2))
+        if text(key, along).lower() in ("y", "yes", "true", "x")
+        else _MID_TERM.search(text(key, along))
+        for along in range(1, 6)
+    )
 
 
 def _readings(audit: Audit, target: Block, history: Block, is_factor: bool) -> Iterator[Reading]:
     book, term = audit.book, stated_term(audit, target)
     dated = sorted(
-        (book.number(key) or 0.0, cell)
+        _Change(book.number(key) or 0.0, cell, _is_mid_term(book, history, key))
         for key, cell in zip(history.key_cells, history.cells, strict=True)
         if book.number(cell) is not None and book.is_date(key)
     )
@@ -56,35 +93,30 @@ def _readings(audit: Audit, target: Block, history: Block, is_factor: bool) -> I
         return
     source = f"the rate history at {history.cell}"
 
-    def ties(
-        changes: list[tuple[float, Ref]], months: float, bases: tuple[Basis, YearBasis], scale: float = 1
-    ) -> list[Tie]:
-        dates, cells = zip(*changes, strict=True)
-        compute = partial(_level, [as_date(date) for date in dates], months, bases, is_factor, scale)
-        return [Tie(cell, cells, partial(compute, start), _ALLOWANCE) for start, cell in target.by_period.items()]
+    scale, offset = _notation(history)
 
-    # Changes may be written as 5 for 5%.
-    scale = 0.01 if sum(abs(number) >= 1 for number in history.numbers) > len(dated) / 2 else 1
-    for months, bases in product([term] if term else [12.0, 6.0], _BASES):
-        yield Reading(f"{source}, for {months:g}-month policies", ties(dated, months, bases, scale))
-    for months in [term] if term else [12.0, 6.0]:
-        if len(dated) > 1 and is_factor:
-            mistake = f"it leaves out the last rate change, of {as_date(dated[-1][0])}"
-            yield Reading(source, ties(dated[:-1], months, _BASES[0], scale), mistake)
+    def ties(changes: list[_Change], months: float, bases: tuple[Basis, YearBasis], shift: float = 0) -> list[Tie]:
+        dates, flags = [as_date(change.date) for change in changes], [change.mid_term for change in changes]
+
+        def level(start: float, *sizes: float) -> float:
+            rates = RateHistory.of(dates, [scale * size + offset for size in sizes], flags)
+            periods = Periods([start // 1], months, bases[1], round(start % 1 * 12) + 1)
+            return float((rates.factors if is_factor else rates.average_levels)(periods, bases[0])[0])
+
+        cells = [change.cell for change in changes]
+        return [Tie(cell, cells, partial(level, start + shift), _ALLOWANCE) for start, cell in target.by_period.items()]
+
+    terms = [term] if term else [12.0, 6.0]
+    for months, bases in product(terms, _BASES):
+        yield Reading(f"{source}, for {months:g}-month policies", ties(dated, months, bases))
+    for months, shift in product(terms, () if target.is_dated else (-0.5, 0.5, -0.25, -0.75)):
+        yield Reading(f"{source}, for {months:g}-month policies", ties(dated, months, _BASES[0], shift))
+    for months, bases in product(terms, _BASES[::2]) if len(dated) > 1 and is_factor else ():
+        mistake = f"it leaves out the last rate change, of {as_date(dated[-1].date)}"
+        yield Reading(source, ties(dated[:-1], months, bases), mistake)
     if term in (6, 12):
         mistake = f"it is right for {18 - term:g}-month policies, but the stated term is {term:g} months"
-        yield Reading(source, ties(dated, 18 - term, _BASES[0], scale), mistake)
-
-
-def _level(
-    dates: list[object],
-    months: float,
-    bases: tuple[Basis, YearBasis],
-    is_factor: bool,
-    scale: float,
-    start: float,
-    *changes: float,
-) -> float:
-    history = RateHistory.of(dates, [scale * change for change in changes])
-    periods = Periods([start // 1], months, bases[1], round(start % 1 * 12) + 1)
-    return float((history.factors if is_factor else history.average_levels)(periods, bases[0])[0])
+        yield Reading(source, ties(dated, 18 - term, _BASES[0]), mistake)
+    if any(change.mid_term for change in dated):
+        at_renewal = [change._replace(mid_term=False) for change in dated]
+        yield from (Reading(source, ties(at_renewal, months, bases)) for months, bases in product(terms, _BASES))

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 from xl_actuary.review.audit import Audit, Reading, Tie
 from xl_actuary.review.blocks.mapping import Block
+from xl_actuary.review.blocks.neighbours import lines_above
 from xl_actuary.review.findings import Severity
 from xl_actuary.review.reading import Ref
-
-_NEARBY_LINES = 14
 
 
 class Rule(NamedTuple):
@@ -52,14 +51,8 @@ def certainty(audit: Audit, cell: Ref, most: Severity = "error") -> Severity | N
         tied = {item.target for item in audit.comparisons}
         understood = all(other in known or other in tied for other in book.precedents(cell))
         return most if understood else "warning"
-    before = [
-        figure.cell
-        for figure in audit.layout.figures
-        if figure.cell.sheet == cell.sheet
-        and figure.cell.column == cell.column
-        and 0 < cell.row - figure.cell.row <= _NEARBY_LINES
-    ]
-    return most if known.issuperset(before) else "warning"
+    before = lines_above(audit.layout, cell)
+    return most if len(before) > 1 and known.issuperset(before) else "warning"
 
 
 def same(number: float) -> float:

@@ -7,15 +7,13 @@ from xl_actuary.review.audit import Audit
 from xl_actuary.review.blocks.labels import says
 from xl_actuary.review.blocks.mapping import Block
 
+_LENGTHS = {
+    6.0: r"\b(?:(?:six|6)[- ]months?|semi-? ?annual)",
+    12.0: r"(?:\b(?:twelve|12)[- ]months?|\b(?:one|1)[- ]year|(?<![\w-])(?<!semi )annual)",
+}
 _TERMS = {
-    6.0: re.compile(
-        r"\b(?:(?:six|6)[- ]months?|semi-?annual) (?:polic|term)|\bterm\W+(?:is |of )?(?:six|6)[- ]month", re.I
-    ),
-    12.0: re.compile(
-        r"(?:\b(?:twelve|12)[- ]months?|(?<![\w-])annual) (?:polic|term)"
-        r"|\bterm\W+(?:is |of )?(?:(?:twelve|12)[- ]month|annual)",
-        re.I,
-    ),
+    months: re.compile(rf"{length} (?:polic|term)|\b(?:term|policies)\W+(?:is |of |are )?{length}", re.IGNORECASE)
+    for months, length in _LENGTHS.items()
 }
 
 

@@ -31,7 +31,10 @@ def check_trends(audit: Audit) -> None:
         fits.setdefault((fit.cell.sheet, fit.label.partition(":")[2]), []).append(fit)
     for (_, about), group in fits.items():
         roles = [role for word, role in _SERIES.items() if says(about, word)][:1] or list(_SERIES.values())
-        audit.compare(11, "The fitted trend", _fit_readings(audit, group, roles), None)
+        readings = list(_fit_readings(audit, group, roles))
+        # One fit that recomputes shows that the data and the method are the filer's.
+        followed = any(item.holds() for reading in readings for item in audit.comparable(reading.ties))
+        audit.compare(11, "The fitted trend", readings, "warning" if followed else None)
     for side, role in _TRENDED.items():
         seen = set()
         for trend in audit.mapping.all(f"{side}_trend"):
@@ -42,6 +45,21 @@ def check_trends(audit: Audit) -> None:
             ):
                 seen.add(trend.numbers[0])
                 _benchmark(audit, trend, series[0])
+    _check_catastrophes_out(audit)
+
+
+def _check_catastrophes_out(audit: Audit) -> None:
+    mapping = audit.mapping
+    if not any(max(load.numbers) > 1 for load in mapping.all("catastrophe_factor")):
+        return
+    for series in mapping.all("pure_premium") or mapping.all("severity"):
+        labels = " ".join([series.label, series.title, *(loss.label for loss in mapping.beside(series, "loss"))])
+        if _points_a_year(series) == 1 and not says(f"{series.cell.sheet} {labels}", "trend"):
+            continue
+        if says(labels, "(?:including|incl|with) catastrophe"):
+            audit.flag(11, "warning", series.cells, "The trend data include catastrophes, which have their own load.")
+        elif not says(labels, "excluding catastrophe"):
+            audit.skip(11, f"The trend data at {series.cell} do not say whether catastrophes are taken out.")
 
 
 def _per(scale: float, frequency: float, severity: float) -> float:
@@ -91,10 +109,7 @@ def check_premium_basis(audit: Audit) -> None:
         if _points_a_year(series) == 1 and not says(f"{series.cell.sheet} {series.label}", "trend"):
             continue
         premiums = mapping.beside(series, "premium", "onlevel_premium")
-        table = next((table for table, line in audit.layout.lines if series.cell in line.cells), None)
-        labels = " ".join(
-            map(words, [series.label, *(block.label for block in premiums), table.title if table else ""])
-        )
+        labels = " ".join(map(words, [series.label, *(block.label for block in premiums), series.title]))
         unadjusted = says(labels, "actual|historical|collected|unadjusted|not onlevel|as (?:written|charged)")
         if says(labels, "onlevel") and not says(labels, "not onlevel"):
             audit.tested[13] += 1

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby, islice
 
-from xl_actuary.review.blocks.labels import TAG, age_of, says, tag_of
+from xl_actuary.review.blocks.labels import age_of, says, tag_of, words
 from xl_actuary.review.blocks.tables import Line, Table, View, find_tables
 from xl_actuary.review.reading import Book, Position, Ref
 
@@ -36,7 +36,7 @@ class Layout:
     def of(cls, book: Book) -> Layout:
         layout = cls([], [])
         for sheet in book.sheets.values():
-            upright, turned = View(sheet, False), View(sheet, True)
+            upright, turned = View(sheet, False, book.sheets), View(sheet, True, book.sheets)
             tables = find_tables([upright, turned])
             taken = {cell for table in tables if table.kind != "name" for cell in _cells(table, book)}
             for view in (upright, turned):
@@ -49,6 +49,13 @@ class Layout:
     @cached_property
     def lines(self) -> list[tuple[Table, Line]]:
         return [(table, line) for table in self.tables for line in table.lines]
+
+    @cached_property
+    def figures_by_column(self) -> dict[tuple[str, int], list[Ref]]:
+        found: dict[tuple[str, int], list[Ref]] = {}
+        for cell in sorted(figure.cell for figure in self.figures):
+            found.setdefault((cell.sheet, cell.column), []).append(cell)
+        return found
 
 
 def _cells(table: Table, book: Book) -> Iterator[Ref]:
@@ -73,38 +80,39 @@ def _label_cells(view: View) -> Iterator[Position]:
 def _figures(view: View) -> Iterator[Figure]:
     for row, column in _label_cells(view):
         label, columns = view.text(row, column), _beside(view, row, column)
-        if not label or not columns or len(columns) > (1 if view.turned else _MOST_FIGURES):
+        if not words(label) or not columns or len(columns) > (1 if view.turned else _MOST_FIGURES):
             continue
         if not tag_of(label) and (tag := _tag_before(view, row, column)):
             label = f"({tag}) {label}"
         headers = {near: _header(view, row, near) for near in columns}
-        chosen = [near for near in columns if says(headers[near], "selected")] or columns
-        for near in chosen:
+        # What stands before a selection only supports it.
+        first = next((near for near in columns if says(headers[near], "selected")), 0)
+        for near in (near for near in columns if near >= first):
             yield Figure(view.ref(row, near), label, headers[near] if len(columns) > 1 else "")
 
 
 def _beside(view: View, row: int, column: int) -> list[int]:
-    """The figures after a label, past any line number or formula, up to the next label."""
+    """The figures after a label, past any line number, formula or source, up to the next label."""
     found: list[int] = []
-    label = view.text(row, column)
-    if label.startswith("=") or (TAG.match(label) and not tag_of(label)):  # a formula, and not a label
+    if view.is_remark(row, column) and (view.turned or any(words(view.text(row, column - n)) for n in (1, 2, 3))):
         return found
     for near in range(column + 1, column + _MOST_FIGURES + 9):
-        text = view.text(row, near)
+        text, gap = view.text(row, near), near - (found[-1] if found else column)
+        is_label = text and (found or (words(text) and not view.is_remark(row, near)))
         if view.is_figure(row, near):
             found.append(near)
-        elif (text and (found or any(map(str.isalpha, TAG.sub("", text).replace("x", ""))))) or near - (
-            found[-1] if found else column
-        ) > (1 if view.turned else 2 if found else 7):
+        elif is_label or gap > (1 if view.turned else 2 if found else 7):
             break
     return found
 
 
 def _tag_before(view: View, row: int, column: int) -> str:
-    before = view.values.get((row, column - 1))
+    before = view.values.get((row, column - 1), view.values.get((row, column - 2)))
     if isinstance(before, float):
         return f"{abs(before):.0f}" if before % 1 == 0 and 0 < abs(before) < 100 else ""
-    return tag_of(before) if isinstance(before, str) and len(before) < 7 else ""
+    if not isinstance(before, str) or len(before) > 6:
+        return ""
+    return before if len(before) == 1 and before.isalpha() else tag_of(before)
 
 
 def _header(view: View, row: int, column: int) -> str:

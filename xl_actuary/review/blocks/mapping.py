@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeAlias
 
 from xl_actuary.hosts.areas import Area
-from xl_actuary.review.blocks.labels import age_of, period_of
+from xl_actuary.review.blocks.labels import age_of, period_of, says
+from xl_actuary.review.blocks.segments import segment_of
+from xl_actuary.review.blocks.tables import title_above
 from xl_actuary.review.reading import Book, Ref
 
 Key: TypeAlias = float | str
@@ -53,6 +56,31 @@ class Block:
     @cached_property
     def key_cells(self) -> list[Ref]:
         return Ref.all_of(self.entry.keys) if self.entry.keys else []
+
+    @cached_property
+    def title(self) -> str:
+        sheet, row, column = self.key_cells[0] if self.key_cells else self.cell
+        return title_above(self.book.sheets[sheet], row, column)
+
+    @cached_property
+    def segment(self) -> frozenset[str]:
+        """The coverages that its label, its title or its sheet names; none if it is not known."""
+        return segment_of(self.label, self.title, self.cell.sheet)
+
+    def goes_with(self, other: Block) -> bool:
+        return not (self.segment and other.segment and self.segment.isdisjoint(other.segment))
+
+    @cached_property
+    def is_dated(self) -> bool:
+        """False for years such as "FY 2019" or "2019/20", which may start in any month."""
+        sheet, row, column = first = self.key_cells[0]
+        key, values = self.book.value(first), self.book.sheets[sheet].values
+        if self.book.is_date(first) or any(period % 1 for period in self.by_period):
+            return True
+        around = [values.get(at) for n in (1, 2, 3) for at in ((row - n, column), (row, column - n))]
+        texts = " ".join(text for text in (key, *around) if isinstance(text, str))
+        fiscal = says(texts, "fiscal|fa?ye?|end(?:ing|ed)") and not says(texts, "12 31|dec(?:ember)?")
+        return not fiscal and not re.search(r"\d{4} ?[-–/] ?\d\d(?:\d\d)?$", str(key))
 
     @cached_property
     def keys(self) -> list[Key]:
@@ -121,24 +149,30 @@ class Mapping:
 
     def near(self, block: Block, *roles: str) -> list[Block]:
         """The few blocks of some roles that most likely go with another, the likeliest first."""
-        others = (other for other in self.all(*roles) if other is not block)
+        others = (other for other in self.all(*roles) if other is not block and block.goes_with(other))
         return sorted(others, key=lambda other: self._distance(block, other))[:_MOST_CANDIDATES]
 
     def beside(self, block: Block, *roles: str) -> list[Block]:
         """The blocks of some roles in the same table as another."""
         keys = block.entry.keys
-        return [other for other in self.all(*roles) if keys and other.entry.keys == keys and other is not block]
+        others = (other for other in self.all(*roles) if keys and other.entry.keys == keys)
+        return [other for other in others if other is not block and block.goes_with(other)]
 
-    def is_single(self) -> bool:
-        """Whether the filing has one indication, so that a name means one thing throughout."""
-        return len({round(block.numbers[0], 2) for block in self.all("indicated_change")}) == 1
+    def is_single(self, block: Block) -> bool:
+        """Whether a block's coverage has one indication, so that a name means one thing throughout."""
+        changes = (other for other in self.all("indicated_change") if block.goes_with(other))
+        return len({round(other.numbers[0], 2) for other in changes}) == 1
 
     def _distance(self, block: Block, other: Block) -> tuple[float, ...]:
         here, there = block.cell, other.cell
         if here.sheet != there.sheet:
             order = list(self.book.sheets)
             shared = set(here.sheet.lower().split()) & set(there.sheet.lower().split())
-            return 3, -len(shared), abs(order.index(here.sheet) - order.index(there.sheet))
+            return (
+                3,
+                -len(shared) - bool(block.segment & other.segment),
+                abs(order.index(here.sheet) - order.index(there.sheet)),
+            )
         if block.entry.keys and block.entry.keys == other.entry.keys:
             return 0, abs(here.row - there.row) + abs(here.column - there.column)
         in_line = here.column == there.column or here.row == there.row

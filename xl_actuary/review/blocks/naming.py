@@ -9,7 +9,8 @@ from xl_actuary.review.blocks import vocabulary
 from xl_actuary.review.blocks.labels import TAIL, age_of, says, window_of, words
 from xl_actuary.review.blocks.layout import Figure, Layout
 from xl_actuary.review.blocks.mapping import Entry, distinct
-from xl_actuary.review.blocks.tables import Line, Table, title_above
+from xl_actuary.review.blocks.segments import segment_of
+from xl_actuary.review.blocks.tables import CLASSES, Line, Table, title_above
 from xl_actuary.review.blocks.vocabulary import Role, role_of, side_of
 from xl_actuary.review.reading import Book, Ref
 
@@ -40,11 +41,13 @@ def _table_entries(book: Book, table: Table) -> Iterator[Entry]:
     aged = _aged_lines(book, table) if table.kind == "period" else []
     if aged:
         yield from _triangle(book, table, aged)
-    classes = table.kind == "name" or says(table.key_label, "class|territory|tier|zone|group|band|limit|deductible")
+    classes = table.kind == "name" or says(table.key_label, CLASSES)
     roles = vocabulary.BY_PERIOD if table.kind == "period" else vocabulary.BY_NAME if classes else vocabulary.BY_AGE
     side, trend_labels = "", " ".join(words(line.label) for line in table.lines if says(line.label, "trend"))
     for line in table.lines:
         role = "" if line in aged else _role(book, line.label, line.cells, roles)
+        if not role and line not in aged and segment_of(line.label):  # a column for each coverage, under one title
+            role = _role(book, table.title, line.cells, roles)
         if role == "rate_change" and not book.is_date(table.keys[0]):
             continue
         if role in vocabulary.SIDED:
@@ -56,7 +59,7 @@ def _table_entries(book: Book, table: Table) -> Iterator[Entry]:
             role = f"{found or ('loss' if says(table.key_label, 'accident') else '')}_{role}".lstrip("_")
         elif role.endswith(("premium", "loss")):
             side = side_of(role.replace("_", " "))
-        if role and (table.kind != "period" or sum(book.number(cell) is not None for cell in line.cells) > 1):
+        if role and sum(book.number(cell) is not None for cell in line.cells) > 1:
             yield Entry(role, _span(line.cells), line.label, _span(table.keys), total=line.total and line.total.area)
 
 
@@ -77,7 +80,7 @@ def _triangle(book: Book, table: Table, lines: list[Line]) -> Iterator[Entry]:
     cells = [cell for line in lines for cell in line.cells]
     numbers = [number for cell in cells if (number := book.number(cell))]
     ratios = 0.8 < median(numbers) < 5 and any(number % 1 for number in numbers)
-    title = f"{table.title} {table.key_label}".strip() or view.sheet.name
+    title = f"{table.title} {table.key_label.removeprefix(table.title).strip()}".strip() or view.sheet.name
     heads = [line.head for line in lines]
     yield Entry("link_ratios" if ratios else "triangle", _span(cells), title, _span(table.keys), _span(heads))
     for row, label in table.feet.items():
@@ -104,9 +107,8 @@ def _fits(book: Book, table: Table) -> Iterator[Entry]:
         points = window_of(label) if says(label, "point|quarter") else None
         for line in table.lines if points else ():
             cell = table.view.ref(row, line.place)
-            named = says(f"{line.label} {label}", _FITTED) and not says(
-                f"{line.label} {label}", "r|weight|errors?|squared"
-            )
+            both = f"{line.label} {label}"
+            named = says(both, _FITTED) and not says(both, "r|weight|errors?|squared|linear")
             if named and (number := book.number(cell)) is not None and abs(number) < 0.5:
                 about = line.label if side_of(line.label) else f"{line.label} {label} {table.title}"
                 yield Entry("trend_fit", cell.area, f"{points} points: {about}")

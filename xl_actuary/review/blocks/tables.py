@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 from typing import Literal, TypeAlias
 
 from xl_actuary.cells.values import Cell, CellError
-from xl_actuary.review.blocks.labels import TAG, age_of, is_total, period_of, says, tag_of
+from xl_actuary.review.blocks.labels import TAG, age_of, is_remark, is_total, period_of, says, tag_of, words
 from xl_actuary.review.reading import Position, Ref, Sheet
 from xl_actuary.review.reading.book import date_in, is_date_format, number_in
 
@@ -17,13 +18,14 @@ MOST_KEYS, MOST_LINES, MOST_TABLES = 400, 130, 400
 
 Kind: TypeAlias = Literal["period", "age", "name"]
 _LONGEST_HEADER, _WIDEST_LIST = 110, 60
+CLASSES = "class|territory|tier|zone|group|band|limits?|deductibles?|zip|symbol"
 
 
 class View:
     """A sheet, or the sheet turned over its diagonal, so that keys always run down."""
 
-    def __init__(self, sheet: Sheet, turned: bool) -> None:
-        self.sheet, self.turned = sheet, turned
+    def __init__(self, sheet: Sheet, turned: bool, sheet_names: Collection[str]) -> None:
+        self.sheet, self.turned, self._sheet_names = sheet, turned, sheet_names
         self.values: dict[Position, Cell] = {
             (at[::-1] if turned else at): value
             for at, value in sheet.values.items()
@@ -46,13 +48,18 @@ class View:
         value = self.values.get((row, column))
         return value.strip() if isinstance(value, str) and not self.is_figure(row, column) else ""
 
+    def is_remark(self, row: int, column: int) -> bool:
+        """Whether a cell gives a formula or a source, which beside a label is not a second label."""
+        text = self.text(row, column)
+        return bool(text) and (text in self._sheet_names or is_remark(text))
+
     def period(self, row: int, column: int) -> float | None:
         return period_of(self.values.get((row, column)), is_date_format(self.format(row, column)))
 
     def header(self, bottom: int, column: int, key_column: int) -> str:
         """The text stacked above a column. A merged cell counts unless it spans the keys too, as a title does."""
         parts: list[str] = []
-        for row in range(bottom, max(bottom - 5, 0), -1):
+        for row in range(bottom, max(bottom - 6, 0), -1):
             value = self.values.get((row, column))
             if merge := self.sheet.merged.get(self.ref(row, column)[1:]):
                 if merge == self.sheet.merged.get(self.ref(row, key_column)[1:]) and column != key_column:
@@ -62,10 +69,16 @@ class View:
                 if value < 0 or self.turned or "(" in self.format(row, column):
                     parts.append(f"({abs(value):.0f})")
             elif isinstance(value, str) and len(value) <= _LONGEST_HEADER:
-                parts += [] if value in parts else [value]
-            elif value is not None or (parts and not TAG.fullmatch(self.text(row - 1, column))) or row < bottom - 2:
+                aside = self.turned and self.is_remark(row, column) and words(self.text(row - 1, column))
+                parts += [] if value in parts or aside else [value]
+            elif value is not None or not (self._heads_others(row, column) if parts else row >= bottom - 2):
                 break
         return " ".join(" ".join(reversed(parts)).split())
+
+    def _heads_others(self, row: int, column: int) -> bool:
+        """Whether a blank is inside the headers: under a column's number, or among its neighbours' words."""
+        beside = sum(bool(self.text(row, near)) for near in range(column - 4, column + 5))
+        return TAG.fullmatch(self.text(row - 1, column)) is not None or (beside > 1 and not self.turned)
 
 
 @dataclass(eq=False)
@@ -150,9 +163,9 @@ def _runs(view: View) -> Iterator[tuple[Kind, range, int]]:
 
 def _kind(view: View, row: int, column: int, value: Cell) -> Kind | None:
     if isinstance(value, float):
-        if value % 1:
+        if value % 1 or value <= 0:
             return None
-        return "period" if value >= 1950 and view.period(row, column) else "age" if 0 < value <= 720 else None
+        return "period" if value >= 1950 and view.period(row, column) else "age"
     if not isinstance(value, str):
         return None
     if view.period(row, column):
@@ -171,9 +184,10 @@ def _holds_together(view: View, kind: Kind, rows: range, column: int) -> bool:
         return True
     if kind == "period":
         return 2 * sum(abs(after - before) == 1 for before, after in pairwise(numbers)) >= len(numbers) - 1
-    named = says(
-        view.header(rows[0] - 1, column, column), "age|month|maturity|point|quarter|class|territory|tier|zone|group"
-    )
+    header = view.header(rows[0] - 1, column, column)
+    if max(numbers) > 720:
+        return re.fullmatch(rf"(?:\w+ )?(?:{CLASSES})(?: code)?", words(header)) is not None
+    named = says(header, f"age|month|maturity|point|quarter|{CLASSES}") and not says(header, "trend|claim|count|number")
     steps = {after - before for before, after in pairwise(numbers)}
     return len(set(numbers)) == len(numbers) and (named or (len(numbers) > 2 and steps in ({12.0}, {-12.0})))
 

@@ -20,48 +20,64 @@ _SIZES: dict[str, Callable[[float], bool]] = {
     "amount": lambda size: size > 20,
     "factor": lambda size: 0.3 < size < 20,
     "share": lambda size: size <= 1.5,
+    "change": lambda size: size < 0.5,
     "small": lambda size: size < 20,
     "any": lambda size: True,
 }
 _PAST = "last|prior|previous|previously"
-_PART = "general|commissions?|acquisition|tax|taxes|fees|brokerage|share|portion|percent fixed"
+_CATASTROPHE = "(?<!excluding )catastrophe"
+_PART = "general|other|commissions?|acquisition|tax|taxes|fees|brokerage|share|portion|percent fixed"
 _CHANGE = "change|increase|need|indication"
 
 _FACTORS = [
     Role("coefficient", "small", "coefficients?|estimate|beta|parameter & !error|variation|loss"),
-    Role("future_accident_date", "date", "future|projected|proposed & accident|loss"),
+    Role("future_accident_date", "date", "future|projected|proposed|new & accident|loss"),
     Role("future_written_date", "date", "future|projected|proposed & written|writing"),
     Role("trend_to", "date", "trend(?:ed)? to|to date|^to"),
     Role(
         "trend_years",
         "small",
-        "trend period|trend length|trend year|year (?:of trend|ahead|past|trended|to trend)|projected period"
-        "|number of year|length|^(?:historical |past |future |projected )?year$|trend month & !factor",
+        "trend (?:period|length|year|span)|year (?:of trend|ahead|past|trended|to trend)|projected (?:period|year)"
+        "|number of year|length|^(?:historical |past |future |projected )?year$ & !factor",
     ),
-    Role("average_rate_level", "factor", "average & level|index & !onlevel|date"),
+    Role("trend_years", "any", "trend|projected|trended & month & !factor|loss ratio|ending|ended|premium|loss"),
+    Role("average_rate_level", "factor", "average|weighted & level|index & !onlevel|date|benefit"),
+    Role("benefit_factor", "factor", "benefit|law|reform & !date|change|index"),
     Role(
         "onlevel_factor",
         "factor",
-        "onlevel|rate level (?:adjustment )?factor|premium adjustment factor & !trend|average|cumulative",
+        "onlevel|rate (?:level )?(?:adjust\\w+ )?factor|premium adjust\\w+ factor & !trend|average|cumulative|ratio",
     ),
     Role(
         "trend_factor",
         "factor",
         "trend|step (?:1|2|factor)|(?:first|second) step|projected factor|current (?:cost|amount) factor & !ratio",
     ),
-    Role("catastrophe_factor", "factor", "catastrophe|excess|wind|large loss & factor|load|loading"),
+    Role("catastrophe_factor", "factor", f"{_CATASTROPHE}|excess|wind|large loss & factor|load|loading"),
     Role("lae_factor", "factor", "ulae|lae|alae & !ratio|development|cdf|ldf & factor|load|loading|^u?lae$"),
 ]
+
+
+def _shared(*names: str) -> list[Role]:
+    return [role for role in _FACTORS if role.name in names]
+
+
 BY_PERIOD = [
     *_FACTORS,
-    Role("development_factor", "factor", "cdf|ldf|development|to ultimate"),
+    Role("development_factor", "factor", "cdf|ldf|development|to ultimate|ibnr factor & !premium"),
+    Role("lae_ratio", "change", "^(?:selected )?u?lae(?: load| loading| ratio| provision)?$"),
     Role("rate_level", "factor", "index|cumulative|rate level & !current|change"),
     Role("weight", "share", "weight"),
-    Role("loss_ratio", "small", "loss|lae|alae|experience & ratio & !weighted|permissible|catastrophe|ulae|expected"),
+    Role(
+        "loss_ratio",
+        "small",
+        f"loss|lae|alae|experience|cost & ratio & !weighted|permissible|{_CATASTROPHE}|^ulae|expected",
+    ),
     Role(
         "rate_change",
         "small",
-        "change|increase|approved|taken|implemented & !annual|frequency|severity|indicated|cumulative|exposure|premium",
+        "change|increase|approved|taken|implemented|rate history"
+        " & !annual|frequency|severity|indicated|cumulative|exposure|premium",
     ),
     Role("frequency", "any", "frequency & !log|ln|fit|fitted|change|trend"),
     Role("severity", "any", "severity|average (?:paid|claim|cost)|per claim & !log|ln|fit|fitted|change|trend"),
@@ -73,7 +89,7 @@ BY_PERIOD = [
         "statement|page 1[45]|state page|statutory|ledger|reported premium|financial & !loss|difference",
     ),
     Role("projected_premium", "amount", "premium & projected|trended"),
-    Role("onlevel_premium", "amount", "premium & onlevel|adjusted"),
+    Role("onlevel_premium", "amount", "premium & onlevel|adjusted|current rates?"),
     Role("premium", "amount", "premium"),
     Role("exposure", "amount", "exposure|policies"),
     Role("claims", "any", "claim|counts? & !loss|amount|cost|paid claim$"),
@@ -94,11 +110,11 @@ BY_AGE = [
     Role("benchmark_factor", "factor", "indicated|industry|benchmark|prior|previous|fitted|overrule"),
 ]
 BY_NAME = [
-    _FACTORS[0],
-    Role("indicated_changes", "share", f"indicated|indication & {_CHANGE}|^indicated$ & !relativity|factor"),
-    Role("proposed_changes", "share", f"proposed|selected & {_CHANGE} & !relativity|factor"),
+    *_shared("coefficient"),
+    Role("indicated_changes", "change", f"indicated|indication & {_CHANGE}|^indicated$ & !relativity|factor|{_PAST}"),
+    Role("proposed_changes", "change", f"proposed|selected & {_CHANGE}|^proposed$|^selected$ & !relativity|factor"),
     Role("current_relativity", "small", "current & relativity|factor|^current$ & !change|ratio"),
-    Role("proposed_relativity", "small", "proposed|selected|new & relativity|factor|^proposed$ & !change"),
+    Role("proposed_relativity", "small", "proposed|selected|new & relativity|factor|^proposed$|^selected$ & !change"),
     Role(
         "indicated_relativity",
         "small",
@@ -111,8 +127,10 @@ BY_NAME = [
     Role("band_change", "share", "average & change|impact"),
 ]
 ALONE = [
-    Role("effective_date", "date", f"effective|implementation & !{_PAST}|current|average"),
-    *_FACTORS[1:4],
+    Role("effective_date", "date", f"effective|implementation|takes? effect & !{_PAST}|current|average"),
+    Role("last_effective_date", "date", f"effective|implementation|change & {_PAST}|current"),
+    *_shared("future_accident_date", "future_written_date", "trend_to"),
+    Role("years_since_change", "small", f"year|period|time & since|between|from {_PAST}|complement"),
     Role("term", "any", "term|policy (?:length|period) & !long|short|mid|trend"),
     Role(
         "months_in_force",
@@ -121,19 +139,21 @@ ALONE = [
     ),
     Role("last_indicated", "share", f"{_PAST}|latest & indicated|indication"),
     Role("last_taken", "share", f"{_PAST} & change|taken|approved"),
-    Role("full_standard", "amount", "full|fully|standard & credibility|credible|standard"),
+    Role("full_standard", "amount", "full|fully|standard|100 & credibility|credible|standard"),
     Role("claim_count", "any", "claim & number|count|experience|total|^claim$ & !per|average|frequency"),
+    Role("exposure_count", "amount", "exposure & !per|average|premium|loss|expense"),
     Role("weighted_change", "share", f"credibility & weighted|adjusted|after|blended & {_CHANGE}|indicated & !ratio"),
     Role("weighted_loss_ratio", "small", "credibility & weighted|adjusted & ratio"),
-    Role("complement", "small", "complement|trended current rates?"),
+    Role("weighted_pure_premium", "amount", "credibility & weighted|adjusted & pure premium"),
+    Role("complement", "any", "complement|trended (?:current rates?|permissible|expected|target)"),
     Role("credibility", "share", f"credibility & !probability|full|standard|weighted|within|{_CHANGE}|indicated|ratio"),
     Role("tail", "factor", "tail"),
     Role("trend", "share", "trend & !factor|period|point|year|month|net|ratio|length|fit|date"),
-    _FACTORS[4],
+    *_shared("trend_years"),
     Role("offbalance", "factor", "offbalance"),
     Role("current_base_rate", "amount", "base & rate|premium & current"),
     Role("proposed_base_rate", "amount", "base & rate|premium & proposed|new|selected"),
-    *_FACTORS[8:],
+    *_shared("catastrophe_factor", "lae_factor"),
     Role(
         "permissible_ratio",
         "share",
@@ -142,7 +162,8 @@ ALONE = [
     Role(
         "other_provision",
         "small",
-        "reinsurance|investment|dividends?|residual|assessments?|catastrophe|^u?lae|^contingenc\\w+|offset & !loss and",
+        f"reinsurance|investment|dividends?|residual|assessments?|{_CATASTROPHE}|^u?lae|^contingenc\\w+|offset"
+        " & !loss and",
     ),
     Role("fixed_per_exposure", "any", "fixed & per (?:exposure|policy|unit)|average fixed"),
     Role(
@@ -154,7 +175,7 @@ ALONE = [
     Role("fixed_expense", "share", f"fixed & !{_PART}|loss|{_PAST}|current|variable"),
     Role("variable_expense", "share", f"variable & !{_PART}|loss|{_PAST}|current|fixed"),
     Role("profit", "share", f"profit & !{_PAST}|current|expense"),
-    Role("projected_loss_ratio", "small", f"loss|lae|experience & ratio & !{_PAST}|fixed|expense|ulae to"),
+    Role("projected_loss_ratio", "small", f"loss|lae|experience|cost & ratio & !{_PAST}|fixed|expense|ulae to"),
     Role("indicated_premium", "amount", "indicated|required & premium|rate & !pure|total|base"),
     Role("projected_pure_premium", "amount", "pure premium|loss.* per exposure"),
     Role("current_average_premium", "amount", "average & premium|rate & !proposed|latest|written"),

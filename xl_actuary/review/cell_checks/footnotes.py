@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import product
 
 from xl_actuary.review.audit import Audit, Reading, Tie
-from xl_actuary.review.blocks.labels import TAG, tag_of
+from xl_actuary.review.blocks.labels import MENTION, says, split_formula, tag_of, words
 from xl_actuary.review.blocks.layout import Figure
 from xl_actuary.review.blocks.tables import Line, Table
 from xl_actuary.review.reading import Ref
@@ -28,17 +28,20 @@ _OPERATIONS: dict[str, Callable[..., float]] = {
     "MIN": min,
     "MAX": max,
 }
-_SEPARATOR = re.compile(r"[;\n]|,? +(?=[(\[]\w{1,3}[)\]] *=)")
+# "Sum of (3) x (4)" and "From Exhibit 2: (3) / (4)" say more than their formulas.
+_QUALIFIERS = "(?:of|from|prior|previous|next|latest|by|and|to)$|exh\\w*|page|sheet"
+_SEPARATOR = re.compile(r";|\n(?=[(\[]\w{1,3}[)\]] *=)|,? +(?=[(\[]\w{1,3}[)\]] *=)")
 
 
 @dataclass(frozen=True)
 class Footnote:
-    """`target` is "" if the footnote stands in or beside the line that it explains."""
+    """`target` is "" if the footnote stands in or beside the line that it explains. `worded` if words lead into it."""
 
     cell: Ref
     text: str
     target: str
     tree: Node
+    worded: bool
 
     @property
     def tags(self) -> list[str]:
@@ -60,17 +63,16 @@ def check_footnotes(audit: Audit) -> None:
         lines = [(table, line) for table, line in audit.layout.lines if line.head.sheet == sheet.name and line.tag]
         figures = [figure for figure in audit.layout.figures if figure.cell.sheet == sheet.name and figure.tag]
         for position, value in sheet.values.items() if lines or figures else ():
-            if isinstance(value, str) and len(value) < 1000 and TAG.search(value):
+            if isinstance(value, str) and len(value) < 1000 and MENTION.search(value):
                 for footnote in _footnotes(Ref(sheet.name, *position), value):
                     _check(audit, footnote, lines, figures)
 
 
 def _footnotes(cell: Ref, text: str) -> Iterator[Footnote]:
     for part in _SEPARATOR.split(text):
-        before, equals, after = part.strip().rstrip(".").rpartition("=")
-        if not equals and (opening := re.match(r"(\(\w{1,3}\)):? +(?=[(\[{\d])", after)):
-            before, after = opening[1], after[opening.end() :]
-        spelled = _TIMES.sub("*", TAG.sub(r" line_\1 ", after)).translate(_SIGNS).replace(" ", "")
+        before, after = split_formula(part.strip().rstrip("."))
+        named = MENTION.sub(lambda found: f" line_{_tag(found)} ", after)
+        spelled = _TIMES.sub("*", named).translate(_SIGNS).replace(" ", "")
         tree = parse(spelled) if len(spelled) < 200 and sum(map(spelled.count, "(-+^")) < 30 else None
         nodes = list(walk(tree))
         arithmetic = all(
@@ -81,11 +83,17 @@ def _footnotes(cell: Ref, text: str) -> Iterator[Footnote]:
             else isinstance(node, float)
             for node in nodes
         )
-        footnote = Footnote(
-            cell, part.strip(), tag_of(re.sub(r"(?i)^(notes?|col(umn)?|line|row)\W*?(?=[(\[])", "", before)), tree
-        )
+        whole = MENTION.fullmatch(re.sub(r"(?i)^notes?\W*?(?=[(\[\w])|:$", "", before))
+        worded = "=" not in part and bool(words(before))
+        if worded and says(before, _QUALIFIERS):
+            continue
+        footnote = Footnote(cell, " ".join(part.split()), _tag(whole) if whole else tag_of(before), tree, worded)
         if arithmetic and isinstance(tree, Call) and footnote.tags and footnote.target not in footnote.tags:
             yield footnote
+
+
+def _tag(mention: re.Match[str]) -> str:
+    return next(filter(None, mention.groups()))
 
 
 def _evaluate(node: Node, numbers: Mapping[str, float]) -> float:
@@ -137,7 +145,7 @@ def _check(audit: Audit, footnote: Footnote, lines: list[tuple[Table, Line]], fi
         for chosen in product(*choices)
     )
     plain = all(len(choice) == 1 for choice in choices)
-    audit.compare(7, f"({tag})", readings, "error" if plain else "warning")
+    audit.compare(7, f"({tag})", readings, "error" if plain and not footnote.worded else "warning")
 
 
 def _operands(

@@ -1,16 +1,20 @@
 """Check 4: sums and averages over the wrong cells, and typed totals that do not foot."""
 
 import math
+import operator
+import re
+from itertools import product
 from statistics import fmean
 
 from xl_actuary.hosts.areas import Area
 from xl_actuary.review.audit import Audit, Reading, Tie
-from xl_actuary.review.blocks.labels import says, words
+from xl_actuary.review.blocks.labels import age_of, says, window_of, words
 from xl_actuary.review.blocks.tables import Line, Table
 from xl_actuary.review.reading import Book, Ref
 from xl_actuary.review.reading.formulas import Call, Reference
 
 _WHOLE = ("total", "grand total", "totals", "sum", "average", "all year", "all year average", "simple average")
+_AVERAGE = re.compile(r"(?:(?:all|latest|last|\d+|year|simple|straight) )*average(?: all| \d+| year| latest| last)*")
 
 
 def check_ranges(audit: Audit) -> None:
@@ -120,6 +124,31 @@ def check_totals(audit: Audit) -> None:
                 audit.compare(4, "The total", [Reading("its column", [Tie(line.total, cells, _add)])])
             elif line.total and audit.book.is_typed(line.total):
                 _check_total(audit, table, line, cells, bool(footing))
+        if table.kind == "period" and sum(age_of(audit.book.value(line.head)) is not None for line in table.lines) < 2:
+            _check_averages(audit, table)
+
+
+def _check_averages(audit: Audit, table: Table) -> None:
+    """Typed averages of the years, simple or weighted by another line. A triangle's have their own check."""
+    book = audit.book
+    order = sorted(range(len(table.rows)), key=lambda index: table.view.period(table.rows[index], table.column) or 0)
+    for (row, label), line in product(table.feet.items(), table.lines):
+        target, chosen = table.view.ref(row, line.place), order[-(window_of(label) or 0) :]
+        if _AVERAGE.fullmatch(words(label)) and book.is_typed(target):
+            cells = [line.cells[index] for index in chosen]
+            ties = [Tie(target, cells, lambda *numbers: fmean(numbers))]
+            ties += [
+                Tie(target, [*(other.cells[index] for index in chosen), *cells], weighted_mean) for other in table.lines
+            ]
+            numbers = [book.number(cell) or 0.0 for cell in cells]
+            if min(numbers) / 1.2 < (book.number(target) or 0.0) < max(numbers) * 1.2:
+                audit.compare(4, "The average", (Reading("the years above it", [tie]) for tie in ties))
+
+
+def weighted_mean(*numbers: float) -> float:
+    """The weights, and then as many values."""
+    weights, values = numbers[: len(numbers) // 2], numbers[len(numbers) // 2 :]
+    return math.fsum(map(operator.mul, weights, values)) / math.fsum(weights)
 
 
 def _addends(book: Book, line: Line) -> list[Ref]:

@@ -22,7 +22,7 @@ MAX_SPAN = 50_000_000
 Position: TypeAlias = tuple[int, int]
 
 _DECORATION = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].')
-_LINE_NUMBER = re.compile(r"\(\d{1,2}\)|\d{1,2}\.")
+_NOT_A_FIGURE = re.compile(r"\(\d{1,2}\)|\d{1,2}\.|\(?\$? ?,?000(?:,000)?\)?")
 
 
 class Ref(NamedTuple):
@@ -171,8 +171,8 @@ def stored_decimals(number: float) -> int:
 
 @lru_cache(maxsize=4096)
 def number_in(text: str) -> float | None:
-    """The number that text spells. "(3)" numbers a column, and is not minus three."""
-    if _LINE_NUMBER.fullmatch(text.strip()) or not is_number_text(text):
+    """The number that text spells. "(3)" numbers a column, and "($000)" is a unit."""
+    if _NOT_A_FIGURE.fullmatch(text.strip()) or not is_number_text(text):
         return None
     try:
         # A second spelling settles that the point is the decimal mark.

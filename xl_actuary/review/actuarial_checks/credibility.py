@@ -1,0 +1,106 @@
+"""Check 17: the years' weights, credibility, its complement, and their blend."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+from itertools import product
+
+from xl_actuary.credibility.classical import square_root_credibility
+from xl_actuary.pricing.ratemaking import credibility_weighted, trended_present_rates
+from xl_actuary.review.actuarial_checks.indication import ALL_VARIABLE, CHANGE, LOSS_RATIO
+from xl_actuary.review.actuarial_checks.rules import Rule, apply, certainty, readings
+from xl_actuary.review.audit import Audit, Reading, Tie
+from xl_actuary.review.blocks.labels import says, time_of
+from xl_actuary.review.blocks.mapping import Block
+
+_COUNTS = "claim_count|exposure_count full_standard"
+_CREDIBILITY = [
+    Rule("the square-root rule", _COUNTS, lambda *pair: float(square_root_credibility(*pair))),
+    Rule("the full standard", _COUNTS, lambda count, standard: min(count / standard, 1), "it lacks the square root"),
+]
+_BLENDED = {
+    "weighted_change": "indicated_change complement",
+    "weighted_loss_ratio": "projected_loss_ratio complement|permissible_ratio",
+    "weighted_pure_premium": "projected_pure_premium complement",
+}
+_PRESENT_RATES = "the last indication, the part of it taken, and the trends since"
+# Filers count the time between two dates in days or in months.
+_ALLOWANCE = 5e-4
+
+
+def check_credibility(audit: Audit) -> None:
+    mapping = audit.mapping
+    _check_weights(audit)
+    apply(audit, 17, "credibility", "The credibility", _CREDIBILITY, "warning")
+    for target in mapping.all("complement"):
+        if abs(target.numbers[0]) < 0.4:
+            _check_complement(audit, target)
+    for role, parts in _BLENDED.items():
+        blend = Rule("the credibility and its complement", f"{parts} credibility", _blend)
+        swapped = Rule(blend.source, blend.roles, _swapped, "the credibility is given to the complement")
+        rules = [blend, swapped]
+        if role == "weighted_change":
+            rules += [
+                rule._replace(roles=rule.roles.replace(LOSS_RATIO, "weighted_loss_ratio"))
+                for rule in CHANGE + ALL_VARIABLE
+            ]
+        apply(audit, 17, role, "The credibility-weighted figure", rules, "error" if mapping.all("complement") else None)
+    for block in mapping.all("credibility")[:1]:
+        if block.numbers[0] < 1 and not mapping.all("complement"):
+            audit.flag(
+                17, "info", [block.cell], "The credibility is below 100%, and no line is named as its complement."
+            )
+    for block in mapping.all("full_standard")[:1]:
+        if block.numbers[0] < (least := audit.thresholds.least_full_standard):
+            audit.flag(
+                17, "warning", [block.cell], f"The standard for full credibility is under {least:,.0f} claims.", least
+            )
+
+
+def _check_weights(audit: Audit) -> None:
+    mapping = audit.mapping
+    for weights in mapping.all("weight"):
+        if mapping.beside(weights, "loss_ratio", "projected_loss", "pure_premium") and not says(
+            weights.label, "credibility"
+        ):
+            cells = list(weights.by_key.values())
+            total = math.fsum(weights.numbers)
+            audit.tested[17] += 1
+            if abs(total - 1) > sum(map(audit.book.rounding, cells)) and len(cells) == len(weights.numbers):
+                audit.flag(17, "error", cells, f"The weights of the years add up to {total:.1%}.")
+                audit.flags[-1].corrections = {cell: (audit.book.number(cell) or 0) / (total or 1) for cell in cells}
+
+
+def _check_complement(audit: Audit, target: Block) -> None:
+    """By trended present rates. It is in doubt only if the time that they are trended over is shown."""
+    mapping = audit.mapping
+    timed = mapping.near(target, "years_since_change", "last_effective_date") and mapping.near(target, "loss_trend")
+    doubt = certainty(audit, target.cell, "warning") if timed else None
+    audit.compare(17, "The complement", _complement_readings(audit, target), doubt)
+
+
+def _complement_readings(audit: Audit, target: Block) -> Iterator[Reading]:
+    mapping = audit.mapping
+    lengths = [block.numbers[0] for block in mapping.near(target, "years_since_change")]
+    starts = [block.numbers[0] for block in mapping.near(target, "last_effective_date")]
+    for history in mapping.near(target, "rate_change")[:1]:
+        starts += [max(audit.book.number(key) or 0.0 for key in history.key_cells)]
+    ends = [block.numbers[0] for block in mapping.near(target, "effective_date")]
+    lengths += [time_of(end) - time_of(start) for start, end in product(starts, ends) if 10_000 < start < end < 80_000]
+    trends = ["loss_trend premium_trend", "loss_trend|trend"]
+    for years, roles in product(lengths, trends[:1] if mapping.near(target, "premium_trend") else trends[1:]):
+        rule = Rule(_PRESENT_RATES, f"last_indicated last_taken {roles}", partial(_present_rates, years))
+        for reading in readings(audit, target, [rule]):
+            yield Reading(rule.source, [Tie(tie.target, tie.inputs, tie.compute, _ALLOWANCE) for tie in reading.ties])
+
+
+def _present_rates(years: float, indicated: float, taken: float, *trends: float) -> float:
+    return trended_present_rates(indicated, taken, years, *trends)
+
+
+def _swapped(own: float, complement: float, credibility: float) -> float:
+    return _blend(complement, own, credibility)
+
+
+def _blend(own: float, complement: float, credibility: float) -> float:
+    return float(credibility_weighted(own, complement, credibility))
