@@ -4,7 +4,7 @@ from collections.abc import Callable
 from random import Random
 from typing import Literal, NamedTuple
 
-from xl_actuary.review.reading import Ref
+from xl_actuary.review.reading.book import Ref
 from xl_actuary.review.samples.draft import Draft
 
 Plant = Callable[[Draft, Random], list[Ref]]

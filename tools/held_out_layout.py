@@ -4,7 +4,7 @@ import datetime as dt
 import re
 from typing import Any
 
-from xl_actuary.review.reading import Ref
+from xl_actuary.review.reading.book import Ref
 from xl_actuary.review.samples.draft import Draft
 from xl_actuary.review.samples.exhibits import Exhibit, Item, exhibits
 

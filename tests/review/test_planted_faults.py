@@ -3,8 +3,9 @@
 import pytest
 
 from tests.support import ROOT, shared
+from tools import filings
 from tools.faults import FAULTS
-from tools.planted_faults import BUILDERS, raised, trial
+from tools.planted_faults import BUILDERS, TEXTBOOK, faults_of, raised, trial
 from xl_actuary.review import review
 from xl_actuary.review.samples import LAYOUTS, sample_filing
 
@@ -13,7 +14,36 @@ def serious(data):
     return [finding for finding in review(data).findings if finding.severity != "info"]
 
 
-@pytest.mark.parametrize("layout", BUILDERS)
+@pytest.mark.parametrize("layout", [layout for layout in BUILDERS if layout not in TEXTBOOK])
+def test_a_clean_filing_of_another_line_raises_nothing_and_its_indication_is_checked(layout):
+    result = review(BUILDERS[layout]().to_bytes())
+    assert [finding for finding in result.findings if finding.severity != "info"] == []
+    assert {result.checks[number - 1].status for number in (9, 12, 14, 18, 19)} == {"pass"}
+
+
+@pytest.mark.parametrize(
+    ("layout", "fault"),
+    [
+        pytest.param(f"{name}, values only", fault, id=f"{name}: {fault.name}")
+        for name in filings.FILINGS
+        for fault in filings.faults(name)
+        if not fault.name.startswith("wrong number")
+    ],
+)
+def test_each_mistake_of_method_is_found_in_pasted_values(layout, fault):
+    assert trial(layout, fault, 0).found
+
+
+def test_a_coverages_effect_is_weighted_into_the_overall_indication():
+    clean, faulty = (BUILDERS["commercial auto, values only"]() for _ in range(2))
+    faulty.put("Exper!I17", 2, 4_000_000)
+    right, wrong = (draft.values()[draft.names["Summary!E8"][0]] for draft in (clean, faulty))
+    result = review(faulty.to_bytes())
+    assert result.indicated_change == pytest.approx(wrong, abs=5e-4)
+    assert result.findings[0].cell == "I19" and result.findings[0].effect == pytest.approx(right - wrong, abs=5e-4)
+
+
+@pytest.mark.parametrize("layout", TEXTBOOK)
 def test_a_clean_filing_raises_nothing_and_passes_the_actuarial_checks(layout):
     result = review(BUILDERS[layout]().to_bytes())
     assert [finding for finding in result.findings if finding.severity != "info"] == []
@@ -29,7 +59,8 @@ def test_the_sample_is_werner_and_modlins_indication():
 def test_each_kind_of_fault_is_found_at_its_cell(index):
     layouts = list(LAYOUTS)
     in_turn = layouts[index % len(layouts) :] + layouts
-    assert next(result for layout in in_turn if (result := trial(layout, FAULTS[index], 0))).found
+    layout = next(layout for layout in in_turn if FAULTS[index] in faults_of(layout))
+    assert trial(layout, FAULTS[index], 0).found
 
 
 @pytest.mark.parametrize("layout", ["exhibits", "values only"])

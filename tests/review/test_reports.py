@@ -2,16 +2,20 @@
 
 import io
 import json
+from dataclasses import asdict
 
 import openpyxl
 import pytest
 from typer.testing import CliRunner
 
+from tests.support import ROOT
 from tests.support.desktop import MemoryDesktop
+from tests.support.small_workbooks import saved
 from xl_actuary import cli
 from xl_actuary.core.errors import InputError
 from xl_actuary.hosts.macros import run_macro
 from xl_actuary.review import Finding, Review, report_bytes, review
+from xl_actuary.review.blocks.vocabulary import ROLES
 from xl_actuary.review.samples import LAYOUTS, lay_out, sample_filing
 
 
@@ -59,10 +63,39 @@ def test_a_corrected_mapping_and_thresholds_are_used():
         for result in (first, review(data, mapping=edited(report, correct)))
     ]
     assert failed[1] - failed[0] == {16, 17}
-    with pytest.raises(InputError, match="format version 1"):
+    with pytest.raises(InputError, match="format version 1 at most"):
         review(data, mapping=edited(report, lambda book: book["Mapping"].cell(4, 2, 2)))
     with pytest.raises(InputError, match="unknown role"):
         review(data, mapping=edited(report, lambda book: book["Mapping"].append(["profits", cell.sheet, "A1"])))
+
+
+def test_a_map_in_format_version_1_still_opens():
+    """The stored file is what users hold. It must never be written again."""
+    stored = (ROOT / "tests/review/map_version_1.xlsx").read_bytes()
+    sheets = openpyxl.load_workbook(io.BytesIO(stored))
+    result = review(sample_filing(), mapping=stored)
+    rows = [row[:3] for row in sheets["Mapping"].iter_rows(min_row=7, values_only=True) if row[0]]
+    assert [(entry.role, entry.cells.sheet, entry.cells.a1) for entry in result.mapping] == rows
+    assert {row[0] for row in sheets["Roles"].iter_rows(min_row=5, values_only=True)} <= set(ROLES)
+    limits = {row[0]: row[1] for row in sheets["Thresholds"].iter_rows(min_row=5, values_only=True)}
+    assert limits.items() <= asdict(result.thresholds).items() and limits["least_full_standard"] == 3000
+    assert {item.cell for item in result.findings if item.severity != "info"} == {"E9", "C21", "G8", "C69", "C24"}
+
+
+@pytest.mark.parametrize(
+    ("row", "reason"),
+    [
+        (["rate_change", "Sheet", "B1:B3"], "under Keys"),
+        (["profit", "Sheet", "B1:B3", "A1:A3"], "one cell"),
+        (["premium", "Sheet", "B1:B3", "A1:A2"], "one key for each"),
+        (["profit", "Other", "B1"], "which the filing lacks"),
+        (["premium", "Sheet", "B1:B9999", "A1:A9999"], "limit"),
+    ],
+)
+def test_a_wrong_row_of_the_map_is_named(row, reason):
+    report = edited(report_bytes(Review([], []), "filing.xlsx"), lambda book: book["Mapping"].append(row))
+    with pytest.raises(InputError, match=f"Row 12 of the map .*{reason}"):
+        review(saved([[1]]), mapping=report)
 
 
 def test_the_macro_opens_a_new_report(tmp_path):

@@ -1,34 +1,13 @@
-"""Checks on a few cells each, and files that must be refused."""
+"""Checks on a few cells each."""
 
-import io
-import zipfile
+import datetime as dt
 
-import openpyxl
 import pytest
+from openpyxl.utils.datetime import CALENDAR_MAC_1904
+from openpyxl.workbook.defined_name import DefinedName
 
-from xl_actuary.core.errors import InputError
+from tests.support.small_workbooks import found, saved
 from xl_actuary.review import review
-
-
-def saved(rows, prepare=lambda book: None):
-    book, buffer = openpyxl.Workbook(), io.BytesIO()
-    for row in rows:
-        book.active.append(row)
-    prepare(book)
-    book.save(buffer)
-    return buffer.getvalue()
-
-
-def found(rows, prepare=lambda book: None):
-    return [(item.cell, item.check) for item in review(saved(rows, prepare)).findings if item.severity != "info"]
-
-
-def repacked(edit, part="xl/worksheets/sheet1.xml"):
-    source, buffer = zipfile.ZipFile(io.BytesIO(saved([[1, "=A1*2"]]))), io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name in source.namelist():
-            archive.writestr(name, edit(source.read(name)) if name == part else source.read(name))
-    return buffer.getvalue()
 
 
 def test_a_sum_that_holds_a_subtotal_or_misses_a_row():
@@ -84,30 +63,130 @@ def test_changes_survive_an_inserted_row():
     ]
 
 
-def test_a_false_claim_of_size_is_ignored():
-    assert review(repacked(lambda xml: xml.replace(b"A1:B1", b"A1:XFD1048576"))).count("error") == 0
+def test_changes_survive_a_renamed_sheet_and_an_inserted_column():
+    old = [["Class", "Rate", "Loaded"], ["A", 10, "=B2*2"], ["B", 20, "=B3*2"]]
+    new = [["Class", "Note", "Rate", "Loaded"], ["A", "new", 10, "=C2*2"], ["B", None, 25, "=C3*2"]]
+    changes = review(saved(new, lambda book: setattr(book.active, "title", "Rates")), against=saved(old)).changes
+    assert [(item.kind, item.cell, item.old, item.new) for item in changes] == [
+        ("sheet renamed", "", "Sheet", "Rates"),
+        ("column inserted", "B:B", None, "Note | new"),
+        ("input", "C3", 20, 25),
+    ]
 
 
-@pytest.mark.parametrize(
-    ("make", "reason"),
-    [
-        (lambda: b"year,premium", "not an Excel workbook"),
-        (lambda: saved([[1]])[:900], "damaged"),
-        (lambda: b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "encrypted"),
-        (lambda: b"\xd0\xcf\x11\xe0" + bytes(600), "damaged"),
-        (lambda: repacked(lambda xml: xml + b" " * 30_000_000), "unpacks"),
-        (lambda: repacked(lambda xml: b'<!DOCTYPE x [<!ENTITY a "b">]>' + xml), "entities"),
-        (
-            lambda: repacked(
-                lambda xml: xml.replace(b'r="B1"', b'r="XFD1048576"').replace(b'row r="1"', b'row r="1048576"')
-            ),
-            "stretches",
-        ),
-        (lambda: repacked(lambda xml: xml.replace(b"<v>1</v>", b"<v>one</v>")), "damaged"),
-        (lambda: saved([["=" + "(" * 500 + "1" + ")" * 500]]), "nested"),
-    ],
-)
-def test_unusable_files_get_one_line(make, reason):
-    with pytest.raises(InputError, match=reason) as refusal:
-        review(make())
-    assert "\n" not in str(refusal.value)
+def test_precision_as_displayed_a_broken_name_and_a_hidden_column():
+    def prepare(book):
+        book.calculation.fullPrecision = False
+        book.defined_names["Load"] = DefinedName("Load", attr_text="#REF!")
+        book.active.column_dimensions["A"].hidden = True
+
+    assert sorted(found([[100, "=A1*2"], [None, "=B1*Load"]], prepare)) == [("A1", 6), ("B1", 1), ("B2", 6)]
+
+
+def test_a_date_as_text_is_raised_but_units_and_codes_are_not():
+    dates = [[dt.date(2020, 1, 1), 0.05], ["7/1/2021", 0.03], [dt.date(2023, 3, 1), 0.04]]
+    assert found([["Effective", "Rate change"], *dates]) == [("A3", 5)]
+    assert found([["Rate indication"], ["($000)"], [], ["NAIC code", "20281"]]) == []
+    assert found([["Policy", "Class"], *([n, "8810"] for n in range(500))]) == []
+
+
+def test_triangle_sums_rightly_shrink():
+    rows = [[100 + 7 * year + 20 * age for age in range(6 - year)] for year in range(6)]
+    assert found([*rows, [], [f"=SUM({column}1:{column}{5 - n})" for n, column in enumerate("ABCDE")]]) == []
+
+
+def test_paid_factors_do_not_go_on_reported_losses():
+    rows = [[2020, 5100, 1.05], [2021, 4800, 1.2], [2022, 3900, 1.6]]
+    assert found([["Year", "Reported losses", "Paid CDF"], *rows]) == [("C2", 9)]
+    assert found([["Year", "Paid + case losses", "Reported CDF"], *rows]) == []
+
+
+@pytest.mark.parametrize("from_1904", [False, True])
+def test_a_mid_term_change_is_on_levelled_by_the_day_earned(from_1904):
+    def prepare(book):
+        book.epoch = CALENDAR_MAC_1904 if from_1904 else book.epoch
+
+    # A change of 20% on 1 July is in half of that year's earned premium, and at renewal in an eighth.
+    rows = [["Annual policies"], [], ["Date", "Rate change", "Mid-term?"], [dt.date(2018, 1, 1), 0.1, "No"]]
+    rows += [[dt.date(2021, 7, 1), 0.2, "Yes"], [], [], ["Year ending", "On-level factor"]]
+    years = [dt.date(year, 12, 31) for year in range(2018, 2023)]
+    right = [1.32 / 1.05, 1.2, 1.2, 1.2 / 1.1, 1.0]
+    assert found([*rows, *zip(years, right, strict=True)], prepare) == []
+    (finding,) = review(saved([*rows, *zip(years, [*right[:3], 1.13, 1.0], strict=True)], prepare)).findings
+    assert (finding.cell, finding.check, finding.recomputed) == ("B12", 8, pytest.approx(1.2 / 1.1))
+
+
+def test_a_fiscal_year_without_its_dates_is_not_called_wrong():
+    rows = [["Annual policies"], [], ["Date", "Rate change"], [dt.date(2018, 1, 1), 0.1], [dt.date(2021, 7, 1), 0.2]]
+    factors = [["FY 2020", 1.2], ["FY 2021", 1.2], ["FY 2022", 1.2 / 1.1], ["FY 2023", 1.0]]
+    result = review(saved([*rows, [], [], ["Year", "On-level factor"], *factors]))
+    assert result.findings == [] and result.checks[7].status == "pass"
+
+
+def test_the_complement_by_trended_present_rates():
+    def complement(filed):
+        rows = [["Last indicated change", 0.132], ["Last change taken", 0.05], ["Loss trend", 0.005]]
+        rows += [["Premium trend", 0.02], ["Prior effective date", dt.date(2016, 1, 1)]]
+        rows += [["Effective date", dt.date(2017, 1, 1)], ["Complement", filed], ["Indicated change", -0.062]]
+        return [(item.cell, item.recomputed) for item in review(saved(rows)).findings if item.check == 17]
+
+    assert complement(0.062) == []  # Werner and Modlin, Appendix A
+    assert complement(0.083) == [("B7", pytest.approx(0.06224, abs=1e-5))]
+
+
+def test_a_step_that_no_rule_knows_is_not_called_wrong():
+    rows = [["Experience loss ratio", 0.634], ["Permissible loss ratio", 0.581], ["Raw ratio", 1.0912]]
+    rows += [["Judgment", 0.962], ["Ratio after judgment", 1.0498], ["Base", 1.0], ["Indicated change", 0.0498]]
+    assert found(rows) == []
+
+
+def test_loads_may_come_between_the_loss_ratio_and_the_indication():
+    rows = [["Experience loss ratio", 0.55], ["LAE factor", 1.12], ["Fixed expense", 0.08], ["PLR", 0.75]]
+    assert found([*rows, ["Indicated change", -0.072]]) == []
+    assert found([*rows, ["Indicated change", -0.05]]) == [("B5", 18)]
+
+
+def test_reported_premium_may_be_in_thousands():
+    rows = [["Year", "Earned premium", "Annual statement premium"], [2021, 8_204_110, 8_204], [2022, 9_377_902, 9_378]]
+    assert found(rows) == []
+
+
+def test_a_footnote_about_another_exhibit_is_not_applied_to_this_one():
+    rows = [["Year", "(1) Premium", "(2) Losses", "(3) Factor"], [2020, 900, 500, 1.1], [2021, 950, 640, 1.3], []]
+    assert found([*rows, ["(3) From Exhibit B: (2) / (1)"]]) == []
+    assert found([*rows, ["Col 3 = Col 2 / Col 1"]]) == [("D2", 7)]
+
+
+def test_a_catastrophe_load_needs_many_years_and_trend_data_without_catastrophes():
+    rows = [["Year", "Non-cat losses", "Cat factor", "LDF", "Projected losses"]]
+    for year, loss, factor in [(2019, 51000, 1.02), (2020, 64000, 1.06), (2021, 47000, 1.15), (2022, 58000, 1.31)]:
+        rows.append([year, loss, 1.125, factor, round(loss * 1.125 * factor)])
+    history = [[], [], [], ["Year", "Cat losses"], [2020, 4100], [2021, 9000], [2022, 8000]]
+    trend = [[], [], [], ["Quarter", "Pure premium including cats"], ["22Q1", 410.5], ["22Q2", 415.2], ["22Q3", 421.9]]
+    assert found(rows + history) == [("C2", 15)]
+    assert found(rows + trend) == [("B10", 11)]
+
+
+def test_both_methods_must_agree():
+    rows = [["Projected loss ratio", 0.61856], ["Fixed expense", 0.113], ["Permissible loss ratio", 0.78]]
+    rows += [["Indicated change", -0.0621], ["Pure premium", 74.236], ["Fixed expense per exposure", 13.562]]
+    rows += [["Indicated average premium", 112.561]]
+    assert found([*rows, ["Current average premium", 120.015], ["Indicated change", -0.0621]]) == []
+    assert found([*rows, ["Current average premium", 110.0], ["Indicated change", 0.0233]]) == [("B9", 18)]
+
+
+def test_reversals_thin_classes_and_a_base_level_that_is_not_one():
+    rows = [
+        ["Class", "Claims", "Current", "Proposed"],
+        ["Low", 900, 1, 1],
+        ["Mid", 12, 1.2, 1.5],
+        ["High", 400, 1.4, 1.4],
+    ]
+    assert sorted(item.cell for item in review(saved(rows)).findings if item.check == 19) == ["D3", "D4"]
+    model = [["Base", None, 1.05], ["Young", 0.4055, 1.5], ["Old", -0.2231, 0.8]]
+    assert found([["Level", "Coefficient", "Relativity"], *model]) == [("C2", 23)]
+
+
+def test_an_impact_shown_only_after_capping():
+    bands = [["-5% to 0%", 400], ["0% to 5%", 900], ["5% to 10%", 300]]
+    assert found([["Change", "Policies after capping"], *bands]) == [("B2", 21)]

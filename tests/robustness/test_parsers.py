@@ -21,7 +21,7 @@ from xl_actuary.fitting.design_terms import parse_terms, parse_variable
 from xl_actuary.hosts import formulas
 from xl_actuary.hosts.areas import Area
 from xl_actuary.review.cell_checks.footnotes import _footnotes
-from xl_actuary.review.reading import Ref
+from xl_actuary.review.reading.book import Ref
 
 TRIALS = 2000 * EFFORT
 STRAYS = ["", "\n", "\t", "\0", "²", "٣", "İ", "ſ", "\xa0", "😀"]

@@ -21,7 +21,7 @@ from openpyxl.formula.translate import Translator
 
 from tools.faults import Fault, typed
 from xl_actuary.hosts.areas import Area
-from xl_actuary.review.reading import Ref
+from xl_actuary.review.reading.book import Ref
 from xl_actuary.review.samples.draft import Draft
 
 FILINGS = {path.stem.replace("_", " "): path for path in sorted(Path(__file__).parent.glob("*.txt"))}
@@ -45,7 +45,7 @@ def faults(name: str) -> list[Fault]:
     """A wrong number typed into each calculated line, and the filing's own mistakes of method."""
     numbers = [Fault(0, f"wrong number in the line from {line}", typed(line)) for line in lay_out(name, False).names]
     mistakes = [(first[2:], edit) for first, *edit in _records(name) if first.startswith("!")]
-    return numbers + [Fault(0, title, partial(_edit, *edit)) for title, edit in mistakes]
+    return numbers + [Fault(0, title, partial(_edit, line, old, new)) for title, (line, old, new) in mistakes]
 
 
 def _edit(line: str, old: str, new: str, draft: Draft, _: Random) -> list[Ref]:

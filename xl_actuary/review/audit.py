@@ -12,8 +12,7 @@ from xl_actuary.review.blocks import mapping
 from xl_actuary.review.blocks.layout import Layout
 from xl_actuary.review.blocks.neighbours import simple_steps
 from xl_actuary.review.findings import Severity
-from xl_actuary.review.reading import Book, Ref
-from xl_actuary.review.reading.book import stored_decimals
+from xl_actuary.review.reading.book import Book, Ref, stored_decimals
 from xl_actuary.review.reading.recalculation import Recalculation
 from xl_actuary.review.thresholds import Thresholds
 
@@ -176,6 +175,9 @@ class Audit:
         elif (check <= 7 or len(items) > 1 or not self._is_accounted_for(items[0].target)) and unmatched:
             self.fail(check, unmatched, f"{what} does not follow from {reading.source}.", failures)
         else:
+            if unmatched:
+                message = f"{what} follows from the lines above it, but not from {reading.source}."
+                self.flag(check, "info", [items[0].target], message, items[0].recomputed())
             self.skip(check, f"{what} at {items[0].target} was made in a way that could not be followed.")
             return None
         self.tested[check] += len(items)

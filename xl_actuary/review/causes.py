@@ -6,7 +6,7 @@ from collections import Counter
 from xl_actuary.review.audit import Audit, Comparison, Flag
 from xl_actuary.review.effects import Effects
 from xl_actuary.review.findings import SEVERITIES
-from xl_actuary.review.reading import Ref
+from xl_actuary.review.reading.book import Ref
 
 _MOST_TRACED, _MOST_SUSPECTS = 300, 8
 
@@ -33,7 +33,7 @@ def _one_for_each_cell(flags: list[Flag]) -> list[Flag]:
     kept: dict[Ref, Flag] = {}
     remarks = []
     for flag in sorted(
-        flags, key=lambda flag: (flag.severity == "info", not flag.corrections, bool(flag.failures), flag.check)
+        flags, key=lambda flag: (flag.severity == "info", not flag.corrections, bool(flag.failures), _order(flag))
     ):
         first = kept.get(flag.cell)
         if flag.severity == "info" or (
@@ -48,6 +48,11 @@ def _one_for_each_cell(flags: list[Flag]) -> list[Flag]:
             first.failures += flag.failures if first.failures else []
             first.corrections = flag.corrections | first.corrections
     return list(dict.fromkeys(kept.values())) + remarks
+
+
+def _order(flag: Flag) -> int:
+    """A broken name or link says more than the error value that it gives."""
+    return 0 if flag.check == 6 and flag.severity == "error" else flag.check
 
 
 def _cause_of(flag: Flag, flags: list[Flag], effects: Effects) -> Flag | None:

@@ -5,12 +5,12 @@ from bisect import bisect
 from collections import Counter
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from xl_actuary.cells.values import Cell, CellError
 from xl_actuary.hosts.areas import Area, column_letters
 from xl_actuary.review.findings import Change
-from xl_actuary.review.reading import Book, Position, Sheet
+from xl_actuary.review.reading.book import Book, Position, Sheet
 from xl_actuary.review.reading.formulas import Call, Formula, Reference, walk
 
 _MOST_PAIRS = 10_000
@@ -198,9 +198,10 @@ def _content(sheet: Sheet, position: Position) -> float | str | None:
 
 
 def _label(sheet: Sheet, at: Position) -> str:
-    """The nearest text to the left of a cell and above it."""
+    """The nearest text to the left of a cell and above it in the same block."""
     left = (sheet.values.get((at[0], at[1] - step)) for step in range(1, 30))
-    above = (sheet.values.get((at[0] - step, at[1])) for step in range(1, 30))
+    column = (sheet.values.get((at[0] - step, at[1])) for step in range(1, 30))
+    above = takewhile(lambda value: value is not None, column)
     return "; ".join(
         filter(None, (next((v[:60] for v in line if isinstance(v, str) and v), "") for line in (left, above)))
     )

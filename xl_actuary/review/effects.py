@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from xl_actuary.review.audit import Audit, Comparison, Flag
-from xl_actuary.review.reading import Ref
+from xl_actuary.review.reading.book import Ref
 
 _LONGEST_CHAIN = 60
 
@@ -16,17 +16,23 @@ class Effects:
         self.audit = audit
         final = audit.mapping.all("weighted_change") or audit.mapping.all("indicated_change")
         self.results = [block.cell for block in final]
+        totals = [block.total for block in audit.mapping.all("indicated_changes") if block.total]
+        self.overall = [total for total in totals if audit.book.number(total) is not None][:1]
         self.made_by: dict[Ref, list[Comparison]] = {}
         for item in audit.comparisons:
             self.made_by.setdefault(item.target, []).append(item)
 
     @property
     def indicated_change(self) -> float | None:
-        return self.audit.book.number(self.results[0]) if self.results else None
+        """None if there are several coverages and no total of them."""
+        numbers = [self.audit.book.number(cell) or 0.0 for cell in self.overall or self.results]
+        return numbers[0] if numbers and max(numbers) - min(numbers) < 0.005 else None
 
     def of(self, flag: Flag) -> float | None:
-        """The largest move among the indications; None if the finding's cells are not known to reach one."""
-        return max(self.moves(flag.corrections, self.results).values(), key=abs, default=None)
+        """The move in the overall indication, or else the largest among the coverages'; None if none is reached."""
+        moves = self.moves(flag.corrections, [*self.overall, *self.results])
+        overall = [moves[cell] for cell in self.overall if moves.get(cell)]
+        return max(overall or moves.values(), key=abs, default=None)
 
     def moves(self, corrections: Mapping[Ref, float], cells: Sequence[Ref]) -> dict[Ref, float]:
         """How far each cell moves, of those that the corrections may reach."""

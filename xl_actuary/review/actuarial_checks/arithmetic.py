@@ -11,7 +11,7 @@ from itertools import combinations, permutations
 import numpy as np
 
 from xl_actuary.core.arrays import FloatArray
-from xl_actuary.review.reading import Book, Ref
+from xl_actuary.review.reading.book import Book, Ref
 
 _MOST_OPERANDS, _MOST_FACTORS, _SAMPLE_ROWS = 14, 7, 24
 # Figures that are rounded more coarsely than this would agree by chance.

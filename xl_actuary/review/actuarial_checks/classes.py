@@ -11,7 +11,7 @@ from xl_actuary.review.actuarial_checks.rules import Rule, certainty, readings
 from xl_actuary.review.audit import Audit, Reading, Tie
 from xl_actuary.review.blocks.labels import says
 from xl_actuary.review.blocks.mapping import Block
-from xl_actuary.review.reading import Ref
+from xl_actuary.review.reading.book import Ref
 
 
 def check_proposals(audit: Audit) -> None:
@@ -113,7 +113,7 @@ def check_base_rate(audit: Audit) -> None:
             20,
             "The proposed base rate",
             readings(audit, target, rules),
-            certainty(audit, target.cell) if audit.mapping.all("offbalance") else None,
+            certainty(audit, target.cell, "warning") if audit.mapping.all("offbalance") else None,
         )
 
 

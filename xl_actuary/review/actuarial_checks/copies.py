@@ -86,7 +86,7 @@ def _check_coverages(audit: Audit, changes: Block) -> None:
 
 
 def _rank(audit: Audit, block: Block) -> tuple[int, ...]:
-    """Of two copies, the one that is carried on towards the indication is taken for the copy. A proposal starts there."""
+    """Of two copies, the one nearer the indication is taken for the copy; but a proposal starts there."""
     cells = set(block.cells)
     used = sum(not cells.isdisjoint(item.inputs) for item in audit.comparisons if item.tie.compute is not same)
     with_result = any(

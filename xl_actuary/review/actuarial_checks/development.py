@@ -15,7 +15,7 @@ from xl_actuary.review.actuarial_checks.rules import same
 from xl_actuary.review.audit import Audit, Reading, Tie
 from xl_actuary.review.blocks.labels import says, window_of
 from xl_actuary.review.blocks.mapping import Block
-from xl_actuary.review.reading import Ref
+from xl_actuary.review.reading.book import Ref
 
 _WITHOUT_EXTREMES = (
     r"hi(?:gh(?:est)?)? (?:and )?lo(?:w(?:est)?)?|xhl|xhilo|medial|olympic|trimmed|excluding (?:h l|max|min)|\d of \d"
@@ -37,14 +37,20 @@ def check_development(audit: Audit) -> None:
         audit.compare(9, "The year's development factor", _age_readings(audit, factors), None)
         _check_like_with_like(audit, factors)
     for loss in mapping.all("loss"):
-        if mapping.beside(loss, "development_factor"):
-            diagonals = (
-                [Tie(loss.at(key), row[-1:], same) for key, row in other.rows.items()]
-                for other in mapping.near(loss, "triangle")
-            )
-            audit.compare(
-                9, "The year's loss", (Reading("the triangle's latest diagonal", ties) for ties in diagonals), None
-            )
+        if mapping.beside(loss, "development_factor") and not _has_rival(audit, loss):
+            audit.compare(9, "The year's loss", _diagonal_readings(audit, loss), None)
+
+
+def _diagonal_readings(audit: Audit, loss: Block) -> Iterator[Reading]:
+    for scale, triangle in product((1, 1e3, 1e-3), audit.mapping.near(loss, "triangle")):
+        ties = [Tie(loss.at(key), row[-1:], partial(operator.mul, scale)) for key, row in triangle.rows.items()]
+        yield Reading("the triangle's latest diagonal", ties)
+
+
+def _has_rival(audit: Audit, loss: Block) -> bool:
+    """Whether the triangle is that of another line, as of losses without catastrophes beside those with them."""
+    readings = (reading for other in audit.mapping.beside(loss, "loss") for reading in _diagonal_readings(audit, other))
+    return any((items := audit.comparable(r.ties)) and all(item.holds() for item in items) for r in readings)
 
 
 def _link_ties(links: Block, triangle: Block) -> Iterator[Tie]:

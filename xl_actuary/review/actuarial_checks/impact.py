@@ -63,11 +63,12 @@ def check_reconciliation(audit: Audit) -> None:
     for reported in mapping.all("statement_premium"):
         gaps = [
             {
-                key: own / theirs - 1
+                key: own / theirs / scale - 1
                 for key in premium.by_key
                 if (own := premium.number(key)) and (theirs := reported.number(key))
             }
             for premium in mapping.near(reported, "premium")
+            for scale in (1, 1e3, 1e-3)
         ]
         closest = min(filter(None, gaps), key=lambda found: sum(map(abs, found.values())), default={})
         audit.tested[22] += len(closest)

@@ -11,7 +11,7 @@ from xl_actuary.review.actuarial_checks.expenses import with_provisions
 from xl_actuary.review.actuarial_checks.rules import Rule, certainty, readings, same, stated
 from xl_actuary.review.audit import Audit, Reading, Tie
 from xl_actuary.review.blocks.labels import says, window_of
-from xl_actuary.review.blocks.mapping import Block
+from xl_actuary.review.blocks.mapping import Block, Key
 from xl_actuary.review.blocks.neighbours import lines_above
 from xl_actuary.review.cell_checks.totals import weighted_mean
 from xl_actuary.review.findings import Severity
@@ -70,7 +70,7 @@ def check_indication(audit: Audit) -> None:
         for block in mapping.near(change, "projected_loss_ratio")[:1]
     ]
     for target in mapping.all("projected_loss_ratio"):
-        weighted = says(target.label, "weighted|average") and mapping.near(target, "loss_ratio")
+        weighted = says(target.label, "weighted|average") and bool(mapping.near(target, "loss_ratio"))
         doubt: Severity | None = "warning" if (target in used or weighted) and mapping.is_single(target) else None
         audit.compare(
             18,
@@ -113,7 +113,7 @@ def _averaged(audit: Audit, target: Block, role: str, weighing: tuple[str, ...])
     mapping = audit.mapping
     for years in mapping.near(target, role):
         latest = window_of(target.label) or 0
-        keys = list(years.by_period)[-latest:] or list(years.by_key)
+        keys: list[Key] = [*years.by_period][-latest:] if years.by_period else [*years.by_key]
         if years.total and not mapping.beside(years, "weight") and len(keys) == len(years.by_key):
             yield Reading(f"the total at {years.total}", [Tie(target.cell, [years.total], same)])
         for weights in mapping.beside(years, *weighing):
@@ -178,10 +178,21 @@ def _change_readings(audit: Audit, target: Block) -> Iterator[Reading]:
     mistake = "it leaves out the fixed expense" if _needs_fixed_expense(audit, target) else ""
     rules = [*CHANGE, ALL_VARIABLE[0]._replace(mistake=mistake), ALL_VARIABLE[1]]
     yield from with_provisions(audit, target, rules)
+    above = lines_above(audit.layout, target.cell)
+    for reading in readings(audit, target, [*CHANGE, *ALL_VARIABLE]):  # loads that come after the loss ratio
+        (tie,) = reading.ties
+        loads = [load.cell for load in mapping.all("lae_factor", "catastrophe_factor") if load.cell in above]
+        if loads := [load for load in loads if tie.inputs[0] and load > tie.inputs[0]]:
+            yield Reading(reading.source, [Tie(tie.target, [*tie.inputs, *loads], partial(_after_loads, tie))])
     if len(mapping.all("indicated_change")) == 1:
         yield from readings(audit, target, by_premium)
     else:  # a summary may give the final figure the plain name
         yield from readings(audit, target, [Rule("the credibility-weighted change", "weighted_change", same)])
+
+
+def _after_loads(tie: Tie, loss: float, *numbers: float) -> float:
+    own = len(tie.inputs) - 1
+    return tie.compute(loss * math.prod(numbers[own:]), *numbers[:own])
 
 
 def _needs_fixed_expense(audit: Audit, target: Block) -> bool:
@@ -206,6 +217,7 @@ def _check_methods_agree(audit: Audit) -> None:
         others = [block for block in mapping.all("indicated_change") if block not in after]
         if after and others:
             ties = [Tie(after[0].cell, [other.cell], same, audit.thresholds.change_margin) for other in others]
-            audit.compare(
-                18, "The pure premium method's change", (Reading("the loss ratio method's", [tie]) for tie in ties)
-            )
+            items = audit.comparable(ties)
+            audit.tested[18] += 1
+            if not any(item.holds() for item in items):
+                audit.fail(18, "warning", "The pure premium and loss ratio methods do not agree.", items[:1])

@@ -3,7 +3,7 @@
 from xl_actuary.review.audit import Audit
 from xl_actuary.review.blocks.labels import says
 from xl_actuary.review.blocks.mapping import Block
-from xl_actuary.review.reading import Ref
+from xl_actuary.review.reading.book import Ref
 
 
 def check_loads(audit: Audit) -> None:

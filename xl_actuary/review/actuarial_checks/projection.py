@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from xl_actuary.review.actuarial_checks.arithmetic import Column, Relation, explain
 from xl_actuary.review.audit import Audit, Reading, Tie
-from xl_actuary.review.blocks.labels import age_of, is_judgment
+from xl_actuary.review.blocks.labels import age_of, is_judgment, says
 from xl_actuary.review.blocks.mapping import Block
 from xl_actuary.review.blocks.tables import Line, Table
-from xl_actuary.review.reading import Ref
+from xl_actuary.review.reading.book import Ref
 
 _LOADS = ("lae_factor", "lae_ratio", "catastrophe_factor")
 _FACTORS = {
@@ -75,6 +75,8 @@ def _relate(audit: Audit, table: Table, roles: dict[Ref, str]) -> Iterator[tuple
     book = audit.book
     columns = [Column.of(book, line.label, line.cells) for line in table.lines]
     earlier = _earlier_columns(audit, table)
+    # The latest years may rightly take another method.
+    blended = any(says(line.label, "bf|b f|bornhuetter|a priori|method") for line in table.lines)
     single = [block for block in audit.mapping.all(*_LOADS) if not block.entry.keys]
     single.sort(key=lambda block: block.cell.sheet != table.view.sheet.name)
     loads = [Column.of(book, block.label, [block.cell] * len(table.rows)) for block in single[:2]]
@@ -102,7 +104,9 @@ def _relate(audit: Audit, table: Table, roles: dict[Ref, str]) -> Iterator[tuple
         else:
             reading = Reading(f"{relation}, as in the other rows", ties)
             check = 11 if role in _TREND_DATA else 14
-            audit.compare(check, f'"{line.label}"', [reading], None, most="error" if role else "warning")
+            audit.compare(
+                check, f'"{line.label}"', [reading], None, most="error" if role and not blended else "warning"
+            )
         yield line.cells[0], relation
 
 
@@ -156,6 +160,7 @@ def _check_once_each(audit: Audit, target: Block, roles: tuple[str, ...], relati
         covered |= any(
             other.cell in used and other.numbers == factor.numbers for other in mapping.beside(target, *_ALL)
         )
+        covered |= any({target.cell, factor.cell} <= set(_ingredients(cell, relations)) for cell in relations)
         if matters and (times > 1 or (times == 0 and factor.cell < target.cell and not covered)):
             fault = f'applies "{factor.label}" twice' if times else f'leaves out "{factor.label}"'
             message = f'"{target.label}" {fault}.'

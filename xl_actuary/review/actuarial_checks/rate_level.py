@@ -13,7 +13,7 @@ from xl_actuary.review.actuarial_checks.terms import stated_term
 from xl_actuary.review.audit import Audit, Reading, Tie
 from xl_actuary.review.blocks.labels import as_date
 from xl_actuary.review.blocks.mapping import Block
-from xl_actuary.review.reading import Book, Ref
+from xl_actuary.review.reading.book import Book, Ref
 
 # Exhibits round the shares and levels on the way, and some count days where we count months.
 _ALLOWANCE = 4e-4

@@ -8,7 +8,7 @@ from xl_actuary.review.audit import Audit, Reading, Tie
 from xl_actuary.review.blocks.mapping import Block
 from xl_actuary.review.blocks.neighbours import lines_above
 from xl_actuary.review.findings import Severity
-from xl_actuary.review.reading import Ref
+from xl_actuary.review.reading.book import Ref
 
 
 class Rule(NamedTuple):

@@ -9,7 +9,7 @@ from itertools import groupby, islice
 
 from xl_actuary.review.blocks.labels import age_of, says, tag_of, words
 from xl_actuary.review.blocks.tables import Line, Table, View, find_tables
-from xl_actuary.review.reading import Book, Position, Ref
+from xl_actuary.review.reading.book import Book, Position, Ref
 
 _MOST_FIGURES, _LONGEST_LIST, _MOST_LABELS = 12, 120, 4_000
 

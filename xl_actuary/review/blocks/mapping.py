@@ -12,7 +12,7 @@ from xl_actuary.hosts.areas import Area
 from xl_actuary.review.blocks.labels import age_of, period_of, says
 from xl_actuary.review.blocks.segments import segment_of
 from xl_actuary.review.blocks.tables import title_above
-from xl_actuary.review.reading import Book, Ref
+from xl_actuary.review.reading.book import Book, Ref
 
 Key: TypeAlias = float | str
 _MOST_CANDIDATES = 3
@@ -85,10 +85,12 @@ class Block:
     @cached_property
     def keys(self) -> list[Key]:
         """The start of each period, or else each key as it stands."""
-        values = [(self.book.value(cell), self.book.is_date(cell)) for cell in self.key_cells]
-        return [
-            period_of(value, dated) or (value if isinstance(value, float) else str(value)) for value, dated in values
-        ]
+        return list(map(self._key, self.key_cells))
+
+    def _key(self, cell: Ref) -> Key:
+        dated = self.book.is_date(cell)
+        value = self.book.number(cell) if dated else self.book.value(cell)
+        return period_of(value, dated) or (value if isinstance(value, float) else str(value))
 
     @cached_property
     def by_key(self) -> dict[Key, Ref]:

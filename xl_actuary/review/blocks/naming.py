@@ -12,7 +12,7 @@ from xl_actuary.review.blocks.mapping import Entry, distinct
 from xl_actuary.review.blocks.segments import segment_of
 from xl_actuary.review.blocks.tables import CLASSES, Line, Table, title_above
 from xl_actuary.review.blocks.vocabulary import Role, role_of, side_of
-from xl_actuary.review.reading import Book, Ref
+from xl_actuary.review.reading.book import Book, Ref
 
 _FITTED = "frequency|severity|premium|trend|fit|annual|exponential"
 
@@ -50,6 +50,8 @@ def _table_entries(book: Book, table: Table) -> Iterator[Entry]:
             role = _role(book, table.title, line.cells, roles)
         if role == "rate_change" and not book.is_date(table.keys[0]):
             continue
+        if role.endswith("_changes") and not any(says(other.label, "premium|change|rate") for other in table.lines):
+            continue  # "Indicated" and "Selected" head trends and expenses too
         if role in vocabulary.SIDED:
             found = (
                 side_of(line.label)

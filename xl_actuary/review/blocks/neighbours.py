@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from itertools import combinations
 
 from xl_actuary.review.blocks.layout import Layout
-from xl_actuary.review.reading import Ref
+from xl_actuary.review.reading.book import Ref
 
 _NEARBY_ROWS, _MOST_STEPS = 14, 6
 _PAIRS: list[Callable[[float, float], float]] = [

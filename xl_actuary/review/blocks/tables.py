@@ -10,8 +10,7 @@ from typing import Literal, TypeAlias
 
 from xl_actuary.cells.values import Cell, CellError
 from xl_actuary.review.blocks.labels import TAG, age_of, is_remark, is_total, period_of, says, tag_of, words
-from xl_actuary.review.reading import Position, Ref, Sheet
-from xl_actuary.review.reading.book import date_in, is_date_format, number_in
+from xl_actuary.review.reading.book import Position, Ref, Sheet, date_in, is_date_format, number_in
 
 # Longer runs are listings of data, not exhibits.
 MOST_KEYS, MOST_LINES, MOST_TABLES = 400, 130, 400

@@ -20,7 +20,7 @@ _SIZES: dict[str, Callable[[float], bool]] = {
     "amount": lambda size: size > 20,
     "factor": lambda size: 0.3 < size < 20,
     "share": lambda size: size <= 1.5,
-    "change": lambda size: size < 0.5,
+    "change": lambda size: size < 0.7,
     "small": lambda size: size < 20,
     "any": lambda size: True,
 }
@@ -142,7 +142,7 @@ ALONE = [
     Role("full_standard", "amount", "full|fully|standard|100 & credibility|credible|standard"),
     Role("claim_count", "any", "claim & number|count|experience|total|^claim$ & !per|average|frequency"),
     Role("exposure_count", "amount", "exposure & !per|average|premium|loss|expense"),
-    Role("weighted_change", "share", f"credibility & weighted|adjusted|after|blended & {_CHANGE}|indicated & !ratio"),
+    Role("weighted_change", "change", f"credibility & weighted|adjusted|after|blended & {_CHANGE}|indicated & !ratio"),
     Role("weighted_loss_ratio", "small", "credibility & weighted|adjusted & ratio"),
     Role("weighted_pure_premium", "amount", "credibility & weighted|adjusted & pure premium"),
     Role("complement", "any", "complement|trended (?:current rates?|permissible|expected|target)"),
@@ -157,7 +157,7 @@ ALONE = [
     Role(
         "permissible_ratio",
         "share",
-        f"permissible|target|break ?even|balance point|expected loss & !{_PAST}|current|return|profit",
+        f"permissible|target|break ?even|balance point|expected loss|elr & !{_PAST}|current|return|profit",
     ),
     Role(
         "other_provision",
@@ -181,10 +181,10 @@ ALONE = [
     Role("current_average_premium", "amount", "average & premium|rate & !proposed|latest|written"),
     Role(
         "proposed_change",
-        "share",
+        "change",
         f"proposed|selected|overall & {_CHANGE}|impact & !indicated|capped|base|maximum|minimum|largest",
     ),
-    Role("indicated_change", "share", f"indicated|indication|required|rate need & {_CHANGE}|rate level & !base"),
+    Role("indicated_change", "change", f"indicated|indication|required|rate need & {_CHANGE}|rate level & !base"),
 ]
 # Roles that come from a block's shape or from its surroundings, not from its label alone.
 OTHERS = ["triangle", "link_ratios", "trend_fit", "frequency_trend", "severity_trend"]
@@ -193,6 +193,10 @@ ROLES = sorted(
     {role.name for role in (*BY_PERIOD, *BY_AGE, *BY_NAME, *ALONE)}
     | {*OTHERS, *(f"{side}_{name}" for side in ("loss", "premium") for name in SIDED)}
 )
+_KEYED = {role.name for role in (*BY_PERIOD, *BY_NAME)}
+_SINGLE = {role.name for role in ALONE} | {"trend_fit"} | {name for name in ROLES if name.endswith("_trend")}
+NEEDS_KEYS = (_KEYED - _SINGLE) | {"triangle", "link_ratios"}
+ONE_FIGURE = _SINGLE - _KEYED
 
 
 def role_of(label: str, size: float, is_date: bool, roles: Sequence[Role]) -> str:

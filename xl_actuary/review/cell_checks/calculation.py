@@ -5,14 +5,14 @@ from collections.abc import Collection, Iterable
 
 from xl_actuary.cells.values import Cell, CellError
 from xl_actuary.review.audit import Audit
-from xl_actuary.review.reading import Book, Ref
-from xl_actuary.review.reading.book import stored_decimals
-from xl_actuary.review.reading.formulas import Formula
+from xl_actuary.review.reading.book import Book, Ref, stored_decimals
+from xl_actuary.review.reading.formulas import UNREAD, Formula
 
 # A difference is laid at the filer's door only where the engine is known to calculate as Excel does.
 _DEPENDABLE = """SUM SUMPRODUCT PRODUCT AVERAGE MEDIAN GEOMEAN MIN MAX LARGE SMALL COUNT ABS EXP LN LOG LOG10 SQRT POWER
 ROUND ROUNDUP ROUNDDOWN IF AND OR NOT INDEX CHOOSE SLOPE INTERCEPT ANCHORARRAY ROWS COLUMNS"""
 _TRUSTED = frozenset(_DEPENDABLE.split())
+_MOST_CIRCULAR = 2_000
 
 
 def check_calculation(audit: Audit) -> None:
@@ -34,10 +34,14 @@ def check_calculation(audit: Audit) -> None:
             )
         return
     first = next(Ref(sheet.name, *positions[0]) for _, sheet, positions in book.patterns())
+    for formula, sheet, positions in book.patterns():
+        if UNREAD in formula.calls:
+            audit.skip(1, f"Some formulas could not be read, first {Ref(sheet.name, *positions[0])}.")
+            break
     if book.settings.get("calcMode") == "manual":
         audit.flag(1, "warning", [first], "Calculation is set to manual, so any result may be out of date.")
     if unsaved := recalculation.unsaved:
-        message = f"{len(unsaved):,} formulas have no stored value. The review uses its own calculation of them."
+        message = f"Formulas without a stored value: {len(unsaved):,}. The review uses its own calculation of them."
         audit.flag(1, "info", unsaved[:1], message)
     if book.settings.get("fullPrecision") in ("0", "false"):
         audit.flag(1, "warning", [first], "Precision as displayed is on, so every figure is rounded to its format.")
@@ -50,8 +54,8 @@ def check_calculation(audit: Audit) -> None:
 
 def _circles(audit: Audit, circular: list[Ref]) -> None:
     """The engine marks the cells downstream as well; the cells of a circle are those that reach themselves."""
-    marked = set(circular)
-    uses = {cell: [other for other in audit.book.precedents(cell) if other in marked] for cell in circular[:2000]}
+    among = audit.book.only(circular[:_MOST_CIRCULAR])
+    uses = {cell: list(among.precedents(cell)) for cell in circular[:_MOST_CIRCULAR]}
     done: set[Ref] = set()
     for cell in uses:
         reached: set[Ref] = set()
@@ -141,7 +145,8 @@ def _differs(stored: Cell | None, calculated: Cell) -> bool:
 
 
 def _roots(book: Book, cells: Iterable[Ref], faulty: Collection[Ref]) -> list[Ref]:
-    return sorted(cell for cell in cells if not any(other in faulty for other in book.precedents(cell)))
+    among = book.only(faulty)
+    return sorted(cell for cell in cells if not any(other in faulty for other in among.precedents(cell)))
 
 
 def _by_pattern(book: Book, cells: list[Ref]) -> Iterable[list[Ref]]:

@@ -1,14 +1,14 @@
 """Check 5: numbers and dates stored as text, percentages on the wrong scale, and repeated or missing years."""
 
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from xl_actuary.review.audit import Audit
 from xl_actuary.review.blocks.labels import period_of, says
 from xl_actuary.review.blocks.tables import Line, Table
-from xl_actuary.review.reading import Book, Ref
-from xl_actuary.review.reading.book import date_in, number_in
+from xl_actuary.review.reading.book import Book, Ref, date_in, number_in
 
 _SKIPS_TEXT = {"SUM", "AVERAGE", "SUMPRODUCT", "PRODUCT", "MIN", "MAX", "MEDIAN"}
+_CODES = "codes?|id|naic|zip|serff|tracking"
 _SHARES = "change|trend|weight|ratio|expense|profit|provision|credibility|commissions?|tax|taxes"
 
 
@@ -35,8 +35,10 @@ def _text(audit: Audit) -> None:
     if not texts:
         return
     skipped = _skipped(book, texts)
+    texts -= {figure.cell for figure in audit.layout.figures if says(figure.label, _CODES)} - skipped
     groups = [line.cells for _, line in audit.layout.lines] + [[figure.cell] for figure in audit.layout.figures]
     groups += [table.keys for table in audit.layout.tables if table.kind == "period"]
+    groups = _listed(texts) + groups
     groups += [[cell] for cell in sorted(texts) if cell in skipped or _is_among_numbers(book, cell)]
     for group in groups:
         if cells := [cell for cell in group if cell in texts]:
@@ -57,6 +59,13 @@ def _text(audit: Audit) -> None:
                 audit.flag(
                     5, "warning" if odd else "info", cells, f"The {kind} is stored as text.", book.number(cells[0])
                 )
+
+
+def _listed(texts: set[Ref]) -> list[list[Ref]]:
+    """Unbroken columns of text, which are one matter however long they are."""
+    ordered = sorted(texts, key=lambda cell: (cell.sheet, cell.column, cell.row))
+    runs = groupby(enumerate(ordered), lambda item: item[1]._replace(row=item[1].row - item[0]))
+    return [cells for _, run in runs if len(cells := [cell for _, cell in run]) > 3]
 
 
 def _skipped(book: Book, texts: set[Ref]) -> set[Ref]:

@@ -11,7 +11,7 @@ from xl_actuary.review.audit import Audit, Reading, Tie
 from xl_actuary.review.blocks.labels import MENTION, says, split_formula, tag_of, words
 from xl_actuary.review.blocks.layout import Figure
 from xl_actuary.review.blocks.tables import Line, Table
-from xl_actuary.review.reading import Ref
+from xl_actuary.review.reading.book import Ref
 from xl_actuary.review.reading.formulas import Call, Name, Node, parse, walk
 
 _SIGNS = str.maketrans("×·÷−–[]{}", "**/--()()")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from xl_actuary.review.audit import Audit
 from xl_actuary.review.blocks.labels import is_judgment
-from xl_actuary.review.reading import Position, Ref, Sheet
+from xl_actuary.review.reading.book import Position, Ref, Sheet
 from xl_actuary.review.reading.formulas import Call, Formula, Node, Reference, walk
 
 _WIDEST_BREAK = 3

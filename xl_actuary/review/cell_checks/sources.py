@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from xl_actuary.hosts.areas import Area, column_letters
 from xl_actuary.review.audit import Audit
-from xl_actuary.review.reading import Book, Ref, Sheet
+from xl_actuary.review.reading.book import Book, Ref, Sheet
 from xl_actuary.review.reading.formulas import Call, Formula, walk
 
 

@@ -10,7 +10,7 @@ from xl_actuary.hosts.areas import Area
 from xl_actuary.review.audit import Audit, Reading, Tie
 from xl_actuary.review.blocks.labels import age_of, says, window_of, words
 from xl_actuary.review.blocks.tables import Line, Table
-from xl_actuary.review.reading import Book, Ref
+from xl_actuary.review.reading.book import Book, Ref
 from xl_actuary.review.reading.formulas import Call, Reference
 
 _WHOLE = ("total", "grand total", "totals", "sum", "average", "all year", "all year average", "simple average")
@@ -119,10 +119,12 @@ def check_totals(audit: Audit) -> None:
             for line, cells in lines.items()
             if all(item.holds() for item in audit.comparable([Tie(line.total, cells, _add)]))
         ]
+        # A combination of unlike things, such as percentiles, is no sum though it may be called a total.
+        sums = table.kind == "period" or not table.view.turned or len(lines) - len(footing) <= max(len(footing) // 2, 1)
         for line, cells in lines.items():
             if line in footing:
                 audit.compare(4, "The total", [Reading("its column", [Tie(line.total, cells, _add)])])
-            elif line.total and audit.book.is_typed(line.total):
+            elif sums and line.total and audit.book.is_typed(line.total):
                 _check_total(audit, table, line, cells, bool(footing))
         if table.kind == "period" and sum(age_of(audit.book.value(line.head)) is not None for line in table.lines) < 2:
             _check_averages(audit, table)

@@ -2,10 +2,8 @@
 
 from xl_actuary.hosts.binary_workbooks import is_binary
 from xl_actuary.review.reading.binary import read_binary
-from xl_actuary.review.reading.book import Book, Position, Ref, Sheet
+from xl_actuary.review.reading.book import Book
 from xl_actuary.review.reading.xlsx import read_xlsx
-
-__all__ = ["Book", "Position", "Ref", "Sheet", "read"]
 
 
 def read(data: bytes) -> Book:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import NamedTuple, TypeAlias
@@ -158,6 +158,15 @@ class Book:
         elif formula := self.formula(cell):
             for area in self.areas(formula, cell):
                 yield from (Ref(area.sheet, *position) for position in self.sheets[area.sheet].filled(area))
+
+    def only(self, cells: Iterable[Ref]) -> Book:
+        """These cells alone, so that `precedents` finds them in a long range without passing all the rest."""
+        sheets = {name: Sheet(name, spilled=sheet.spilled) for name, sheet in self.sheets.items()}
+        for cell in cells:
+            sheets[cell.sheet].values[cell[1:]] = ""
+            if formula := self.formula(cell):
+                sheets[cell.sheet].formulas[cell[1:]] = formula
+        return Book(sheets, self.names)
 
     def patterns(self) -> Iterator[tuple[Formula, Sheet, list[Position]]]:
         for sheet in self.sheets.values():

@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 from functools import lru_cache
+from itertools import islice
 from typing import Any
 
 from openpyxl.styles.numbers import BUILTIN_FORMATS
@@ -40,7 +41,7 @@ class _Reader:
         self.strings = [_text(item) for part in package.related("sharedStrings") for item in package.xml(part)]
         self.formats = _formats(package)
         self.patterns: dict[object, Formula] = {}
-        self.array_cells = 0
+        self.array_cells, self.merge_budget = 0, MAX_CELLS // 4
 
     def book(self) -> Book:
         root = self.package.workbook
@@ -68,14 +69,17 @@ class _Reader:
                 column = _column(address.rstrip("0123456789")) if address else column + 1
                 if len(cell):
                     self._cell(sheet, (row, column), cell, shared)
-        for span in root.iterfind(f"{MAIN}cols/{MAIN}col"):
+        for span in islice(root.iterfind(f"{MAIN}cols/{MAIN}col"), LAST_COLUMN):
             if span.get("hidden") in _YES or span.get("width") == "0":
                 sheet.hidden_columns.update(
                     range(max(int(span.get("min")), 1), min(int(span.get("max")), LAST_COLUMN) + 1)
                 )
         for merge in root.iterfind(f"{MAIN}mergeCells/{MAIN}mergeCell"):
             area = Area.parse(merge.get("ref", ""))
-            if area.height * area.width <= _LARGEST_MERGE and (area.row, area.column) in sheet.values:
+            size = area.height * area.width
+            # Merges only join headers, so those past a budget are simply not followed.
+            if size <= min(_LARGEST_MERGE, self.merge_budget) and (area.row, area.column) in sheet.values:
+                self.merge_budget -= size
                 sheet.merged |= dict.fromkeys(area.positions(), area)
         sheet.require_within_limits()
         return sheet

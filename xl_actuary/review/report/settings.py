@@ -7,15 +7,16 @@ from xl_actuary.core.labels import suggest
 from xl_actuary.hosts.areas import Area
 from xl_actuary.review.blocks.mapping import Entry
 from xl_actuary.review.blocks.tables import MOST_KEYS, MOST_LINES
-from xl_actuary.review.blocks.vocabulary import ROLES
-from xl_actuary.review.reading import Book, Sheet, read
+from xl_actuary.review.blocks.vocabulary import NEEDS_KEYS, ONE_FIGURE, ROLES
+from xl_actuary.review.reading import read
+from xl_actuary.review.reading.book import Book, Sheet
 from xl_actuary.review.thresholds import Thresholds
 
 FORMAT_VERSION = 1
 VERSION_LABEL = "Format version"
 MAPPING_HEADERS = ["Role", "Sheet", "Cells", "Keys", "Ages", "Total", "Label"]
 THRESHOLD_HEADERS = ["Threshold", "Value", "Meaning"]
-_MOST_ENTRIES = 5_000
+_MOST_ENTRIES, _MOST_CELLS = 5_000, 500_000
 
 
 def read_settings(data: bytes, filing: Book) -> tuple[list[Entry], Thresholds]:
@@ -26,9 +27,13 @@ def read_settings(data: bytes, filing: Book) -> tuple[list[Entry], Thresholds]:
     version = next(
         (sheet.values.get((row, 2)) for (row, _), text in sheet.values.items() if text == VERSION_LABEL), None
     )
-    if version != FORMAT_VERSION:
-        raise InputError(f"The map is not in format version {FORMAT_VERSION}, the one that this release reads.")
+    if version not in range(1, FORMAT_VERSION + 1):
+        raise InputError(
+            f"The map is not in a format that this release reads: format version {FORMAT_VERSION} at most."
+        )
     entries = [_entry(row, cells, filing) for row, cells in _rows(sheet, MAPPING_HEADERS).items()]
+    if sum(entry.cells.height * entry.cells.width for entry in entries) > _MOST_CELLS:
+        raise InputError(f"The map's ranges cover more than the limit of {_MOST_CELLS:,} cells.")
     return entries, _thresholds(sheets["Thresholds"]) if "Thresholds" in sheets else Thresholds()
 
 
@@ -64,6 +69,10 @@ def _entry(row: int, texts: list[str], filing: Book) -> Entry:
     is_triangle = role in ("triangle", "link_ratios")
     if is_triangle and not (keys and min(keys.height, keys.width) == 1):
         raise InputError(f"{where} is a triangle, and needs its origins under Keys.")
+    if role in NEEDS_KEYS and not keys:
+        raise InputError(f"{where} needs the years, dates or classes of its cells under Keys.")
+    if role in ONE_FIGURE and (keys or cells.height * cells.width > 1):
+        raise InputError(f"{where} must be one cell, without keys. Give each {role} a row of its own.")
     if not is_triangle and keys and keys.height * keys.width != cells.height * cells.width:
         raise InputError(f"{where} needs one key for each of its cells.")
     return Entry(role, cells, label, keys, ages, total and total.part())

@@ -4,7 +4,7 @@ from dataclasses import fields
 from pathlib import PurePath
 
 from xl_actuary.hosts.areas import Area
-from xl_actuary.review.blocks.vocabulary import ROLES
+from xl_actuary.review.blocks.vocabulary import BY_AGE, NEEDS_KEYS, ONE_FIGURE, ROLES
 from xl_actuary.review.findings import DISCLAIMER, Finding, Review
 from xl_actuary.review.report.settings import FORMAT_VERSION, MAPPING_HEADERS, THRESHOLD_HEADERS, VERSION_LABEL
 from xl_actuary.review.report.terminal import headline
@@ -17,8 +17,8 @@ _ENTRY = TEXT | styles.ENTRY
 
 _FINDING = [
     Column("Severity", 11),
-    Column("Cell", 30),
-    Column("Finding", 70),
+    Column("Cell", 24),
+    Column("Finding", 60),
     Column("Filed", 12, NUMBER),
     Column("Recomputed", 12, NUMBER),
     Column("Effect on the indication", 12, EFFECT),
@@ -51,13 +51,12 @@ def _summary(writer: Writer, review: Review) -> None:
     if review.indicated_change is not None:
         writer.line(f"Indicated change as filed: {review.indicated_change:+.1%}", styles.STRONG)
         writer.row += 1
+    columns = [Column("Result", 14), Column("Check", 42), Column("Reason", 76)]
     if largest := [_row(finding) for finding in review.findings if finding.severity != "info"][:_LARGEST_SHOWN]:
         writer.line("Largest findings", styles.HEADING)
-        writer.table(_FINDING, largest, alone=False)
+        widened = [own._replace(width=other.width) for own, other in zip(_FINDING, columns, strict=False)]
+        writer.table([*widened, *_FINDING[len(widened) :]], largest, alone=False)
     writer.line("Checks", styles.HEADING)
-    columns = [
-        column._replace(header=header) for column, header in zip(_FINDING, ["Result", "Check", "Reason"], strict=False)
-    ]
     writer.table(
         columns, [[item.status, f"{item.check}. {item.title}", item.reason] for item in review.checks], alone=False
     )
@@ -72,8 +71,8 @@ def _findings(writer: Writer, review: Review) -> None:
         "Findings",
         "Largest effect first. The effect is what correcting the one finding adds to the indicated change.",
     )
-    columns = [Column("No.", 5), *_FINDING, Column("Check", 6, NUMBER), Column("Related cells", 26)]
-    columns += [Column("Reviewer's question", 36, _ENTRY), Column("Filer's answer", 36, _ENTRY)]
+    columns = [Column("No.", 5), *_FINDING, Column("Check", 6, NUMBER), Column("Related cells", 18)]
+    columns += [Column("Reviewer's question", 30, _ENTRY), Column("Filer's answer", 30, _ENTRY)]
     rows = [
         [
             number,
@@ -143,7 +142,19 @@ def _settings(writer: Writer, review: Review) -> None:
         ],
     )
     writer.start("Roles", "Roles", "The names that the mapping may use.")
-    writer.table([Column("Role", 34)], [[role] for role in ROLES])
+    writer.table([Column("Role", 30), Column("Cells", 44)], [[role, _shape(role)] for role in ROLES])
+    writer.sheet.set_portrait()
+    writer.sheet.fit_to_pages(1, 1)
+
+
+def _shape(role: str) -> str:
+    if role in ("triangle", "link_ratios"):
+        return "A triangle, with its origins as keys"
+    if role in NEEDS_KEYS:
+        return "A row or column, with keys"
+    if role in ONE_FIGURE:
+        return "One figure"
+    return "A row or column, by age" if role in {item.name for item in BY_AGE} else "One figure, or a line with keys"
 
 
 def _address(area: Area | None, sheet: str) -> str:

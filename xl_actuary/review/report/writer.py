@@ -12,8 +12,8 @@ from xl_actuary.templates.kit import styles
 from xl_actuary.templates.kit.styles import Style
 
 MOST_ROWS = 20_000
-TEXT = styles.PARAGRAPH | {"bottom": 1, "bottom_color": styles.RULE, "num_format": "@"}
-NUMBER = TEXT | {"align": "right", "num_format": "General"}
+TEXT = styles.PARAGRAPH | {"align": "left", "bottom": 1, "bottom_color": styles.RULE, "num_format": "@", "indent": 1}
+NUMBER = TEXT | {"align": "right", "indent": 0, "num_format": "General"}
 EFFECT = NUMBER | {"num_format": "+0.00%;-0.00%;0.00%"}
 _MARKS = {"error": styles.BAD, "fail": styles.BAD, "pass": styles.GOOD, "warning": {"bg_color": "#FFE9B8"}}
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from xl_actuary.hosts.areas import Area
-from xl_actuary.review.reading import Ref
+from xl_actuary.review.reading.book import Ref
 from xl_actuary.review.samples.draft import Draft
 from xl_actuary.review.samples.exhibits import Exhibit, Item, exhibits
 

@@ -1,0 +1,20 @@
+"""Workbooks of a few rows, and what the review raises on them."""
+
+import io
+
+import openpyxl
+
+from xl_actuary.review import review
+
+
+def saved(rows, prepare=lambda book: None):
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    for row in rows:
+        book.active.append(row)
+    prepare(book)
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def found(rows, prepare=lambda book: None):
+    return [(item.cell, item.check) for item in review(saved(rows, prepare)).findings if item.severity != "info"]
