@@ -3,7 +3,6 @@
 import math
 import operator
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import combinations, permutations
@@ -41,6 +40,10 @@ class Column:
     @cached_property
     def plain(self) -> list[float]:
         return list(self.numbers.tolist())
+
+    @cached_property
+    def first_rows(self) -> list[int]:
+        return list(np.flatnonzero(np.isfinite(self.numbers))[:3].tolist())
 
     @property
     def is_factor(self) -> bool:
@@ -119,11 +122,13 @@ def _loaded(base: Column, *factors: Column) -> Relation:
 def _is_close(relation: Relation, target: Column) -> bool:
     """A quick look at the first three rows, which rules out nearly every relation."""
     floor = relation.compute is _change
-    for row in [row for row, number in enumerate(target.plain) if number == number][:3]:
-        with suppress(ZeroDivisionError):
-            gap = relation.compute(*(operand.plain[row] for operand in relation.operands)) - target.plain[row]
-            if abs(gap) < _CLOSE * abs(target.plain[row] + floor):
-                return True
+    for row in target.first_rows:
+        try:
+            gap = relation.compute(*[operand.plain[row] for operand in relation.operands]) - target.plain[row]
+        except ZeroDivisionError:
+            continue
+        if abs(gap) < _CLOSE * abs(target.plain[row] + floor):
+            return True
     return False
 
 

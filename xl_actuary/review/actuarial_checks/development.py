@@ -101,7 +101,7 @@ def _product_readings(audit: Audit, target: Block) -> Iterator[Reading]:
         last = steps[len(filled) - 1 : len(filled)]
         # A selection beyond the averages is the tail, so no other can be hidden in the last product.
         has_tail = any(len(other.numbers) < len(filled) for other in audit.mapping.near(target, "average_factor")[:1])
-        for ending in ([*last, *tails], last, []):
+        for ending in ([*last, *tails], last) if has_tail else ([*last, *tails], last, []):
             final = [Tie(filled[-1], ending, _multiply)] if ending else []
             if all(item.holds() for item in audit.comparable(final)) or ((tails or has_tail) and ending == last):
                 yield Reading("the selected factors", ties + final)
@@ -217,3 +217,4 @@ def _check_tail(audit: Audit, selected: Block, averages: list[Block]) -> None:
             last = max(audit.book.number(cell) or 0.0 for cell in observed[-1])
             message = f"A tail of {item.filed:.3f} needs support: the last development observed is {last:.3f}."
             audit.fail(10, "warning", message, [item])
+            audit.flags[-1].corrections = {item.target: max(last, 1.0)}
