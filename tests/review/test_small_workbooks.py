@@ -90,6 +90,23 @@ def test_a_date_as_text_is_raised_but_units_and_codes_are_not():
     assert found([["Policy", "Class"], *([n, "8810"] for n in range(500))]) == []
 
 
+def test_a_ratio_in_a_row_of_totals_is_no_odd_formula():
+    rows = [[900 + n, 500 + 7 * n, f"=B{n}/A{n}", 40 + n, 3 * n] for n in range(1, 5)]
+    totals = ["=SUM(A1:A4)", "=SUM(B1:B4)", "=B5/A5", "=SUM(D1:D4)", "=SUM(E1:E4)"]
+    assert found([*rows, totals]) == []
+    assert found([*rows, [*totals[:2], "=SUM(C1:C3)", *totals[3:]]]) == [("C5", 2)]
+
+
+def test_a_line_carried_to_another_exhibit_under_another_name():
+    years = [(2019, 5100, 1.02), (2020, 6400, 1.06), (2021, 4700, 1.15), (2022, 5800, 1.31), (2023, 3900, 1.7)]
+    first = [
+        ["Year", "Alpha", "Beta", "Gamma"],
+        *([year, base, by, f"=B{year - 2017}*C{year - 2017}"] for year, base, by in years),
+    ]
+    second = [["Year", "Delta"], *([year, round(base * by) + 300 * (year == 2021)] for year, base, by in years)]
+    assert found([*first, [], [], [], [], *second]) == [("B14", 7)]
+
+
 def test_triangle_sums_rightly_shrink():
     rows = [[100 + 7 * year + 20 * age for age in range(6 - year)] for year in range(6)]
     assert found([*rows, [], [f"=SUM({column}1:{column}{5 - n})" for n, column in enumerate("ABCDE")]]) == []

@@ -5,7 +5,7 @@ import operator
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import combinations, permutations
+from itertools import combinations, permutations, product
 
 import numpy as np
 
@@ -101,6 +101,8 @@ def _relations(operands: Sequence[Column], loads: Sequence[Column]) -> Iterator[
                 yield Relation(chosen, "×", _product)
     for triple in combinations(amounts or operands[-4:], 3):
         yield Relation(triple, "+", _sum)
+    for base, (new, old) in product(amounts[:2], permutations(factors[-4:], 2)):
+        yield Relation((base, new, old), "and", lambda amount, by, over: amount * by / over, "the rerating of {}")
     for pair in permutations(operands, 2):
         yield Relation(pair, "÷", _change, "{} − 1")
         yield Relation(pair, "÷", lambda part, whole: 1 + part / whole, "1 + {}")

@@ -1,6 +1,7 @@
 """The rest of check 7, which needs the roles: one quantity given twice, with two values."""
 
-from itertools import combinations
+from collections import Counter
+from itertools import combinations, permutations
 
 from xl_actuary.review.actuarial_checks.rules import same
 from xl_actuary.review.audit import Audit, Reading, Tie
@@ -12,7 +13,7 @@ _BY_YEAR = """premium onlevel_factor onlevel_premium premium_trend_factor projec
 development_factor ultimate_loss loss_trend_factor projected_loss"""
 _SINGLE = """effective_date term fixed_expense variable_expense profit permissible_ratio lae_factor catastrophe_factor
 fixed_per_exposure credibility complement full_standard claim_count proposed_change"""
-_MOST_BLOCKS = 12
+_MOST_BLOCKS, _MOST_LINES = 12, 1_000
 
 
 def check_copies(audit: Audit) -> None:
@@ -34,6 +35,7 @@ def check_copies(audit: Audit) -> None:
                 )
             ):
                 audit.compare(7, f'"{copy.label}"', [Reading(f"the same figures at {source.cell}", ties)], None)
+    _check_carried(audit)
     for line in mapping.all("lae_factor", "catastrophe_factor", "lae_ratio"):
         _check_repeated(audit, line)
     for changes in mapping.all("indicated_changes", "proposed_changes"):
@@ -60,6 +62,37 @@ def check_copies(audit: Audit) -> None:
             typed = audit.book.is_typed(copy.cell)
             if typed or any(item.holds() for reading in readings for item in audit.comparable(reading.ties)):
                 audit.compare(7, f'"{copy.label}"', readings, "warning")
+
+
+def _check_carried(audit: Audit) -> None:
+    """A typed line that repeats a calculated one of another table, whatever either is called, but for one year."""
+    book, made = audit.book, {item.target for item in audit.comparisons}
+    lines = [
+        (
+            table,
+            line,
+            {table.view.period(row, table.column): cell for row, cell in zip(table.rows, line.cells, strict=True)},
+        )
+        for table, line in audit.layout.lines
+        if table.kind == "period" and len(table.rows) > 3
+    ][:_MOST_LINES]
+    holding: dict[tuple[float | None, float], list[int]] = {}
+    for index, (_, _, cells) in enumerate(lines):
+        for period, cell in cells.items():
+            if (number := book.number(cell)) and number != 1:
+                holding.setdefault((period, round(number, 3 if number < 100 else 0)), []).append(index)
+    shared = Counter(pair for found in holding.values() if len(found) < 10 for pair in permutations(found, 2))
+    whole = {copy for (copy, _), count in shared.items() if count == len(lines[copy][2])}
+    for (copy, source), count in shared.items():
+        (table, line, cells), (other, _, sources) = lines[copy], lines[source]
+        typed = all(book.is_typed(cell) and cell not in made for cell in line.cells)
+        calculated = all(cell in made or book.formula(cell) for cell in sources.values())
+        varied = len(set(map(book.number, line.cells))) > 3
+        if typed and calculated and varied and other is not table and count == len(cells) - 1 and copy not in whole:
+            # The latest year alone may differ between reported and developed figures.
+            ties = [Tie(cells[period], [sources.get(period)], same) for period in sorted(filter(None, cells))[:-1]]
+            reading = Reading(f"the same figures at {next(iter(sources.values()))}", ties)
+            audit.compare(7, f'"{line.label}"', [reading], None, most="warning")
 
 
 def _check_repeated(audit: Audit, line: Block) -> None:

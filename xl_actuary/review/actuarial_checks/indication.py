@@ -15,6 +15,7 @@ from xl_actuary.review.blocks.mapping import Block, Key
 from xl_actuary.review.blocks.neighbours import lines_above
 from xl_actuary.review.cell_checks.totals import weighted_mean
 from xl_actuary.review.findings import Severity
+from xl_actuary.review.reading.book import Ref
 
 LOSS_RATIO = "weighted_loss_ratio|projected_loss_ratio"
 CHANGE = [
@@ -130,9 +131,7 @@ def _loss_ratio_readings(audit: Audit, target: Block) -> Iterator[Reading]:
     loads = mapping.near(target, "lae_factor", "catastrophe_factor", "other_provision")
     loads = [load for load in loads if load.cell.sheet != target.cell.sheet or load.cell < target.cell]
     for before in sorted(earlier, key=lambda block: block.cell)[-1:]:
-        yield from _with_loads(
-            before, [load for load in loads if load.cell in above and load.cell > before.cell], target
-        )
+        yield from _with_loads(before, [cell for cell in above if cell > before.cell], target)
     plain = list(_averaged(audit, target, "loss_ratio", ("weight", "projected_premium", "onlevel_premium", "premium")))
     for loss in mapping.near(target, "projected_loss"):
         for premium in mapping.near(loss, "projected_premium"):
@@ -152,12 +151,12 @@ def _loss_ratio_readings(audit: Audit, target: Block) -> Iterator[Reading]:
             )
 
 
-def _with_loads(before: Block, loads: list[Block], target: Block) -> Iterator[Reading]:
-    """A loss ratio with the loads that stand between it and the next: factors multiply, and provisions may add."""
-    cells = [before.cell, *(load.cell for load in loads)]
-    source = f'"{before.label}" and the loads after it'
-    shifts = [0, *(load.entry.role == "other_provision" for load in loads)]
-    if loads:
+def _with_loads(before: Block, loads: list[Ref], target: Block) -> Iterator[Reading]:
+    """A loss ratio with the lines that stand between it and the next: factors multiply, and provisions may add."""
+    cells, source = [before.cell, *loads], f'"{before.label}" and the lines after it'
+    sizes = [target.book.number(load) or 0.0 for load in loads]
+    shifts = [0, *(size < 0.4 for size in sizes)]
+    if loads and max(sizes) < 3:
         yield Reading(source, [Tie(target.cell, cells, lambda *x: math.prod(map(operator.add, x, shifts)))])
     if loads and all(shifts[1:]):
         yield Reading(source, [Tie(target.cell, cells, lambda *x: sum(x))])

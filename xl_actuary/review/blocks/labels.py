@@ -38,7 +38,7 @@ _SPELLINGS = {
     "paid": "pd(?= loss| claim)",
     "proposed": "prop|requested|filed|revised",
     "projected": "proj|future level|prospective|forecast|forecasted|projection",
-    "current": "curr|cur|present|existing|in force(?= factor| relativit)",
+    "current": "curr|cur|present|existing|now|today(?: s)?|in force(?= factor| relativit)",
     "cumulative": "cum|cumul|cml",
     "ultimate": "ult",
     "trend": "drift|inflation|trd|trnd|trends|trending",
@@ -62,7 +62,7 @@ _SPELLINGS = {
     "permissible loss ratio": "plr|vplr|tlr",
     "onlevel factor": "olfs?|crlf|clf|olef",
     "onlevel earned premium": "olep|epcrl",
-    "onlevel": "on level(?:l?ed|l?ing)?|crl|(?:at|to) current (?:rate )?(?:rates|levels?)"
+    "onlevel": "on level(?:l?ed|l?ing)?|crl|at (?:manual )?rates current|(?:at|to) current (?:rate )?(?:rates|levels?)"
     "|current (?:rate )?level(?= factor| earned| premium)",
     "ldf": "ldfs|ldf s|ata|age to age|link ratios?|links?|report to report",
     "cdf": "cdfs|cldf|atu|age to ultimate|ldf to ultimate|factor to ultimate",

@@ -63,6 +63,8 @@ def _table_entries(book: Book, table: Table) -> Iterator[Entry]:
             side = side_of(role.replace("_", " "))
         if role and sum(book.number(cell) is not None for cell in line.cells) > 1:
             yield Entry(role, _span(line.cells), line.label, _span(table.keys), total=line.total and line.total.area)
+        if role == "claims" and line.total:
+            yield Entry("claim_count", line.total.area, f"Total {line.label}")
 
 
 def _aged_lines(book: Book, table: Table) -> list[Line]:

@@ -46,7 +46,7 @@ _FACTORS = [
     Role(
         "onlevel_factor",
         "factor",
-        "onlevel|rate (?:level )?(?:adjust\\w+ )?factor|premium adjust\\w+ factor & !trend|average|cumulative|ratio",
+        "onlevel|rate (?:level )?(?:adjust\\w+|factor)|premium adjust\\w+ factor & !trend|average|cumulative|ratio",
     ),
     Role(
         "trend_factor",
@@ -130,7 +130,7 @@ ALONE = [
     Role("effective_date", "date", f"effective|implementation|takes? effect & !{_PAST}|current|average"),
     Role("last_effective_date", "date", f"effective|implementation|change & {_PAST}|current"),
     *_shared("future_accident_date", "future_written_date", "trend_to"),
-    Role("years_since_change", "small", f"year|period|time & since|between|from {_PAST}|complement"),
+    Role("years_since_change", "factor", f"year|period|time & since|between|from {_PAST}|complement"),
     Role("term", "any", "term|policy (?:length|period) & !long|short|mid|trend"),
     Role(
         "months_in_force",
@@ -157,11 +157,12 @@ ALONE = [
     Role(
         "permissible_ratio",
         "share",
-        f"permissible|target|break ?even|balance point|expected loss|elr & !{_PAST}|current|return|profit",
+        f"permissible|target|break ?even|balance point|expected loss|elr|available for loss"
+        f" & !{_PAST}|current|return|profit",
     ),
     Role(
         "other_provision",
-        "small",
+        "change",
         f"reinsurance|investment|dividends?|residual|assessments?|{_CATASTROPHE}|^u?lae|^contingenc\\w+|offset"
         " & !loss and",
     ),

@@ -72,7 +72,9 @@ def _breaks(sheet: Sheet, step: Position) -> Iterator[tuple[Position, Formula]]:
         for position in odd:
             own = formulas.get(position)
             subtotal = own is not None and bool((own.functions - usual.functions) & {"SUM", "SUBTOTAL"})
-            if not subtotal and not _is_design(sheet, position, step, support):
+            # In a row of totals, a ratio's is made from the others.
+            ratio = own is not None and usual.functions & {"SUM", "SUBTOTAL"} and not _is_variant(own, usual)
+            if not subtotal and not (ratio and across) and not _is_design(sheet, position, step, support):
                 yield position, usual
 
 
