@@ -164,7 +164,9 @@ def _kind(view: View, row: int, column: int, value: Cell) -> Kind | None:
     if isinstance(value, float):
         if value % 1 or value <= 0:
             return None
-        return "period" if value >= 1950 and view.period(row, column) else "age"
+        if value >= 1950 and view.period(row, column):
+            return "period"
+        return "age" if value <= 720 or not view.turned else None  # limits and class codes run down
     if not isinstance(value, str):
         return None
     if view.period(row, column):
