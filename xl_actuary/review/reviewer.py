@@ -1,5 +1,9 @@
 """A review from start to finish: bytes in, plain data out."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from xl_actuary.cells.date_text import date_system
@@ -22,6 +26,19 @@ from xl_actuary.review.thresholds import Thresholds
 _MOST_RELATED = 50
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """A large workbook is millions of lasting objects, which the collector would search again and again."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_uncollected()
 def review(data: bytes, *, mapping: bytes | None = None, against: bytes | None = None) -> Review:
     """Review a workbook. An unusable one raises InputError.
 
