@@ -114,7 +114,8 @@ def _averaged(audit: Audit, target: Block, role: str, weighing: tuple[str, ...])
     mapping = audit.mapping
     for years in mapping.near(target, role):
         latest = window_of(target.label) or 0
-        keys: list[Key] = [*years.by_period][-latest:] if years.by_period else [*years.by_key]
+        ordered: list[Key] = [*(years.by_period or years.by_key)]
+        keys = ordered[-latest:]
         if years.total and not mapping.beside(years, "weight") and len(keys) == len(years.by_key):
             yield Reading(f"the total at {years.total}", [Tie(target.cell, [years.total], same)])
         for weights in mapping.beside(years, *weighing):
