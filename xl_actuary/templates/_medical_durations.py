@@ -2,19 +2,7 @@
 
 from xl_actuary.templates._medical_inputs import CLAIMS
 from xl_actuary.templates.kit import Book, Call, Chart, Column, LaidTable, Series, Sheet
-from xl_actuary.templates.kit.styles import (
-    AMOUNT,
-    FACTOR,
-    GENERAL,
-    LABEL,
-    MONEY,
-    PERCENT,
-    PRECISE,
-    STRONG,
-    TEXT,
-    WHOLE,
-    Style,
-)
+from xl_actuary.templates.kit.styles import AMOUNT, FACTOR, GENERAL, LABEL, MONEY, PERCENT, PRECISE, STRONG, TEXT, WHOLE
 
 DURATION = Call.of(
     "XA_CLAIM_DURATION",
@@ -125,39 +113,35 @@ def _counts(book: Book) -> None:
 
 
 def lay_workings(book: Book) -> None:
-    """Every call passes whole listings, so columns share one; but formualizer spills at most 10,000 cells."""
+    """Every call passes whole listings, so neighbouring columns share one."""
 
     def key(number: int) -> Column:
         empty = f'IF(COUNTA(MatchingKey{number})=0,"",NA())'
         spill = Call.of("XA_TRIM", f"MatchingKey{number}").otherwise(empty)
         return Column(f"key{number}", f"Key {number}", GENERAL, spill=spill)
 
+    coded = CODES.pick(column=["flag_day", "last_day", "amount", "diagnosis"])
     columns = [
-        Column("claim", "Claim", LABEL, spill=Call.of("XA_TRIM", "ListedClaims"), name="ClaimIds"),
-        Column("days", "Days", WHOLE, spill=DURATION.pick(column=["days", "kind"]), name="ClaimDays"),
+        Column("claim", "Claim", LABEL, spill=DURATION.pick(column=["claim", "days", "kind"]), name="ClaimIds"),
+        Column("days", "Days", WHOLE, name="ClaimDays"),
         Column("kind", "Kind", GENERAL, name="ClaimKinds"),
-        Column("flag", "Day flagged", WHOLE, spill=CODES.pick(column=["flag_day", "last_day"]), name="FlagDays"),
+        Column("flag", "Day flagged", WHOLE, spill=coded, name="FlagDays"),
         Column("last", "Last day treated", WHOLE, name="LastDays"),
-        Column("paid", "Medical paid", MONEY, spill=CODES.pick(column=["amount", "diagnosis"]), name="MedicalAmounts"),
+        Column("paid", "Medical paid", MONEY, name="MedicalAmounts"),
         Column("diagnosis", "Diagnosis", GENERAL),
         *map(key, (1, 2, 3)),
     ]
     sheet = book.sheet("Durations", "Each claim's duration, flag and matching keys")
     table = sheet.table(columns, CLAIMS, numbered=False)
     sheet.canvas.name_area("MatchKeys", table["diagnosis"].part(height=CLAIMS, width=4))
-    sample = MATCH.pick(output="sample")
     columns = [
-        _spilled(sample, "pair", "Pair", LABEL),
-        _spilled(sample, "claim", "Claim", GENERAL),
-        _spilled(sample, "flag", "Flag", WHOLE, "PairFlags"),
-        _spilled(sample, "age", "Age", MONEY),
-        _spilled(sample, "days", "Days", WHOLE, "PairDays"),
-        _spilled(sample, "kind", "Kind", GENERAL, "PairKinds"),
+        Column("pair", "Pair", LABEL, spill=MATCH.pick(output="sample", headers=False)),
+        Column("claim", "Claim", GENERAL),
+        Column("flag", "Flag", WHOLE, name="PairFlags"),
+        Column("age", "Age", MONEY),
+        Column("days", "Days", WHOLE, name="PairDays"),
+        Column("kind", "Kind", GENERAL, name="PairKinds"),
     ]
     sheet = book.sheet("Pairs", "Matched claims, and then their controls")
     table = sheet.table(columns, 2 * CLAIMS, numbered=False)
     sheet.canvas.name_area("PairPredictors", table["flag"].part(-1, 0, 2 * CLAIMS + 1, 2))
-
-
-def _spilled(call: Call, column: str, header: str, style: Style, name: str = "") -> Column:
-    return Column(column, header, style, spill=call.pick(column=column), name=name)

@@ -39,7 +39,7 @@ def lay_listings(book: Book) -> None:
     claims, payments, diagnoses = sample.claim_listings()
     claim, amount = Column("claim", "Claim", LABEL), Column("amount", "Amount", MONEY)
     columns = [
-        replace(claim, name="ListedClaims"),
+        claim,
         Column("injured", "Injury date", DATE),
         Column("workdays", "Workdays", WHOLE, rule=whole(1, 365)),
         Column("age", "Age", MONEY, rule=between(0, 120), name="ClaimAges"),

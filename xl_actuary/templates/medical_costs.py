@@ -164,8 +164,8 @@ def _bills_in_use(book: Book) -> None:
         return Call.of("IF", 'CleanBills="yes"', CLEAN.pick(column=column), Call.of("XA_TRIM", listed))
 
     columns = [
-        Column("row", "Line", LABEL, spill=CLEAN.pick(column="row")),
-        Column("action", "Action of the cleaning", TEXT, spill=CLEAN.pick(column="action"), width=24),
+        Column("row", "Line", LABEL, spill=CLEAN.pick(column=["row", "action"])),
+        Column("action", "Action of the cleaning", TEXT, width=24),
         Column("units", "Units in use", GENERAL, spill=in_use("units", "BillUnits"), name="UnitsInUse"),
         Column("paid", "Paid in use", MONEY, spill=in_use("paid", "BillPaid"), name="PaidInUse"),
     ]

@@ -4,7 +4,7 @@ from xl_actuary.templates._property_sample import SAMPLE_GROWTH, SAMPLE_LAYERS, 
 from xl_actuary.templates.kit import About, Book, Call, Chart, Column, LaidTable, Series, at_least, between, whole
 from xl_actuary.templates.kit.styles import AMOUNT, FACTOR, FINE_PERCENT, LABEL, MONEY, PERCENT, REMARK, TEXT, WHOLE
 
-POLICIES, LOSSES, LAYERS, YEARS, SEGMENTS, PROGRAMS = 10_000, 5_000, 8, 12, 60, 8
+POLICIES, LOSSES, LAYERS, YEARS, SEGMENTS, PROGRAMS = 20_000, 5_000, 8, 12, 60, 8
 DAMAGE_RATIOS = (0, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1)
 
 ABOUT = About(
@@ -281,22 +281,13 @@ def _allocation(book: Book) -> None:
 
 
 def _by_policy(book: Book) -> None:
-    detail = CHOSEN.pick(output="detail")
+    shown = ["policy", "ground_up_loss", "exposure_factor", "expected_loss", "layer_value"]
     columns = [
-        Column("policy", "Policy", LABEL, spill=detail.using(policies="Policies").pick(column="policy")),
-        Column(
-            "whole", "Expected loss", AMOUNT, spill=detail.pick(column="ground_up_loss"), note="= premium × loss ratio"
-        ),
-        Column("factor", "Exposure factor", FINE_PERCENT, spill=detail.pick(column="exposure_factor")),
-        Column(
-            "loss",
-            "Loss in the layer",
-            AMOUNT,
-            spill=detail.pick(column="expected_loss"),
-            note="= {whole} × {factor}",
-            name="PolicyLosses",
-        ),
-        Column("value", "Value in the layer", AMOUNT, spill=detail.pick(column="layer_value"), name="LayerValues"),
+        Column("policy", "Policy", LABEL, spill=CHOSEN.using(policies="Policies").pick(output="detail", column=shown)),
+        Column("whole", "Expected loss", AMOUNT, note="= premium × loss ratio"),
+        Column("factor", "Exposure factor", FINE_PERCENT),
+        Column("loss", "Loss in the layer", AMOUNT, note="= {whole} × {factor}", name="PolicyLosses"),
+        Column("value", "Value in the layer", AMOUNT, name="LayerValues"),
     ]
     book.sheet("By policy", "Expected loss in a layer, by policy", subtitle=_FOR_LAYER).table(columns, POLICIES)
     book.reconcile("The policies add to their layer", "SUM(PolicyLosses)", "INDEX(LayerLosses,LayerNumber)")
