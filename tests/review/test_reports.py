@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 from tests.support import ROOT
 from tests.support.desktop import MemoryDesktop
 from tests.support.small_workbooks import saved
+from tools import filings
 from xl_actuary import cli
 from xl_actuary.core.errors import InputError
 from xl_actuary.hosts.macros import run_macro
@@ -67,6 +68,12 @@ def test_a_corrected_mapping_and_thresholds_are_used():
         review(data, mapping=edited(report, lambda book: book["Mapping"].cell(4, 2, 2)))
     with pytest.raises(InputError, match="unknown role"):
         review(data, mapping=edited(report, lambda book: book["Mapping"].append(["profits", cell.sheet, "A1"])))
+
+
+@pytest.mark.parametrize("name", filings.FILINGS)
+def test_an_unedited_map_changes_nothing(name):
+    first = review(data := filings.lay_out(name, pasted=True).to_bytes())
+    assert review(data, mapping=report_bytes(first, "filing.xlsx")) == first
 
 
 def test_a_map_in_format_version_1_still_opens():
