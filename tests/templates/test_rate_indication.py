@@ -5,6 +5,7 @@ from pytest import approx
 
 from tests.support.workbooks import built, failing_checks, filled, used
 from xl_actuary.hosts.headless import calculate, with_inputs
+from xl_actuary.templates.kit import sample
 
 NAME = "rate_indication"
 
@@ -61,6 +62,20 @@ def test_a_change_beyond_the_cap_fails_a_check_and_shows_what_the_cap_costs():
     book = calculate(with_inputs(built(NAME), {"SelectedChangeOverride": -0.05, "MaxDecrease": 0, "MaxIncrease": 0}))
     assert failing_checks(book) == ["The caps leave room for the overall change"] and not book.errors
     assert book.value("CappedChange") == approx(0)
+
+
+def test_a_first_filing_without_catastrophes_or_claims_by_class_and_with_a_zero_in_its_triangle():
+    absent = "CatastropheYears CatastropheLoss OtherLoss LastEffectiveDate LastIndicated LastTaken ClassClaims"
+    triangle = sample("werner_modlin_triangle")
+    triangle[1][1] = 0
+    book = filled(NAME, **dict.fromkeys(absent.split()), Triangle=triangle, FactorOverrides=[1.06651], ClaimCount=300)
+    assert book.value("WeightedChange") == approx(-0.06211 * (300 / 1082.217) ** 0.5, abs=1e-5)
+    assert used(book, "ClassSelected") == approx([1, 1.75, 5 / 3])
+
+
+def test_a_year_entered_twice_fails_a_check():
+    book = calculate(with_inputs(built(NAME), {"ExperienceYears": [2011, 2012, 2013, 2015, 2015]}))
+    assert failing_checks(book) == ["The years of experience rise, each once"]
 
 
 def level_book(years, points, classes, groups):

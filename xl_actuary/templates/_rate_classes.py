@@ -21,7 +21,10 @@ from xl_actuary.templates.kit.styles import (
 _BANDS = 10
 _COMPLEMENT = "IF(COUNT(ClassComplement)=0,{current},INDEX(ClassComplement,{n}))"
 _RELATIVITIES = Call.of("XA_CLASS_RELATIVITIES", "ClassNames", "ClassPremium", "ClassLoss", "ClassCurrent").using(
-    base_class="BaseClass", claims="ClassClaims", standard="FullStandard", complement="ClassComplement"
+    base_class="BaseClass",
+    claims="ClassClaims",
+    standard='IF(COUNT(ClassClaims)=0,"",FullStandard)',
+    complement="ClassComplement",
 )
 _CLASS = Column("class", "Class", LABEL, spill=_RELATIVITIES.pick(column="class"), width=20)
 _UNCAPPED = Call.of("XA_RATE_IMPACT", "GroupPremium", "GroupProposed", weights="GroupPolicies")
@@ -74,8 +77,9 @@ def _experience(exhibit: Exhibit, credibility: Exhibit) -> None:
             "credibility",
             "Credibility by the standard",
             PERCENT,
-            formula="IF({premium}=0,0,MIN(1,SQRT({claims}/FullStandard)))",
-            note=f"The root of {{claims}} over the standard in {credibility.cite('standard')}, at most 1.",
+            formula="IF({premium}=0,0,IF(COUNT(ClassClaims)=0,1,MIN(1,SQRT({claims}/FullStandard))))",
+            note=f"The root of {{claims}} over the standard in {credibility.cite('standard')}, at most 1; "
+            "or 1 if none are given.",
             width=10,
         ),
         Column(

@@ -21,7 +21,7 @@ def add_exhibits(book: Book, filing: Filing) -> None:
     triangle.sheet.heading("Cumulative amounts, by age in months")
     triangle.matrix("Year", Call.of("XA_TRIM", "Triangle"), (AGES, AGES), AMOUNT)
     triangle.sheet.heading("Link ratios: each amount over the one to its left")
-    triangle.matrix("Year", _LDF.pick(output="ratios"), (AGES, AGES), PRECISE)
+    triangle.matrix("Year", _LDF.pick(output="ratios").otherwise('"n/a"'), (AGES, AGES), PRECISE)
     _factors(filing["Development"], triangle)
     _ultimates(filing["Ultimates"], triangle, filing["Development"])
     book.notes("development", _CHOSEN)

@@ -37,7 +37,14 @@ def add_inputs(book: Book) -> None:
     sheet.field("ClaimCount", "Claims in the experience", 3600, AMOUNT, at_least(0))
     sheet.field("CredibilityLevel", "Probability for full credibility", 0.9, PERCENT, between(0.5, 0.9999))
     sheet.field("CredibilityTolerance", "Of being within", 0.05, PERCENT, between(0.001, 0.5))
-    sheet.field("LastEffectiveDate", "Effective date of the last review", dt.date(2016, 1, 1), DATE, _DAY)
+    sheet.field(
+        "LastEffectiveDate",
+        "Effective date of the last review",
+        dt.date(2016, 1, 1),
+        DATE,
+        _DAY,
+        "Blank makes the complement 0%.",
+    )
     sheet.field("LastIndicated", "Change last indicated", 0.132, CHANGE, _CHANGE)
     sheet.field("LastTaken", "Change last taken", 0.05, CHANGE, _CHANGE)
     sheet.heading("Impact")
@@ -46,7 +53,7 @@ def add_inputs(book: Book) -> None:
     sheet.field("MaxDecrease", "Largest decrease", None, PERCENT, _SHARE, "Blank for no floor.")
     sheet.field("Rebalance", "Recover the cost of the caps", True, GENERAL, _YES_NO)
     sheet = book.sheet("Experience data", "Premium, exposure and rate changes")
-    sheet.heading("Experience", f"Up to {YEARS} years. Their losses come from Triangle data.")
+    sheet.heading("Experience", f"Up to {YEARS} years, oldest first. Their losses come from Triangle data.")
     columns = [
         _entry("ExperienceYears", "Year", LABEL, range(2011, 2016), _YEAR),
         _entry("EarnedPremium", "Earned premium", AMOUNT, [1122372, 1154508, 1280545, 1369976, 1397750], _POSITIVE),
@@ -54,7 +61,9 @@ def add_inputs(book: Book) -> None:
         _entry("Catastrophes", "Catastrophes in the triangle", AMOUNT),
         _entry("YearWeights", "Weight, if not by premium", PERCENT, (), _SHARE),
     ]
-    sheet.table(columns, YEARS, numbered=False)
+    years = sheet.table(columns, YEARS, numbered=False).labels
+    earlier, later = (years.part(down, height=YEARS - 1) for down in (0, 1))
+    book.check("The years of experience rise, each once", f'SUMPRODUCT(({later}<>"")*({later}<={earlier}))=0')
     book.check("Any weights on the years sum to 1", "OR(COUNT(YearWeights)=0,ABS(SUM(YearWeights)-1)<0.000001)")
     sheet.beside()
     sheet.heading("Rate changes", f"Up to {CHANGES}. If there were none, enter one of 0%.")
@@ -141,7 +150,7 @@ def _expense_data(sheet: Sheet) -> None:
 
 
 def _load_data(sheet: Sheet) -> None:
-    sheet.heading("Catastrophes", f"Up to {LOAD_YEARS} years. For no load, enter one with an amount of 0.")
+    sheet.heading("Catastrophes", f"Up to {LOAD_YEARS} years. Leave empty for no load.")
     columns = [
         _entry("CatastropheYears", "Year", LABEL, [2013, 2014, 2015], _YEAR),
         _entry("CatastropheLoss", "Catastrophe losses", AMOUNT, [0, 0, 0]),

@@ -24,9 +24,10 @@ def add_exhibits(book: Book, filing: Filing) -> None:
 
 
 def _load(exhibit: Exhibit, name: str, label: str, call: Call, amount: str, base: str) -> None:
-    exhibit.selections((name, label, call.pick(row="factor", column="value"), FACTOR))
-    exhibit.sheet.heading("By year", "The indicated factor is 1 plus the ratio of the totals.")
-    years = call.pick(output="years")
+    empty = f"COUNTA({','.join(map(str, call.arguments))})=0"
+    exhibit.selections((name, label, f"IF({empty},1,{call.pick(row='factor', column='value')})", FACTOR))
+    exhibit.sheet.heading("By year", "The indicated factor is 1 plus the ratio of the totals, or 1 without data.")
+    years = call.pick(output="years").otherwise('""')
     columns = [
         Column("year", "Year", LABEL, spill=years.pick(column="year")),
         Column("amount", amount, AMOUNT, spill=years.pick(column="amount"), width=14),
@@ -94,17 +95,23 @@ def _credibility(filing: Filing) -> None:
     root = "MIN(1,SQRT(ClaimCount/FullStandard))"
     line("Credibility", "Credibility", root, PERCENT, "The root of {claims} ÷ {standard}, at most 1")
     sheet.heading("Complement: trended present rates")
-    line("indicated", "Change last indicated", "LastIndicated", CHANGE)
-    line("taken", "Change last taken", "LastTaken", CHANGE)
+    line("indicated", "Change last indicated", "N(LastIndicated)", CHANGE)
+    line("taken", "Change last taken", "N(LastTaken)", CHANGE)
     line("loss", "Projected loss trend", "FutureLossTrend", FINE_CHANGE, filing["Loss trend"])
     line("premium", "Projected premium trend", "PremiumTrend", FINE_CHANGE, filing["Premium trend"])
-    line("start", "Trended from", "LastEffectiveDate", DATE, "The last review's effective date")
+    line(
+        "start",
+        "Trended from",
+        'IF(LastEffectiveDate="","None",LastEffectiveDate)',
+        DATE,
+        "The last review's effective date",
+    )
     line("end", "Trended to", "EffectiveDate", DATE, "The new effective date")
     net = "(1+FutureLossTrend)/(1+PremiumTrend)-1"
     line("net", "Net annual trend", net, FINE_CHANGE, "= [1 + {loss}] ÷ [1 + {premium}] − 1")
     dates = "LastIndicated", "LastTaken", "LastEffectiveDate", "EffectiveDate"
     complement = Call.of("XA_RATE_COMPLEMENT", *dates, loss_trend="FutureLossTrend", premium_trend="PremiumTrend")
     source = "= [1 + {indicated}] ÷ [1 + {taken}] × [1 + {net}] ^ the years from {start} to {end} − 1"
-    line("TrendedRates", "Change in trended present rates", complement, CHANGE, source)
+    line("TrendedRates", "Change in trended present rates", f'IF(LastEffectiveDate="",0,{complement})', CHANGE, source)
     sheet.heading("Selection")
     exhibit.selections(("Complement", "Complement of credibility", "TrendedRates", CHANGE))
