@@ -6,6 +6,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+import xlsxwriter
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from tests.support import rows
@@ -113,6 +114,17 @@ def test_import_data_writes_numbers_and_dates(saved, name):
         [None, None, None],
     ], message
     assert sheet["B4"].is_date and not sheet["D4"].is_date
+
+
+@pytest.mark.parametrize(
+    ("formula", "stored", "read"), [("=[1]Other!A1", 7, 7), ("=ONLY_IN_EXCEL()", 7, 7), ("=3+4", 0, 7)]
+)
+def test_a_workbook_gives_its_stored_results_unless_it_was_never_calculated(saved, formula, stored, read):
+    with xlsxwriter.Workbook(stream := io.BytesIO(), {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_column("A1", ["Amount", 1])
+        sheet.write_formula("A3", formula, value=stored)
+    assert arguments([f"{saved('a.xlsx', stream.getvalue())}:Amount"]) == [[["Amount"], [1], [read]]]
 
 
 def test_what_was_left_out_is_said(saved):

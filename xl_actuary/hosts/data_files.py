@@ -40,7 +40,7 @@ class DataFile:
         from xl_actuary.hosts.binary_workbooks import is_binary, stored_sheets
 
         if not is_binary(data):
-            return _calculated(path.name, data)
+            return _workbook(path.name, data)
         note(f"{path.name}: in this format, error cells read as blanks. Save it as .xlsx to have them found.")
         sheets = stored_sheets(data, _MOST_STORED_CELLS, MAX_CELLS)
         return cls(path.name, {sheet.name: cache(partial(_rectangle, sheet.values)) for sheet in sheets})
@@ -51,12 +51,13 @@ def _rectangle(values: dict[tuple[int, int], Any]) -> Rows:
     return [[values.get((row + 1, column + 1)) for column in range(width)] for row in range(height)]
 
 
-def _calculated(name: str, data: bytes) -> DataFile:
-    """Calculating, rather than trusting stored results, also serves files whose formulas have none."""
+def _workbook(name: str, data: bytes) -> DataFile:
+    """Stored results come first, as a workbook may hold links or functions that only Excel can calculate."""
     from xl_actuary.hosts.headless import calculate
+    from xl_actuary.hosts.headless.saving import as_last_shown
     from xl_actuary.hosts.headless.sheet_xml import SheetXml
 
-    calculation = calculate(data)
+    calculation = calculate(as_last_shown(data))
     package = calculation.package
 
     def reader(sheet: str) -> Callable[[], Rows]:

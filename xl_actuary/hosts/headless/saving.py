@@ -125,6 +125,22 @@ def values_only(data: bytes) -> bytes:
     return package.to_bytes()
 
 
+def as_last_shown(data: bytes) -> bytes:
+    """A copy in which every formula is its stored result; or the same, if it was never calculated.
+
+    Programs that write formulas without calculating them store nothing, or 0 in every one.
+    """
+    package = Package(data)
+    formulas = [(sheet, item) for sheet in sheets_of(package).values() for item in sheet.formulas()]
+    stored = {item.cell.findtext(f"{MAIN}v") or item.cell.get("t") == "str" for _, item in formulas}
+    if False in stored or stored <= {"0"}:
+        return data
+    for sheet, item in formulas:
+        for cell in sheet.existing(item.area) if item.is_array else [item.cell]:
+            make_constant(cell)
+    return package.to_bytes()
+
+
 def _unlink_addin(package: Package) -> None:
     """Formulas refer to links by position, so the add-in's can go only while it is the last."""
     references = package.workbook.find(f"{MAIN}externalReferences")
