@@ -224,6 +224,22 @@ def test_a_cached_fit_is_shared_with_its_notes():
     assert runs == [1, 2] and "TRUE or FALSE" in reason(cached(True))
 
 
+def test_each_output_of_a_cached_fit_is_calculated_once():
+    runs = []
+
+    def fit():
+        """A test.
+
+        Outputs:
+            slow: Help.
+        """
+        return {"slow": lambda: (runs.append(1), note("Assumed."), 5.0)[-1]}
+
+    function = Function("XA_OUTPUTS", fit, "", True)
+    assert [evaluate(function, options) for options in [(), ("output", "notes")]] == [[[5]], [["note"], ["Assumed."]]]
+    assert runs == [1]
+
+
 def test_notes_are_warnings_in_python():
     with pytest.warns(Note, match="Assumed"):
         note("Assumed.")

@@ -1,7 +1,8 @@
 """One call, from a host's arguments to a rectangle of cell values. It never raises."""
 
+import functools
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -71,8 +72,8 @@ def _output(function: Function, given: Mapping[str, object], view: View, said: l
     output = names[0] if view.output is None else str(choice([*names, "notes"])("output", view.output))
     if function.cached:
         inputs = function.name, given, view.find_totals, epoch()
-        returned, earlier = cache.remembered(inputs, lambda: _run_with_notes(function, given, view))
-        said += earlier
+        run = functools.partial(_run_to_share, function, given, view)
+        returned = _repeated(*cache.remembered(inputs, lambda: _with_notes(run)))
     else:
         returned = _run(function, given, view)
     result: Result = returned[names[0] if output == "notes" else output]() if function.doc.outputs else returned
@@ -87,9 +88,24 @@ def _run(function: Function, given: Mapping[str, object], view: View) -> Any:
     return function.body(**keywords)
 
 
-def _run_with_notes(function: Function, given: Mapping[str, object], view: View) -> tuple[Any, list[notes.Note]]:
+def _run_to_share(function: Function, given: Mapping[str, object], view: View) -> Any:
+    """A result for several cells, each of whose outputs is calculated at most once."""
+    returned = _run(function, given, view)
+    if not function.doc.outputs:
+        return returned
+    kept = functools.cache(lambda name: _with_notes(returned[name]))
+    return {name: lambda name=name: _repeated(*kept(name)) for name in returned}
+
+
+def _with_notes(calculate: Callable[[], Any]) -> tuple[Any, list[notes.Note]]:
     with notes.collect() as said:
-        return _run(function, given, view), said
+        return calculate(), said
+
+
+def _repeated(result: Any, said: Sequence[notes.Note]) -> Any:
+    for item in said:
+        notes.record(item)
+    return result
 
 
 def _error_cell(name: str, error: Exception, given: Mapping[str, object]) -> CellError:
