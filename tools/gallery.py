@@ -22,7 +22,7 @@ SHOWN = {
     "credibility": "Charts",
     "experience_rating": "Efficiency",
     "territories": "Territories",
-    "rate_indication": "Indication",
+    "rate_indication": "1 Indication",
     "asset_share": "Exhibit",
     "deductibles": "Chart",
     "price_elasticity": "Frontier",
@@ -66,7 +66,7 @@ def picture(pdf: bytes, sheet: str) -> bytes:
     number = next(found[1] for text in pages if (found := footer.search(text)))
     image = Image.open(io.BytesIO(_poppler(pdf, "pdftoppm", "-png", "-r", "100", "-f", number, "-l", number, "-")))
     pixels = np.asarray(image.convert("RGB"))[: int(image.height * 0.94)]
-    inked = (pixels < 255).any(axis=2)
+    inked = pixels.min(axis=2) < 255
     near_ink = np.convolve(inked.any(axis=1), np.ones(_WIDEST_GAP), "same") > 0
     columns = np.flatnonzero(inked.any(axis=0))
     kept = pixels[near_ink, max(columns[0] - _WIDEST_GAP // 2, 0) : columns[-1] + _WIDEST_GAP // 2]

@@ -28,11 +28,11 @@ def case_backtest(
     payment_types: PaymentTypes,
     benefits: BenefitSchedule,
     valuation: dt.date,
-    until: dt.date,
+    later_valuation: dt.date,
     *,
     measure: Measure = "paid",
     by: str | None = None,
-    holdout: Level | None = None,
+    held_out_share: Level | None = None,
     basis: ForecastOptions,
 ) -> Outputs:
     """Actual against expected: fits and forecasts at an earlier date, and compares with what followed.
@@ -45,11 +45,11 @@ def case_backtest(
         payment_types: The types and their terms, as for XA_CASE_STATUS.
         benefits: The wage-loss benefit, as for XA_CASE_ESTIMATES.
         valuation: The earlier date. Claims reported after it are left out.
-        until: The end of the comparison, no later than the last day of the data.
+        later_valuation: The end of the comparison, no later than the last day of the data.
         measure: Payments, periods off work, or the number of recoveries or relapses.
         by: A column of the claims or a transform such as age>40; type, status, injury_year, spell or band. By
             default type for payments, status for time off, and otherwise spell.
-        holdout: Test a random share of the claims, and fit the rest on all their data up to until.
+        held_out_share: Test a random share of the claims, and fit the rest on all their data up to later_valuation.
 
     Outputs:
         groups: Actual, expected, the deviation, its share of the expected, and its p-value.
@@ -61,17 +61,17 @@ def case_backtest(
             "2024-01-21";1,"weekly","2024-03-31",4320,"2024-02-19","2024-03-31"}, {"type","kind";"weekly","status"},
             0.8, "2024-02-25", "2024-03-31", "time_limit", 26)
     """
-    if until <= valuation:
-        raise InputError("until must be after valuation, the earlier date.")
+    if later_valuation <= valuation:
+        raise InputError("later_valuation must be after valuation, the earlier date.")
     book = basis.book(claims, payments, payment_types, valuation)
     with collect():  # the earlier book's notes already cover the listings
-        later = basis.book(claims, payments, payment_types, until)
-    if until > (last := payments.dates("pay_date").max().item()) + dt.timedelta(31):
-        note(f"The last payment is on {last}. If the data end before until, the actual figures fall short.")
-    if holdout is None:
+        later = basis.book(claims, payments, payment_types, later_valuation)
+    if later_valuation > (last := payments.dates("pay_date").max().item()) + dt.timedelta(31):
+        note(f"The last payment is on {last}. If the data end before later_valuation, the actual figures fall short.")
+    if held_out_share is None:
         model, tested = basis.model(book), np.ones(len(book), bool)
     else:
-        tested = np.random.default_rng(basis.random_state).permutation(len(book)) < holdout * len(book)
+        tested = np.random.default_rng(basis.random_state).permutation(len(book)) < held_out_share * len(book)
         model = basis.model(later, ~tested)
     result = cases.backtest(basis.valuation(book, benefits, model), later, measure, by, tested)
     shown = ("actual", "expected", "deviation", "relative", "p_value")

@@ -207,3 +207,10 @@ def test_reversals_thin_classes_and_a_base_level_that_is_not_one():
 def test_an_impact_shown_only_after_capping():
     bands = [["-5% to 0%", 400], ["0% to 5%", 900], ["5% to 10%", 300]]
     assert found([["Change", "Policies after capping"], *bands]) == [("B2", 21)]
+
+
+def test_a_class_is_not_held_to_the_credibility_of_the_whole_book():
+    whole = [["Indicated rate change", 0.05], ["Number of claims", 300], ["Full credibility standard", 1082]]
+    classes = [["Class", "Premium", "Credibility"], ["A", 600, 0.40], ["B", 300, 0.28], ["C", 100, 0.19]]
+    assert found([*whole, ["Credibility", 0.5266], [], [], *classes]) == []
+    assert found([*whole, ["Credibility", 0.2773], [], [], *classes]) == [("B4", 17)]

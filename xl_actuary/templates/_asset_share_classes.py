@@ -231,7 +231,7 @@ def _projection(book: Book) -> None:
     # The row Later has no place on the axis.
     term, in_force, first = book.chart_data(table, "term", "in_force", "first", rows=f"COUNT({table.labels})")
     series = [Series("In force", term, in_force), Series("Still in the first class", term, first)]
-    sheet.chart(Chart("Where the policies go", "Term", "Share of those issued", series, y_format="0%"))
+    sheet.chart(Chart("Where the policies go", "Term", "Share of those issued", series, y_format="0%", y_max=1))
 
 
 def _sensitivity(book: Book) -> None:

@@ -131,7 +131,7 @@ def _growth(book: Book) -> LaidTable:
         ),
         _amount("effect", "Effect of growth", "{ultimate}-{before}", "= {ultimate} − {before}"),
     ]
-    book.notes("growth adjustment", _GROWTH)
+    book.notes("growth adjustment", _GROWTH, needs="MatchedGrowth")
     return book.sheet("Growth", "Adjustment for growth in exposure").table(columns, SIZE, total=True)
 
 
@@ -183,7 +183,7 @@ def _methods(book: Book, reserves: LaidTable, growth: LaidTable) -> LaidTable:
     book.reconcile(
         "The Cape Cod ultimate, if any, agrees with XA_CAPE_COD", f"N({ours})", f"IF(ISNUMBER({ours}),{theirs},0)"
     )
-    book.notes("Cape Cod", _CAPE_COD)
+    book.notes("Cape Cod", _CAPE_COD, needs="MatchedPremiums")
     return table
 
 

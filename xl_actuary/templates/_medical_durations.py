@@ -58,7 +58,7 @@ def lay_effect(book: Book) -> list[Chart]:
         Series("Upper", age, upper, "dashed"),
     ]
     return [
-        Chart("Claims that last longer", "Days", "Share of claims", lines, y_format="0%"),
+        Chart("Claims that last longer", "Days", "Share of claims", lines, y_format="0%", y_max=1),
         Chart("Duration against that at age 45", "Age at injury", "Multiple", by_age, x_format="0", y_format="0.0"),
     ]
 

@@ -75,7 +75,7 @@ def _experience(exhibit: Exhibit, credibility: Exhibit) -> None:
         by_row("claims", "Claims", "ClassClaims", width=9),
         Column(
             "credibility",
-            "Credibility by the standard",
+            "Credibility",
             PERCENT,
             formula="IF({premium}=0,0,IF(COUNT(ClassClaims)=0,1,MIN(1,SQRT({claims}/FullStandard))))",
             note=f"The root of {{claims}} over the standard in {credibility.cite('standard')}, at most 1; "

@@ -150,7 +150,9 @@ def _charts(book: Book, exhibit: LaidTable) -> None:
     series = [Series("In the year", year, profit, "stems"), Series("To date", year, to_date)]
     sheet.chart(Chart("Present value of profit", "Policy year", "Per policy issued", series))
     series = [Series("In force", year, in_force, "line_points")]
-    sheet.chart(Chart("Policies still in force", "Policy year", "Share of those issued", series, y_format="0%"))
+    sheet.chart(
+        Chart("Policies still in force", "Policy year", "Share of those issued", series, y_format="0%", y_max=1)
+    )
 
 
 def _premium(book: Book) -> None:

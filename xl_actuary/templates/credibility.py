@@ -326,5 +326,14 @@ def _charts(book: Book, estimates: LaidTable, intervals: LaidTable) -> None:
     weight, z = book.chart_data(estimates, "weight", "z")
     series = [Series("Credibility", weight, z, "points")]
     sheet.chart(
-        Chart("Credibility by weight", "Weight", "Credibility", series, x_format="#,##0", y_format="0%", legend=False)
+        Chart(
+            "Credibility by weight",
+            "Weight",
+            "Credibility",
+            series,
+            x_format="#,##0",
+            y_format="0%",
+            y_max=1,
+            legend=False,
+        )
     )

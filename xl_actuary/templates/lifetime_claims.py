@@ -222,4 +222,6 @@ def _charts(book: Book, layers: LaidTable, schedule: LaidTable) -> None:
     year, survival, value, first = book.chart_data(schedule, "year", "survival", "value", "layer1")
     series = [Series("All layers", year, value), Series("Layer 1", year, first, "dashed")]
     sheet.chart(Chart("Present value of each year's payments", "Future year", "Present value", series))
-    sheet.chart(Chart("Chance of payment", "Future year", "Chance", [Series("Chance", year, survival)], y_format="0%"))
+    sheet.chart(
+        Chart("Chance of payment", "Future year", "Chance", [Series("Chance", year, survival)], y_format="0%", y_max=1)
+    )

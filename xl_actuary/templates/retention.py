@@ -238,6 +238,12 @@ def _charts(book: Book, frontier: LaidTable) -> None:
     series = [Series("Present terms", x, above)]
     sheet.chart(
         Chart(
-            "Exceedance under the present terms", "Total loss", "Probability", series, x_format="#,##0", y_format="0%"
+            "Exceedance under the present terms",
+            "Total loss",
+            "Probability",
+            series,
+            x_format="#,##0",
+            y_format="0%",
+            y_max=1,
         )
     )

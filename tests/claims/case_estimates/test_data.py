@@ -225,7 +225,9 @@ def test_the_views_agree_and_the_order_of_rows_is_immaterial():
 
 def test_a_holdout_is_tested_on_claims_that_were_not_fitted():
     tables = (*listings(300), TYPES, BENEFITS, "2023-12-31", VALUATION)
-    whole, part = (table("XA_CASE_BACKTEST", *tables, measure="recovery", by="band", holdout=x) for x in (None, 0.3))
+    whole, part = (
+        table("XA_CASE_BACKTEST", *tables, measure="recovery", by="band", held_out_share=x) for x in (None, 0.3)
+    )
     assert whole["group"][:3] == [1, 2, 3] and 0 < part["actual"][-1] < whole["actual"][-1]
 
 

@@ -21,7 +21,20 @@ def find_entries(book: Book, layout: Layout) -> list[Entry]:
     in_tables = [entry for table in layout.tables for entry in _table_entries(book, table)]
     fits = {entry.cells for entry in in_tables if entry.role == "trend_fit"}
     alone = [entry for figure in layout.figures if (entry := _figure_entry(book, figure)) and entry.cells not in fits]
+    class_cells = _cells_by_class(layout, in_tables)
+    alone = [
+        entry
+        for entry in alone
+        if not (entry.role == "credibility" and entry.cells in class_cells) or segment_of(entry.label)
+    ]
     return list(distinct(in_tables + alone))
+
+
+def _cells_by_class(layout: Layout, entries: Sequence[Entry]) -> set[Area]:
+    """The figures of the tables of classes, whose credibility is not that of the whole book."""
+    keys = {entry.keys for entry in entries if entry.role.startswith("class_")}
+    tables = (table for table in layout.tables if _span(table.keys) in keys)
+    return {cell.area for table in tables for line in table.lines for cell in line.cells}
 
 
 def _span(cells: Sequence[Ref]) -> Area:

@@ -58,7 +58,7 @@ class Book:
         self.headlines: list[Headline] = []
         self._sheets: list[Sheet] = []
         self._checks: list[tuple[str, str]] = []
-        self._notes: list[tuple[str, Call]] = []
+        self._notes: list[tuple[str, str]] = []
         self._chart_data: Sheet | None = None
         self.inputs = self.sheet("Inputs", "Inputs", subtitle='"Type or paste values in the pale cells."')
         self.inputs.field("Caption", "Caption for the exhibits", caption, styles.TEXT)
@@ -79,9 +79,11 @@ class Book:
         """Two formulas that should agree but for floating-point rounding."""
         self.check(label, f"ABS(({first})-({second}))<=0.000001*(1+ABS({second}))")
 
-    def notes(self, label: str, call: Call) -> None:
-        """Show a call's notes, or the reason for its error, on the Checks sheet."""
-        self._notes.append((label, call))
+    def notes(self, label: str, call: Call, *, needs: str = "") -> None:
+        """Show a call's notes, or the reason for its error, on the Checks sheet. It `needs` numbers in a range."""
+        joined = f'_xlfn.TEXTJOIN(" ",TRUE,{call.pick(output="notes", headers=False, errors="text")})'
+        shown = f'IF({joined}="","None.",{joined})'
+        self._notes.append((label, f'IF(COUNT({needs})=0,"Not used: it has no inputs.",{shown})' if needs else shown))
 
     def chart_data(self, table: LaidTable, *keys: str, rows: str = "") -> list[Area]:
         """Copies of some columns that end in truly empty cells, without the Total, as charts need.
@@ -150,12 +152,10 @@ class Book:
         sheet.canvas.name_area("Status", status.part(0, 1))
         _colour_status(sheet, status.part(0, 1), ALL_WELL)
         _colour_status(sheet, results, "OK")
-        for label, call in self._notes:
+        for label, formula in self._notes:
             sheet.heading(f"Notes: {label}")
-            notes = call.pick(output="notes", headers=False, errors="text")
             row = sheet.take()
-            joined = f'_xlfn.TEXTJOIN(" ",TRUE,{notes})'
-            sheet.canvas.put(row, Formula(f'IF({joined}="","None.",{joined})'), styles.PARAGRAPH)
+            sheet.canvas.put(row, Formula(formula), styles.PARAGRAPH)
             sheet.canvas.heights[row.row] = 68
         return sheet.canvas
 
