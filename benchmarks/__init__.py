@@ -51,6 +51,11 @@ def cost(name: str, ours: float, peer: float, at_most: float | None) -> Measure:
     return Measure(name, ours / peer, "times as long", f"[{ours:.3g} s against {peer:.3g} s]", at_most=at_most)
 
 
+def tenfold(name: str, large: Callable[[], object], small: Callable[[], object], repeats: int = 3) -> Measure:
+    """The cost of ten times the data. The small case runs ten times over, as the best of short runs flatters it."""
+    return cost(name, seconds(large, repeats), seconds(small, repeats, loops=10), 12)
+
+
 def in_new_process(code: str) -> str:
     return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from statsmodels.discrete.count_model import ZeroInflatedNegativeBinomialP
 
-from benchmarks import Measure, cost, seconds, speed_up
+from benchmarks import Measure, seconds, speed_up, tenfold
 from xl_actuary.fitting.counts import count_data, fit_counts
 
 
@@ -54,5 +54,6 @@ def run() -> Iterator[Measure]:
     small, large = _policies(20_000), _policies(200_000)
     yield _against_statsmodels("constant inflation", small, [])
     yield _against_statsmodels("inflation by age", small, ["age"])
-    more, fewer = seconds(lambda: _ours(large, []), repeats=2), seconds(lambda: _ours(small, []))
-    yield cost("Zero-inflated negative binomial on ten times the rows", more, fewer, 12)
+    yield tenfold(
+        "Zero-inflated negative binomial on ten times the rows", lambda: _ours(large, []), lambda: _ours(small, [])
+    )

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from scipy import optimize, special
 
-from benchmarks import Measure, cost, seconds, speed_up
+from benchmarks import Measure, seconds, speed_up, tenfold
 from xl_actuary.pricing.demand import DemandCurve, Goal, Market, optimise
 
 
@@ -49,6 +49,5 @@ def run() -> Iterator[Measure]:
     ours, peer = seconds(lambda: _ours(*book), loops=20), seconds(lambda: _slsqp(*book), repeats=2)
     yield speed_up("Optimal prices of 300 policies, against SLSQP", ours, peer, 100)
 
-    # Both are timed over as many policies, since the best of shorter runs would dodge more of the machine's noise.
-    small, large = (seconds(partial(_ours, *_book(size)), 5, 1_000_000 // size) for size in (100_000, 1_000_000))
-    yield cost("Optimal prices of 1,000,000 policies, against 100,000", large, small, 12)
+    large, small = (partial(_ours, *_book(size)) for size in (1_000_000, 100_000))
+    yield tenfold("Optimal prices of 1,000,000 policies, against 100,000", large, small, 5)

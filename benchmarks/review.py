@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import openpyxl
 import xlsxwriter
 
-from benchmarks import Measure, cost, seconds
+from benchmarks import Measure, cost, seconds, tenfold
 from xl_actuary.review import review
 
 _HEADERS = ["Policy", "Premium", "Loss", "On-level", "Trended", "Developed", "Loaded", "Ratio"]
@@ -41,4 +41,4 @@ def run() -> Iterator[Measure]:
     assert [finding.cell for finding in review(small).findings] == ["H100"]
     ours, peer = seconds(lambda: review(large), 2), seconds(lambda: openpyxl.load_workbook(io.BytesIO(large)), 2)
     yield cost("Reviewing 200,000 formulas, against loading them in openpyxl", ours, peer, 5)
-    yield cost("Reviewing 200,000 formulas, against 20,000", ours, seconds(lambda: review(small)), 12)
+    yield tenfold("Reviewing 200,000 formulas, against 20,000", lambda: review(large), lambda: review(small), 2)

@@ -1,11 +1,12 @@
 """The aggregate loss against the package `aggregate` (in the extra `benchmark`), exposure rating and co-TVaR."""
 
 from collections.abc import Iterator
+from functools import partial
 from importlib.util import find_spec
 
 import numpy as np
 
-from benchmarks import Measure, cost, seconds, speed_up
+from benchmarks import Measure, cost, seconds, speed_up, tenfold
 from xl_actuary import call
 from xl_actuary.core.notes import collect
 from xl_actuary.fitting.counts import Poisson
@@ -46,14 +47,11 @@ def _aggregate() -> Iterator[Measure]:
 def _exposure_rating() -> Iterator[Measure]:
     values, curve = np.random.default_rng(1).lognormal(13, 1.5, 1_000_000), MBBEFD.swiss_re(3)
     sizes = values, values[:100_000]
-    times = [seconds(lambda x=x: exposure_rate(x, 1e5, 4e5, curve, x / 200).expected_loss, 5) for x in sizes]
-    yield cost("Exposure rating of 1,000,000 policies, against a tenth of them", *times, 12)
+    from_arrays = [lambda x=x: exposure_rate(x, 1e5, 4e5, curve, x / 200).expected_loss for x in sizes]
+    yield tenfold("Exposure rating of 1,000,000 policies, against a tenth of them", *from_arrays)
     ranges = [x[:, np.newaxis].tolist() for x in sizes]
-    times = [
-        seconds(lambda x=x: call("XA_EXPOSURE_RATE", x, 1e5, 4e5, 3, "premium", x, "output", "summary"), 2)
-        for x in ranges
-    ]
-    yield cost("The same from cells", *times, 12)
+    from_cells = [partial(call, "XA_EXPOSURE_RATE", x, 1e5, 4e5, 3, "premium", x, "output", "summary") for x in ranges]
+    yield tenfold("The same from cells", *from_cells)
 
 
 def _co_tvar() -> Measure:

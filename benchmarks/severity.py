@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import stats
 
-from benchmarks import Measure, cost, seconds, speed_up
+from benchmarks import Measure, seconds, speed_up, tenfold
 from xl_actuary import call
 from xl_actuary.core.notes import collect
 from xl_actuary.fitting.severity import Claims, fit_severity
@@ -30,4 +30,4 @@ def run() -> Iterator[Measure]:
         gain = np.sum(stats.burr12.logpdf(losses, shape2, shape1, 0, scale) - stats.burr12.logpdf(losses, *found[0]))
         # Beyond eight decimals, a sum of this size is rounding.
         yield Measure("Burr log-likelihood less scipy's, both by scipy's density", round(gain, 8) + 0, "", at_least=0)
-        yield cost("Burr on ten times the losses", seconds(lambda: fit(many)), ours, 12)
+        yield tenfold("Burr on ten times the losses", lambda: fit(many), lambda: fit(losses))

@@ -74,10 +74,16 @@ class DataTable:
     def columns(self, factors: Iterable[Label] = ()) -> dict[str, FloatArray | Labels]:
         """Every column: as labels if it holds text or is named in `factors`, else as numbers."""
         categorical = {self.spelling(name) for name in factors}
-        return {
-            name: self.labels(name) if name in categorical or self._holds_text(name) else self.numbers(name)
-            for name in self.names
-        }
+        return {name: self.labels(name) if name in categorical else self._as_found(name) for name in self.names}
+
+    def _as_found(self, name: str) -> FloatArray | Labels:
+        column = self.column(name)
+        # A column of words alone, the usual case, is then read only once.
+        if (column.kinds == TEXT).all() and not is_number_text(column.cells[0, 0]):
+            labels = column.labels()
+            if not any(is_number_text(show(label)) for label in labels.names):
+                return labels
+        return column.labels() if self._holds_text(name) else self.numbers(name)
 
     def _holds_text(self, name: str) -> bool:
         column = self.column(name)

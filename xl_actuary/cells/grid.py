@@ -217,6 +217,8 @@ class Grid:
         if (self.kinds == NUMBER).all():
             names, codes = distinct(self.values.ravel())
             return Labels(tuple(names.tolist()), codes)
+        if (self.kinds == TEXT).all():
+            return Labels.of(self.cells.ravel())
         cells, numbers, logical = self.cells.copy(), self.kinds == NUMBER, self.kinds == LOGICAL
         cells[numbers] = self.values[numbers]
         cells[logical] = [show(cell) for cell in cells[logical]]  # or TRUE would match the label 1

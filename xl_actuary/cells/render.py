@@ -1,7 +1,6 @@
 """A result as a rectangle of plain cell values."""
 
 import datetime as dt
-import gc
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from xl_actuary.cells.readers import LabelList
 from xl_actuary.cells.table import Column, Result, Table
 from xl_actuary.cells.values import Cell, CellError, CellRows
 from xl_actuary.core.errors import InputError
+from xl_actuary.core.garbage import uncollected
 from xl_actuary.core.labels import Label, label_key, name_key, show, suggest
 from xl_actuary.core.notes import Note, Undefined
 
@@ -95,23 +95,13 @@ def _render_table(table: Table, view: View, causes: _Causes) -> CellRows:
 
     labels: list[Any] = list(range(1, height + 1)) if table.bare else cells(first)
     columns = [_with_reasons(cells(name), name, labels, table.bare, causes) for name in names]
-    rows = _as_rows(columns)
+    with uncollected():
+        rows = list(map(list, zip(*columns, strict=True)))
     if view.row:
         return [rows[labels.index(_find(label, labels, "row"))] for label in view.row]
     if view.headers and not view.column and not table.bare:
         rows.insert(0, [as_cell(name) for name in names])
     return rows or [[""]]
-
-
-def _as_rows(columns: list[list[Cell]]) -> CellRows:
-    # Making many lists sets off the garbage collector again and again, though they can hold no cycle.
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        return list(map(list, zip(*columns, strict=True)))
-    finally:
-        if collecting:
-            gc.enable()
 
 
 def _find(wanted: Label, known: list[Any], what: str) -> Any:

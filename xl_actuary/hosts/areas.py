@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 
 from xl_actuary.cells.render import MAX_COLUMNS, MAX_ROWS
@@ -95,7 +95,7 @@ class Area:
 
     def part(self, row: int = 0, column: int = 0, height: int = 1, width: int = 1) -> Area:
         """The area that starts so many rows down and columns across; by default the first cell."""
-        return replace(self, row=self.row + row, column=self.column + column, height=height, width=width)
+        return Area(self.sheet, self.row + row, self.column + column, height, width)
 
     def positions(self) -> Iterator[tuple[int, int]]:
         """Each cell's row and column, row by row."""

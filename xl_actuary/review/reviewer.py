@@ -1,14 +1,11 @@
 """A review from start to finish: bytes in, plain data out."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 import numpy as np
 
 from xl_actuary.cells.date_text import date_system
 from xl_actuary.cells.values import CellError
 from xl_actuary.core import notes
+from xl_actuary.core.garbage import uncollected
 from xl_actuary.review import actuarial_checks, cell_checks
 from xl_actuary.review.audit import Audit, Flag
 from xl_actuary.review.blocks.layout import Layout
@@ -26,19 +23,7 @@ from xl_actuary.review.thresholds import Thresholds
 _MOST_RELATED = 50
 
 
-@contextmanager
-def _uncollected() -> Iterator[None]:
-    """A large workbook is millions of lasting objects, which the collector would search again and again."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
-
-
-@_uncollected()
+@uncollected()
 def review(data: bytes, *, mapping: bytes | None = None, against: bytes | None = None) -> Review:
     """Review a workbook. An unusable one raises InputError.
 
