@@ -4,6 +4,7 @@ The job arrives as JSON on standard input, and the sheets' values leave on stand
 """
 
 import json
+import os
 import sys
 import time
 from typing import Any
@@ -70,3 +71,6 @@ def main() -> None:
 
 if __name__ == "__main__":
     main()
+    # In an ordinary exit, uno's threads may still use libraries that are being unloaded, and crash.
+    sys.stdout.flush()
+    os._exit(0)
