@@ -24,7 +24,7 @@ SHOWN = {
     "territories": "Territories",
     "rate_indication": "1 Indication",
     "asset_share": "Exhibit",
-    "deductibles": "Chart",
+    "deductibles": "Relativities",
     "price_elasticity": "Frontier",
     "property_exposure": "Charts",
     "catastrophe_pricing": "Premiums",

@@ -183,6 +183,15 @@ def test_calc_prints_a_long_table_as_far_as_its_data(calc):
     assert Area.parse(area).last_row == table.body.row + 3
 
 
+def test_a_full_grid_passes_its_check_and_one_column_more_fails_it(calc):
+    book = Book(About("T", "", ("", "", ""), "", ""), "Caption")
+    grid = book.inputs.grid("Grid", [list(range(6))] * 3, (2, 5), {})
+    data = book.to_bytes()
+    too_wide = with_inputs(data, {str(grid.part(1, grid.width)): 1})
+    for engine in (calculate, calc.calculate):
+        assert [engine(x).value("Status") for x in (data, too_wide)] == ["All checks pass", "1 failing"]
+
+
 def test_calc_has_options_spills_text_and_real_errors(calc):
     data = workbook(
         E1='=[1]!XA_LDF(A1:C3,"latest",,"average","simple")',

@@ -175,7 +175,7 @@ def _charted(book: Book) -> list[Chart]:
     level, reserve = book.chart_columns("Bootstrap", 99, columns)
     series = [Series("Bootstrap", level, reserve)]
     return [
-        Chart("Bootstrap distribution of the total reserve", "Percentile", "Reserve", series, x_format="0%"),
+        Chart("Bootstrap distribution of the total reserve", "Percentile", "Reserve", series, x_format="0%", x_max=1),
         *(
             Chart(
                 f"Residuals by {key}",

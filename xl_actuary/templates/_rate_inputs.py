@@ -124,6 +124,7 @@ def _expense_data(sheet: Sheet) -> None:
         ["Taxes and fees", 193_000, 199_000, 208_000],
     ]
     grid = sheet.grid("Expenses", expenses, (CATEGORIES, EXPENSE_YEARS), AMOUNT)
+    sheet.canvas.widen(grid.column, 20)
     sheet.beside()
     sheet.heading("Premium of the same years")
     years, names = grid.part(0, 1, width=EXPENSE_YEARS), grid.part(1, height=CATEGORIES)

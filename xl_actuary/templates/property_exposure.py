@@ -300,7 +300,7 @@ def _charts(book: Book, curve: LaidTable, treaty: LaidTable) -> None:
         Series("Losses", curve["ratio"], curve["actual"], "points"),
     ]
     titles = "Exposure curve", "Loss over insured value", "Share of expected loss below"
-    sheet.chart(Chart(*titles, series, x_format="0%", y_format="0%", y_max=1))
+    sheet.chart(Chart(*titles, series, x_format="0%", y_format="0%", x_max=1, y_max=1))
     layer, rated, selected = book.chart_data(treaty, "layer", "rated", "selected")
     series = [Series("Exposure-rated", layer, rated), Series("Selected", layer, selected)]
     sheet.chart(Chart("A year's cost of each layer", "Layer", "Expected loss", series, kind="column"))

@@ -133,8 +133,9 @@ class Book:
         checks = list(self._checks)
         for canvas in canvases:
             if canvas.entry_edges:
-                edges = ",".join(map(str, canvas.entry_edges))
-                checks.append((f"Nothing on {canvas.name} runs past the room it has", f"COUNTA({edges})=0"))
+                # Not COUNTA: Calc 7.4 counts the wrong cells for a range to the right of all that a sheet uses.
+                filled = "+".join(f'SUMPRODUCT(--({edge}<>""))' for edge in canvas.entry_edges)
+                checks.append((f"Nothing on {canvas.name} runs past the room it has", f"{filled}=0"))
         sheet = Sheet("Checks", "Checks", 'Caption&""')
         status = sheet.take(width=2)
         sheet.heading("Reconciliations")

@@ -38,6 +38,7 @@ class Chart:
     log_y: bool = False
     legend: bool = True
     x_step: float | None = None
+    x_max: float | None = None
     y_max: float | None = None
 
 
@@ -58,7 +59,8 @@ def draw(workbook: Any, chart: Chart) -> Any:
             }
             look["x_error_bars" if chart.kind == "bar" else "y_error_bars"] = bars
         drawn.add_series({"name": name, "categories": f"={series.x}", "values": f"={series.y}"} | look)
-    x_axis = _axis(chart.x_title, chart.x_format, chart.log_x, gridlines=False) | {"major_unit": chart.x_step}
+    x_axis = _axis(chart.x_title, chart.x_format, chart.log_x, gridlines=False)
+    x_axis |= {"major_unit": chart.x_step, "max": chart.x_max}
     y_axis = _axis(chart.y_title, chart.y_format, chart.log_y, gridlines=True) | {"max": chart.y_max}
     drawn.set_x_axis(y_axis if chart.kind == "bar" else x_axis)
     drawn.set_y_axis(x_axis | {"reverse": True} if chart.kind == "bar" else y_axis)
