@@ -152,7 +152,7 @@ def _groups(fit: PanelFit, premium: FloatArray | None) -> Table:
 @worksheet_function(source=_SOURCE)
 def log_growth(
     dates: DateColumn,
-    levels: NumberColumn,
+    values: NumberColumn,
     *,
     year_basis: Literal["policy", "accident"] = "policy",
     difference: bool = False,
@@ -161,7 +161,7 @@ def log_growth(
 
     Args:
         dates: Any day in each quarter.
-        levels: The level in each quarter.
+        values: The series' value in each quarter.
         year_basis: A policy year takes the next year's second quarter over its own. An accident year takes its
             fourth quarter over the one before.
         difference: TRUE gives the change in growth from the year before.
@@ -169,7 +169,7 @@ def log_growth(
     Example:
         =XA_LOG_GROWTH({"2019-06-30";"2020-06-30";"2021-06-30"}, {100;97;101})
     """
-    years, growth = trend.annual_log_growth(dates, levels, policy_year=year_basis == "policy", difference=difference)
+    years, growth = trend.annual_log_growth(dates, values, policy_year=year_basis == "policy", difference=difference)
     return Table({"year": years, "growth": growth})
 
 

@@ -13,7 +13,6 @@ from xl_actuary.core.lazy import special
 from xl_actuary.fitting.copulas.student import Student
 from xl_actuary.fitting.counts import CountDistribution
 from xl_actuary.fitting.families import Distribution
-from xl_actuary.fitting.tweedie import Tweedie
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,11 +46,6 @@ class Scores:
         below, above = model.log_cdf(amounts), model.log_sf(amounts)
         score = np.copysign(special.ndtri_exp(np.minimum(below, above)), below - above)
         return cls(score, score)
-
-    @classmethod
-    def of_tweedie(cls, model: Tweedie, losses: FloatArray) -> Scores:
-        score = _from_smaller_tail(model.cdf(losses), model.sf(losses))
-        return cls(np.where(losses == 0, -np.inf, score), score)
 
     @classmethod
     def of_data(cls, values: FloatArray, *, categories: bool = False) -> Scores:

@@ -12,7 +12,7 @@ from xl_actuary.core.notes import note, undefined
 
 
 def annual_log_growth(
-    dates: object, levels: ArrayLike, *, policy_year: bool = True, difference: bool = False
+    dates: object, values: ArrayLike, *, policy_year: bool = True, difference: bool = False
 ) -> tuple[IntArray, FloatArray]:
     """Years and their log growth, from one level a quarter.
 
@@ -20,7 +20,7 @@ def annual_log_growth(
     t - 1. `difference` gives the change in growth from the year before.
     """
     quarters = np.atleast_1d(np.asarray(dates, "datetime64[M]")).astype(np.intp) // 3
-    logs = np.log(one_each("levels", positive("levels", levels), len(quarters), "date"))
+    logs = np.log(one_each("values", positive("values", values), len(quarters), "date"))
     if len(np.unique(quarters)) < len(quarters):
         raise InputError("dates has two entries in one quarter. Give one level for each quarter.")
     used = np.flatnonzero(quarters % 4 == (1 if policy_year else 3))
