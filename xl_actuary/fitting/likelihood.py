@@ -19,6 +19,8 @@ from xl_actuary.fitting.differences import Differences, rounding, small_change
 Derivatives: TypeAlias = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
 
 _TOLERANCE = 1e-9
+# A last step that promises less than this moves no parameter by a ten-millionth of its standard error.
+_UNMOVED = 5e-15
 # Where rounding stops all progress, this much promised log-likelihood is forgiven.
 _STALLED_TOLERANCE = 1e-4
 # Eigenvalues of the information, scaled to a unit diagonal, that count as 0.
@@ -171,7 +173,8 @@ class _Search:
             before, tolerance = self.value, max(_TOLERANCE, 10 * rounding(self.value))
             if promised < tolerance or (stalls >= 3 and promised < max(_STALLED_TOLERANCE, 100 * tolerance)):
                 if not self._leave_saddle():
-                    self._move(newton, least_gain=-10 * rounding(self.value))
+                    if self._move(newton, least_gain=-10 * rounding(self.value)) and promised > _UNMOVED:
+                        self._measure_again(hessian)
                     self.converged = True
                     break
             elif stalls >= 10:
@@ -180,6 +183,13 @@ class _Search:
                 self._climb(gradient)
             stalls = stalls + 1 if self.value - before < 10 * tolerance else 0
         return self
+
+    def _measure_again(self, before: FloatArray) -> None:
+        """Standard errors belong to the final point, or their last digits would depend on the path to it."""
+        _, hessian = self.derivatives(self.point)
+        # On an asymptote the curvature keeps shrinking towards rounding, so the earlier one is the better.
+        if np.isfinite(hessian).all() and np.allclose(np.diag(hessian), np.diag(before), rtol=0.01, atol=0):
+            self.curvature = _Curvature(hessian, self.free)
 
     def _free_step(self, gradient: FloatArray, hessian: FloatArray) -> tuple[FloatArray, float]:
         """Newton's step, holding the parameters that press against a bound."""
@@ -234,12 +244,21 @@ class _Search:
         boundary = (self.point <= self.lower) | (self.point >= self.upper)
         for index in np.flatnonzero(~flat & ~boundary & (np.diag(covariance) >= firm_error**2)):
             boundary[index] = not self._is_peak(covariance[index] / np.sqrt(covariance[index, index]))
+        for index in np.flatnonzero(flat & ~boundary):
+            boundary[index] = self._is_on_plateau(index)
         void = boundary | flat
         covariance[void] = covariance[:, void] = np.nan
         at_boundary, unidentified = (
             tuple(names[i] for i in np.flatnonzero(mask)) for mask in (boundary, void & ~boundary)
         )
         return Maximum(names, self.point, self.value, covariance, at_boundary, unidentified)
+
+    def _is_on_plateau(self, index: np.intp) -> bool:
+        """Whether a parameter has run so far off that the likelihood is level there, and falls only on the way back."""
+        step = np.zeros_like(self.point)
+        step[index] = max(abs(self.point[index]), 1.0)
+        points = (np.clip(self.point + side * step, self.lower, self.upper) for side in (1, -1))
+        return sum(self.value - self.height(point) > small_change(self.value) for point in points) == 1
 
     def _is_peak(self, one_error: FloatArray) -> bool:
         """Whether the likelihood falls away on both sides as its curvature says. On an asymptote it does not."""
