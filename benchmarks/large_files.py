@@ -24,7 +24,7 @@ _TRANSACTIONS = """
 _SUMMARY = """
 import math
 from pathlib import Path
-from xl_actuary.hosts.large import Calendar, triangles
+from xl_actuary.data.large import Calendar, triangles
 _, *rows = triangles([Path({path!r})], "accident", "paid_on", ["paid"], by=["line"], calendar=Calendar("quarter"))
 latest = {{(line, origin): paid for line, origin, age, paid in rows}}
 assert len(latest) == 8 * 80 and math.isclose(sum(latest.values()), {total!r})

@@ -8,8 +8,8 @@ import pytest
 from tests.support import ROOT
 from tests.support.batch import workbook
 from xl_actuary import cli, templates
-from xl_actuary.hosts import files
 from xl_actuary.review.samples import sample_filing
+from xl_actuary.spreadsheet import files
 
 TAYLOR_ASHE = ROOT / "xl_actuary/templates/samples/taylor_ashe.csv"
 

@@ -10,7 +10,7 @@ from tools import gallery
 from xl_actuary import templates
 from xl_actuary.cells.number_text import PLAIN_NUMBER
 from xl_actuary.hosts.headless import calculate, with_inputs
-from xl_actuary.hosts.macros import macros
+from xl_actuary.hosts.ribbon.macros import macros
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 

@@ -10,7 +10,7 @@ from PIL import Image
 from tools.regenerate import ROOT
 from xl_actuary import templates
 from xl_actuary.hosts.calc import Calc
-from xl_actuary.hosts.files import write_bytes
+from xl_actuary.spreadsheet.files import write_bytes
 
 # The sheet that each picture shows.
 SHOWN = {

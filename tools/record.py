@@ -14,7 +14,7 @@ from typing import Any, TypedDict
 from tools.surface import example_arguments, without_option
 from xl_actuary import CellError, call
 from xl_actuary.cells import cache, registry
-from xl_actuary.hosts.files import write_bytes
+from xl_actuary.spreadsheet.files import write_bytes
 
 RECORD = Path(__file__).parents[1] / "tests" / "released" / "values.jsonl"
 

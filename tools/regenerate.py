@@ -11,7 +11,7 @@ from pathlib import Path
 from tools.surface import surface
 from xl_actuary import templates
 from xl_actuary.cells.help import reference_pages
-from xl_actuary.hosts.files import write_bytes
+from xl_actuary.spreadsheet.files import write_bytes
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = ROOT / "docs" / "functions"

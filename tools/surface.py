@@ -17,7 +17,7 @@ from xl_actuary.cells.declaration import Function, option_group
 from xl_actuary.cells.render import View
 from xl_actuary.cli import app
 from xl_actuary.core.labels import show
-from xl_actuary.hosts.macros import macros
+from xl_actuary.hosts.ribbon.macros import macros
 
 _LIBRARIES = ("development", "fitting", "credibility", "pricing", "risk", "claims", "review")
 

@@ -11,8 +11,8 @@ from tests.support.batch import workbook
 from xl_actuary.batch import calc_job, review_job, run_folder
 from xl_actuary.batch.ledger import LEDGER
 from xl_actuary.core.errors import InputError
-from xl_actuary.hosts import files
 from xl_actuary.review.samples import sample_filing
+from xl_actuary.spreadsheet import files
 
 
 class Here:

@@ -11,10 +11,10 @@ import xl_actuary
 from tests.support.batch import deadly_job, workbook
 from xl_actuary.batch import calc_job, review_job, run_folder, workers, workers_for
 from xl_actuary.core.errors import InputError
-from xl_actuary.hosts import files
 from xl_actuary.review import report_bytes, review
 from xl_actuary.review.samples import sample_filing
 from xl_actuary.review.samples.layouts import LAYOUTS, lay_out
+from xl_actuary.spreadsheet import files
 
 VERSION = xl_actuary.__version__
 

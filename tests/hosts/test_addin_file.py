@@ -16,7 +16,7 @@ from xl_actuary.cells import registry
 from xl_actuary.core.errors import InputError
 from xl_actuary.hosts.excel.build import build_addin, own_modules
 from xl_actuary.hosts.excel.hardening import hardened
-from xl_actuary.hosts.macros import macros
+from xl_actuary.hosts.ribbon.macros import macros
 
 
 @pytest.fixture(scope="module")

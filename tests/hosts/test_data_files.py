@@ -13,11 +13,11 @@ from tests.support import rows
 from tests.support.desktop import MemoryDesktop
 from xl_actuary.core import notes
 from xl_actuary.core.errors import InputError
-from xl_actuary.hosts.delimited import read_csv
+from xl_actuary.data.delimited import read_csv
+from xl_actuary.data.ranges import arguments
 from xl_actuary.hosts.headless import calculate
-from xl_actuary.hosts.macros import run_macro
-from xl_actuary.hosts.ranges import arguments
-from xl_actuary.hosts.reports import selected_data
+from xl_actuary.hosts.ribbon.macros import run_macro
+from xl_actuary.hosts.ribbon.reports import selected_data
 
 CLEAN = """Région,Accident,Paid on,Amount
 Île,2020-03-01,2020-06-30,1200.5

@@ -10,9 +10,9 @@ from tests.support.workbooks import assert_engines_agree, built
 from tests.support.workbooks import small_workbook as workbook
 from xl_actuary import CellError
 from xl_actuary.core.errors import InputError
-from xl_actuary.hosts.areas import Area
 from xl_actuary.hosts.headless import calculate, values_only, with_inputs, with_results
-from xl_actuary.hosts.headless.package import Package
+from xl_actuary.spreadsheet.areas import Area
+from xl_actuary.spreadsheet.package import Package
 from xl_actuary.templates.kit import About, Book, Column
 
 

@@ -13,10 +13,10 @@ from tests.support import column, rows, table
 from tests.support.desktop import MemoryDesktop
 from xl_actuary.core import notes
 from xl_actuary.core.errors import InputError
-from xl_actuary.hosts import large
-from xl_actuary.hosts.large.database import connected
-from xl_actuary.hosts.macros import run_macro
-from xl_actuary.hosts.ranges import arguments
+from xl_actuary.data import large
+from xl_actuary.data.large.database import connected
+from xl_actuary.data.ranges import arguments
+from xl_actuary.hosts.ribbon.macros import run_macro
 
 duckdb = pytest.importorskip("duckdb", reason='needs DuckDB: pip install ".[large]"')
 

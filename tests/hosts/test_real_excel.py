@@ -29,7 +29,7 @@ def app():
 def opened(app, name):
     from xl_actuary.hosts.excel.bridge import overheard
     from xl_actuary.hosts.excel.desktop import ExcelDesktop
-    from xl_actuary.hosts.macros import run_macro
+    from xl_actuary.hosts.ribbon.macros import run_macro
 
     book = app.books.open(ROOT / "workbooks" / f"{name}.xlsx", read_only=True)
     assert "entered again" in run_macro(ExcelDesktop(app.books["xl_actuary.xlam"], overheard), "relink")

@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from tests.support.desktop import MemoryDesktop
-from xl_actuary.hosts.macros import run_macro
+from xl_actuary.hosts.ribbon.macros import run_macro
 
 LOSSES = [["Class", 2021, 2022], ["A", 10, 30], ["B", 70, 90]]
 LIST = [

@@ -3,7 +3,7 @@ import pytest
 
 from tests.support import column, table
 from tests.support.desktop import MemoryDesktop
-from xl_actuary.hosts.macros import run_macro
+from xl_actuary.hosts.ribbon.macros import run_macro
 
 GENERATOR = np.random.default_rng(2)
 AGE, YEARS = GENERATOR.integers(0, 12, 200).astype(float), GENERATOR.uniform(1, 3, 200)

@@ -4,8 +4,8 @@ import pytest
 
 from tests.support.desktop import MemoryDesktop
 from xl_actuary import CellError
-from xl_actuary.hosts.areas import Area
-from xl_actuary.hosts.macros import run_macro
+from xl_actuary.hosts.ribbon.macros import run_macro
+from xl_actuary.spreadsheet.areas import Area
 from xl_actuary.templates.kit import sample
 
 

@@ -1,8 +1,8 @@
 import openpyxl
 
 from tests.support.desktop import MemoryDesktop
-from xl_actuary.hosts.areas import Area
-from xl_actuary.hosts.macros import run_macro
+from xl_actuary.hosts.ribbon.macros import run_macro
+from xl_actuary.spreadsheet.areas import Area
 
 
 def test_new_workbook_never_replaces_a_file(tmp_path):

@@ -3,7 +3,7 @@ import pytest
 
 from tests.support import column
 from tests.support.desktop import MemoryDesktop
-from xl_actuary.hosts.macros import run_macro
+from xl_actuary.hosts.ribbon.macros import run_macro
 
 PAYMENTS = np.round(-1000 * np.log((np.arange(30) + 0.5) / 30)).tolist()
 CLAIMS = [["Claim no", "Paid", "Deductible"], *([row, paid, 500] for row, paid in enumerate(PAYMENTS))]

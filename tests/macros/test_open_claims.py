@@ -3,8 +3,8 @@ import pytest
 from tests.support import table
 from tests.support.cases import BENEFITS, LIMITS, TYPES, VALUATION, listings
 from tests.support.desktop import MemoryDesktop
-from xl_actuary.hosts.areas import Area
-from xl_actuary.hosts.macros import run_macro
+from xl_actuary.hosts.ribbon.macros import run_macro
+from xl_actuary.spreadsheet.areas import Area
 
 
 def desktop_with(claims, payments, answers):

@@ -5,7 +5,7 @@ import pytest
 from tests.support import table
 from tests.support.desktop import MemoryDesktop
 from tests.support.portfolios import simulated
-from xl_actuary.hosts.macros import run_macro
+from xl_actuary.hosts.ribbon.macros import run_macro
 
 DATA = simulated(200).assign(policy=range(200))[["policy", "area", "years", "use", "age", "counts", "losses"]]
 ROWS = [list(DATA), *DATA.to_numpy().tolist()]

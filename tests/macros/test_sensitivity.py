@@ -3,7 +3,7 @@ from pytest import approx
 
 from tests.support.desktop import MemoryDesktop
 from xl_actuary import CellError
-from xl_actuary.hosts.macros import run_macro
+from xl_actuary.hosts.ribbon.macros import run_macro
 
 MODEL = [["Loss", 60], ["Profit", 0.25], ["Premium", '=XA_TRADITIONAL_PREMIUM(B1,"profit",B2)'], ["Extra", None]]
 

@@ -3,7 +3,7 @@ import pytest
 
 from tests.support import rows
 from tests.support.desktop import MemoryDesktop
-from xl_actuary.hosts.macros import run_macro
+from xl_actuary.hosts.ribbon.macros import run_macro
 
 EVENTS = [["Event", "Probability", "North", "South"], ["a", 0.1, 500, 100], ["b", 0.3, 0, 250]]
 MODEL = [["claim count", 3, None], ["family", "gamma", None], ["parameters", 2, 50], ["retention", 100, None]]

@@ -14,7 +14,7 @@ from tests.support.small_workbooks import saved
 from tools import filings
 from xl_actuary import cli
 from xl_actuary.core.errors import InputError
-from xl_actuary.hosts.macros import run_macro
+from xl_actuary.hosts.ribbon.macros import run_macro
 from xl_actuary.review import Finding, Review, report_bytes, review
 from xl_actuary.review.blocks.vocabulary import ROLES
 from xl_actuary.review.samples import LAYOUTS, lay_out, sample_filing

@@ -18,10 +18,10 @@ from xl_actuary.cells.number_text import UnreadableTextError, is_number_text, re
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels
 from xl_actuary.fitting.design_terms import parse_terms, parse_variable
-from xl_actuary.hosts import formulas
-from xl_actuary.hosts.areas import Area
 from xl_actuary.review.cell_checks.footnotes import _footnotes
 from xl_actuary.review.reading.book import Ref
+from xl_actuary.spreadsheet import formulas
+from xl_actuary.spreadsheet.areas import Area
 
 TRIALS = 2000 * EFFORT
 STRAYS = ["", "\n", "\t", "\0", "²", "٣", "İ", "ſ", "\xa0", "😀"]

@@ -6,8 +6,8 @@ import openpyxl
 from openpyxl.styles import Font
 
 from xl_actuary import CellError
-from xl_actuary.hosts.areas import Area, column_letters
 from xl_actuary.hosts.headless import calculate, with_results
+from xl_actuary.spreadsheet.areas import Area, column_letters
 
 
 class MemoryDesktop:

@@ -12,7 +12,7 @@ from tests.support import ROOT
 from tests.support.workbooks import assert_engines_agree, built, failing_checks
 from xl_actuary import templates
 from xl_actuary.hosts.headless import calculate
-from xl_actuary.hosts.headless.package import Package
+from xl_actuary.spreadsheet.package import Package
 
 pytestmark = pytest.mark.parametrize("name", [name for name in templates.names() if name != "self_test"])
 

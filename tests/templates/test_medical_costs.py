@@ -5,7 +5,7 @@ from pytest import approx
 
 from tests.support import column, rows, table
 from tests.support.workbooks import filled, used
-from xl_actuary.templates import _medical_sample as sample
+from xl_actuary.templates.medical_costs import sample
 
 NAME = "medical_costs"
 HEADERS = {

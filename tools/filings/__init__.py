@@ -20,9 +20,9 @@ from random import Random
 from openpyxl.formula.translate import Translator
 
 from tools.faults import Fault, typed
-from xl_actuary.hosts.areas import Area
 from xl_actuary.review.reading.book import Ref
 from xl_actuary.review.samples.draft import Draft
+from xl_actuary.spreadsheet.areas import Area
 
 FILINGS = {path.stem.replace("_", " "): path for path in sorted(Path(__file__).parent.glob("*.txt"))}
 _NUMBER = re.compile(r"(\$?)(-?[\d,]+)(?:\.(\d+))?(%?)")

@@ -6,11 +6,11 @@ from xl_actuary import CellError, call
 from xl_actuary.cells import registry
 from xl_actuary.cells.values import COM_ERRORS
 from xl_actuary.core.errors import InputError
-from xl_actuary.hosts.desktop import Desktop
 from xl_actuary.hosts.excel.doctor import diagnose
-from xl_actuary.hosts.formulas import calls_in
-from xl_actuary.hosts.macros import Menu, macro
-from xl_actuary.hosts.reports import Report
+from xl_actuary.hosts.ribbon.desktop import Desktop
+from xl_actuary.hosts.ribbon.macros import Menu, macro
+from xl_actuary.hosts.ribbon.reports import Report
+from xl_actuary.spreadsheet.formulas import calls_in
 
 _EXCELS_OWN = {
     "#SPILL!": "The result cannot spill, because cells in its way are not empty. Clear them.",

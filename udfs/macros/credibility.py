@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from xl_actuary import call
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import label_key, name_key, show, suggest
-from xl_actuary.hosts.areas import Area
-from xl_actuary.hosts.desktop import Desktop
-from xl_actuary.hosts.formulas import Call
-from xl_actuary.hosts.macros import macro
-from xl_actuary.hosts.reports import Report, checked, selected_data
+from xl_actuary.hosts.ribbon.desktop import Desktop
+from xl_actuary.hosts.ribbon.macros import macro
+from xl_actuary.hosts.ribbon.reports import Report, checked, selected_data
+from xl_actuary.spreadsheet.areas import Area
+from xl_actuary.spreadsheet.formulas import Call
 
 _FORMATS = {"weight": "#,##0.00", "credibility": "0.0%", "group": "General", "": "#,##0.0000"}
 

@@ -8,12 +8,12 @@ from xl_actuary.cells import DataTable, Grid
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import name_key
 from xl_actuary.fitting.design_terms import split_list
-from xl_actuary.hosts.desktop import Desktop
-from xl_actuary.hosts.formulas import Call
-from xl_actuary.hosts.macros import macro
-from xl_actuary.hosts.reports import Report, checked, selected_data
+from xl_actuary.hosts.ribbon.desktop import Desktop
+from xl_actuary.hosts.ribbon.macros import macro
+from xl_actuary.hosts.ribbon.reports import Report, checked, selected_data
+from xl_actuary.spreadsheet.formulas import Call
 
-from .._penalised import read_rules
+from ..fitting._penalised import read_rules
 
 _MULTIPLIERS = 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0
 

@@ -15,14 +15,14 @@ from xl_actuary.cells.values import CellRows
 from xl_actuary.core import notes
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import find_label, listed
+from xl_actuary.data import large
+from xl_actuary.data.data_files import SUFFIXES, DataFile
+from xl_actuary.data.listings import named_in, tidied
 from xl_actuary.development.listings import Period
-from xl_actuary.hosts import large
-from xl_actuary.hosts.areas import Area
-from xl_actuary.hosts.data_files import SUFFIXES, DataFile
-from xl_actuary.hosts.desktop import Desktop
-from xl_actuary.hosts.listings import named_in, tidied
-from xl_actuary.hosts.macros import macro
-from xl_actuary.hosts.reports import Report
+from xl_actuary.hosts.ribbon.desktop import Desktop
+from xl_actuary.hosts.ribbon.macros import macro
+from xl_actuary.hosts.ribbon.reports import Report
+from xl_actuary.spreadsheet.areas import Area
 
 _TITLE_ROWS = 2
 _LONGEST_PROMPT = 255

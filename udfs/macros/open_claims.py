@@ -7,9 +7,9 @@ from xl_actuary import call
 from xl_actuary.cells import DataTable, Grid, scalars
 from xl_actuary.claims.case_estimates import watching
 from xl_actuary.core.labels import name_key
-from xl_actuary.hosts.desktop import Desktop
-from xl_actuary.hosts.macros import macro
-from xl_actuary.hosts.reports import Report, checked, selected_data
+from xl_actuary.hosts.ribbon.desktop import Desktop
+from xl_actuary.hosts.ribbon.macros import macro
+from xl_actuary.hosts.ribbon.reports import Report, checked, selected_data
 
 _NONE = "none"
 _TABLES = (

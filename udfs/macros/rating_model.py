@@ -8,11 +8,11 @@ from xl_actuary.cells.grid import TEXT
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import name_key
 from xl_actuary.fitting.design_terms import split_list
-from xl_actuary.hosts.areas import Area
-from xl_actuary.hosts.desktop import Desktop
-from xl_actuary.hosts.formulas import Call
-from xl_actuary.hosts.macros import macro
-from xl_actuary.hosts.reports import Report, checked, selected_data
+from xl_actuary.hosts.ribbon.desktop import Desktop
+from xl_actuary.hosts.ribbon.macros import macro
+from xl_actuary.hosts.ribbon.reports import Report, checked, selected_data
+from xl_actuary.spreadsheet.areas import Area
+from xl_actuary.spreadsheet.formulas import Call
 
 # For each part that a column can play: the question, and words that suggest it, likeliest first.
 _ROLES = {

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from xl_actuary.hosts import files
-from xl_actuary.hosts.desktop import Desktop
-from xl_actuary.hosts.macros import macro
+from xl_actuary.hosts.ribbon.desktop import Desktop
+from xl_actuary.hosts.ribbon.macros import macro
+from xl_actuary.spreadsheet import files
 
 from .workbooks import ask_where
 

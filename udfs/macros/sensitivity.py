@@ -7,10 +7,10 @@ from xl_actuary.cells import Grid
 from xl_actuary.cells.render import as_cell
 from xl_actuary.cells.values import COM_ERRORS, Cell, CellError, is_blank
 from xl_actuary.core.errors import InputError
-from xl_actuary.hosts.areas import Area
-from xl_actuary.hosts.desktop import Desktop
-from xl_actuary.hosts.macros import macro
-from xl_actuary.hosts.reports import Report
+from xl_actuary.hosts.ribbon.desktop import Desktop
+from xl_actuary.hosts.ribbon.macros import macro
+from xl_actuary.hosts.ribbon.reports import Report
+from xl_actuary.spreadsheet.areas import Area
 
 _MOST_RUNS, _MOST_CELLS = 500, 50
 _TRIALS = (

@@ -4,11 +4,11 @@ from xl_actuary import call
 from xl_actuary.cells import Grid
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import listed, name_key, show, suggest
-from xl_actuary.hosts.areas import Area
-from xl_actuary.hosts.desktop import Desktop
-from xl_actuary.hosts.formulas import Call, literal
-from xl_actuary.hosts.macros import macro
-from xl_actuary.hosts.reports import Report, checked, selected_data
+from xl_actuary.hosts.ribbon.desktop import Desktop
+from xl_actuary.hosts.ribbon.macros import macro
+from xl_actuary.hosts.ribbon.reports import Report, checked, selected_data
+from xl_actuary.spreadsheet.areas import Area
+from xl_actuary.spreadsheet.formulas import Call, literal
 
 # The headers that stand for each argument.
 _HEADERS = {

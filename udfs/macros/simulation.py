@@ -7,13 +7,13 @@ from xl_actuary.cells import Grid
 from xl_actuary.cells.values import CellRows, is_blank
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import name_key
-from xl_actuary.hosts.areas import Area
-from xl_actuary.hosts.desktop import Desktop
-from xl_actuary.hosts.formulas import Call
-from xl_actuary.hosts.macros import macro
-from xl_actuary.hosts.reports import Report, checked, selected_data
+from xl_actuary.hosts.ribbon.desktop import Desktop
+from xl_actuary.hosts.ribbon.macros import macro
+from xl_actuary.hosts.ribbon.reports import Report, checked, selected_data
+from xl_actuary.spreadsheet.areas import Area
+from xl_actuary.spreadsheet.formulas import Call
 
-from .._trials import PROBABILITIES, ROW_NUMBERS
+from ..risk._trials import PROBABILITIES, ROW_NUMBERS
 
 _REQUIRED = ("claim_count", "family", "parameters")
 _MOST_CELLS, _CELLS_AT_ONCE = 5_000_000, 25_000

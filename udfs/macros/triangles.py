@@ -8,11 +8,11 @@ from xl_actuary import call
 from xl_actuary.cells import DataTable, Grid
 from xl_actuary.core.errors import InputError
 from xl_actuary.development.listings import Period
-from xl_actuary.hosts.areas import Area
-from xl_actuary.hosts.desktop import Desktop
-from xl_actuary.hosts.formulas import Call
-from xl_actuary.hosts.macros import macro
-from xl_actuary.hosts.reports import Report, checked, selected_data
+from xl_actuary.hosts.ribbon.desktop import Desktop
+from xl_actuary.hosts.ribbon.macros import macro
+from xl_actuary.hosts.ribbon.reports import Report, checked, selected_data
+from xl_actuary.spreadsheet.areas import Area
+from xl_actuary.spreadsheet.formulas import Call
 
 _AMOUNTS, _FACTORS = {"": "#,##0"}, {"": "0.000"}
 _RESERVES = _AMOUNTS | {"cdf": "0.000", "cv": "0.0%"}

@@ -4,11 +4,11 @@ from pathlib import Path
 
 from xl_actuary import templates
 from xl_actuary.core.errors import InputError
-from xl_actuary.hosts import files
-from xl_actuary.hosts.desktop import Desktop
-from xl_actuary.hosts.formulas import calls_in, without_links
 from xl_actuary.hosts.headless import values_only
-from xl_actuary.hosts.macros import Menu, macro
+from xl_actuary.hosts.ribbon.desktop import Desktop
+from xl_actuary.hosts.ribbon.macros import Menu, macro
+from xl_actuary.spreadsheet import files
+from xl_actuary.spreadsheet.formulas import calls_in, without_links
 
 
 def _template_menu() -> Menu:

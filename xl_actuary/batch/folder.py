@@ -13,8 +13,8 @@ from xl_actuary.batch.ledger import LEDGER, Ledger, digest
 from xl_actuary.batch.summary import Outcome, ranked, summary_bytes
 from xl_actuary.batch.workers import Workers
 from xl_actuary.core.errors import InputError
-from xl_actuary.hosts import files
-from xl_actuary.review.report.writer import MOST_ROWS
+from xl_actuary.spreadsheet import files
+from xl_actuary.spreadsheet.writer import MOST_ROWS
 
 _SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb")
 

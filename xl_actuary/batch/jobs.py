@@ -6,11 +6,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from xl_actuary.hosts import files
 from xl_actuary.hosts.headless import recalculated
 from xl_actuary.review import report_bytes, review
-from xl_actuary.review.report.writer import EFFECT, NUMBER, TEXT, Column
-from xl_actuary.templates.kit import styles
+from xl_actuary.spreadsheet import files, styles
+from xl_actuary.spreadsheet.writer import EFFECT, NUMBER, TEXT, Column
 
 WORDS = TEXT | styles.REMARK
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from xl_actuary.core.errors import InputError
-from xl_actuary.hosts import files
+from xl_actuary.spreadsheet import files
 
 LEDGER = ".xl_actuary.jsonl"
 

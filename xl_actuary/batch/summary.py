@@ -5,7 +5,7 @@ from typing import Any
 
 from xl_actuary.batch.jobs import WORDS, Job
 from xl_actuary.review.report.terminal import printable
-from xl_actuary.review.report.writer import NUMBER, Column, Writer
+from xl_actuary.spreadsheet.writer import NUMBER, Column, Writer
 
 
 @dataclass(frozen=True)

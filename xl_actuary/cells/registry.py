@@ -41,23 +41,31 @@ def find(name: str) -> Function | None:
     name = PREFIX + name.strip().upper().removeprefix(PREFIX)
     # Import only the topic that defines it: the first result should not wait for all the others.
     definition = f"\ndef {name.removeprefix(PREFIX).lower()}"
-    for module in modules(PACKAGE):
-        if name not in _functions and definition in modules(PACKAGE)[module].read_text(encoding="utf-8"):
+    for module, path in _topics().items():
+        if name not in _functions and definition in path.read_text(encoding="utf-8"):
             importlib.import_module(module)
     return _functions.get(name)
 
 
 def functions() -> list[Function]:
     """Every function, by topic and then in the order declared."""
-    for module in modules(PACKAGE):
+    for module in _topics():
         importlib.import_module(module)
     return sorted(_functions.values(), key=lambda function: function.topic)
 
 
 @cache
+def _topics() -> dict[str, Path]:
+    """The modules that declare worksheet functions."""
+    return {module: path for module, path in modules(PACKAGE).items() if path.parent.name != "macros"}
+
+
+@cache
 def modules(package: str) -> dict[str, Path]:
-    """The source file of each public module of a package."""
+    """The source file of each public module of a package, and of the packages in it."""
     spec = importlib.util.find_spec(package)
     if spec is None or spec.origin is None:
         raise ModuleNotFoundError(f"{package} is not installed. Install xl_actuary with pip.")
-    return {f"{package}.{path.stem}": path for path in sorted(Path(spec.origin).parent.glob("[a-z]*.py"))}
+    folder = Path(spec.origin).parent
+    paths = sorted(folder.rglob("[a-z]*.py"))
+    return {".".join([package, *path.relative_to(folder).with_suffix("").parts]): path for path in paths}

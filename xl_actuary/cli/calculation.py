@@ -10,8 +10,8 @@ from xl_actuary.cells.values import CellError
 from xl_actuary.cli.folders import Processes, Scheduler, is_folder, run_folder
 from xl_actuary.cli.shared import Force, Output, finish, notes_shown, require_suffix
 from xl_actuary.core.errors import InputError
-from xl_actuary.hosts import files
-from xl_actuary.hosts.areas import Area
+from xl_actuary.spreadsheet import files
+from xl_actuary.spreadsheet.areas import Area
 
 app = typer.Typer()
 
@@ -50,8 +50,8 @@ def call(function: str, arguments: Annotated[list[str] | None, typer.Argument()]
 
     A file stands for a range: paid.csv, book.xlsx:Sheet!A1:K11, or columns by header, as in losses.csv:Amount.
     """
-    from xl_actuary.hosts import ranges
-    from xl_actuary.hosts.delimited import to_csv
+    from xl_actuary.data import ranges
+    from xl_actuary.data.delimited import to_csv
 
     with notes_shown():
         values = ranges.arguments(arguments or [])

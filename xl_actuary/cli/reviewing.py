@@ -9,7 +9,7 @@ import typer
 from xl_actuary.cli.folders import Processes, Scheduler, is_folder, run_folder
 from xl_actuary.cli.shared import Force, require_suffix
 from xl_actuary.core.errors import InputError
-from xl_actuary.hosts import files
+from xl_actuary.spreadsheet import files
 
 app = typer.Typer()
 

@@ -12,7 +12,7 @@ from xl_actuary.cells.values import CellRows
 from xl_actuary.cli.shared import Force, notes_shown, require_suffix
 from xl_actuary.core.errors import InputError
 from xl_actuary.development.listings import Period
-from xl_actuary.hosts import files
+from xl_actuary.spreadsheet import files
 
 app = typer.Typer(no_args_is_help=True, help="Reduce large CSV or Parquet files to what the functions take.")
 
@@ -40,7 +40,7 @@ def summarize_triangle(
     force: Force = False,
 ) -> None:
     """Cumulative triangles from transactions."""
-    from xl_actuary.hosts.large import Calendar, triangles
+    from xl_actuary.data.large import Calendar, triangles
 
     calendar = Calendar(period, development_period, valuation.date() if valuation else None, first_month)
     work = partial(triangles, sources, origin, date, amount or [], by=by or [], calendar=calendar)
@@ -58,7 +58,7 @@ def summarize_cells(
     force: Force = False,
 ) -> None:
     """Rating cells from policies: exposure, claims and losses for each combination of levels."""
-    from xl_actuary.hosts.large import cells
+    from xl_actuary.data.large import cells
 
     _summarize(partial(cells, sources, by or [], amount or []), sources, output, memory, skip_unusable, force)
 
@@ -74,7 +74,7 @@ def summarize_bands(
     force: Force = False,
 ) -> None:
     """Size-of-loss bands from claims."""
-    from xl_actuary.hosts.large import bands, edges_in
+    from xl_actuary.data.large import bands, edges_in
 
     _summarize(partial(bands, sources, amount, edges_in(edges)), sources, output, memory, skip_unusable, force)
 
@@ -86,8 +86,8 @@ def _summarize(
     from rich.markup import escape
     from rich.progress import Progress
 
-    from xl_actuary.hosts.delimited import to_csv
-    from xl_actuary.hosts.large import Limits
+    from xl_actuary.data.delimited import to_csv
+    from xl_actuary.data.large import Limits
 
     if output:
         require_suffix(output, ".csv")

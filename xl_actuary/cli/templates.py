@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from xl_actuary.cli.shared import Force, finish, require_suffix
-from xl_actuary.hosts import files
+from xl_actuary.spreadsheet import files
 
 app = typer.Typer()
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from itertools import pairwise, takewhile
 
 from xl_actuary.cells.values import Cell, CellError
-from xl_actuary.hosts.areas import Area, column_letters
 from xl_actuary.review.findings import Change
 from xl_actuary.review.reading.book import Book, Position, Sheet
 from xl_actuary.review.reading.formulas import Call, Formula, Reference, walk
+from xl_actuary.spreadsheet.areas import Area, column_letters
 
 _MOST_PAIRS = 10_000
 

@@ -1,15 +1,15 @@
-"""The workbook templates. Each module here has a `build()` that lays one out with the kit."""
+"""The workbook templates. Each is a module or package here, with a `build()` that lays it out with the kit."""
 
 import importlib
+import pkgutil
 
-from xl_actuary.cells.registry import modules
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import name_key, suggest
 from xl_actuary.templates.kit import Book
 
 
 def names() -> list[str]:
-    return [module.rpartition(".")[2] for module in modules(__name__)]
+    return sorted(module.name for module in pkgutil.iter_modules(__path__) if module.name != "kit")
 
 
 def find(name: str) -> str:

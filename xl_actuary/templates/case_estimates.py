@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from xl_actuary.claims.case_estimates import sample
-from xl_actuary.templates.kit import About, Book, Call, Chart, Column, Series, at_least, between, one_of, whole
-from xl_actuary.templates.kit.styles import (
+from xl_actuary.spreadsheet.styles import (
     AMOUNT,
     CHANGE,
     DATE,
@@ -20,6 +19,7 @@ from xl_actuary.templates.kit.styles import (
     STRONG,
     Style,
 )
+from xl_actuary.templates.kit import About, Book, Call, Chart, Column, Series, at_least, between, one_of, whole
 
 CLAIMS, PAYMENTS, TYPES, STEPS, TABLE_ROWS = 2000, 20_000, 12, 10, 100
 COEFFICIENTS, GROUPS, YEARS, PERIODS = 150, 1000, 100, 520

@@ -1,6 +1,7 @@
 """The catastrophe pricing template: an event loss table, its exceedance curves, capital by account, and premiums."""
 
 from xl_actuary.risk.measures.premiums import METHODS
+from xl_actuary.spreadsheet.styles import AMOUNT, FINE_PERCENT, GENERAL, LABEL, PERCENT, REMARK, TEXT, WHOLE
 from xl_actuary.templates.kit import (
     About,
     Book,
@@ -15,7 +16,6 @@ from xl_actuary.templates.kit import (
     sample,
     whole,
 )
-from xl_actuary.templates.kit.styles import AMOUNT, FINE_PERCENT, GENERAL, LABEL, PERCENT, REMARK, TEXT, WHOLE
 
 EVENTS, ACCOUNTS = 1_000, 5
 RETURN_PERIODS = (2, 3, 5, 10, 20, 25, 50, 100, 200, 250, 500, 1000)

@@ -2,7 +2,19 @@
 
 import numpy as np
 
-from xl_actuary.hosts.areas import Area
+from xl_actuary.spreadsheet.areas import Area
+from xl_actuary.spreadsheet.styles import (
+    AMOUNT,
+    FINE_PERCENT,
+    GENERAL,
+    LABEL,
+    MONEY,
+    PERCENT,
+    PRECISE,
+    REMARK,
+    TEXT,
+    WHOLE,
+)
 from xl_actuary.templates.kit import (
     About,
     Book,
@@ -15,18 +27,6 @@ from xl_actuary.templates.kit import (
     between,
     one_of,
     whole,
-)
-from xl_actuary.templates.kit.styles import (
-    AMOUNT,
-    FINE_PERCENT,
-    GENERAL,
-    LABEL,
-    MONEY,
-    PERCENT,
-    PRECISE,
-    REMARK,
-    TEXT,
-    WHOLE,
 )
 
 CLASSES, PERIODS = 200, 12

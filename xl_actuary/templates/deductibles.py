@@ -6,6 +6,7 @@ import numpy as np
 
 from xl_actuary.fitting.families import FAMILIES, Pareto
 from xl_actuary.pricing.rating_plan.engine import FORMS
+from xl_actuary.spreadsheet.styles import AMOUNT, FACTOR, GENERAL, LABEL, MONEY, PERCENT, PRECISE, REMARK, WHOLE
 from xl_actuary.templates.kit import (
     About,
     Book,
@@ -20,7 +21,6 @@ from xl_actuary.templates.kit import (
     literal,
     one_of,
 )
-from xl_actuary.templates.kit.styles import AMOUNT, FACTOR, GENERAL, LABEL, MONEY, PERCENT, PRECISE, REMARK, WHOLE
 
 POLICIES, CLAIMS, DEDUCTIBLES, STEPS, QUOTES, VARIABLES = 10_000, 10_000, 20, 200, 200, 10
 

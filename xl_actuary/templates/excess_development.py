@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from xl_actuary.hosts.areas import Area
+from xl_actuary.spreadsheet.areas import Area
+from xl_actuary.spreadsheet.styles import AMOUNT, FACTOR, GENERAL, LABEL, PERCENT, PRECISE, REMARK, WHOLE
 from xl_actuary.templates.kit import (
     About,
     Book,
@@ -16,7 +17,6 @@ from xl_actuary.templates.kit import (
     sample,
     whole,
 )
-from xl_actuary.templates.kit.styles import AMOUNT, FACTOR, GENERAL, LABEL, PERCENT, PRECISE, REMARK, WHOLE
 
 OBSERVED, STEPS, RETENTIONS, ORIGINS = 20, 50, 12, 30
 

@@ -2,6 +2,7 @@
 
 from itertools import product
 
+from xl_actuary.spreadsheet.styles import AMOUNT, FACTOR, GENERAL, LABEL, PERCENT, PRECISE, STRONG, TEXT
 from xl_actuary.templates.kit import (
     About,
     Book,
@@ -15,7 +16,6 @@ from xl_actuary.templates.kit import (
     one_of,
     whole,
 )
-from xl_actuary.templates.kit.styles import AMOUNT, FACTOR, GENERAL, LABEL, PERCENT, PRECISE, STRONG, TEXT
 
 CLAIMS, TYPES, SPLITS, SIZES, COUNTS = 500, 100, 15, 8, 20
 

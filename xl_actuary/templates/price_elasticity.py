@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from xl_actuary.fitting.glm import LINKS
+from xl_actuary.spreadsheet.styles import AMOUNT, CHANGE, FACTOR, GENERAL, LABEL, MONEY, PERCENT, REMARK, TEXT, WHOLE
 from xl_actuary.templates.kit import (
     About,
     Book,
@@ -18,7 +19,6 @@ from xl_actuary.templates.kit import (
     one_of,
     whole,
 )
-from xl_actuary.templates.kit.styles import AMOUNT, CHANGE, FACTOR, GENERAL, LABEL, MONEY, PERCENT, REMARK, TEXT, WHOLE
 
 SEGMENTS, HISTORY, PERIODS, POINTS = 25, 5_000, 10, 15
 

@@ -1,5 +1,6 @@
 """The reserve discounting template: a payout pattern, cash flows, present values and the effect on surplus."""
 
+from xl_actuary.spreadsheet.styles import AMOUNT, FACTOR, FINE_PERCENT, GENERAL, LABEL, MONEY, PRECISE, REMARK, WHOLE
 from xl_actuary.templates.kit import (
     About,
     Book,
@@ -13,7 +14,6 @@ from xl_actuary.templates.kit import (
     one_of,
     whole,
 )
-from xl_actuary.templates.kit.styles import AMOUNT, FACTOR, FINE_PERCENT, GENERAL, LABEL, MONEY, PRECISE, REMARK, WHOLE
 
 ORIGINS, YEARS, RATES = 40, 50, 8
 

@@ -4,6 +4,7 @@ from typing import get_args
 
 from xl_actuary.fitting.families import FAMILIES
 from xl_actuary.risk.retention.optimum import Vary
+from xl_actuary.spreadsheet.styles import AMOUNT, FACTOR, GENERAL, LABEL, PERCENT, PRECISE, REMARK
 from xl_actuary.templates.kit import (
     About,
     Book,
@@ -17,7 +18,6 @@ from xl_actuary.templates.kit import (
     literal,
     one_of,
 )
-from xl_actuary.templates.kit.styles import AMOUNT, FACTOR, GENERAL, LABEL, PERCENT, PRECISE, REMARK
 
 PARAMETERS, TOTALS, TARGETS, LOADINGS, CURVE_POINTS = 16, 20_000, 15, 8, 20
 

@@ -2,8 +2,8 @@
 
 import datetime as dt
 
+from xl_actuary.spreadsheet.styles import AMOUNT, DATE, GENERAL, TEXT
 from xl_actuary.templates.kit import About, Book, Call, Column, one_of
-from xl_actuary.templates.kit.styles import AMOUNT, DATE, GENERAL, TEXT
 
 ABOUT = About(
     title="Self-test",

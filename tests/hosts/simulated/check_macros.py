@@ -10,10 +10,10 @@ import xlwings as xw
 from tests.support.windows import STAND_INS, Com, Control
 from xl_actuary import CellError
 from xl_actuary.cells.values import COM_ERRORS
-from xl_actuary.hosts.areas import Area
-from xl_actuary.hosts.desktop import Desktop
 from xl_actuary.hosts.excel import bridge
 from xl_actuary.hosts.excel.desktop import ExcelDesktop
+from xl_actuary.hosts.ribbon.desktop import Desktop
+from xl_actuary.spreadsheet.areas import Area
 
 ADDIN = r"C:\XLSTART\xl_actuary.xlam"
 

@@ -17,14 +17,14 @@ from pathlib import Path
 
 from xl_actuary.cells.values import Cell, CellError
 from xl_actuary.core.errors import InputError
-from xl_actuary.hosts.areas import Area
 from xl_actuary.hosts.calc.basic import MODULE, basic_module
 from xl_actuary.hosts.calc.profile import write_relay
-from xl_actuary.hosts.formulas import with_calls_opened_by
 from xl_actuary.hosts.headless import Calculation, calculate, with_results
-from xl_actuary.hosts.headless.package import Package
 from xl_actuary.hosts.headless.respelling import with_fixed_spills
-from xl_actuary.hosts.headless.sheet_xml import clear_value, sheets_of
+from xl_actuary.spreadsheet.areas import Area
+from xl_actuary.spreadsheet.formulas import with_calls_opened_by
+from xl_actuary.spreadsheet.package import Package
+from xl_actuary.spreadsheet.sheet_xml import clear_value, sheets_of
 
 _HERE = Path(__file__).parent
 _JOB_SECONDS = 900

@@ -9,8 +9,8 @@ from typing import Any
 from lxml import etree
 
 from xl_actuary.core.errors import InputError
-from xl_actuary.hosts import files
 from xl_actuary.hosts.calc.basic import MODULE, basic_module
+from xl_actuary.spreadsheet import files
 
 _LIBRARY, _SCRIPT = "http://openoffice.org/2000/library", "http://openoffice.org/2000/script"
 _NAME = f"{{{_LIBRARY}}}name"

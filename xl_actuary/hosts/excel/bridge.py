@@ -50,7 +50,7 @@ def evaluate_1904(name, *arguments):  # type: ignore[no-untyped-def]
 
 def run(tag):  # type: ignore[no-untyped-def]
     from xl_actuary.hosts.excel.desktop import ExcelDesktop
-    from xl_actuary.hosts.macros import run_macro
+    from xl_actuary.hosts.ribbon.macros import run_macro
 
     return [[run_macro(ExcelDesktop(xw.Book.caller(), overheard), tag)]]
 

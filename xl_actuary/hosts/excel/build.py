@@ -11,7 +11,7 @@ from xl_actuary.core.errors import InputError
 from xl_actuary.hosts.excel.hardening import hardened
 from xl_actuary.hosts.excel.ribbon import ribbon_xml
 from xl_actuary.hosts.excel.wrappers import functions_module, wizard_module
-from xl_actuary.hosts.headless.package import Package
+from xl_actuary.spreadsheet.package import Package
 
 
 def own_modules() -> dict[str, str]:

@@ -9,8 +9,8 @@ from typing import Any
 from xl_actuary.cells.grid import MAX_CELLS
 from xl_actuary.cells.values import Cell, CellError, CellRows
 from xl_actuary.core.errors import InputError
-from xl_actuary.hosts.areas import Area
-from xl_actuary.hosts.formulas import calls_in
+from xl_actuary.spreadsheet.areas import Area
+from xl_actuary.spreadsheet.formulas import calls_in
 
 _EXCEL_LINKS = 1
 _TEXT_ANSWER, _RANGE_ANSWER = 2, 8

@@ -84,7 +84,7 @@ def _excel() -> Iterator[Finding]:
 def _addin(path: Path) -> Finding:
     from xl_actuary.core.errors import InputError
     from xl_actuary.hosts.excel.build import build_addin
-    from xl_actuary.hosts.files import read_bytes
+    from xl_actuary.spreadsheet.files import read_bytes
 
     if not path.exists():
         return Finding("problem", f"The add-in is not in {path.parent}. {_INSTALL}")

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from xl_actuary.core.errors import InputError
-from xl_actuary.hosts import files
 from xl_actuary.hosts.excel.build import build_addin
 from xl_actuary.hosts.excel.hardening import PROJECT
+from xl_actuary.spreadsheet import files
 
 _INTERPRETER = "INTERPRETER_WIN"
 

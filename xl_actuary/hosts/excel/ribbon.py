@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import count, groupby
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from xl_actuary.hosts.macros import Macro, Menu, macros
+from xl_actuary.hosts.ribbon.macros import Macro, Menu, macros
 
 _NAMESPACE = "http://schemas.microsoft.com/office/2006/01/customui"
 _MOST_LARGE_BUTTONS = 3

@@ -16,12 +16,12 @@ from xl_actuary.cells.dispatch import call
 from xl_actuary.cells.grid import MAX_CELLS
 from xl_actuary.cells.values import Cell, CellError
 from xl_actuary.core.errors import InputError
-from xl_actuary.hosts.areas import Area
-from xl_actuary.hosts.formulas import anchors_in, calls_in, literal, with_calls_opened_by
-from xl_actuary.hosts.headless.package import MAIN, Package
 from xl_actuary.hosts.headless.respelling import expanded, formula_names
-from xl_actuary.hosts.headless.sheet_xml import clear_value, sheets_of
 from xl_actuary.hosts.headless.spills import Spills, caller, engine_values, held
+from xl_actuary.spreadsheet.areas import Area
+from xl_actuary.spreadsheet.formulas import anchors_in, calls_in, literal, with_calls_opened_by
+from xl_actuary.spreadsheet.package import MAIN, Package
+from xl_actuary.spreadsheet.sheet_xml import clear_value, sheets_of
 
 _ENTRY = "XL_ACTUARY_CALL"
 _CODES = {

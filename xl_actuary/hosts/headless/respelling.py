@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 
 from xl_actuary.core.errors import InputError
-from xl_actuary.hosts.areas import Area
-from xl_actuary.hosts.formulas import with_names_expanded, with_spills_replaced
-from xl_actuary.hosts.headless.package import Package
+from xl_actuary.spreadsheet.areas import Area
+from xl_actuary.spreadsheet.formulas import with_names_expanded, with_spills_replaced
+from xl_actuary.spreadsheet.package import Package
 
 _DEEPEST_NAME = 8
 _LONGEST_FORMULA = 100_000

@@ -5,12 +5,12 @@ from typing import Any
 
 from xl_actuary.cells.render import as_cell
 from xl_actuary.core.errors import InputError
-from xl_actuary.hosts.areas import Area
-from xl_actuary.hosts.formulas import calls_in
 from xl_actuary.hosts.headless.engine import Calculation, calculate
-from xl_actuary.hosts.headless.package import MAIN, Package
 from xl_actuary.hosts.headless.respelling import expanded, formula_names, with_fixed_spills
-from xl_actuary.hosts.headless.sheet_xml import FormulaCell, SheetXml, clear_value, make_constant, set_value, sheets_of
+from xl_actuary.spreadsheet.areas import Area
+from xl_actuary.spreadsheet.formulas import calls_in
+from xl_actuary.spreadsheet.package import MAIN, Package
+from xl_actuary.spreadsheet.sheet_xml import FormulaCell, SheetXml, clear_value, make_constant, set_value, sheets_of
 
 # Marks an array formula as one that spills (ECMA-376 cell metadata, [MS-XLSX] dynamicArrayProperties).
 _SPILL_METADATA = (

@@ -14,10 +14,10 @@ import formualizer
 
 from xl_actuary.cells.render import MAX_COLUMNS, MAX_ROWS
 from xl_actuary.core.errors import InputError
-from xl_actuary.hosts.areas import Area
-from xl_actuary.hosts.formulas import literal
 from xl_actuary.hosts.headless.respelling import with_fixed_spills
-from xl_actuary.hosts.headless.sheet_xml import MAX_ARRAY_CELLS
+from xl_actuary.spreadsheet.areas import Area
+from xl_actuary.spreadsheet.formulas import literal
+from xl_actuary.spreadsheet.sheet_xml import MAX_ARRAY_CELLS
 
 LONGEST_CHAIN = 100
 _HOLD = "XL_ACTUARY_HOLD"

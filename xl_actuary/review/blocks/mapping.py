@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeAlias
 
-from xl_actuary.hosts.areas import Area
 from xl_actuary.review.blocks.labels import age_of, period_of, says
 from xl_actuary.review.blocks.segments import segment_of
 from xl_actuary.review.blocks.tables import title_above
 from xl_actuary.review.reading.book import Book, Ref
+from xl_actuary.spreadsheet.areas import Area
 
 Key: TypeAlias = float | str
 _MOST_CANDIDATES = 3

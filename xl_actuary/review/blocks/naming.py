@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator, Sequence
 from statistics import median
 
-from xl_actuary.hosts.areas import Area
 from xl_actuary.review.blocks import vocabulary
 from xl_actuary.review.blocks.labels import TAIL, age_of, says, window_of, words
 from xl_actuary.review.blocks.layout import Figure, Layout
@@ -13,6 +12,7 @@ from xl_actuary.review.blocks.segments import segment_of
 from xl_actuary.review.blocks.tables import CLASSES, Line, Table, title_above
 from xl_actuary.review.blocks.vocabulary import Role, role_of, side_of
 from xl_actuary.review.reading.book import Book, Ref
+from xl_actuary.spreadsheet.areas import Area
 
 _FITTED = "frequency|severity|premium|trend|fit|annual|exponential"
 

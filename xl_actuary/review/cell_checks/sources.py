@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from xl_actuary.hosts.areas import Area, column_letters
 from xl_actuary.review.audit import Audit
 from xl_actuary.review.reading.book import Book, Ref, Sheet
 from xl_actuary.review.reading.formulas import Call, Formula, walk
+from xl_actuary.spreadsheet.areas import Area, column_letters
 
 
 def check_sources(audit: Audit) -> None:

@@ -6,12 +6,12 @@ import re
 from itertools import product
 from statistics import fmean
 
-from xl_actuary.hosts.areas import Area
 from xl_actuary.review.audit import Audit, Reading, Tie
 from xl_actuary.review.blocks.labels import age_of, says, window_of, words
 from xl_actuary.review.blocks.tables import Line, Table
 from xl_actuary.review.reading.book import Book, Ref
 from xl_actuary.review.reading.formulas import Call, Reference
+from xl_actuary.spreadsheet.areas import Area
 
 _WHOLE = ("total", "grand total", "totals", "sum", "average", "all year", "all year average", "simple average")
 _AVERAGE = re.compile(r"(?:(?:all|latest|last|\d+|year|simple|straight) )*average(?: all| \d+| year| latest| last)*")

@@ -1,6 +1,6 @@
 """Reading someone else's workbook. Nothing in it is run, followed or changed."""
 
-from xl_actuary.hosts.binary_workbooks import is_binary
+from xl_actuary.data.binary_workbooks import is_binary
 from xl_actuary.review.reading.binary import read_binary
 from xl_actuary.review.reading.book import Book
 from xl_actuary.review.reading.xlsx import read_xlsx

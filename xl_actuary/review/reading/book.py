@@ -13,8 +13,8 @@ from xl_actuary.cells.date_text import read_dates
 from xl_actuary.cells.number_text import UnreadableTextError, is_number_text, read_numbers
 from xl_actuary.cells.values import Cell
 from xl_actuary.core.errors import InputError
-from xl_actuary.hosts.areas import Area
 from xl_actuary.review.reading.formulas import Formula
+from xl_actuary.spreadsheet.areas import Area
 
 MAX_CELLS = 2_000_000
 MAX_SPAN = 50_000_000

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple, TypeAlias
 import formualizer
 
 from xl_actuary.core.errors import InputError
-from xl_actuary.hosts.areas import Area, column_letters, column_number
-from xl_actuary.hosts.formulas import literal, without_links
+from xl_actuary.spreadsheet.areas import Area, column_letters, column_number
+from xl_actuary.spreadsheet.formulas import literal, without_links
 
 MAX_DEPTH = 72  # the parser's own limit; Excel allows 64 nested functions
 LAST_ROW, LAST_COLUMN = 1_048_576, 16_384

@@ -6,10 +6,10 @@ from contextlib import suppress
 from xl_actuary.cells.values import Cell, CellError
 from xl_actuary.core.errors import InputError
 from xl_actuary.hosts.headless import Calculation, calculate
-from xl_actuary.hosts.headless.package import Package
-from xl_actuary.hosts.headless.sheet_xml import make_constant, sheets_of
 from xl_actuary.review.reading.book import Book, Ref
 from xl_actuary.review.reading.formulas import UNREAD, Formula
+from xl_actuary.spreadsheet.package import Package
+from xl_actuary.spreadsheet.sheet_xml import make_constant, sheets_of
 
 _MOST_TRIALS = 600
 

@@ -11,10 +11,10 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS
 from xl_actuary.cells.date_text import serial
 from xl_actuary.cells.values import Cell, CellError
 from xl_actuary.core.errors import InputError
-from xl_actuary.hosts.areas import Area, column_number
-from xl_actuary.hosts.headless.package import MAIN, Package
 from xl_actuary.review.reading.book import MAX_CELLS, Book, Position, Sheet
 from xl_actuary.review.reading.formulas import LAST_COLUMN, UNREAD, Formula, parse
+from xl_actuary.spreadsheet.areas import Area, column_number
+from xl_actuary.spreadsheet.package import MAIN, Package
 
 _VALUE, _FORMULA, _INLINE, _CELL = (MAIN + tag for tag in ("v", "f", "is", "c"))
 _LARGEST_MERGE = 200

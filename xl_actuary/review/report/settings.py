@@ -4,13 +4,13 @@ from dataclasses import fields
 
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import suggest
-from xl_actuary.hosts.areas import Area
 from xl_actuary.review.blocks.mapping import Entry
 from xl_actuary.review.blocks.tables import MOST_KEYS, MOST_LINES
 from xl_actuary.review.blocks.vocabulary import NEEDS_KEYS, ONE_FIGURE, ROLES
 from xl_actuary.review.reading import read
 from xl_actuary.review.reading.book import Book, Sheet
 from xl_actuary.review.thresholds import Thresholds
+from xl_actuary.spreadsheet.areas import Area
 
 FORMAT_VERSION = 1
 VERSION_LABEL = "Format version"

@@ -3,13 +3,13 @@
 from dataclasses import fields
 from pathlib import PurePath
 
-from xl_actuary.hosts.areas import Area
 from xl_actuary.review.blocks.vocabulary import BY_AGE, NEEDS_KEYS, ONE_FIGURE, ROLES
 from xl_actuary.review.findings import DISCLAIMER, Finding, Review
 from xl_actuary.review.report.settings import FORMAT_VERSION, MAPPING_HEADERS, THRESHOLD_HEADERS, VERSION_LABEL
 from xl_actuary.review.report.terminal import headline
-from xl_actuary.review.report.writer import EFFECT, NUMBER, TEXT, Column, Link, Writer
-from xl_actuary.templates.kit import styles
+from xl_actuary.spreadsheet import styles
+from xl_actuary.spreadsheet.areas import Area
+from xl_actuary.spreadsheet.writer import EFFECT, NUMBER, TEXT, Column, Link, Writer
 
 _LARGEST_SHOWN = 8
 _ENTRY = TEXT | styles.ENTRY

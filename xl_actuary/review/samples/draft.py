@@ -10,9 +10,9 @@ import xlsxwriter
 
 from xl_actuary.cells.date_text import serial
 from xl_actuary.cells.values import CellError
-from xl_actuary.hosts.areas import Area
 from xl_actuary.hosts.headless import calculate, with_results
 from xl_actuary.review.reading.book import Ref
+from xl_actuary.spreadsheet.areas import Area
 
 # {name} is the cell level with the formula's own, {name[2]} the third, {name[1:3]} a range, {name[-]} the one before.
 _PLACEHOLDER = re.compile(r"\{([a-z][a-z0-9 ]*)(?:\[([-+]|\d*:?\d*)\])?\}")

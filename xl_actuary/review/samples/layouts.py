@@ -8,10 +8,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from xl_actuary.hosts.areas import Area
 from xl_actuary.review.reading.book import Ref
 from xl_actuary.review.samples.draft import Draft
 from xl_actuary.review.samples.exhibits import Exhibit, Item, exhibits
+from xl_actuary.spreadsheet.areas import Area
 
 
 @dataclass(frozen=True)

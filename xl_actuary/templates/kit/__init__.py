@@ -1,7 +1,7 @@
 """A small layout kit, so that every template looks and behaves alike."""
 
-from xl_actuary.hosts.formulas import Call, literal
-from xl_actuary.templates.kit import styles
+from xl_actuary.spreadsheet import styles
+from xl_actuary.spreadsheet.formulas import Call, literal
 from xl_actuary.templates.kit.book import About, Book
 from xl_actuary.templates.kit.charts import Chart, Series
 from xl_actuary.templates.kit.rules import Rule, at_least, between, one_of, whole

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from xl_actuary.core.labels import show
-from xl_actuary.hosts.areas import Area
-from xl_actuary.hosts.formulas import Call, literal
 from xl_actuary.hosts.headless import calculate
-from xl_actuary.templates.kit import styles
+from xl_actuary.spreadsheet import styles
+from xl_actuary.spreadsheet.areas import Area
+from xl_actuary.spreadsheet.formulas import Call, literal
+from xl_actuary.spreadsheet.styles import Style
 from xl_actuary.templates.kit.canvas import Canvas, Formula
 from xl_actuary.templates.kit.sheet import Sheet
-from xl_actuary.templates.kit.styles import Style
 from xl_actuary.templates.kit.tables import Column, LaidTable
 from xl_actuary.templates.kit.writer import write
 

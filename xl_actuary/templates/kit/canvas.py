@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from xl_actuary.hosts.areas import Area
+from xl_actuary.spreadsheet.areas import Area
+from xl_actuary.spreadsheet.styles import Style
 from xl_actuary.templates.kit.rules import Rule
-from xl_actuary.templates.kit.styles import Style
 
 if TYPE_CHECKING:
     from xl_actuary.templates.kit.charts import Chart

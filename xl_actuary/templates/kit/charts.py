@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from xl_actuary.hosts.areas import Area
-from xl_actuary.templates.kit import styles
+from xl_actuary.spreadsheet import styles
+from xl_actuary.spreadsheet.areas import Area
 
 WIDTH_PIXELS, HEIGHT_PIXELS, HEIGHT_ROWS = 620, 330, 18
 

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
-from xl_actuary.hosts.areas import Area
-from xl_actuary.hosts.formulas import Call
-from xl_actuary.templates.kit import charts, styles
+from xl_actuary.spreadsheet import styles
+from xl_actuary.spreadsheet.areas import Area
+from xl_actuary.spreadsheet.formulas import Call
+from xl_actuary.spreadsheet.styles import Style
+from xl_actuary.templates.kit import charts
 from xl_actuary.templates.kit.canvas import DEFAULT_WIDTH, TALL, Canvas, Formula
 from xl_actuary.templates.kit.charts import Chart
 from xl_actuary.templates.kit.rules import Rule
-from xl_actuary.templates.kit.styles import Style
 from xl_actuary.templates.kit.tables import Column, LaidTable, lay_body, lay_headers
 
 _LONGEST_TABLE_WITH_NOTES_BELOW = 65

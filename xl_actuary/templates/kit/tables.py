@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from xl_actuary.hosts.areas import Area
-from xl_actuary.hosts.formulas import Call
-from xl_actuary.templates.kit import styles
+from xl_actuary.spreadsheet import styles
+from xl_actuary.spreadsheet.areas import Area
+from xl_actuary.spreadsheet.formulas import Call
+from xl_actuary.spreadsheet.styles import Style
 from xl_actuary.templates.kit.canvas import DEFAULT_WIDTH, Canvas, Formula
 from xl_actuary.templates.kit.rules import Rule
-from xl_actuary.templates.kit.styles import Style
 
 _PLACEHOLDER = re.compile(r"\{([a-z]\w*)(?:\.(above|below|all|earlier))?\}")
 

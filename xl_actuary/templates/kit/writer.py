@@ -9,12 +9,13 @@ import xlsxwriter
 
 from xl_actuary.cells.render import as_cell
 from xl_actuary.cells.values import Cell, CellError
-from xl_actuary.hosts.areas import Area
-from xl_actuary.hosts.formulas import calls_in
 from xl_actuary.hosts.headless import Calculation
-from xl_actuary.templates.kit import charts, styles
+from xl_actuary.spreadsheet import styles
+from xl_actuary.spreadsheet.areas import Area
+from xl_actuary.spreadsheet.formulas import calls_in
+from xl_actuary.spreadsheet.styles import Style
+from xl_actuary.templates.kit import charts
 from xl_actuary.templates.kit.canvas import DEFAULT_WIDTH, Canvas, Formula
-from xl_actuary.templates.kit.styles import Style
 
 # A fixed date makes builds repeatable.
 _CREATED = dt.datetime(2026, 1, 1)

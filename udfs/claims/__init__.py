@@ -1,0 +1,1 @@
+"""Individual claims: their duration, cost and case estimates."""

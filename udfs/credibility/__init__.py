@@ -1,0 +1,1 @@
+"""Credibility, experience rating and territories."""

@@ -1,0 +1,1 @@
+"""Rate indications, rating plans and lifetime premiums."""

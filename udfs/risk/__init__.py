@@ -1,0 +1,1 @@
+"""Aggregate losses, reinsurance and capital."""
