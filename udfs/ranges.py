@@ -7,10 +7,11 @@ from numpy.typing import NDArray
 
 from xl_actuary.cells import Between, Grid, worksheet_function
 from xl_actuary.cells.grid import NUMBER
+from xl_actuary.cells.values import MAX_ROWS
 
 
 @worksheet_function()
-def trim(cells: Grid, *, rows: Annotated[int, Between(0, 1_048_576)] | None = None) -> NDArray[np.object_]:
+def trim(cells: Grid, *, rows: Annotated[int, Between(0, MAX_ROWS)] | None = None) -> NDArray[np.object_]:
     """A range without its trailing blank rows and columns, as a chart or a spill needs it.
 
     Args:

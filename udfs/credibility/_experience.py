@@ -13,7 +13,6 @@ from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels, listed
 from xl_actuary.core.notes import note
 from xl_actuary.credibility import Experience
-from xl_actuary.credibility.experience import quotient
 
 _YEARS = range(1900, 2200)
 # Data may begin 1, 2, 3 by chance, but hardly count this far.
@@ -110,14 +109,8 @@ def cell_columns(experience: Experience) -> dict[str, Any]:
 def residual_table(
     experience: Experience, estimates: FloatArray, collective: float, within: FloatArray | float, between: float
 ) -> Table:
-    """Klugman's three residuals, each of which is about standard normal if the model holds."""
-    codes, unobserved = experience.classes.codes, ~experience.observed
-    process = np.broadcast_to(within, len(estimates))[codes] / experience.weights
-    residuals = {
-        "within": quotient(experience.ratios - estimates[codes], np.sqrt(process)),
-        "between": quotient(estimates[codes] - collective, np.sqrt(between)),
-        "overall": quotient(experience.ratios - collective, np.sqrt(process + between)),
-    }
+    residuals = experience.residuals(estimates, collective, within, between)
+    unobserved = ~experience.observed
     return Table(cell_columns(experience) | {name: np.ma.masked_array(x, unobserved) for name, x in residuals.items()})
 
 

@@ -26,7 +26,6 @@ from xl_actuary.fitting.likelihood import fit_statistics
 from xl_actuary.fitting.random_intercept import fit_random_intercept
 from xl_actuary.fitting.tobit import fit_tobit
 from xl_actuary.fitting.two_part import ExposureRule, fit_two_part
-from xl_actuary.fitting.wald import critical_value
 
 from ._design import DesignOptions, TermOptions, coefficient_table, prediction_table
 from ._glm import (
@@ -270,14 +269,15 @@ def random_intercept(
     y = np.log(positive("response", response)) if logged else response
     fit = fit_random_intercept(y, design.design(predictors, len(y), drop_aliased=False), groups)
     variances = {"between_variance": fit.between_variance, "within_variance": fit.within_variance}
-    figures = fit_statistics(fit.log_likelihood - logged * y.sum(), fit.design.width + 2, len(y))
+    log_likelihood = fit.log_likelihood - y.sum() if logged else fit.log_likelihood
+    figures = fit_statistics(log_likelihood, fit.design.width + 2, len(y))
     by_group = {"count": groups.sums(np.ones(len(y))), "credibility": fit.credibility, "effect": fit.effects}
-    eta = design.to_predict(fit.design).times(fit.coefficients)
+    rows = design.to_predict(fit.design)
     return {
         "coefficients": lambda: _coefficients(fit, level, multiplicative=logged),
         "fit": lambda: Table.statistics(figures | variances),
         "groups": lambda: Table({"group": groups.names, **by_group}),
-        "predict": lambda: prediction_table(np.exp(eta + sum(variances.values()) / 2) if logged else eta),
+        "predict": lambda: prediction_table(fit.lognormal_mean(rows) if logged else rows.times(fit.coefficients)),
     }
 
 
@@ -317,7 +317,7 @@ def _relativities(fit: FrequencySeverity, exposure: FloatArray, counts: FloatArr
     levels = first | second
     frequency, severity = ([part.get(name, Effect()) for name in levels] for part in (first, second))
     (count, count_error), (size, size_error) = estimates_and_errors(frequency), estimates_and_errors(severity)
-    size_error = size_error * critical_value(level, fit.severity.test_df) / critical_value(level)
+    count_margin, size_margin, combined_margin = fit.margins(count_error, size_error, level)
     columns = level_columns(levels)
     for name, values in (("exposure", exposure), ("counts", counts)):
         sums = level_sums(fit.frequency.design, values) | level_sums(fit.severity.design, values)
@@ -326,10 +326,10 @@ def _relativities(fit: FrequencySeverity, exposure: FloatArray, counts: FloatArr
     combined = [
         max(pair, key=lambda effect: STATUSES.index(effect.status)) for pair in zip(frequency, severity, strict=True)
     ]
-    for names, own, estimates, errors in (
-        (("frequency", "frequency_lower", "frequency_upper"), frequency, count, count_error),
-        (("severity", "severity_lower", "severity_upper"), severity, size, size_error),
-        (("relativity", "lower", "upper"), combined, count + size, np.hypot(count_error, size_error)),
+    for names, own, estimates, margin in (
+        (("frequency", "frequency_lower", "frequency_upper"), frequency, count, count_margin),
+        (("severity", "severity_lower", "severity_upper"), severity, size, size_margin),
+        (("relativity", "lower", "upper"), combined, count + size, combined_margin),
     ):
-        columns |= dict(zip(names, interval(own, estimates, errors * critical_value(level)), strict=True))
+        columns |= dict(zip(names, interval(own, estimates, margin), strict=True))
     return Table(columns | {"status": [effect.status for effect in combined]})

@@ -10,8 +10,7 @@ from typing import Any, cast, get_args
 from xl_actuary.cells import scalars
 from xl_actuary.cells.date_text import is_date_text, read_dates, serial
 from xl_actuary.cells.number_text import UnreadableTextError
-from xl_actuary.cells.render import MAX_COLUMNS, MAX_ROWS
-from xl_actuary.cells.values import CellRows
+from xl_actuary.cells.values import MAX_COLUMNS, MAX_ROWS, CellRows
 from xl_actuary.core import notes
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import find_label, listed

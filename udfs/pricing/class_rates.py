@@ -13,6 +13,7 @@ from xl_actuary.core.labels import Labels, find_label, show
 from xl_actuary.core.notes import note
 from xl_actuary.pricing import ratemaking
 from xl_actuary.pricing._rates import rate_change
+from xl_actuary.pricing.ratemaking.impact import Impact
 from xl_actuary.pricing.ratemaking.relativities import class_loss_ratios
 
 from ._ratemaking import SOURCE, claim_credibility
@@ -131,38 +132,26 @@ def rate_impact(
     capped = ratemaking.cap_changes(
         current, proposed, max_increase=max_increase, max_decrease=max_decrease, rebalance=rebalance, weights=counts
     )
-    change, capped_change = proposed / current - 1, capped.premium / current - 1
-    summary = {
-        "policies": counts.sum(),
-        "overall_change": counts @ proposed / (counts @ current) - 1,
-        "least_change": change[counts > 0].min(),
-        "greatest_change": change[counts > 0].max(),
-        "policies_capped": counts @ ~np.isclose(capped.premium, capped.factor * proposed, rtol=1e-12, atol=0),
-        "capped_change": counts @ capped.premium / (counts @ current) - 1,
-        "premium_lost": counts @ (proposed - capped.premium),
-        "rebalancing_factor": capped.factor,
-        "least_capped_change": capped_change[counts > 0].min(),
-        "greatest_capped_change": capped_change[counts > 0].max(),
-        "premium": counts @ current,
-    }
-    policies = {"current": current, "proposed": proposed, "change": change}
-    policies |= {"capped": capped.premium, "capped_change": capped_change}
+    impact = Impact(current, proposed, capped, counts)
+    policies = {"current": current, "proposed": proposed, "change": impact.change}
+    policies |= {"capped": capped.premium, "capped_change": impact.capped_change}
     return {
-        "histogram": lambda: _histogram(change, capped_change, counts, current, _BREAKS if breaks is None else breaks),
-        "summary": lambda: Table.statistics(summary),
+        "histogram": lambda: _histogram(impact, _BREAKS if breaks is None else breaks),
+        "summary": lambda: Table.statistics(impact.summary()),
         "policies": lambda: Table({"policy": np.arange(1, len(current) + 1), **policies}),
     }
 
 
-def _histogram(
-    change: FloatArray, capped_change: FloatArray, counts: FloatArray, current: FloatArray, edges: FloatArray
-) -> Table:
+def _histogram(impact: Impact, edges: FloatArray) -> Table:
     def by_band(changes: FloatArray, amounts: FloatArray) -> FloatArray:
         return np.asarray(np.bincount(ratemaking.change_bands(changes, edges), amounts, len(edges) + 1), float)
 
     shown = [f"{100 * edge:+.6g}%" if edge else "0%" for edge in edges]
     labels = [f"{shown[0]} or less", *map(" to ".join, pairwise(shown)), f"Over {shown[-1]}"]
-    policies, capped = by_band(change, counts), by_band(capped_change, counts)
-    columns = {"policies": policies, "share": policies / counts.sum(), "premium": by_band(change, counts * current)}
+    counts = impact.counts
+    policies = by_band(impact.change, counts)
+    capped = by_band(impact.capped_change, counts)
+    premium = by_band(impact.change, counts * impact.current)
+    columns = {"policies": policies, "share": policies / counts.sum(), "premium": premium}
     columns |= {"capped_policies": capped, "capped_share": capped / counts.sum()}
     return Table({"band": labels, **columns}).with_total(*columns)

@@ -12,7 +12,7 @@ from xl_actuary.core.labels import Labels
 from xl_actuary.development import discounting
 from xl_actuary.development.discounting import Discounting
 from xl_actuary.development.discounting.patterns import MAX_PERIODS, PatternKind, TailRule
-from xl_actuary.development.discounting.present_value import RateKind
+from xl_actuary.development.discounting.present_value import DiscountedReserves, RateKind
 
 SOURCE = "D'Arcy (1987)"
 PeriodsPerYear: TypeAlias = Annotated[int, Between(1, 12)]
@@ -111,28 +111,22 @@ def discount_reserves(
         =XA_DISCOUNT_RESERVES({100;200;300}, {36;24;12}, {0.4,0.3,0.15,0.1,0.05}, 0.05)
     """
     shares = discounting.payment_shares(ages, pattern, per_year)
-    basis, payments = Discounting(discount_rate, timing, per_year, rate_kind), reserves @ shares
-    times, discounts = basis.times(payments.size), basis.factors(payments.size)
-    factor, duration = shares @ discounts, shares @ (times * discounts) / (shares @ discounts)
-    value = reserves * factor
+    result = DiscountedReserves.of(reserves, shares, Discounting(discount_rate, timing, per_year, rate_kind))
     by_origin = {
         "origin": _row_labels(origins, reserves),
         "reserve": reserves,
-        "factor": factor,
-        "present_value": value,
-        "discount": reserves - value,
-        "duration": duration,
+        "factor": result.factor,
+        "present_value": result.present_value,
+        "discount": reserves - result.present_value,
+        "duration": result.duration,
     }
-    overall = {
-        "factor": value.sum() / reserves.sum() if reserves.sum() else None,
-        "duration": value @ duration / value.sum() if value.sum() else None,
-    }
+    overall = {"factor": result.overall_factor, "duration": result.overall_duration}
     by_period: dict[str, Column] = {
-        "period": _numbered(payments),
-        "time": times,
-        "payment": payments,
-        "factor": discounts,
-        "present_value": payments * discounts,
+        "period": _numbered(result.payments),
+        "time": result.times,
+        "payment": result.payments,
+        "factor": result.discounts,
+        "present_value": result.payments * result.discounts,
     }
     return {
         "reserves": lambda: Table(by_origin).with_total("reserve", "present_value", "discount", **overall),

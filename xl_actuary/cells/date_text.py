@@ -11,6 +11,8 @@ from xl_actuary.core.notes import note
 
 _epoch = ContextVar("epoch", default=dt.datetime(1899, 12, 30))
 
+DAYS_BEFORE_1904 = 1462.0
+
 _MONTHS = "january february march april may june july august september october november december"
 # In the syntax that Python and DuckDB share.
 TIME_OF_DAY = r"[ T:]+[0-9]{1,2}:[0-9]{2}(?::[0-9.]+)? ?(?:[ap]m|z|utc|[-+][0-9]{2}(?::?[0-9]{2})?)?"

@@ -12,13 +12,11 @@ import numpy as np
 from xl_actuary.cells.date_text import serial
 from xl_actuary.cells.readers import LabelList
 from xl_actuary.cells.table import Column, Result, Table
-from xl_actuary.cells.values import Cell, CellError, CellRows
+from xl_actuary.cells.values import MAX_COLUMNS, MAX_ROWS, Cell, CellError, CellRows
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.garbage import uncollected
 from xl_actuary.core.labels import Label, label_key, name_key, show, suggest
 from xl_actuary.core.notes import Note, Undefined
-
-MAX_ROWS, MAX_COLUMNS = 1_048_576, 16_384
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from typing import TypeAlias
 
+# The size of a sheet.
+MAX_ROWS, MAX_COLUMNS = 1_048_576, 16_384
+
 # Excel's error values and their CVErr numbers.
 ERROR_NUMBERS = {
     "#NULL!": 2000,

@@ -139,6 +139,18 @@ class Experience:
             raise InputError(f"{name} has {figures.size:,} values. Give one per class ({count:,}) or one per row.")
         return np.broadcast_to(figures, count).copy()
 
+    def residuals(
+        self, estimates: FloatArray, collective: float, within: FloatArray | float, between: float
+    ) -> dict[str, FloatArray]:
+        """Klugman's three residuals of each cell, each of which is about standard normal if the model holds."""
+        estimate = estimates[self.classes.codes]
+        process = np.broadcast_to(within, len(estimates))[self.classes.codes] / self.weights
+        return {
+            "within": quotient(self.ratios - estimate, np.sqrt(process)),
+            "between": quotient(estimate - collective, np.sqrt(between)),
+            "overall": quotient(self.ratios - collective, np.sqrt(process + between)),
+        }
+
     def note_empty_classes(self) -> None:
         if empty := [self.classes.names[code] for code in np.flatnonzero(self.class_weights == 0)]:
             note(f"Classes without data have no credibility and take the wider estimate: {listed(empty)}.")

@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.arrays import BoolArray, FloatArray
 from xl_actuary.core.checks import require
-from xl_actuary.core.errors import NumericalError
 from xl_actuary.core.lazy import special
+from xl_actuary.core.roots import bracketed_newton
 from xl_actuary.fitting.wald import critical_value
 
 _NEGLIGIBLE = 1e-13
+# As a share of the scale. The last Newton step squares it.
+_SETTLED = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,21 +44,24 @@ class Mixture:
         return lower, -mirrored
 
     def _lower(self, level: float) -> FloatArray:
-        """Newton's method, kept between the components' own quantiles by bisection."""
+        """The lower end of the interval, which lies between those of the components."""
         own = self.centres - critical_value(level, self.freedom) * self.scales
-        low, high, point = own.min(axis=0), own.max(axis=0), self.probabilities @ own
         if len(own) == 1:
             return np.asarray(own[0])
-        tail, nu = (1 - level) / 2, self.freedom
+        tail = (1 - level) / 2
+        nu = self.freedom
         peak = np.exp(-special.betaln(nu / 2, 0.5)) / np.sqrt(nu)
-        for _ in range(200):
+
+        def step_at(point: FloatArray, _: BoolArray) -> tuple[BoolArray, FloatArray]:
             t = (point - self.centres) / self.scales
-            excess = self.probabilities @ special.stdtr(nu, t) - tail
+            shortfall = tail - self.probabilities @ special.stdtr(nu, t)
             density = peak * (self.probabilities @ (np.exp(-(nu + 1) / 2 * np.log1p(t**2 / nu)) / self.scales))
-            low, high = np.where(excess < 0, point, low), np.where(excess > 0, point, high)
-            step = point - excess / density
-            close = np.abs(excess) < 1e-6 * tail  # the last Newton step squares this
-            point = np.where(close | ((step >= low) & (step <= high)), step, (low + high) / 2)
-            if close.all():
-                return np.asarray(point)
-        raise NumericalError("The interval could not be found. Use a less extreme level.")
+            return shortfall > 0, shortfall / density
+
+        return bracketed_newton(
+            step_at,
+            self.probabilities @ own,
+            (own.min(axis=0), own.max(axis=0)),
+            tolerance=_SETTLED * (self.probabilities @ self.scales),
+            failure="The interval could not be found. Use a less extreme level.",
+        )

@@ -6,8 +6,8 @@ from numpy.typing import ArrayLike
 from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
 from xl_actuary.core.checks import one_each, positive, require
 from xl_actuary.core.errors import InputError
+from xl_actuary.core.lines import line
 from xl_actuary.core.notes import note
-from xl_actuary.development.curves import line
 from xl_actuary.development.triangle import Triangle
 
 

@@ -11,6 +11,7 @@ from xl_actuary.core.arrays import BoolArray, FloatArray
 from xl_actuary.core.checks import one_each, positive, require
 from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.labels import listed, suggest
+from xl_actuary.core.lines import line
 from xl_actuary.core.notes import note
 
 TailCurve: TypeAlias = Literal["exponential", "inverse_power", "weibull", "bondy"]
@@ -134,16 +135,6 @@ def interpolate_cdf(
     if (early | late).any():
         note(f"These ages are outside those given, and were extrapolated: {listed(new_ages[early | late])}.")
     return result
-
-
-def line(x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Slope and intercept by least squares along the last axis, over the points where `y` is finite."""
-    known = np.isfinite(y)
-    count, y = known.sum(axis=-1), np.where(known, y, 0.0)
-    middle = (x * known).sum(axis=-1) / count
-    centred = (x - middle[..., np.newaxis]) * known
-    slope = (centred * y).sum(axis=-1) / (centred**2).sum(axis=-1)
-    return slope, y.sum(axis=-1) / count - slope * middle
 
 
 def _axes(curve: str) -> _Axes:

@@ -8,6 +8,7 @@ from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.lazy import special
 from xl_actuary.development.factors import link_ratios
 from xl_actuary.development.mack import Mack
+from xl_actuary.fitting.ranks import centred_ranks, spearman
 
 
 @dataclass(frozen=True)
@@ -31,10 +32,11 @@ def factor_correlation(fit: Mack) -> Diagnostic:
     weighted = weight = 0.0
     for earlier, later in zip(ratios.T[:-1], ratios.T[1:], strict=True):
         both = ~np.isnan(earlier + later)
-        first, second = _centred_ranks(earlier[both]), _centred_ranks(later[both])
-        if first.any() and second.any():
-            weighted += (first.size - 1) * float(np.corrcoef(first, second)[0, 1])
-            weight += first.size - 1
+        correlation = spearman(earlier[both], later[both])
+        if not np.isnan(correlation):
+            freedom = int(both.sum()) - 1
+            weighted += freedom * correlation
+            weight += freedom
     return Diagnostic(weighted / weight, 0.0, 1 / weight) if weight else Diagnostic(0.0, 0.0, 0.0)
 
 
@@ -43,7 +45,7 @@ def calendar_effect(fit: Mack) -> Diagnostic:
     ratios = _ratios_used(fit)
     sides = np.zeros_like(ratios)
     for step, column in enumerate(ratios.T):
-        sides[~np.isnan(column), step] = np.sign(_centred_ranks(column[~np.isnan(column)]))
+        sides[~np.isnan(column), step] = np.sign(centred_ranks(column[~np.isnan(column)]))
     _, diagonal = np.unique(fit.reserves.triangle.valuations[:, 1:].ravel(), return_inverse=True)
     high, low = (np.bincount(diagonal, (sides == side).ravel()) for side in (1, -1))
     count = (high + low)[high + low > 1]
@@ -55,8 +57,3 @@ def calendar_effect(fit: Mack) -> Diagnostic:
 
 def _ratios_used(fit: Mack) -> FloatArray:
     return np.where(fit.weights != 0, link_ratios(fit.reserves.triangle), np.nan)
-
-
-def _centred_ranks(values: FloatArray) -> FloatArray:
-    """Ranks less their mean. Ties share a rank."""
-    return np.asarray(np.sign(values[:, np.newaxis] - values).sum(axis=1) / 2)

@@ -10,8 +10,9 @@ from xl_actuary.core.arrays import BoolArray, FloatArray
 from xl_actuary.core.checks import non_negative
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.lazy import special
+from xl_actuary.core.lines import line
 from xl_actuary.core.notes import note
-from xl_actuary.development.curves import TailCurve, line
+from xl_actuary.development.curves import TailCurve
 from xl_actuary.development.factors import (
     VOLUME_WEIGHTED,
     WEIGHT_POWER,

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from itertools import accumulate, combinations, pairwise, product
@@ -193,6 +193,35 @@ def split_column_name(name: str, columns: Collection[str]) -> list[str]:
         else:
             parts.append(piece)
     return parts
+
+
+@dataclass(frozen=True)
+class NamedTerm:
+    """A column of a fitted model, read back from its name: `Intercept`, `area=B`, `log(value)` or `area=B:age`.
+
+    Attributes:
+        levels: Each factor's column, with the level that the term is for.
+        variables: The numeric variables that it multiplies.
+    """
+
+    levels: tuple[tuple[str, str], ...]
+    variables: tuple[Variable, ...]
+
+    @classmethod
+    def of(cls, name: str, columns: Collection[str], argument: str) -> "NamedTerm":
+        parts = [part.partition("=") for part in split_column_name(name, [*columns, INTERCEPT])]
+        levels = [(find_column(text, columns, argument), level) for text, equals, level in parts if equals]
+        numeric = [text for text, equals, _ in parts if not equals and name_key(text) != name_key(INTERCEPT)]
+        return cls(tuple(levels), tuple(parse_variable(text, columns) for text in numeric))
+
+    def values(self, labels: Callable[[str], Labels], numbers: Callable[[str], FloatArray]) -> FloatArray | float:
+        """The term on each row, given how to read a column either way."""
+        values: FloatArray | float = 1.0
+        for column, level in self.levels:
+            values = values * (labels(column).positions_in([level]) == 0)
+        for variable in self.variables:
+            values = values * variable.of(numbers(variable.column))
+        return values
 
 
 def parse_terms(

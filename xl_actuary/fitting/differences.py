@@ -1,6 +1,7 @@
-"""The slope and curvature of a log-likelihood by differences, with steps that follow each parameter's own scale."""
+"""The gradient and Hessian of a log-likelihood by differences, with steps that follow each parameter's own scale."""
 
 from collections.abc import Callable
+from functools import cache
 from itertools import combinations
 
 import numpy as np
@@ -85,3 +86,35 @@ class Differences:
             bends[i, j] = bends[j, i] = (both - own[i] - own[j]) / 2
         hessian = bends / np.outer(steps, steps)
         return (above - below) / (2 * steps) + hessian @ (point - centre), hessian
+
+
+def stencil(steps: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Central differences of fourth order, for a function that can take every point in one array.
+
+    Returns:
+        The moves from the centre, a row for each point and the first of them none; then the weights that turn
+        the changes in the function at those points into its gradient, and into its Hessian.
+    """
+    moves, to_gradient, to_hessian = _unit_stencil(len(steps))
+    return moves * steps, to_gradient / steps[:, np.newaxis], to_hessian / np.outer(steps, steps)[:, :, np.newaxis]
+
+
+@cache
+def _unit_stencil(size: int) -> tuple[FloatArray, FloatArray, FloatArray]:
+    multiples = np.array([1, -1, 2, -2])
+    first_derivative = np.array([8, -8, -1, 1]) / 12
+    second_derivative = np.array([16, 16, -1, -1]) / 12
+    axes = np.eye(size)
+    pairs = list(combinations(range(size), 2))
+    directions = [*axes, *(axes[i] + axes[j] for i, j in pairs)]
+    moves = np.vstack([np.zeros(size), *(np.outer(multiples, direction) for direction in directions)])
+
+    def along_each_direction(weights: FloatArray) -> FloatArray:
+        return np.pad(np.kron(np.eye(len(directions)), weights), [(0, 0), (1, 0)])
+
+    curvature = along_each_direction(second_derivative)
+    to_hessian = np.zeros((size, size, len(moves)))
+    to_hessian[range(size), range(size)] = curvature[:size]
+    for diagonal, (i, j) in enumerate(pairs, start=size):
+        to_hessian[i, j] = to_hessian[j, i] = (curvature[diagonal] - curvature[i] - curvature[j]) / 2
+    return moves, along_each_direction(first_derivative)[:size], to_hessian

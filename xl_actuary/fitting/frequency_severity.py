@@ -14,6 +14,7 @@ from xl_actuary.fitting.design import Design
 from xl_actuary.fitting.glm import GlmFit, fit_glm
 from xl_actuary.fitting.glm.fit import DispersionRule
 from xl_actuary.fitting.likelihood import fit_statistics
+from xl_actuary.fitting.wald import critical_value
 
 FrequencyName: TypeAlias = Literal["poisson", "negative_binomial"]
 
@@ -76,6 +77,12 @@ class FrequencySeverity:
         frequency = np.exp(frequency_rows.times(self.frequency.coefficients))
         excess = self.frequency.alpha * frequency * np.asarray(exposure, dtype=float)
         return Compound(frequency, self.severity.predict(severity_rows), self.severity.dispersion, excess)
+
+    def margins(self, frequency_errors: FloatArray, severity_errors: FloatArray, level: float) -> list[FloatArray]:
+        """Half the intervals of the log frequency, severity and pure premium, the two models being independent."""
+        frequency = frequency_errors * critical_value(level)
+        severity = severity_errors * critical_value(level, self.severity.test_df)
+        return [frequency, severity, np.hypot(frequency, severity)]
 
 
 def fit_frequency_severity(

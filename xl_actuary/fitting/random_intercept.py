@@ -34,6 +34,10 @@ class RandomIntercept:
     def std_errors(self) -> FloatArray:
         return np.sqrt(np.diag(self.covariance))
 
+    def lognormal_mean(self, rows: Design) -> FloatArray:
+        """The mean amount in a group about which nothing is known, where the logs of the amounts were fitted."""
+        return np.exp(rows.times(self.coefficients) + (self.between_variance + self.within_variance) / 2)
+
 
 def fit_random_intercept(response: ArrayLike, design: Design, groups: Labels) -> RandomIntercept:
     """Search over the ratio of the two variances; at each ratio the rest is generalised least squares."""

@@ -13,13 +13,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xl_actuary.core.arrays import FloatArray, IntArray
+from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
 from xl_actuary.core.checks import finite, non_negative, positive, probability, require
 from xl_actuary.core.errors import NumericalError
 from xl_actuary.core.lazy import special
+from xl_actuary.core.roots import bracketed_newton
 
 LOWEST_POWER, HIGHEST_POWER = 1.001, 1.999
 _CHUNK = 4_000
+_LEAST_LOG = -700.0
+_SETTLED_LOG = 1e-12
 
 
 def check_power(power: ArrayLike) -> FloatArray:
@@ -103,20 +106,22 @@ class Tweedie:
         rows, level = rows._take(left), level[left]
         # Cantelli's inequality bounds every quantile.
         high = np.log(rows.mean + np.sqrt(rows.dispersion * rows.mean**rows.power * level / (1 - level)))
-        low, guess = np.full_like(high, -700.0), np.minimum(np.log(rows.mean + rows.shape * rows.scale), high)
-        for _ in range(200):
-            if not left.size:
-                return result
-            result[left] = x = np.exp(guess)
-            excess = rows.cdf(x) - level
-            low, high = np.where(excess < 0, guess, low), np.where(excess < 0, high, guess)
-            with np.errstate(all="ignore"):
-                step = -excess / (x * rows.pdf(x))
-            going = np.flatnonzero(~(np.abs(step) < 1e-12) & (high - low > 1e-12))
-            guess = np.where((low < guess + step) & (guess + step < high), guess + step, (low + high) / 2)
-            left, level, low, high, guess = left[going], level[going], low[going], high[going], guess[going]
-            rows = rows._take(going)
-        raise NumericalError("The Tweedie quantile did not converge. Check the mean and the dispersion.")
+        start = np.minimum(np.log(rows.mean + rows.shape * rows.scale), high)
+
+        def step_at(logs: FloatArray, sought: BoolArray) -> tuple[BoolArray, FloatArray]:
+            # Each probability sums a series, so settled rows are left out.
+            some = rows._take(np.flatnonzero(sought))
+            x = np.exp(logs[sought])
+            shortfall, step = np.zeros((2, len(logs)))
+            shortfall[sought] = level[sought] - some.cdf(x)
+            step[sought] = shortfall[sought] / (x * some.pdf(x))
+            return shortfall > 0, step
+
+        if left.size:
+            failure = "The Tweedie quantile did not converge. Check the mean and the dispersion."
+            bracket = np.full_like(high, _LEAST_LOG), high
+            result[left] = np.exp(bracketed_newton(step_at, start, bracket, tolerance=_SETTLED_LOG, failure=failure))
+        return result
 
     def _beside(self, x: FloatArray) -> tuple[FloatArray, Tweedie]:
         x, *parameters = np.broadcast_arrays(x.ravel(), self.mean, self.dispersion, self.power)

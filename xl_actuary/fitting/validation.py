@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from xl_actuary.core.arrays import FloatArray, IntArray
 from xl_actuary.core.checks import finite, non_negative, one_each, positive
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.notes import undefined
+from xl_actuary.core.notes import explained
+from xl_actuary.fitting.ranks import pearson, spearman, tie_ranks
 from xl_actuary.fitting.tweedie import Tweedie
 
 
@@ -54,13 +55,6 @@ def gini(losses: ArrayLike, scores: ArrayLike, premium: ArrayLike = 1.0) -> Gini
     return Gini(1 - 2 * area, premium_share, loss_share, influence)
 
 
-def tie_ranks(values: FloatArray) -> IntArray:
-    """Each value's place among the distinct values, from 0. Those that differ only by rounding share a place."""
-    distinct, places = np.unique(values, return_inverse=True)
-    rises = np.diff(distinct) > 1e-13 * np.abs(distinct[1:])
-    return np.append(0, np.cumsum(rises))[places]
-
-
 def equal_bands(values: FloatArray, weights: FloatArray, count: int) -> IntArray:
     """Each row's band, from 0, in order of value and of about equal weight. Ties can make fewer than `count`."""
     if not weights.any():
@@ -74,12 +68,8 @@ def equal_bands(values: FloatArray, weights: FloatArray, count: int) -> IntArray
 
 def correlation(first: FloatArray, second: FloatArray, *, of_ranks: bool = False) -> float:
     """Pearson's correlation; or Spearman's, with ties at their middle rank."""
-    if of_ranks:
-        first, second = (_middles(_cumulative_share(x, np.ones(len(x))))[x] for x in map(tie_ranks, (first, second)))
-    if np.ptp(first) == 0 or np.ptp(second) == 0:
-        undefined("A column that never varies has no correlation.")
-        return np.nan
-    return float(np.corrcoef(first, second)[0, 1])
+    measure = spearman if of_ranks else pearson
+    return explained(measure(first, second), "A column that never varies has no correlation.")
 
 
 def shares_below(losses: FloatArray, model: Tweedie, levels: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 
-from xl_actuary.cells.render import MAX_COLUMNS, MAX_ROWS
+from xl_actuary.cells.values import MAX_COLUMNS, MAX_ROWS
 from xl_actuary.core.errors import InputError
 
 _CELL = r"\$?([A-Za-z]{1,3})\$?([1-9][0-9]{0,6})"

@@ -63,20 +63,26 @@ class Package:
     def dates_from_1904(self) -> bool:
         return any(item.get("date1904") in ("1", "true") for item in self.workbook.iter(f"{MAIN}workbookPr"))
 
-    def date_styles(self) -> set[str]:
-        """The numbers of the cell styles that show a date."""
-        from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
+    def number_formats(self) -> dict[str, str]:
+        """The number format of each cell style that has one, by the style's number."""
+        from openpyxl.styles.numbers import BUILTIN_FORMATS
 
-        found = set()
+        found = {}
         for styles in map(self.xml, self.related("styles")):
             codes = {str(number): code for number, code in BUILTIN_FORMATS.items()}
             codes |= {item.get("numFmtId"): item.get("formatCode") for item in styles.iterfind(f"{MAIN}numFmts/*")}
             for number, style in enumerate(styles.iterfind(f"{MAIN}cellXfs/{MAIN}xf")):
-                code = codes.get(style.get("numFmtId")) or ""
-                # A time of day alone is the same number in both date systems.
-                if is_date_format(code) and set("dy") & set(code.lower()):
-                    found.add(str(number))
+                code = codes.get(style.get("numFmtId"))
+                if code and code != "General":
+                    found[str(number)] = code
         return found
+
+    def date_styles(self) -> set[str]:
+        """The numbers of the cell styles that show a date. A time of day alone is the same in both date systems."""
+        from openpyxl.styles.numbers import is_date_format
+
+        formats = self.number_formats().items()
+        return {style for style, code in formats if is_date_format(code) and set("dy") & set(code.lower())}
 
     @cached_property
     def sheet_parts(self) -> dict[str, str]:

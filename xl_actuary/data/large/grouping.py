@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from xl_actuary.cells.render import MAX_ROWS
 from xl_actuary.cells.totals import BEYOND_CHANCE, sum_odds
+from xl_actuary.cells.values import MAX_ROWS
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import show
 from xl_actuary.core.notes import note

@@ -52,6 +52,50 @@ class Discounting:
         return np.asarray(np.exp(-(np.cumsum(forces) - (1 - self.timing) * forces) / self.per_year))
 
 
+@dataclass(frozen=True, eq=False)
+class DiscountedReserves:
+    """Reserves, the share of each that is paid in each future period, and those periods' times and discounts."""
+
+    reserves: FloatArray
+    shares: FloatArray
+    times: FloatArray
+    discounts: FloatArray
+
+    @classmethod
+    def of(cls, reserves: FloatArray, shares: FloatArray, basis: Discounting) -> "DiscountedReserves":
+        periods = shares.shape[1]
+        return cls(reserves, shares, basis.times(periods), basis.factors(periods))
+
+    @property
+    def payments(self) -> FloatArray:
+        """In each future period, for all origins."""
+        return self.reserves @ self.shares
+
+    @property
+    def factor(self) -> FloatArray:
+        """The present value of 1 of each origin's reserve."""
+        return self.shares @ self.discounts
+
+    @property
+    def present_value(self) -> FloatArray:
+        return self.reserves * self.factor
+
+    @property
+    def duration(self) -> FloatArray:
+        """Macaulay's, in years: the mean time of an origin's payments, weighted by present value."""
+        return self.shares @ (self.times * self.discounts) / self.factor
+
+    @property
+    def overall_factor(self) -> float | None:
+        total = self.reserves.sum()
+        return float(self.present_value.sum() / total) if total else None
+
+    @property
+    def overall_duration(self) -> float | None:
+        total = self.present_value.sum()
+        return float(self.present_value @ self.duration / total) if total else None
+
+
 def payment_shares(ages: ArrayLike, pattern: ArrayLike, per_year: int = 1) -> FloatArray:
     """The share of a reserve paid in each future period (columns), for an origin of each age in months (rows).
 

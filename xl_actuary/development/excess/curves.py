@@ -9,6 +9,7 @@ from xl_actuary.core.arrays import BoolArray, FloatArray
 from xl_actuary.core.checks import finite, non_negative, one_each, positive, require
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import listed, show
+from xl_actuary.core.lines import line
 from xl_actuary.core.notes import note, undefined
 
 PAPER_STEPS = 28
@@ -135,7 +136,7 @@ def _by_step(name: str, factors: ArrayLike, steps: int) -> FloatArray:
 
 def _power_curve(x: ArrayLike, y: FloatArray) -> tuple[FloatArray, FloatArray]:
     """c and d of y = c x^d, by least squares on the logs, for each column of y."""
-    slope, intercept = np.polyfit(np.log(x), np.log(y), 1)
+    slope, intercept = line(np.log(x), np.log(y).T)
     return np.exp(intercept), slope
 
 

@@ -14,6 +14,7 @@ from xl_actuary.fitting.copulas.fit import FEWEST_ROWS, fit_pair
 from xl_actuary.fitting.copulas.pairs import PairLikelihood
 from xl_actuary.fitting.copulas.scores import Scores
 from xl_actuary.fitting.copulas.student import Student
+from xl_actuary.fitting.ranks import pearson, spearman
 
 Measure: TypeAlias = Literal["spearman", "kendall", "pearson", "polychoric", "polyserial"]
 
@@ -25,17 +26,13 @@ def association(first: ArrayLike, second: ArrayLike, method: Measure = "spearman
     if both.shape[1] < FEWEST_ROWS or (both.min(axis=1) == both.max(axis=1)).any():
         raise InputError(f"{names} need {FEWEST_ROWS} or more rows in common, over which both vary.")
     measures: dict[str, Callable[[FloatArray, FloatArray], float]] = {
-        "spearman": lambda x, y: _pearson(stats.rankdata(x), stats.rankdata(y)),
+        "spearman": spearman,
         "kendall": lambda x, y: float(stats.kendalltau(x, y).statistic),
-        "pearson": _pearson,
+        "pearson": pearson,
         "polychoric": lambda x, y: _polychoric(x, y, names),
         "polyserial": lambda x, y: _polyserial(x, y, names),
     }
     return measures[method](*both)
-
-
-def _pearson(first: FloatArray, second: FloatArray) -> float:
-    return float(np.corrcoef(first / np.abs(first).max(), second / np.abs(second).max())[0, 1])
 
 
 def _polychoric(first: FloatArray, second: FloatArray, names: str) -> float:
@@ -51,7 +48,7 @@ def _polyserial(amounts: FloatArray, categories: FloatArray, names: str) -> floa
     """Olsson, Drasgow and Dorans's (1982) moment estimate, which takes the amounts to be normal."""
     _, ranks, sizes = np.unique(categories, return_inverse=True, return_counts=True)
     cuts = special.ndtri(np.cumsum(sizes)[:-1] / len(ranks))
-    estimate = float(_pearson(amounts, ranks.astype(float)) * ranks.std() / np.exp(Student().log_pdf(cuts)).sum())
+    estimate = float(pearson(amounts, ranks.astype(float)) * ranks.std() / np.exp(Student().log_pdf(cuts)).sum())
     if abs(estimate) > 1:
         raise NumericalError(f"The polyserial estimate for {names} is {estimate:.3g}. Log skewed amounts first.")
     return estimate

@@ -11,12 +11,17 @@ from typing import Any, ClassVar, ParamSpec, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.arrays import BoolArray, FloatArray
 from xl_actuary.core.checks import finite, positive, probability
 from xl_actuary.core.errors import InputError
+from xl_actuary.core.roots import bracketed_newton
 from xl_actuary.fitting.families.logs import log_between
 
 _P = ParamSpec("_P")
+# A quantile is sought in the log of the amount: over more than a float's range, and with care in the light upper tails.
+_LOG_RANGE = 800
+_LONGEST_STEPS = (-10, 2)
+_SETTLED_LOG = 1e-12
 
 
 def _quiet(method: Callable[_P, Any]) -> Callable[_P, FloatArray]:
@@ -183,17 +188,16 @@ class Distribution(ABC):
         """The t with these log probabilities on each side. Without a formula: Newton's method, kept in a bracket."""
         target = log_below - log_above
         odds = np.where(np.isfinite(target), target, 0.0)
-        t = self.centre + np.zeros(np.broadcast_shapes(self.batch_shape, target.shape))
-        low, high = t - 800, t + 800
-        for _ in range(200):
+        start = self.centre + np.zeros(np.broadcast_shapes(self.batch_shape, target.shape))
+
+        def step_at(t: FloatArray, _: BoolArray) -> tuple[BoolArray, FloatArray]:
             below, above = self.log_cdf_of_log(t), self.log_sf_of_log(t)
-            short = below - above < odds
-            low, high = np.where(short, t, low), np.where(short, high, t)
-            step = np.clip((odds - below + above) * np.exp(below + above - self.log_pdf_of_log(t)), -10, 2)
-            inside = ((t + step > low) & (t + step < high)) | (np.abs(step) < 1e-12)
-            previous, t = t, np.where(inside, t + step, (low + high) / 2)
-            if (np.abs(t - previous) < 1e-12).all():
-                break
+            step = (odds - below + above) * np.exp(below + above - self.log_pdf_of_log(t))
+            return below - above < odds, np.clip(step, *_LONGEST_STEPS)
+
+        bracket = start - _LOG_RANGE, start + _LOG_RANGE
+        failure = f"A quantile of the {self.name} distribution was not found. Check its parameters."
+        t = bracketed_newton(step_at, start, bracket, tolerance=_SETTLED_LOG, failure=failure)
         return np.where(np.isfinite(target), t, target)
 
     @abstractmethod

@@ -8,13 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cache
-from itertools import combinations
 
 import numpy as np
 
 from xl_actuary.core.arrays import FloatArray, IntArray
 from xl_actuary.fitting.design import Design
+from xl_actuary.fitting.differences import stencil
 from xl_actuary.fitting.families import Distribution
 from xl_actuary.fitting.families.logs import log_between
 from xl_actuary.fitting.severity.claims import Claims
@@ -107,16 +106,11 @@ class Objective:
         return float(sum(x.kind(model, x.relative_to(coefficients) + model.centre) @ x.weights for x in self.terms))
 
     def derivatives(self, form: Form, point: FloatArray) -> tuple[FloatArray, FloatArray]:
-        width, shapes = self.width, point[self.width :]
-        moves, to_slopes, to_bends = stencil(1 + len(shapes))
-        steps = _STEP * np.append(form.standard(shapes).width, np.ones(len(shapes)))
-        moves = moves * steps
-        models = form.standard((shapes + moves[:, 1:]).T[:, :, np.newaxis])
-        to_slopes = to_slopes / steps[:, np.newaxis]
-        to_bends = to_bends / np.outer(steps, steps)[:, :, np.newaxis]
-        gradient, hessian, totals = np.zeros(len(point)), np.zeros((len(point), len(point))), np.zeros(len(moves))
+        width = self.width
+        models, offsets, to_slopes, to_bends = models_around(form, point[width:])
+        gradient, hessian, totals = np.zeros(len(point)), np.zeros((len(point), len(point))), np.zeros(len(offsets))
         for part in self.terms:
-            changes = _changes(part, models, part.relative_to(point[:width]), models.centre - moves[:, :1])
+            changes = _changes(part, models, part.relative_to(point[:width]), offsets)
             if part.design is None:
                 totals += sum(change @ weights for change, weights in changes)
                 continue
@@ -133,6 +127,13 @@ class Objective:
         own = np.array([0, *range(width, len(point))])
         gradient[own], hessian[np.ix_(own, own)] = to_slopes @ totals, to_bends @ totals
         return gradient, np.tril(hessian) + np.tril(hessian, -1).T
+
+
+def models_around(form: Form, shapes: FloatArray) -> tuple[Distribution, FloatArray, FloatArray, FloatArray]:
+    """A `stencil` in the location and the log shapes: each point's model and offset, and the weights."""
+    moves, to_gradient, to_hessian = stencil(_STEP * np.append(form.standard(shapes).width, np.ones(len(shapes))))
+    models = form.standard((shapes + moves[:, 1:]).T[:, :, np.newaxis])
+    return models, models.centre - moves[:, :1], to_gradient, to_hessian
 
 
 def _changes(
@@ -152,19 +153,3 @@ def distinct_rows(rows: IntArray, keys: list[FloatArray], weights: FloatArray) -
     changes = np.any([np.diff(column[order]) != 0 for column in columns], axis=0)
     starts = np.flatnonzero(np.append(True, changes))
     return rows[order[starts]], np.add.reduceat(weights[rows[order]], starts)
-
-
-@cache
-def stencil(size: int) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Unit moves, the first of them none, and the weights that turn changes there into derivatives of fourth order."""
-    multiples = np.array([1, -1, 2, -2])
-    slope, bend = np.array([8, -8, -1, 1]) / 12, np.array([16, 16, -1, -1]) / 12
-    axes, pairs = np.eye(size), list(combinations(range(size), 2))
-    lines = [*axes, *(axes[i] + axes[j] for i, j in pairs)]
-    moves = np.vstack([np.zeros(size), *(np.outer(multiples, line) for line in lines)])
-    slopes, along = (np.pad(np.kron(np.eye(len(lines)), weights), [(0, 0), (1, 0)]) for weights in (slope, bend))
-    bends = np.zeros((size, size, len(moves)))
-    bends[range(size), range(size)] = along[:size]
-    for line, (i, j) in enumerate(pairs, start=size):
-        bends[i, j] = bends[j, i] = (along[line] - along[i] - along[j]) / 2
-    return moves, slopes[:size], bends

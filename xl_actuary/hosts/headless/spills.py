@@ -12,7 +12,7 @@ from typing import Any
 
 import formualizer
 
-from xl_actuary.cells.render import MAX_COLUMNS, MAX_ROWS
+from xl_actuary.cells.values import MAX_COLUMNS, MAX_ROWS
 from xl_actuary.core.errors import InputError
 from xl_actuary.hosts.headless.respelling import with_fixed_spills
 from xl_actuary.spreadsheet.areas import Area

@@ -6,9 +6,10 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xl_actuary.core.arrays import BoolArray, FloatArray
+from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import annual_rate, non_negative, positive, probability, require
 from xl_actuary.core.errors import InputError, NumericalError
+from xl_actuary.core.lazy import optimize
 from xl_actuary.core.notes import collect, note, undefined
 from xl_actuary.pricing._rates import permissible_ratio
 from xl_actuary.pricing.asset_share.response import Response, equilibrium, responding
@@ -25,6 +26,7 @@ PersistencyBasis: TypeAlias = Literal["renewal", "cumulative", "lapse"]
 
 # Continuous rates among which an IRR is sought, closest together near 0.
 _FORCES = np.sinh(np.linspace(-3, 4, 1401))
+_SETTLED_FORCE = 1e-15
 
 
 @dataclass(frozen=True)
@@ -101,21 +103,20 @@ class Exhibit:
         """The effective rate at which the profits are worth 0, if there is just one."""
         profit = np.trim_zeros(self.profit)
 
-        def is_gain(force: ArrayLike) -> BoolArray:
+        def worth(force: ArrayLike) -> FloatArray:
             # Scaled by the largest weight, which keeps long horizons from overflowing.
             logs = -np.multiply.outer(force, np.arange(len(profit)))
-            return np.asarray(np.exp(logs - logs.max(axis=-1, keepdims=True, initial=0)) @ profit > 0)
+            return np.asarray(np.exp(logs - logs.max(axis=-1, keepdims=True, initial=0)) @ profit)
 
-        crossings = np.flatnonzero(np.diff(is_gain(_FORCES)))
+        crossings = np.flatnonzero(np.diff(worth(_FORCES) > 0))
         if len(crossings) != 1:
             count = "several rates make" if len(crossings) else "no rate makes"
             undefined(f"There is no single IRR: {count} the profits worth 0.", at="irr")
             return np.nan
         low, high = _FORCES[crossings[0] :][:2]
-        for _ in range(50):
-            middle = (low + high) / 2
-            low, high = (middle, high) if is_gain(middle) == is_gain(low) else (low, middle)
-        return float(np.expm1(low))
+        if worth(low) * worth(high) >= 0:  # the root is an end, to within rounding
+            return float(np.expm1(min(low, high, key=lambda force: abs(float(worth(force))))))
+        return float(np.expm1(optimize.brentq(worth, low, high, xtol=_SETTLED_FORCE)))
 
 
 def traditional_premium(

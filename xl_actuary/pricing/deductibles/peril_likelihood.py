@@ -13,9 +13,8 @@ from xl_actuary.core.lazy import special
 from xl_actuary.fitting.families import Distribution
 from xl_actuary.fitting.severity import Claims
 from xl_actuary.fitting.severity.forms import Form
-from xl_actuary.fitting.severity.objective import distinct_rows, stencil
+from xl_actuary.fitting.severity.objective import distinct_rows, models_around
 
-_STEP = 2e-3
 _Curve = Callable[[Distribution, FloatArray], FloatArray]
 
 
@@ -81,15 +80,10 @@ class PerilLikelihood:
         self, curve: _Curve, point: FloatArray, logs: FloatArray
     ) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Each row's value, with its first and second derivatives in the location and the shapes."""
-        shapes = point[self.shapes]
-        moves, to_slopes, to_bends = stencil(1 + len(shapes))
-        steps = _STEP * np.append(self.form.standard(shapes).width, np.ones(len(shapes)))
-        moves = moves * steps
-        models = self.form.standard((shapes + moves[:, 1:]).T[:, :, np.newaxis])
-        values = curve(models, logs + models.centre - moves[:, :1])
+        models, offsets, to_gradient, to_hessian = models_around(self.form, point[self.shapes])
+        values = curve(models, logs + offsets)
         changes = values - values[0]
-        slopes, bends = to_slopes / steps[:, np.newaxis], to_bends / np.outer(steps, steps)[:, :, np.newaxis]
-        return values[0], slopes @ changes, bends @ changes
+        return values[0], to_gradient @ changes, to_hessian @ changes
 
 
 def _density(model: Distribution, logs: FloatArray) -> FloatArray:

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.arrays import BoolArray, FloatArray
 from xl_actuary.core.checks import finite, non_negative, one_each, positive, probability, require
-from xl_actuary.core.errors import InputError, NumericalError
+from xl_actuary.core.errors import InputError
 from xl_actuary.core.lazy import special
 from xl_actuary.core.notes import explained
+from xl_actuary.core.roots import bracketed_newton
 from xl_actuary.fitting.glm import LINKS
 from xl_actuary.pricing.demand.curves import DemandCurve
 
@@ -23,6 +24,7 @@ MAX_SEARCHED = 200_000
 _GRID = 17
 # So many rows' working arrays stay in the processor's cache.
 _BLOCK = 16_384
+_SETTLED_NUDGES = 1e-3
 _COLUMNS = "cost", "low", "high", "policies", "variable_expense", "premium"
 
 
@@ -276,12 +278,10 @@ class Market:
         prices = low + gap * np.argmax([self._value(low + gap * step, bonuses) for step in range(_GRID)], axis=0)
         low, high = np.maximum(low, prices - gap), np.minimum(high, prices + gap)
         nudge = 1e-5 * np.minimum(high + gap + 1e-9, 1 / np.maximum(np.abs(self._slopes).max(axis=0), 1e-100))
-        for _ in range(100):
-            below, here, above = (self._value(prices + side * nudge, bonuses) for side in (-1, 0, 1))
-            low, high = np.where(above > below, prices, low), np.where(above > below, high, prices)
-            with np.errstate(all="ignore"):
-                newton = prices - nudge * (above - below) / (2 * (above - 2 * here + below))
-            before, prices = prices, np.where((newton >= low) & (newton <= high), newton, (low + high) / 2)
-            if (np.abs(prices - before) <= 1e-3 * nudge).all():
-                return np.asarray(prices)
-        raise NumericalError("The search for the best prices did not converge. Narrow the range of prices.")
+
+        def step_at(trial: FloatArray, _: BoolArray) -> tuple[BoolArray, FloatArray]:
+            below, here, above = (self._value(trial + side * nudge, bonuses) for side in (-1, 0, 1))
+            return above > below, -nudge * (above - below) / (2 * (above - 2 * here + below))
+
+        failure = "The search for the best prices did not converge. Narrow the range of prices."
+        return bracketed_newton(step_at, prices, (low, high), tolerance=_SETTLED_NUDGES * nudge, failure=failure)

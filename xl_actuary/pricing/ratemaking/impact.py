@@ -10,6 +10,8 @@ from xl_actuary.core.arrays import FloatArray, IntArray
 from xl_actuary.core.checks import finite, non_negative, positive, probability, require
 from xl_actuary.core.errors import NumericalError
 
+_ROUNDING = 1e-12
+
 
 @dataclass(frozen=True)
 class Capped:
@@ -17,6 +19,45 @@ class Capped:
 
     premium: FloatArray
     factor: float
+
+
+@dataclass(frozen=True, eq=False)
+class Impact:
+    """A rate change on rows that each stand for `counts` policies, before and after capping."""
+
+    current: FloatArray
+    proposed: FloatArray
+    capped: Capped
+    counts: FloatArray
+
+    @property
+    def change(self) -> FloatArray:
+        return self.proposed / self.current - 1
+
+    @property
+    def capped_change(self) -> FloatArray:
+        return self.capped.premium / self.current - 1
+
+    def summary(self) -> dict[str, float]:
+        """The overall, least and greatest changes, and what the caps cost."""
+        counts, capped = self.counts, self.capped
+        held = counts > 0
+        premium = counts @ self.current
+        at_a_cap = ~np.isclose(capped.premium, capped.factor * self.proposed, rtol=_ROUNDING, atol=0)
+        figures = {
+            "policies": counts.sum(),
+            "overall_change": counts @ self.proposed / premium - 1,
+            "least_change": self.change[held].min(),
+            "greatest_change": self.change[held].max(),
+            "policies_capped": counts @ at_a_cap,
+            "capped_change": counts @ capped.premium / premium - 1,
+            "premium_lost": counts @ (self.proposed - capped.premium),
+            "rebalancing_factor": capped.factor,
+            "least_capped_change": self.capped_change[held].min(),
+            "greatest_capped_change": self.capped_change[held].max(),
+            "premium": premium,
+        }
+        return {name: float(figure) for name, figure in figures.items()}
 
 
 def cap_changes(
@@ -44,7 +85,7 @@ def _rebalancing_factor(proposed: FloatArray, floor: FloatArray, ceiling: FloatA
 
     def surplus(factor: float) -> float:
         amount = float(counts @ np.clip(factor * proposed, floor, ceiling) - target)
-        return 0.0 if abs(amount) <= 1e-12 * target else amount
+        return 0.0 if abs(amount) <= _ROUNDING * target else amount
 
     if surplus(1) == 0:
         return 1.0
@@ -61,4 +102,4 @@ def change_bands(changes: ArrayLike, edges: ArrayLike) -> IntArray:
     edges = np.atleast_1d(finite("breaks", edges))
     require("breaks", edges, np.diff(edges, prepend=-np.inf) > 0, "in rising order")
     # A change capped at an edge must not cross it by a rounding error.
-    return np.asarray(np.searchsorted(edges + 1e-12, finite("changes", changes)))
+    return np.asarray(np.searchsorted(edges + _ROUNDING, finite("changes", changes)))

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import finite, positive, require
+from xl_actuary.core.lines import line
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ def exponential_trend(values: ArrayLike, points: int | None = None, per_year: fl
     logs = np.log(series[-points:])
     time = (np.arange(points) - (points - 1) / 2) / positive("per_year", per_year)
     centred = logs - logs.mean()
-    slope = time @ centred / (time @ time)
+    slope, _ = line(time, logs)
     residual = np.sum((centred - slope * time) ** 2)
     return ExponentialTrend(
         trend=float(np.expm1(slope)),

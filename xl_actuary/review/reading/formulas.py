@@ -9,12 +9,12 @@ from typing import Any, NamedTuple, TypeAlias
 
 import formualizer
 
+from xl_actuary.cells.values import MAX_ROWS
 from xl_actuary.core.errors import InputError
 from xl_actuary.spreadsheet.areas import Area, column_letters, column_number
 from xl_actuary.spreadsheet.formulas import literal, without_links
 
 MAX_DEPTH = 72  # the parser's own limit; Excel allows 64 nested functions
-LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
 OPERATORS = frozenset(["+", "-", "*", "/", "^", "%", "&", "=", "<>", "<", ">", "<=", ">=", ":", ",", " ", "#", "@"])
 
 # These only split an address that the parser has already found.
@@ -140,7 +140,7 @@ def _address(text: str) -> Reference | Name:
     first, last = corners[0], corners[-1]
     if not first or not last or "[" in sheet or ":" in sheet or not (last is not first or (first[2] and first[4])):
         return Name(text)
-    top, bottom = int(first[4] or 1), int(last[4] or LAST_ROW)
+    top, bottom = int(first[4] or 1), int(last[4] or MAX_ROWS)
     left, right = column_number(first[2] or "A"), column_number(last[2] or "XFD")
     if sheet.startswith("'"):
         sheet = sheet[1:-1].replace("''", "'")
@@ -154,7 +154,7 @@ def _written(node: Node, row: int, column: int, nested: bool = False) -> str:
             return "#REF!"
         whole = f"{column_letters(area.column)}:{column_letters(area.last_column)}"
         return (str(area).rpartition("!")[0] + "!" if area.sheet else "") + (
-            whole if area.height == LAST_ROW else area.a1
+            whole if area.height == MAX_ROWS else area.a1
         )
     if isinstance(node, Name):
         return node.text

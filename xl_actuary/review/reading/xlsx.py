@@ -6,20 +6,18 @@ from functools import lru_cache
 from itertools import islice
 from typing import Any
 
-from openpyxl.styles.numbers import BUILTIN_FORMATS
-
-from xl_actuary.cells.date_text import serial
-from xl_actuary.cells.values import Cell, CellError
+from xl_actuary.cells.date_text import DAYS_BEFORE_1904, serial
+from xl_actuary.cells.values import MAX_COLUMNS, Cell, CellError
 from xl_actuary.core.errors import InputError
 from xl_actuary.review.reading.book import MAX_CELLS, Book, Position, Sheet
-from xl_actuary.review.reading.formulas import LAST_COLUMN, UNREAD, Formula, parse
+from xl_actuary.review.reading.formulas import UNREAD, Formula, parse
 from xl_actuary.spreadsheet.areas import Area, column_number
 from xl_actuary.spreadsheet.package import MAIN, Package
 
 _VALUE, _FORMULA, _INLINE, _CELL = (MAIN + tag for tag in ("v", "f", "is", "c"))
 _LARGEST_MERGE = 200
 _YES = ("1", "true")
-_column = lru_cache(maxsize=LAST_COLUMN)(column_number)
+_column = lru_cache(maxsize=MAX_COLUMNS)(column_number)
 
 
 def read_xlsx(data: bytes) -> Book:
@@ -39,7 +37,7 @@ class _Reader:
     def __init__(self, package: Package) -> None:
         self.package = package
         self.strings = [_text(item) for part in package.related("sharedStrings") for item in package.xml(part)]
-        self.formats = _formats(package)
+        self.formats = package.number_formats()
         self.patterns: dict[object, Formula] = {}
         self.array_cells, self.merge_budget = 0, MAX_CELLS // 4
 
@@ -53,7 +51,7 @@ class _Reader:
             book.names[item.sheet or "", item.name.upper()] = Formula(parse(item.formula, 1, 1))
         for element in root.iter(f"{MAIN}calcPr", f"{MAIN}workbookPr"):
             book.settings |= element.attrib
-        book.date_shift = 1462.0 * (book.settings.get("date1904") in _YES)
+        book.date_shift = DAYS_BEFORE_1904 if self.package.dates_from_1904 else 0.0
         return book
 
     def _sheet(self, sheet: Sheet) -> Sheet:
@@ -69,10 +67,10 @@ class _Reader:
                 column = _column(address.rstrip("0123456789")) if address else column + 1
                 if len(cell):
                     self._cell(sheet, (row, column), cell, shared)
-        for span in islice(root.iterfind(f"{MAIN}cols/{MAIN}col"), LAST_COLUMN):
+        for span in islice(root.iterfind(f"{MAIN}cols/{MAIN}col"), MAX_COLUMNS):
             if span.get("hidden") in _YES or span.get("width") == "0":
                 sheet.hidden_columns.update(
-                    range(max(int(span.get("min")), 1), min(int(span.get("max")), LAST_COLUMN) + 1)
+                    range(max(int(span.get("min")), 1), min(int(span.get("max")), MAX_COLUMNS) + 1)
                 )
         for merge in root.iterfind(f"{MAIN}mergeCells/{MAIN}mergeCell"):
             area = Area.parse(merge.get("ref", ""))
@@ -129,16 +127,3 @@ class _Reader:
 
 def _text(item: Any) -> str:
     return "".join(part.text or "" for part in item.iter(f"{MAIN}t") if part.getparent().tag != f"{MAIN}rPh")
-
-
-def _formats(package: Package) -> dict[str, str]:
-    """The number format of each style that has one."""
-    found = {}
-    for styles in map(package.xml, package.related("styles")):
-        codes = BUILTIN_FORMATS | {
-            int(f.get("numFmtId")): f.get("formatCode") for f in styles.iterfind(f"{MAIN}numFmts/*")
-        }
-        for index, style in enumerate(styles.iterfind(f"{MAIN}cellXfs/{MAIN}xf")):
-            if (code := codes.get(int(style.get("numFmtId", 0)), "General")) != "General":
-                found[str(index)] = code
-    return found
