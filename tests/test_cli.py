@@ -148,3 +148,15 @@ def test_review_takes_a_folder(run, tmp_path):
 def test_lite_writes_a_module_and_keeps_the_users_own(run, tmp_path):
     assert run("lite")[0] == 0 and "def xa_mack(triangle, *options):" in (tmp_path / "main.py").read_text("utf-8")
     assert run("lite", "-o", "main.py")[0] == 2
+
+
+def test_finding_a_function_or_a_template(run):
+    assert run("search", "increased", "limits")[1].startswith("XA_INCREASED_LIMITS ")
+    assert "Rate indications\n" in run("search")[1] and run("search", "xyzzy")[0] == 2
+    status, printed = run("call", "XA_MACK", "--help")
+    assert status == 0 and "sigma_rule" in printed and "=XA_MACK(" in printed
+    assert "paid.csv" in run("call", "--help")[1]
+    assert "XA_INCREASED_LIMITS" in run("call", "XA_ILF", "--help")[1]
+    assert run("summarise", "--help")[0] == 0
+    for words in [("new",), ("new", "--help"), ("new", "nothing like it")]:
+        assert [name for name in templates.names() if name not in run(*words)[1]] == []

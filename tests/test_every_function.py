@@ -40,7 +40,7 @@ def test_it_is_documented(function):
     # Excel's function wizard cuts help at 255 characters.
     assert function.doc.summary.endswith(".") and len(function.doc.summary) <= 255
     assert all(len(argument.help) <= 255 for argument in function.required)
-    assert function.options_by_key and function.doc.examples
+    assert function.options_by_key and function.doc.examples and function.doc.keywords and registry.area(function)
     assert set(function.doc.arguments) <= {argument.name for argument in (*function.required, *function.options)}
     assert all(example.startswith(f"={function.name}(") for example in function.doc.examples)
 

@@ -4,7 +4,7 @@ import dataclasses
 import importlib
 import inspect
 import pkgutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import formualizer
@@ -20,6 +20,14 @@ from xl_actuary.core.labels import show
 from xl_actuary.hosts.ribbon.macros import macros
 
 _LIBRARIES = ("development", "fitting", "credibility", "pricing", "risk", "claims", "review")
+# What installed add-ins, or the manual, name outside those packages' `__all__`.
+_NAMED_ELSEWHERE = {
+    "xl_actuary.hosts.excel.bridge": ["evaluate", "evaluate_1904", "run"],
+    "xl_actuary.hosts.calc.worker": ["main"],
+    "xl_actuary.hosts.calc": ["Calc"],
+    "xl_actuary.hosts.lite": ["blank_test", "evaluate"],
+    "xl_actuary.risk.book": ["ClaimsCover", "TweedieCover", "simulate_book"],
+}
 
 
 def example_arguments(formula: str) -> list[Any]:
@@ -49,6 +57,8 @@ def _function(function: Function) -> Iterator[str]:
         if argument not in function.required:
             default = "" if argument.default is None else show(argument.default)
             yield f"{function.name} option {argument.name} = {default}"
+            if argument.alias:
+                yield f"{function.name} alias {argument.alias}: {argument.name}"
         yield from (f"{function.name} choice {argument.name}: {show(name)}" for name in argument.reader.choices)
     for index, output in enumerate(function.doc.outputs or ["result"]):
         yield f"{function.name} {'output' if index else 'default output'} {output}"
@@ -69,9 +79,9 @@ def _public_packages() -> list[str]:
     return ["xl_actuary", *(item.name for item in found if item.ispkg and item.name.split(".")[1] in _LIBRARIES)]
 
 
-def _python(module_name: str) -> Iterator[str]:
+def _python(module_name: str, names: Sequence[str] = ()) -> Iterator[str]:
     module = importlib.import_module(module_name)
-    for name in getattr(module, "__all__", ()):
+    for name in names or getattr(module, "__all__", ()):
         item = getattr(module, name)
         yield f"python {module_name}.{name}"
         if inspect.isfunction(item) or (dataclasses.is_dataclass(item) and isinstance(item, type)):
@@ -91,6 +101,8 @@ def surface() -> set[str]:
     lines = {line.rstrip() for function in registry.functions() for line in _function(function)}
     lines |= {f"common option {option.name}" for option in option_group(View).options}
     lines |= {line for package in _public_packages() for line in _python(package)}
+    lines |= {f"name {x.name}" for x in registry.in_every_spelling()[len(registry.functions()) :]}
+    lines |= {line for module, names in _NAMED_ELSEWHERE.items() for line in _python(module, names)}
     lines |= set(_command(typer.main.get_command(app), "xl-actuary"))
     lines |= {f"macro {item.name}" for item in macros()}
     return lines | {f"template {name}" for name in templates.names()}

@@ -18,6 +18,9 @@ def trim(cells: Grid, *, rows: Annotated[int, Between(0, MAX_ROWS)] | None = Non
         cells: A range whose unused cells are empty or hold "".
         rows: Keep only this many rows, as when the last is a total.
 
+    Keywords:
+        remove blanks, trim a range, dynamic range
+
     Example:
         =XA_TRIM({1,2;3,4;"",""})
     """

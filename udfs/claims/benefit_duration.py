@@ -41,6 +41,9 @@ def waiting_days(injury_dates: DateColumn, workdays: NumberColumn) -> FloatArray
         injury_dates: Saturday and Sunday are days off; after a weekend injury, Tuesday and Wednesday are.
         workdays: The waiting period in workdays, for each injury or for all.
 
+    Keywords:
+        waiting period, elimination period, retroactive period, workers compensation
+
     Example:
         =XA_WAITING_DAYS({"2024-03-04";"2024-03-08"}, 7)
     """
@@ -76,6 +79,10 @@ def claim_duration(
             or excluded (fatal).
         reconciliation: The rows and amount counted, and those left out for each reason.
         payments: What became of each payment.
+
+    Keywords:
+        temporary total disability, TTD, indemnity duration, lost time, time off work, return to work, workers
+        compensation
 
     Example:
         =XA_CLAIM_DURATION({"claim","injury_date";1,45000},
@@ -151,6 +158,9 @@ def claim_codes(
         preferred_providers: The providers whose rows give the primary code, if the claim has any. By default the
             paper's groups 01, 04, 05 and 07.
 
+    Keywords:
+        ICD, diagnosis codes, comorbidity, obesity
+
     Example:
         =XA_CLAIM_CODES({"claim","injury_date";1,45000},
             {"claim","service_date","amount","code";1,45001,90,847.2;1,45030,40,278}, 278)
@@ -215,6 +225,9 @@ def match_pairs(
         pairs: Each case and its control, which is blank if it has none.
         sample: The matched cases and then their controls, one to a row, for XA_SURVIVAL_CURVE and XA_WEIBULL_PH.
         summary: How many claims were matched, unmatched and excluded.
+
+    Keywords:
+        matching, matched pairs, case-control, treatment effect, nearest neighbour
 
     Example:
         =XA_MATCH_PAIRS({"a";"a";"a"}, {25;20;30}, {10;"";""}, {90;40;60}, {80;30;50}, "exact")

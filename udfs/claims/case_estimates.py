@@ -39,6 +39,9 @@ def case_status(
         reconciliation: By type: listed = after_valuation + credits + too_recent + outside_cover + used.
         panel: The state in every period of every claim.
 
+    Keywords:
+        open claims, claim status, claim inventory, payment reconciliation
+
     Example:
         =XA_CASE_STATUS({"claim","injury_date","wage";1,"2024-01-01",900;2,"2024-01-22",700},
             {"claim","type","pay_date","amount","from_date","to_date";1,"weekly","2024-01-21",2160,"2024-01-01",
@@ -77,6 +80,9 @@ def case_fit(
     Outputs:
         coefficients: Each model's terms, with Wald tests. Edit a copy and pass it on as "coefficients".
         fit: The log-likelihood, AIC and BIC of all the models together, and of each.
+
+    Keywords:
+        statistical case estimation, SCE, individual claim model, multi-state model, continuance
 
     Example:
         =XA_CASE_FIT({"claim","injury_date","wage";1,"2024-01-01",900;2,"2024-01-22",700},
@@ -128,6 +134,10 @@ def case_estimates(
         types: The total and present value of each type.
         periods: The payments in each period after the valuation date.
         years: The same by year.
+
+    Keywords:
+        statistical case estimation, SCE, case reserves, individual claim reserving, micro-reserving, claim-level
+        reserves, RBNS
 
     Example:
         =XA_CASE_ESTIMATES({"claim","injury_date","wage";1,"2024-01-01",900;2,"2024-01-22",700},
@@ -186,6 +196,9 @@ def incidence(
         elapsed: Its periods so far.
         weights: What the 1st, 2nd, ... further period off work counts for, such as its benefit. The last goes on.
         tail_from: After this period, follow the Weibull curve through it and the period half as far.
+
+    Keywords:
+        off work, incapacity, disability, continuance, multi-state model
 
     Example:
         =XA_INCIDENCE({0.4;0.28;0.23;0.2}, {0.2;0.1;0.07;0.05}, 10, "elapsed", 3)

@@ -55,6 +55,9 @@ def case_backtest(
         groups: Actual, expected, the deviation, its share of the expected, and its p-value.
         periods: Actual and expected in each period after the earlier date, and to date.
 
+    Keywords:
+        validate case estimates, hindsight test, out-of-time test
+
     Example:
         =XA_CASE_BACKTEST({"claim","injury_date","wage";1,"2024-01-01",900;2,"2024-01-22",700},
             {"claim","type","pay_date","amount","from_date","to_date";1,"weekly","2024-01-21",2160,"2024-01-01",
@@ -118,6 +121,9 @@ def case_calibrate(
         coefficients: The coefficients with a row for the control, to pass on as "coefficients".
         control: The control's value alone.
 
+    Keywords:
+        calibrate case estimates, scale to the aggregate reserve
+
     Example:
         =XA_CASE_CALIBRATE({"claim","injury_date","wage";1,"2024-01-01",900;2,"2024-01-22",700},
             {"claim","type","pay_date","amount","from_date","to_date";1,"weekly","2024-01-21",2160,"2024-01-01",
@@ -159,6 +165,9 @@ def case_error(
         sample_size: The errors are measured on this many claims, drawn in proportion to size, and grossed up. Times
             simulations, it may be up to 250,000.
         scale_to: Give the figures for a book of this many claims of the same mix, valued with the same fit.
+
+    Keywords:
+        uncertainty of case reserves, parameter error, process error, MSEP
 
     Example:
         =XA_CASE_ERROR({"claim","injury_date","wage";1,"2024-01-01",900;2,"2024-01-22",700},

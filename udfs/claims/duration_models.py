@@ -36,6 +36,9 @@ def survival_curve(
         groups: Each claim's group, for a curve of each.
         at: The durations to show. By default, all at which a curve may fall.
 
+    Keywords:
+        Kaplan-Meier, KM, product limit, censoring, survival analysis, time to close
+
     Example:
         =XA_SURVIVAL_CURVE({7;12;30;45;60}, {"interval";"exact";"exact";"right";"exact"})
     """
@@ -88,6 +91,9 @@ def weibull_ph(
         fit: The log-likelihood, and the number of claims of each kind.
         predict: Each row's mean duration, as predicted, and its median.
         spline: The duration multiple along the spline, against its centre.
+
+    Keywords:
+        survival regression, hazard ratio, accelerated failure time, AFT, duration model
 
     Example:
         =XA_WEIBULL_PH({7;12;30;45;60;9}, "exact", "predictors", {"age";20;50;30;60;40;35},

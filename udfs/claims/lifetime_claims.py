@@ -42,7 +42,8 @@ class ClaimOptions:
         interest: The rate earned in each year, laid out as inflation is.
         paid: What has been paid to date, which has used up that much of the layers.
         attachments: Where each layer above the first starts, from the ground up. The last layer has no top.
-        timing: "end" or "mid" of the year. "snader" is the paper's appendix B: mid-year money, year-end survival.
+        timing: When in the year payments fall: a word, or a fraction such as 0.5. "snader" is the paper's
+            appendix B: mid-year money, year-end survival.
         lives: The life on which each stream depends. By default each column of survival is one life.
         method: With several lives, "all_survive" is the paper's, and overstates the upper layers. "exact" allows for
             each independent death, by simulation if there are more than 3 lives.
@@ -115,6 +116,9 @@ def survival(
         table: Each year's closing age, death rate and survival.
         expectancy: The years of life expected, with deaths at mid-year.
 
+    Keywords:
+        mortality, life expectancy, life table, qx, impaired life, rated age
+
     Example:
         =XA_SURVIVAL({80;81;82;83}, {0.1;0.2;0.4;1}, 80, "multiple", 1.5)
     """
@@ -151,6 +155,10 @@ def life_claim_reserve(amounts: SparseMatrix, survival: SparseMatrix, *, terms: 
             streams, survival and discount are weighted means.
         streams: Each stream's reserve, in all and by layer.
         unwinding: How the reserve is expected to run off: opening, interest, payments and closing.
+
+    Keywords:
+        tabular reserve, pension reserve, life annuity, permanent total, lifetime medical, periodical payment order,
+        PPO, structured settlement
 
     Example:
         =XA_LIFE_CLAIM_RESERVE(100000, {0.9;0.7;0.4;0.1}, "inflation", 0.06, "interest", 0.04, "attachments", 250000)
@@ -254,6 +262,9 @@ def life_claim_sensitivity(
         multiples: Multiples to try of the death rates that survival implies.
         combine: "grid" tries every combination. "rows" reads the three lists side by side.
         tested: For each stream, 1 if it takes the rates tried and 0 if it keeps its own. By default all take them.
+
+    Keywords:
+        tabular reserve scenarios, stress test, what-if
 
     Example:
         =XA_LIFE_CLAIM_SENSITIVITY(100, {0.9;0.4}, "interest_rates", {0;0.05}, "multiples", {1;2}, "attachments", 150)

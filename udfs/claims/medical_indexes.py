@@ -68,6 +68,9 @@ def bill_clean(
         lines: Each row's units and paid after cleaning, its action, and the unit prices between which it stands.
         reconciliation: The rows and the amounts before and after cleaning, by action.
 
+    Keywords:
+        medical bills, data cleaning, outliers, CPT
+
     Example:
         =XA_BILL_CLEAN({45300;45310;45320;45330;45340}, "A", {1;1;2;1;1}, {90;100;210;95;990}, "min_rows", 5)
     """
@@ -132,6 +135,9 @@ def price_index(
         reconciliation: The rows and the amount paid that enter a link (kept), and those that do not, by reason.
         lines: Each row's status in that reconciliation.
 
+    Keywords:
+        medical inflation, fee schedule, Fisher index, Laspeyres, Paasche
+
     Example:
         =XA_PRICE_INDEX({1;1;2;2}, {"A";"B";"A";"B"}, {2;4;1;6}, {200;160;95;270}, "claim", {1;2;1;2})
         =XA_PRICE_INDEX({1;2}, "A", 1, {120;95}, "max_fee", {"";100}, "first_post", 2, "lag", 1)
@@ -195,6 +201,9 @@ def seasonal_forecast(
         forecast: Each period's actual and fitted value, then the forecasts.
         fit: The likelihood, the noise (root mean square of the log errors), the harmonics and the parameters.
 
+    Keywords:
+        time series, seasonality, exponential smoothing
+
     Example:
         =XA_SEASONAL_FORECAST({100;108;103;112;105;115;109;118}, "season", 2, "method", "regression")
     """
@@ -235,6 +244,9 @@ def event_study(
         effects: Each series' counterfactual, outcome and effect, its basis, and the noise about its two models.
         sensitivity: The same with the price effect read directly from the price column, and severity implied.
         paths: By period, each modelled series' actual, fitted and counterfactual values, for a chart.
+
+    Keywords:
+        law change, fee schedule change, intervention analysis, interrupted time series
 
     Example:
         =XA_EVENT_STUDY({10;11;11;12;12;13;14;14;12;13;13;14;14;15;16;16}, 9,
@@ -323,6 +335,9 @@ def trend_did(
         periods: The date or number of each row. By default 1, 2, ...
         lag: The period of the reform, counting first_post as 1, from which later growth is measured.
         per_year: The periods in a year.
+
+    Keywords:
+        difference in differences, DiD, law change
 
     Example:
         =XA_TREND_DID({100;105;110;101;103}, {100;104;108;112;116}, 4, "lag", 1, "per_year", 1)

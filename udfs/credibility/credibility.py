@@ -27,6 +27,9 @@ def credibility_standard(
         severity_cv: The coefficient of variation of claim size. 0 gives the standard for frequency.
         dispersion: The claim count's variance over its mean. 0 gives the standard for severity.
 
+    Keywords:
+        full credibility standard, classical credibility, limited fluctuation, 1082
+
     Example:
         =XA_CREDIBILITY_STANDARD("level", 0.95, "severity_cv", 2)
     """
@@ -43,6 +46,9 @@ def credibility_factor(
         volume: Claims, exposure or premium.
         standard: The volume for full credibility; under the buhlmann rule, the constant K.
         rule: square_root is limited fluctuation credibility, at most 1.
+
+    Keywords:
+        partial credibility, square root rule, Z, credibility weight
 
     Example:
         =XA_CREDIBILITY_FACTOR({120;683;2500}, 1082)
@@ -65,6 +71,9 @@ def credibility_conjugate(
             shape; the normal's mean and standard deviation; or else the beta's two shapes, for the chance of success.
         known: The likelihood's other parameter: the gamma's shape, the normal's standard deviation, the binomial's
             trials, the negative binomial's successes or the Pareto's minimum.
+
+    Keywords:
+        Poisson-gamma, beta-binomial, posterior mean, exact credibility
 
     Example:
         =XA_CREDIBILITY_CONJUGATE({5;3;0;1;1}, "poisson", {3,3})
@@ -102,6 +111,10 @@ def credibility(
         parameters: The collective mean, the variances, and the constant K in weight / (weight + K).
         groups: The same columns for each group of a hierarchy, the widest level first.
         residuals: Each observation's standardised residuals: about its class, of its class, and overall.
+
+    Keywords:
+        Bühlmann, Buehlmann, Bühlmann-Straub, greatest accuracy, least squares credibility, empirical Bayes,
+        hierarchical credibility, EPV, VHM, weight a class
 
     Example:
         =XA_CREDIBILITY({"A";"B";"C"}, {0.6,0.7,0.5;0.9,1.1,0.8;0.7,0.6,0.9}, "weights", {9,10,12;4,4,5;1,2,2})

@@ -52,6 +52,9 @@ def credibility_curve(
         credibility: One figure for each size.
         table: size, years, credibility, and the implied_constant in size / (size + K).
 
+    Keywords:
+        credibility by size of risk, self-rating point, shifting risk parameters
+
     Example:
         =XA_CREDIBILITY_CURVE({5000;50000;500000}, 20000, "uncertainty", 1.25, "years", 3, "correlation", 0.9)
     """
@@ -82,6 +85,9 @@ def credibility_curve_fit(
     Outputs:
         parameters: The curve, the limit that credibility rises to, and the root mean square error.
         fitted: Each point's observed and fitted credibility, and the implied_constant of the observed one.
+
+    Keywords:
+        fit credibility by size of risk
 
     Example:
         =XA_CREDIBILITY_CURVE_FIT({1;2;3}, {0.046;0.068;0.08}, "form", "shifting")
@@ -122,6 +128,9 @@ def credibility_years(
     Outputs:
         weights: Each year's weight, oldest first, and how many years before the rated one it lies.
         summary: The total credibility, and the efficiency: the share of the variance between risks removed.
+
+    Keywords:
+        year weights, weights by year, shifting risk parameters
 
     Example:
         =XA_CREDIBILITY_YEARS(3, 11.14, "correlation", 0.557)

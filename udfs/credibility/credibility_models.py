@@ -49,6 +49,9 @@ def credibility_bayes(
         parameters: Posterior means of the collective mean, the two variances and their ratio.
         residuals: Each observation's standardised residuals: about its class, of its class, and overall.
 
+    Keywords:
+        hierarchical Bayes, posterior interval, hierarchical normal model
+
     Example:
         =XA_CREDIBILITY_BAYES({"A";"B";"C";"D"}, {0.6,0.7,0.5;0.9,1.1,0.8;0.7,0.6,0.9;1.2,1,1.3})
     """
@@ -117,6 +120,9 @@ def credibility_mixed(
         effects: Each level's credibility-weighted departure from the intercept.
         fit: The restricted log-likelihood, aic and bic. They compare only models with the same coefficients.
 
+    Keywords:
+        random effects, multilevel model, LMM, BLUP, REML, crossed classification
+
     Example:
         =XA_CREDIBILITY_MIXED({"A";"B";"C"}, {100,108,113,124;80,81,85,84;120,135,141,160}, "trend", "slope")
     """
@@ -171,6 +177,9 @@ def credibility_backtest(
         incumbent: A rival method's predicted losses. Adds the profit and loss_ratio from writing, at the rival's
             price, every class that predicted rates lower.
 
+    Keywords:
+        underwriting test, test credibility estimates
+
     Example:
         =XA_CREDIBILITY_BACKTEST({90;210;320}, {100;190;300}, {150;300;450}, "incumbent", {130;170;290})
     """
@@ -192,6 +201,9 @@ def credibility_compare(classes: Grid, ratios: Grid, *, periods: Grid | None = N
         test: Each method's scores, as in XA_CREDIBILITY_BACKTEST, against an incumbent that charges the own mean.
         held_out: Each class's weight and actual ratio in the latest period, and each method's prediction.
         estimates: Each method's estimate for the next period, from all the data.
+
+    Keywords:
+        choose a credibility method, holdout
 
     Example:
         =XA_CREDIBILITY_COMPARE({"A";"B";"C"}, {100,108,113,124;80,81,85,84;120,135,141,160})

@@ -43,6 +43,9 @@ def credibility_trend(
             Not centred, the two credibilities are the matrix's diagonal and may lie outside 0 to 1.
         parameters: The collective line, the variances, and the periods of the level and the forecast.
 
+    Keywords:
+        Hachemeister, regression credibility, trend by state
+
     Example:
         =XA_CREDIBILITY_TREND({"A";"B";"C"}, {100,108,113,124;80,81,85,84;120,135,141,160})
     """
@@ -102,6 +105,9 @@ def credibility_regression(
         coefficients: For each class and term: its own coefficient, the credibility, the estimate and its std_error.
         predict: The predicted ratio and its std_error for every observation, or for every class in each new row.
         parameters: Each term's centre, collective coefficient and variance between classes, and the variance within.
+
+    Keywords:
+        Hachemeister, regression credibility, random coefficients
 
     Example:
         =XA_CREDIBILITY_REGRESSION({"A";"B"}, {10,14,11,16,13;20,29,24,31,25}, {"t","q";1,0;2,1;3,0;4,1;5,0})

@@ -25,6 +25,9 @@ def split_loss(claims: Numbers, split: float, *, splitting: SplitOptions) -> Tab
         claims: The amount of each claim.
         split: The amount up to which a claim is wholly primary.
 
+    Keywords:
+        split point, primary loss, excess loss, multi-split, experience rating
+
     Example:
         =XA_SPLIT_LOSS({500;12000;150000}, 2000, "kind", "multi", "max_loss", 100000)
     """
@@ -43,6 +46,9 @@ def split_moments(types: Grid, severity: Grid, split: float, *, model: RiskOptio
         severity: A family's name; or a column of amounts with a column of probabilities for each type; or
             "gamma_exponential", with types the Poisson means' shape and the claims' Pareto shape and scale.
         split: The amount up to which a claim is wholly primary.
+
+    Keywords:
+        experience rating, process variance, variance of hypothetical means
 
     Example:
         =XA_SPLIT_MOMENTS({0.5,4,4,2.5,3000;0.5,8,8,2.5,6000}, "pareto", 2000, "max_loss", 100000)
@@ -76,6 +82,9 @@ def split_credibility(
         sizes: The two credibilities, the overall credibility that they amount to, and the efficiency.
         limits: The rule's efficiency at infinite size; the size at which the rule primary gives full credibility,
             if any; and the primary losses' constant K.
+
+    Keywords:
+        split plan, primary credibility, excess credibility, experience rating
 
     Example:
         =XA_SPLIT_CREDIBILITY({0.572;0.299;0.064;0.047;0.055;0.93;7.247;0.97}, {4;16;64})
@@ -121,6 +130,9 @@ def split_efficiency(
     Outputs:
         efficiency: A row for each split point and a column for each size.
         best: For each size, the most efficient of the split points, with its credibilities.
+
+    Keywords:
+        choose a split point, optimal split point, experience rating
 
     Example:
         =XA_SPLIT_EFFICIENCY({4,2.5,4500}, "gamma_exponential", {100;1000;10000}, {1,10,100})
@@ -171,6 +183,9 @@ def experience_mod(
         mod: The factor to apply to the manual premium.
         worksheet: The actual and expected losses, credibility and estimate of each part.
 
+    Keywords:
+        experience rating, experience modifier, e-mod, emod, x-mod, xmod, mod, EMR, workers compensation
+
     Example:
         =XA_EXPERIENCE_MOD({500;2000;12000}, 20000, 30000, 2000, "ballast", 20000, "excess_weight", 0.04)
     """
@@ -220,6 +235,9 @@ def ballast_credibility(
         excess_weight: W, the weight of excess losses. Give this, or the two points.
         q_point: The expected loss up to which W is 0.
         self_rating_point: The expected loss from which W is 1. Between the points it is rounded to 0.01.
+
+    Keywords:
+        W and B values, weighting value, ballast value, experience rating
 
     Example:
         =XA_BALLAST_CREDIBILITY({10000;50000;300000}, 20000, "q_point", 25000, "self_rating_point", 615000)

@@ -53,6 +53,9 @@ def negbin_fit(
         fit: The moments, shape and rate, and the chi-square, dispersion and third-moment tests.
         frequencies: Observed risks by number of claims, and those that the negative binomial and Poisson expect.
 
+    Keywords:
+        negative binomial distribution, gamma-Poisson, chi-square test, accident proneness, Dropkin
+
     Example:
         =XA_NEGBIN_FIT({0;1;2;3;4;5}, "risks", {81714;11306;1618;250;40;7})
     """
@@ -90,6 +93,9 @@ def hazard_spread(
         classes: Each class's shape, rate and cv of hazard; its shares of risks below the previous class's mean,
             above the next one's, and both (overlap); and its share within each band.
         bands: For each class and band, the shares of risks below, within and above it.
+
+    Keywords:
+        heterogeneity, class overlap, accident proneness
 
     Example:
         =XA_HAZARD_SPREAD({0.087;0.194;0.274}, {0.096;0.207;0.299})
@@ -153,6 +159,9 @@ def merit_table(
         parameters: The annual frequency, shape, rate and cv of hazard. The rate is the credibility constant in
             years, and premium_constant is the K of P / (P + K).
 
+    Keywords:
+        bonus-malus, BMS, safe driver plan, no-claims discount, NCD, claim-free discount, surcharge
+
     Example:
         =XA_MERIT_TABLE(0.163, 0.193, {1;2;3;5}, "data_years", 3)
     """
@@ -184,6 +193,9 @@ def merit_implied(discount: float, frequency: float, *, years: float = 1.0) -> T
         frequency: The class's claims per risk per year.
         years: The number of claim-free years that earn the discount.
 
+    Keywords:
+        no-claims discount, Bailey-Simon, credibility of a single car
+
     Example:
         =XA_MERIT_IMPLIED(0.055, 0.087)
     """
@@ -201,6 +213,9 @@ def beta_prior(mean: float, variance: float, trials: Annotated[int, Between(1, 1
         mean: The mean number of claims per risk.
         variance: The variance of that number.
         trials: The number of trials per risk, in each of which it has one claim or none.
+
+    Keywords:
+        beta-binomial, method of moments
 
     Example:
         =XA_BETA_PRIOR(2.5, 3.75, 10)

@@ -59,6 +59,9 @@ def territory_group(
         towns: Each town's index and territory, in the order given.
         territories: Each territory's towns, exposure, and average, lowest and highest index.
 
+    Keywords:
+        territory clustering, territory definitions, rating zones, zoning
+
     Example:
         =XA_TERRITORY_GROUP({0.7;0.74;0.98;1.05;1.4}, {900;1500;400;700;300}, "optimal", 3)
     """
@@ -133,6 +136,9 @@ def territory_cap(
         towns: Each town's current, indicated and capped territory, and its move.
         moves: The same for only the towns that move, the largest rise first.
 
+    Keywords:
+        territory movement, cap territory changes
+
     Example:
         =XA_TERRITORY_CAP({3;5;8}, {6;4;8}, "max_steps", 2)
     """
@@ -193,6 +199,9 @@ def territory_homogeneity(
         credibility: Its credibility, for the credible_relative measures. By default 1.
         period_exposure: The exposure behind the pure premiums. By default, the latest year's.
         bin_width: The width of the bands of error in the index from which the entropy is found.
+
+    Keywords:
+        within-territory variance, compare territory plans
 
     Example:
         =XA_TERRITORY_HOMOGENEITY({1,1;1,1;2,1;2,2}, {900;1500;400;700}, {0.7;0.74;0.98;1.3})

@@ -46,6 +46,9 @@ def territory_frequency(
         towns: Each town's exposure, actual index, model index, credibility, credible index and latest_exposure.
         parameters: The variances within and between towns, the divisor that balances the model, and its coefficients.
 
+    Keywords:
+        territorial ratemaking, geographic frequency
+
     Example:
         =XA_TERRITORY_FREQUENCY({"A";"B";"C"}, {30,34,29;95,88,104;12,7,9}, {900,950,990;1500,1550,1600;200,210,220})
     """
@@ -133,6 +136,9 @@ def territory_severity(
         counties: Each county's weight, mean, credibility, estimate, within_variance, and constant for its towns.
         parameters: The state's mean, and its constant for counties.
 
+    Keywords:
+        territorial ratemaking, geographic severity
+
     Example:
         =XA_TERRITORY_SEVERITY({"N","A";"N","B";"S","C"}, {310,350;990,940;150,90}, {30,34;80,88;12,7})
     """
@@ -196,6 +202,9 @@ def territory_index(
         class_factors: Each town's average class factor, laid out like exposure. By default 1.
         balance: TRUE scales each coverage to average 1, and the index to average 1 on the first one's exposure.
         towns: The towns' names, in the order of the rows.
+
+    Keywords:
+        territory relativities, territorial ratemaking
 
     Example:
         =XA_TERRITORY_INDEX({0.8,0.7;1,1.1;1.3,1.6}, {900,500;1500,1100;400,250}, {110,120})

@@ -1,1 +1,6 @@
 """Loss distributions and rating models."""
+
+AREAS = {
+    "Fitting distributions": ["severity", "claim_counts", "dependence", "dependent_claims"],
+    "Predictive modelling": ["glm", "frequency_severity", "penalised_regression", "smoothing", "model_validation"],
+}

@@ -110,6 +110,9 @@ def count_fit(
         log_likelihoods: Each fitted row's log-likelihood.
         cdf: Each fitted row's cdf and survival probability, at its count and just below, for XA_COPULA_FIT.
 
+    Keywords:
+        frequency model, claim frequency, Poisson regression, NB, zero-inflated, ZIP, ZINB, overdispersion
+
     Example:
         =XA_COUNT_FIT({0;0;0;0;0;0;0;0;0;0;1;2;3;4;5;6;8;10;12;19}, "model", "ZINB-2")
         =XA_COUNT_FIT({1;3;8}, "model", "Poisson", "predictors", {"group";"A";"A";"B"}, "exposure", {1;2;5})
@@ -174,6 +177,9 @@ def count_compare(
         ranking: Each model's likelihood, AIC, BIC, dispersion, average extra shares and status, best first.
         frequencies: Observed risks by number of claims, and those that each model expects.
 
+    Keywords:
+        choose a frequency distribution, model selection, AIC, BIC
+
     Example:
         =XA_COUNT_COMPARE({0;0;0;0;0;0;0;0;0;0;1;2;3;4;5;6;8;10;12;19}, "models", "Poisson, NB-2, ZIP, ZINB-2")
     """
@@ -217,6 +223,9 @@ def count_test(
         method: "vuong" uses Vuong's test even where one model contains the other.
         vuong_penalty: Whether Vuong's statistic charges for parameters, as BIC does.
         level: How sure a test must be to prefer the larger model, or in Vuong's test either model.
+
+    Keywords:
+        overdispersion test, likelihood ratio test, LRT, zero inflation test
 
     Example:
         =XA_COUNT_TEST({0;0;0;0;0;0;0;0;0;0;1;2;3;4;5;6;8;10;12;19}, "ZIP", "ZINB-2")
@@ -264,6 +273,9 @@ def count_dist(
     Outputs:
         values: One for each x.
         moments: The distribution's mean, variance and probability of zero, for each mean given.
+
+    Keywords:
+        frequency distribution, Poisson, negative binomial, binomial, pmf, cdf
 
     Example:
         =XA_COUNT_DIST({0;1;2;3}, "ZINB-2", 1.5, "alpha", 0.5, "zero_share", 0.2)

@@ -55,6 +55,9 @@ def association(data: Grid, *, method: Measure = "spearman", other: Grid | None 
         correlation: A row for each column of data, and a column for each of other.
         rows: How many rows each pair has in common.
 
+    Keywords:
+        correlation matrix, Spearman's rho, Kendall's tau, Pearson, rank correlation
+
     Example:
         =XA_ASSOCIATION({"fire","auto";0,0;0,1;1,0;2,1;0,0;3,2}, "method", "polychoric")
     """
@@ -114,6 +117,9 @@ def copula_fit(
         fit: The gain in log-likelihood over independence, and the degrees of freedom.
         log_likelihoods: Each row's part of that gain, for XA_VUONG.
 
+    Keywords:
+        dependence, dependency, multivariate model, Student t copula, normal copula
+
     Example:
         =XA_COPULA_FIT({"fire","auto";0.1,0.3;0.4,0.2;0.6,0.8;0.9,0.7;0.3,0.6})
         =XA_COPULA_FIT({0,10;0,25;1,20;0,5;2,90;1,40}, "basis", "data", "degrees_of_freedom", 4)
@@ -167,6 +173,9 @@ def quantile_residuals(values: Grid, *, margins: MarginOptions, random_state: Se
         normal: Normal scores.
         uniform: The same as probabilities.
 
+    Keywords:
+        randomized residuals, Dunn-Smyth, probability integral transform, PIT, normal scores
+
     Example:
         =XA_QUANTILE_RESIDUALS({0.6;0.9;0.98}, "below", {0;0.6;0.9})
     """
@@ -197,6 +206,9 @@ def copula_dist(
         correlation: Above -1 and below 1.
         kind: conditional_cdf is P(V ≤ v) given U = u; conditional_quantile is its inverse, with v as the level.
 
+    Keywords:
+        copula density, joint distribution, bivariate normal
+
     Example:
         =XA_COPULA_DIST({0.5;0.9}, {0.5,0.9}, 0.4, "degrees_of_freedom", 4)
     """
@@ -219,6 +231,9 @@ def copula_simulate(
         simulations: How many rows to draw.
         random_state: The seed.
 
+    Keywords:
+        correlated random numbers, Monte Carlo, correlated simulation
+
     Example:
         =XA_COPULA_SIMULATE({1,0.5;0.5,1}, "simulations", 5)
     """
@@ -238,6 +253,9 @@ def nearest_correlation(correlation: Correlations) -> Outputs:
     Outputs:
         correlation: The matrix with the least sum of squared changes.
         changes: That matrix less the one given.
+
+    Keywords:
+        positive definite, positive semidefinite, PSD, repair a correlation matrix, Higham
 
     Example:
         =XA_NEAREST_CORRELATION({1,0.9,0.9;0.9,1,0.2;0.9,0.2,1})
@@ -267,6 +285,9 @@ def vuong(
         log_likelihoods_2: The same under the second.
         extra_parameters: How many more parameters the second has, to charge for them as BIC does.
         level: The probability of the interval.
+
+    Keywords:
+        non-nested models, model comparison
 
     Example:
         =XA_VUONG({-1.2;-0.8;-2.1;-1.5}, {-1.4;-0.9;-2.0;-1.9})

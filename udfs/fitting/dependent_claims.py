@@ -79,6 +79,9 @@ def freq_sev_copula(
         row_parameters: Each row's distributions, as XA_BOOK_SIMULATE takes them.
         log_likelihoods: Each row's log-likelihood, and for XA_VUONG the copula's part on the rows with claims.
 
+    Keywords:
+        dependent frequency and severity, frequency-severity dependence
+
     Example:
         =XA_FREQ_SEV_COPULA({0;1;2;0;3;1;1;5}, {0;900;400;0;700;300;1500;350}, "severity", "gamma")
     """
@@ -208,6 +211,9 @@ def book_simulate(
     Outputs:
         summary: The simulated mean, standard deviation, var and tvar of each line, and of the whole book as Total.
         simulations: Each simulated year's losses by line, for XA_RISK_MEASURE.
+
+    Keywords:
+        Monte Carlo, portfolio simulation, multi-line, multi-peril
 
     Example:
         =XA_BOOK_SIMULATE({"line","mean","dispersion","power";"fire",100,20,1.5;"auto",60,9,1.4}, 0.3)

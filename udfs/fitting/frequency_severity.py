@@ -83,6 +83,9 @@ def freq_sev(
         predict: Each row's pure premium (predicted), frequency and severity; the mean (expected) and variance of
             its total; and the dispersion and power of its Tweedie distribution, for XA_HOLDOUT.
 
+    Keywords:
+        frequency-severity model, pure premium model, loss cost model, risk premium, Poisson-gamma GLM
+
     Example:
         =XA_FREQ_SEV({1;3;8;2}, {90;390;1200;420}, {1;2;5;2}, {"area";"A";"A";"B";"B"})
     """
@@ -157,6 +160,9 @@ def two_part(
         predict: Each row's mean for a full year (predicted); its probability of a loss within its exposure, its
             severity, and their product (expected). They are for the population, not the sample.
 
+    Keywords:
+        hurdle model, zero-adjusted gamma, claim incidence
+
     Example:
         =XA_TWO_PART({0;120;80;0;0;0;300;0;500;340}, {"area";"A";"A";"A";"A";"A";"B";"B";"B";"B";"B"})
     """
@@ -213,6 +219,9 @@ def tobit(
         predict: Each row's mean response (predicted), the mean of its unseen amount (latent), and its
             probability of being above the deductible.
 
+    Keywords:
+        censored regression
+
     Example:
         =XA_TOBIT({0;0;1.5;0;2.8;5.1;4.4;7.9}, {"size";1;2;3;4;5;6;7;8})
     """
@@ -261,6 +270,9 @@ def random_intercept(
         fit: The likelihood, and the maximum likelihood variances between and within groups.
         groups: Each group's count, credibility and estimated intercept (effect).
         predict: Each row's mean for a group about which nothing is known.
+
+    Keywords:
+        random effects, mixed model, clustered claims, repeated measures
 
     Example:
         =XA_RANDOM_INTERCEPT({90;120;400;310;150;210;800;950}, {"age";1;2;1;2;3;4;3;4}, {1;1;2;2;3;3;4;4})

@@ -100,6 +100,10 @@ def glm(
         residuals: Each fitted row's deviance and Pearson residual.
         profile: The Tweedie log-likelihood and dispersion at each power.
 
+    Keywords:
+        generalized linear model, Poisson regression, gamma regression, Tweedie regression, logistic regression, logit,
+        class plan, rating factors, multivariate analysis, predictive model, minimum bias
+
     Example:
         =XA_GLM({1;3;8}, {"group";"A";"A";"B"}, "exposure", {1;2;5})
         =XA_GLM({0;120;35;0;410;0;260;75}, {"use";"home";"home";"home";"home";"work";"work";"work";"work"},
@@ -170,6 +174,9 @@ def apply_relativities(
         relativities: One for each term. That of a numeric term is raised to the power of its value.
         base_rate: Multiplies every row, as the Intercept's relativity does.
 
+    Keywords:
+        score policies, rerate, multiplicative rating, selected relativities
+
     Example:
         =XA_APPLY_RELATIVITIES({"area";"B";"A"}, {"area=A";"area=B"}, {1;1.2}, "base_rate", 250)
     """
@@ -200,6 +207,9 @@ def tweedie_dist(
         dispersion: From a GLM take likelihood_dispersion, divided by the row's exposure.
         power: From 1.001 to 1.999.
         kind: What to calculate.
+
+    Keywords:
+        compound Poisson-gamma, pure premium distribution
 
     Example:
         =XA_TWEEDIE_DIST({0;250}, 100, 50, 1.5)

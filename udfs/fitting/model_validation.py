@@ -71,6 +71,9 @@ def one_way(
         factors: Columns of numbers to treat as categorical.
         bands: Other columns of numbers are cut into up to this many bands of about equal exposure.
 
+    Keywords:
+        univariate analysis, one-way analysis, loss ratio by class, frequency by level, experience summary, pivot
+
     Example:
         =XA_ONE_WAY({"area";"A";"A";"B"}, {1;2;5}, "counts", {1;3;8}, "losses", {90;330;1200},
             "premium", {150;300;1500}, "predicted", {140;140;240})
@@ -112,6 +115,9 @@ def lift(
         alternative: Another prediction, such as the current rate. Rows are then sorted by predicted over
             alternative, which gives a double lift chart.
         bands: How many bands.
+
+    Keywords:
+        lift chart, quantile plot, decile chart, model validation
 
     Example:
         =XA_LIFT({0;1;1;6}, {1;1.5;2;3.5}, "bands", 2)
@@ -163,6 +169,9 @@ def gini(
         index: Each score's gini, std_error and interval.
         differences: For each pair of scores, the first index less the second, with its std_error and p_value.
         curve: The ordered Lorenz curves: loss_share against premium_share.
+
+    Keywords:
+        Lorenz curve, Gini coefficient, model validation, discrimination
 
     Example:
         =XA_GINI({0;1;1;6}, {"new","old";1,2;2,1;3,4;4,3})
@@ -220,6 +229,9 @@ def holdout(
             distribution, the actual and expected shares of rows with no loss.
         percentiles: The share of rows at or below each percentile of their own distribution. It should be near
             the level. In share, losses of 0 are spread over their probability; in unspread_share they are not.
+
+    Keywords:
+        out-of-sample, test set, model validation, RMSE, MAE, goodness of prediction
 
     Example:
         =XA_HOLDOUT({0;0;150;0;420}, {60;80;100;120;200}, "dispersion", 50, "power", 1.5,

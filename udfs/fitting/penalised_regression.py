@@ -87,6 +87,10 @@ def rating_fit(
         cross_validation: The held-out loss at each multiplier, with the std_error of its gap to the best.
         bootstrap: Each level's relativity (or estimate, without a log link) with a percentile interval.
 
+    Keywords:
+        penalized regression, regularization, lasso, ridge, fused lasso, elastic net, monotonic, constrained GLM,
+        cross-validation
+
     Example:
         =XA_RATING_FIT({"n";9;7;8;3;4;3}, {"age";1;2;3;4;5;6}, {"term","strength","order";"age",20,2}, "simulations", 5)
     """
@@ -193,6 +197,9 @@ def dynamic_fit(
         jumps: The part of each coefficient that is jumps so far.
         fit: The objective, its parts and the weighted totals.
         predict: Each row's mean per unit of exposure.
+
+    Keywords:
+        time-varying coefficients, change point, structural break, state space, trend filter
 
     Example:
         =XA_DYNAMIC_FIT({10;11;10.5;15;15.5;15.2}, {1;2;3;4;5;6}, 20, "jump_strength", 1)

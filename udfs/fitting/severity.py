@@ -65,6 +65,10 @@ def severity_fit(
         residuals: Each claim's cdf above its deductible, and normal score. A cap or band spans cdf to cdf_upper.
         covariance: The covariance of the estimates.
 
+    Keywords:
+        size of loss, loss distribution, curve fitting, MLE, lognormal, Pareto, gamma, Weibull, Burr, GB2, GPD, mixed
+        exponential, censored, truncated
+
     Example:
         =XA_SEVERITY_FIT({620;900;1500;2100;3800;7400;10000}, "lognormal", "deductible", 500, "max_loss", 10000,
             "simulations", 19)
@@ -131,6 +135,9 @@ def severity_compare(
         parameters: Each family's estimates and standard errors.
         survival: The empirical share of claims above each amount, and each family's.
         increased_limits: Each family's increased limit factors, with a column for each limit.
+
+    Keywords:
+        best-fitting distribution, goodness of fit, Kolmogorov-Smirnov, KS, Anderson-Darling, AIC
 
     Example:
         =XA_SEVERITY_COMPARE({120;450;800;1500;2100;3800;7400;26000}, "families", "gamma, lognormal, pareto")
@@ -205,6 +212,9 @@ def severity_dist(
         kind: What to calculate.
         order: For a limited mean, the power of the limited loss.
 
+    Keywords:
+        LEV, limited expected value, LAS, limited average severity, percentile, lognormal, Pareto
+
     Example:
         =XA_SEVERITY_DIST({1000;5000;25000}, "pareto", {2.5,8000}, "kind", "limited_mean")
         =XA_SEVERITY_DIST(0.99, "lognormal", {8,1.5}, "kind", "quantile")
@@ -258,6 +268,10 @@ def increased_limits(
         basic_limit: The limit whose factor is 1. By default the first.
         retention: Where cover starts. Means are per claim that exceeds it.
         weights: Each policy's expected number of ground-up losses. By default they are equal.
+
+    Keywords:
+        ILF, increased limit factors, policy limit, price a limit, basic limit, limited average severity, liability
+        limits
 
     Example:
         =XA_INCREASED_LIMITS({100000;250000;1000000}, "mixed_exponential", {5000,0.8,60000,0.18,900000,0.02})

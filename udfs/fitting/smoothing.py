@@ -79,6 +79,9 @@ def graduate(
         fit: The objective, its parts, the strength and the weighted totals.
         cross_validation: The held-out loss at each strength tried, with the std_error of its gap to the best.
 
+    Keywords:
+        graduation, Whittaker-Henderson, smoothing, isotonic, monotone curve, age curve
+
     Example:
         =XA_GRADUATE({0.31;0.22;0.24;0.17;0.18;0.15}, "weights", {50;90;200;300;310;280}, "strength", 500)
     """
@@ -155,6 +158,9 @@ def graph_smooth(
         places: Each id's exposure, observed and fitted rates, and zone of equal neighbours.
         fit: The objective, its parts, the strength and the weighted totals.
         cross_validation: The held-out loss at each strength tried, with the std_error of its gap to the best.
+
+    Keywords:
+        spatial smoothing, geographic rating, ZIP codes, postal codes, postcodes, adjacency, territory smoothing
 
     Example:
         =XA_GRAPH_SMOOTH({1;2;3;4}, {12;10;31;28}, 2, "exposure", {100;100;150;140}, "edges", {1,2;2,3;3,4}, "folds", 2)

@@ -1,7 +1,5 @@
 """Help with functions, errors and the set-up."""
 
-from itertools import groupby
-
 from xl_actuary import CellError, call
 from xl_actuary.cells import registry
 from xl_actuary.cells.values import COM_ERRORS
@@ -19,8 +17,7 @@ _EXCELS_OWN = {
 
 
 def _function_menu() -> Menu:
-    topics = groupby(registry.functions(), key=lambda function: function.topic)
-    return {topic: {function.name: function.name for function in functions} for topic, functions in topics}
+    return {area: {x.name: x.name for x in functions} for area, functions in registry.by_area().items()}
 
 
 @macro("Insert function", "Start", "FunctionWizard", menu=_function_menu, then_wizard=True)
@@ -50,7 +47,7 @@ def explain_error(desktop: Desktop) -> str:
 def function_list(desktop: Desktop) -> None:
     """List every function on a new sheet."""
     area = Report(desktop, "Functions", "xl_actuary functions").values(call("XA_HELP"))
-    for across, width in enumerate([32, 24, 100, 40]):
+    for across, width in enumerate([32, 24, 100, 40, 30]):
         desktop.set_width(area.part(0, across), width)
 
 

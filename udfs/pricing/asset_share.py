@@ -46,6 +46,10 @@ def asset_share(
         exhibit: Each year's premium, costs, persistency, profit and present values.
         summary: Lifetime values, the returns on premium and surplus, the payback year and the IRR.
 
+    Keywords:
+        customer lifetime value, CLV, LTV, lifetime profit, persistency, IRR, internal rate of return, NPV, payback,
+        break-even year
+
     Example:
         =XA_ASSET_SHARE(800, 600, 0.9, 0.12, "variable_expense", {0.3,0.06}, "fixed_expense", {140,30})
     """
@@ -94,6 +98,9 @@ def asset_share_premium(
         discount_rate: The annual rate at which profits are discounted.
         target_profit: A present value of profit per policy, on top of the margin.
 
+    Keywords:
+        lifetime premium, lifetime pricing, target margin, persistency, asset share pricing
+
     Example:
         =XA_ASSET_SHARE_PREMIUM(0.05, 50, 0.8, 0.05, "fixed_expense", {10,0}, "variable_expense", 0.2, "years", 2)
     """
@@ -117,6 +124,9 @@ def traditional_premium(
         variable_expense: Expense as a share of premium.
         profit: The margin as a share of premium.
         persistency: A renewal rate, which spreads the fixed expense over the expected number of terms.
+
+    Keywords:
+        gross premium, expense loading, one-term premium, loaded premium
 
     Example:
         =XA_TRADITIONAL_PREMIUM({50;70}, "fixed_expense", 10, "variable_expense", 0.2, "profit", 0.05)
@@ -155,6 +165,10 @@ def asset_share_classes(
         sensitivity: The derivative and elasticity of one class's premium by each input that is not 0.
         projection: The class mix and cash flows by term. The Total's present values cover the whole lifetime.
         annuities: The present value, for a policy issued in the row's class, of 1 charged in the column's.
+
+    Keywords:
+        class transitions, Markov chain, transition matrix, bonus-malus, BMS, no-claims discount, NCD, accident
+        forgiveness, lifetime premium by class
 
     Example:
         =XA_ASSET_SHARE_CLASSES({0.83,0.07;0,0.7}, {50;70}, 0.05, "fixed_expense", 10, "variable_expense", 0.2)

@@ -55,6 +55,9 @@ def class_relativities(
         relativities: Each class's indicated, weighted and selected relativity, and its change in premium.
         balance: The off-balance factor, and the factor on the base rate that gives the overall change.
 
+    Keywords:
+        class plan, class ratemaking, differentials, indicated relativities, off-balance, loss ratio method
+
     Example:
         =XA_CLASS_RELATIVITIES({"A";"B";"C"}, {600;300;100}, {360;210;50}, {1;1.5;2}, "overall_change", 0.05)
     """
@@ -124,6 +127,10 @@ def rate_impact(
         histogram: The policies in each band of change, uncapped and capped.
         summary: The overall, least and greatest changes, before and after capping; and what the caps cost.
         policies: Each row's change, and its premium and change after capping.
+
+    Keywords:
+        dislocation, policyholder impact, rate capping, transition rule, winners and losers, swing, distribution of rate
+        changes
 
     Example:
         =XA_RATE_IMPACT({100;200;300}, {130;205;290}, "max_increase", 0.15, "rebalance", TRUE)

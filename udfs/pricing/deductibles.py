@@ -100,6 +100,10 @@ def layer_cost(
         coinsurance: The insurer's share of the layer. By default 1.
         frequency: The expected number of ground-up losses. By default 1.
 
+    Keywords:
+        LER, loss elimination ratio, excess layer, layer pricing, expected layer loss, excess of loss, XOL, XL,
+        stop-loss transform
+
     Example:
         =XA_LAYER_COST("pareto", {2.5,8000}, {500;1000;5000}, "max_loss", 250000, "frequency", 0.4)
     """
@@ -135,6 +139,9 @@ def deductible_relativity(
         parameters: The family's, in one row per policy or peril if they differ. For "power", the elasticity and
             any shift. For "empirical", the ground-up losses.
         weights: Each row's expected number of ground-up losses. By default they are equal.
+
+    Keywords:
+        deductible credit, deductible factor, deductible pricing, price a deductible, excess
 
     Example:
         =XA_DEDUCTIBLE_RELATIVITY({1000;2500;5000}, 500, "pareto", {1.2,4000}, "max_loss", 1000000)
@@ -190,6 +197,9 @@ def deductible_elasticity(
     Outputs:
         elasticities: The frequency, severity, total and selected elasticity, with standard errors.
         coefficients: The terms of each regression.
+
+    Keywords:
+        deductible regression, log deductible
 
     Example:
         =XA_DEDUCTIBLE_ELASTICITY({9;7;5;4;2;1}, {9000;8400;6500;4400;3000;1700}, {250;250;1000;1000;5000;5000})
@@ -267,6 +277,9 @@ def peril_mix_fit(
         fit: The log-likelihood, AIC, BIC and tail index.
         predict: Each row's ground-up mean, and the reported_share of its losses for XA_COUNT_FIT.
         row_parameters: The weight and parameters of each row and peril, for XA_DEDUCTIBLE_RELATIVITY.
+
+    Keywords:
+        multi-peril severity, by peril, left truncation
 
     Example:
         =XA_PERIL_MIX_FIT({700;900;1500;2600;4000;9000;30000}, {"theft";"theft";"theft";"fire";"theft";"fire";"fire"},

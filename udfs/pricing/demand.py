@@ -111,6 +111,9 @@ def demand_fit(
         predict: Each row's demand, linear predictor, and point elasticity on both of those scales.
         held_out: The coefficients beside those refitted on the held-out rows, with each gap in standard errors.
 
+    Keywords:
+        retention model, conversion model, lapse model, churn, price sensitivity, close ratio, hit ratio, take-up
+
     Example:
         =XA_DEMAND_FIT({90;81;70;88;72}, {"ratio";1;1.1;1.2;1;1.2}, "offers", 100, "held_out", {0;0;0;1;1})
     """
@@ -178,6 +181,9 @@ def demand_predict(
         prices: Columns with headers that move with our price, as ratios.
         predictors: The other columns, with headers.
 
+    Keywords:
+        score retention, score conversion, renewal probability
+
     Example:
         =XA_DEMAND_PREDICT({"term","estimate";"Intercept",7;"ratio",-5}, {"ratio";1;1.1}, "price_change", 0.05)
     """
@@ -210,6 +216,9 @@ def elasticity(
     Outputs:
         elasticity: One for each row.
         revenue_change: The proportional change in price times demand.
+
+    Keywords:
+        price elasticity, arc elasticity, price sensitivity
 
     Example:
         =XA_ELASTICITY(100, 95, 250, 275)
@@ -248,6 +257,9 @@ def elasticity_lift(
         bands: Each band's demand and mean price in both periods, its three elasticities, and each model's mean.
         summary: The variation of the logit and probit elasticities over the bands (standard deviation over mean),
             and each model's root mean square error.
+
+    Keywords:
+        validate elasticity, price test
 
     Example:
         =XA_ELASTICITY_LIFT({1;1;2;2}, {30;24;60;56}, {500;550;400;440}, {1;2;1;2}, "offers", 100, "bands", 2)
@@ -323,6 +335,9 @@ def book_project(
     Outputs:
         book: Each period's totals, with premium and profit where they can be worked out.
         segments: Policies written, with a column for each segment.
+
+    Keywords:
+        multi-year projection, policies in force, PIF, new business, business plan
 
     Example:
         =XA_BOOK_PROJECT(50000, 0.9, 20000, 0.275, 0.85, 4, "quote_growth", 0.05, "premium", 705, "margin", 0.025)

@@ -60,6 +60,9 @@ def endorsement_fit(
         path: At each strength, the endorsements' share of premium, actual over expected in the fitted and the
             held-out rows, the held-out deviance and each endorsement's coefficient.
 
+    Keywords:
+        optional coverages, endorsement relativities, shrinkage
+
     Example:
         =XA_ENDORSEMENT_FIT({1;0;2;4;3;1}, {"fine_arts";0;0;10;50;20;0}, 1000, 5)
     """

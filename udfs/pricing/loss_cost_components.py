@@ -110,6 +110,9 @@ def panel_fit(
         predict: Each row's growth, split into the steady state and the effect of each driver or block.
         fit: The log-likelihood, the log evidence and the like.
 
+    Keywords:
+        panel regression, econometric model, pooled time series, macroeconomic drivers
+
     Example:
         =XA_PANEL_FIT({"A";"A";"A";"B";"B";"B"}, {-0.04;-0.01;-0.05;0.01;-0.03;0}, {"jobs";1;3;0;4;1;2})
     """
@@ -166,6 +169,9 @@ def log_growth(
             fourth quarter over the one before.
         difference: TRUE gives the change in growth from the year before.
 
+    Keywords:
+        growth rate, economic series
+
     Example:
         =XA_LOG_GROWTH({"2019-06-30";"2020-06-30";"2021-06-30"}, {100;97;101})
     """
@@ -182,6 +188,9 @@ def mix_effect(rates: LabelledMatrix, exposure: LabelledMatrix, *, base_period: 
         exposure: Exposures or their shares, laid out the same way.
         base_period: The period whose mix is held fixed: its label, or its number if there are no labels. By
             default the first.
+
+    Keywords:
+        mix shift, mix of business, distributional shift, decomposition, Simpson's paradox
 
     Example:
         =XA_MIX_EFFECT({10,4;6,2}, {50,50;40,60})

@@ -44,6 +44,9 @@ def price_scenario(
         prices: Each row's new premium, demand, expected volume, revenue and profit, and elasticity.
         summary: The book's totals, beside the current ones.
 
+    Keywords:
+        what-if, rate change scenario, retention impact
+
     Example:
         =XA_PRICE_SCENARIO({0.9;0.8}, {0.5;1.5}, {0.08;0}, "premium", {900;600}, "overall_change", 0.03)
     """
@@ -98,6 +101,9 @@ def price_optimize(
         summary: The book's totals beside the current ones, and the profit given up for one more policy.
         frontier: The efficient books under individual prices, from the most profitable to the largest.
         factors: With predictors, what multiplies the current premium.
+
+    Keywords:
+        price optimization, efficient frontier, optimal price
 
     Example:
         =XA_PRICE_OPTIMIZE({900;600}, {700;450}, {0.9;0.6}, {1;3}, -0.2, 0.2, "min_volume", "current")
@@ -175,6 +181,9 @@ def renewal_prices(
         prices: Each row's premium, retention (demand), expected volume, revenue and profit, and elasticity.
         summary: The book's totals, and the profit given up for one more policy.
         frontier: The efficient books, from the most profitable to the largest.
+
+    Keywords:
+        renewal optimization, optimal renewal increase
 
     Example:
         =XA_RENEWAL_PRICES({400;550}, {6;5}, {0.008;0.005}, "min_volume", 1.5, "min_price", 300)

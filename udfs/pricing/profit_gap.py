@@ -31,6 +31,9 @@ def profit_gap(
         outcome_cv: The coefficient of variation of actual cost. It matters only with a correlation.
         correlation: Between the logarithms of the forecast and the actual cost.
 
+    Keywords:
+        underwriting profit provision, contingency provision, winner's curse
+
     Example:
         =XA_PROFIT_GAP(0.05, 0.3, "variable_expense", 0.25)
     """
@@ -62,6 +65,9 @@ def profit_gap_history(
         actual: The cost that followed.
         target_margin: The profit provision, as a share of premium.
         variable_expense: Expense as a share of premium.
+
+    Keywords:
+        contingency provision, profit shortfall
 
     Example:
         =XA_PROFIT_GAP_HISTORY({90;110;100}, {102;99;101}, 0.05)

@@ -40,6 +40,9 @@ def loss_load(
         load: The long-run ratio; the factor, which is 1 more; and the provision.
         years: Each year's ratio. The Total holds the long-run one.
 
+    Keywords:
+        catastrophe load, cat load, ULAE, LAE, loss adjustment expense, excess wind factor, non-modeled catastrophes
+
     Example:
         =XA_LOSS_LOAD({0;900;60}, {1000;1100;1100})
     """
@@ -61,6 +64,9 @@ def large_losses(years: LabelColumn, losses: NumberColumn, threshold: NumberColu
         years: The year of each claim.
         losses: The amount of each claim, best trended to one cost level.
         threshold: The amount at which claims are capped: one for all, or one for each claim.
+
+    Keywords:
+        large loss load, shock losses, excess loss factor, loss capping
 
     Example:
         =XA_LARGE_LOSSES({2020;2020;2021}, {40;250;90}, 100)
@@ -96,6 +102,9 @@ def expense_provisions(
     Outputs:
         provisions: Each category's ratio, and its fixed and variable parts.
         years: Each category's ratio in each year.
+
+    Keywords:
+        underwriting expenses, expense ratio, expense load, commission, premium taxes, general expenses
 
     Example:
         =XA_EXPENSE_PROVISIONS({120,130;70,75}, {1000,1100}, {950,1050}, "at_issue", {1;0}, "fixed_share", {0;0.75})
@@ -189,6 +198,10 @@ def indication(
         summary: The loss ratio, the indicated and credibility-weighted changes, and the amounts per exposure.
         years: Each year's projected premium, loss and loss ratio.
 
+    Keywords:
+        rate indication, rate level indication, rate need, rate adequacy, ratemaking, rate filing, permissible loss
+        ratio, PLR
+
     Example:
         =XA_INDICATION({1000;1100}, {640;700}, "fixed_expense", 0.113, "variable_expense", 0.17, "profit", 0.05)
     """
@@ -247,6 +260,9 @@ def rate_complement(
         effective_date: The effective date of the new rates.
         loss_trend: The projected annual trend in losses.
         premium_trend: The projected annual trend in premium.
+
+    Keywords:
+        credibility complement, net trend, residual indication
 
     Example:
         =XA_RATE_COMPLEMENT(0.132, 0.05, "2016-01-01", "2017-01-01", "loss_trend", 0.005, "premium_trend", 0.02)

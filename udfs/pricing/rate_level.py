@@ -73,6 +73,9 @@ def onlevel(
         history: The changes in order, with the level after each.
         shares: The parallelogram's areas: the share of each year's premium at each rate level.
 
+    Keywords:
+        on-level premium, on-leveling, OLF, OLEP, current rate level, CRL, rate history, parallelogram
+
     Example:
         =XA_ONLEVEL("2020-07-01", 0.1, {2020;2021}, "term_months", 6)
     """
@@ -122,6 +125,9 @@ def trend_factors(
         averages: Each year's average premium at current rates, or average loss. The first step is then
             latest_average over these.
         latest_average: The same average in the latest trend data.
+
+    Keywords:
+        trend period, trend length, two-step trend, premium trend, loss trend, average accident date
 
     Example:
         =XA_TREND_FACTORS({2014;2015}, "2017-01-01", 0.005, "past_trend", -0.005, "split_date", "2015-07-01")

@@ -32,6 +32,10 @@ def rate(plan: DataTable, policies: DataTable) -> Outputs:
         premium: Each policy's premium, and the total.
         factors: Each policy's base rate, its factor for each variable, and their product.
 
+    Keywords:
+        rating engine, rating algorithm, rater, rate order of calculation, extension of exposures, rerate, calculate
+        premium
+
     Example:
         =XA_RATE({"variable","form","coefficient";"base","constant",8.622;"millions","power",1.035;
             "deductible","power",-0.332;"alarm","credit",1}, {"millions","deductible","alarm";10,1000,0.05;2,500,0})

@@ -89,6 +89,10 @@ def trend_exp(
         table: Each number of points with its trend, standard error and R-squared.
         fitted: The values that the first trend is fitted to, beside its curve.
 
+    Keywords:
+        trend, loss trend, severity trend, frequency trend, premium trend, exponential regression, log-linear, LOGEST,
+        inflation
+
     Example:
         =XA_TREND_EXP({100;104;107;113;116}, "points", {5;3})
     """
@@ -139,6 +143,9 @@ def trend_bayes(values: Series, *, selection: SelectionOptions) -> Outputs:
         selection: Each window's trend, sum of absolute errors and weight; then the row Selected.
         summary: The selected trend, its leave-one-out range, and the standard deviation of a forecast's error.
 
+    Keywords:
+        trend selection, select a trend, model averaging
+
     Example:
         =XA_TREND_BAYES({100;103;105;110;112;117;119;125;127;133;139}, "windows", {3,5})
     """
@@ -177,6 +184,9 @@ def trend_components(frequency: Numbers, loss_ratios: Series, *, selection: Sele
         loss_ratios: Loss ratios of the same periods. Further columns, such as medical beside indemnity, give
             loss_ratio_2, severity_2 and so on.
 
+    Keywords:
+        frequency trend, severity trend, loss ratio trend
+
     Example:
         =XA_TREND_COMPONENTS({50;49;47;47;45;44;44;42}, {60;61;60;63;62;64;66;65}, "windows", {2,3})
     """
@@ -202,6 +212,9 @@ def trend_backtest(values: Numbers, *, selection: SelectionOptions) -> Outputs:
     Outputs:
         errors: Each method's sum and maximum of absolute errors, over the random walk's and as they are.
         detail: At each origin, the growth that followed and each method's forecast.
+
+    Keywords:
+        trend accuracy, forecast error
 
     Example:
         =XA_TREND_BACKTEST({100;103;105;110;112;117;119;125;127;133;139;141;148}, "windows", {3,4})

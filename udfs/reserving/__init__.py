@@ -1,1 +1,13 @@
 """Triangles, reserves and their ranges."""
+
+AREAS = {
+    "Reserving": [
+        "triangles",
+        "development_factors",
+        "reserves",
+        "discounting",
+        "excess_development",
+        "growth_adjustment",
+    ],
+    "Reserve ranges": ["reserve_ranges", "reserve_segments", "claims_regression"],
+}

@@ -46,6 +46,9 @@ def triangle_design(triangle: Triangle, *, model: ModelOptions) -> Outputs:
         cells: Each cell's origin, age, payment period, response and weight, then the predictors.
         predictors: The predictors alone, with their headers. The regression functions add the intercept.
 
+    Keywords:
+        design matrix, regressors, calendar year effect
+
     Example:
         =XA_TRIANGLE_DESIGN({100,150,165;110,170,"";90,"",""})
     """
@@ -86,6 +89,9 @@ def regress(
         fit: The likelihood, which is blank for a resistant fit, the residual sum of squares and the variance.
         predict: The expected response of each row, taken to have a weight of 1.
 
+    Keywords:
+        linear regression, OLS, WLS, ordinary least squares, robust regression, resistant regression, Huber, biweight
+
     Example:
         =XA_REGRESS({2.1;3.9;6.2;7.8;15;12.1}, {"x";1;2;3;4;5;6}, "robust", "biweight")
     """
@@ -118,6 +124,9 @@ def best_subsets(
         forced: Columns or factors that every subset must hold.
         criterion: Rank by Mallows's Cp, or by Sp, the estimated squared error in predicting a new row.
         top: How many subsets to list.
+
+    Keywords:
+        variable selection, feature selection, Mallows Cp, all subsets regression
 
     Example:
         =XA_BEST_SUBSETS({2.1;3.9;6.2;7.8;9.7;12.1}, {"x","z";1,3;2,1;3,4;4,1;5,5;6,9})
@@ -165,6 +174,9 @@ def compare_subsets(
         log: TRUE fits the log of the response.
         level: The confidence of the bounds.
 
+    Keywords:
+        compare regressions, variable selection, nested models
+
     Example:
         =XA_COMPARE_SUBSETS({2.1;3.9;6.2;7.8;9.7;12.1}, {"x","z";1,3;2,1;3,4;4,1;5,5;6,9}, "x", "z")
     """
@@ -208,6 +220,9 @@ def regression_reserve(
         rows: Each fitted row's residual on the model's scale, leverage, resistant multiplier and final weight.
         fit: The likelihood, which is blank for a resistant fit, the residual sum of squares and the variance.
 
+    Keywords:
+        regression forecast, prediction error
+
     Example:
         =XA_REGRESSION_RESERVE({100;62;35;22;12;"";""}, {"age";1;2;3;4;5;6;7})
     """
@@ -243,6 +258,9 @@ def triangle_regression(
         coefficients: Each term's estimate and standard error.
         rows: Each fitted cell's residual on the model's scale, leverage, resistant multiplier and final weight.
         fit: The likelihood, which is blank for a resistant fit, the residual sum of squares and the variance.
+
+    Keywords:
+        log-linear reserving, lognormal reserving, Hoerl curve, calendar year trend, superimposed inflation
 
     Example:
         =XA_TRIANGLE_REGRESSION({100,150,165,170;110,170,182,"";90,140,"","";120,"","",""})

@@ -47,6 +47,10 @@ def ldf(triangle: Triangle, *, averaging: AveragingOptions) -> Outputs:
         used: The same triangle, with only the ratios that the factors use.
         averages: The usual averages, one to a row, each without the exclusions. The last row follows the options.
 
+    Keywords:
+        loss development factors, link ratios, ATA, age-to-age, report-to-report, CDF, cumulative development factors,
+        factors to ultimate, age-to-ultimate, volume-weighted average, develop a triangle
+
     Example:
         =XA_LDF({100,150,165;100,160,"";100,"",""}, "average", "simple")
     """
@@ -101,6 +105,9 @@ def tail(
         fitted: Each step's factor, the curve's, and whether it was used; then the steps of the tail.
         curves: Every curve's tail, intercept, slope and r_squared, or the reason why it has none.
 
+    Keywords:
+        tail factor, extrapolate, Bondy, Sherman, inverse power, exponential decay, curve fitting
+
     Example:
         =XA_TAIL({1.8,1.3,1.12,1.05,1.02}, "curve", "inverse_power", "horizon", 20)
     """
@@ -153,6 +160,9 @@ def cdf_interpolate(
         cdfs: The factor to ultimate at each of them.
         new_ages: The ages wanted.
         curve: The shape between two ages.
+
+    Keywords:
+        interpolate development factors, interpolation, partial year, interim valuation, quarterly factors
 
     Example:
         =XA_CDF_INTERPOLATE({12;24;36}, {2.5;1.4;1.1}, {15;27})

@@ -9,6 +9,7 @@ from xl_actuary.cells.table import Column
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import require
 from xl_actuary.core.labels import Labels
+from xl_actuary.core.timing import TimingWord, share_of_period
 from xl_actuary.development import discounting
 from xl_actuary.development.discounting import Discounting
 from xl_actuary.development.discounting.patterns import MAX_PERIODS, PatternKind, TailRule
@@ -41,6 +42,9 @@ def payout_pattern(
         shares: One column of shares, without a header, as the discounting functions take it.
         table: Each period's share, and the share paid to date.
 
+    Keywords:
+        payment pattern, percent paid, run-off pattern
+
     Example:
         =XA_PAYOUT_PATTERN({0.34;0.65;0.8;0.89})
     """
@@ -71,6 +75,9 @@ def reserve_cashflow(
         origins: Labels for the rows.
         per_year: 4 if the pattern is quarterly, 12 if monthly.
 
+    Keywords:
+        cash flows, run-off, future payments, projected payments
+
     Example:
         =XA_RESERVE_CASHFLOW({100;200;300}, {36;24;12}, {0.4,0.3,0.15,0.1,0.05})
     """
@@ -87,7 +94,7 @@ def discount_reserves(
     discount_rate: Numbers,
     *,
     origins: LabelColumn | None = None,
-    timing: float = 0.5,
+    timing: float | TimingWord = 0.5,
     per_year: PeriodsPerYear = 1,
     rate_kind: RateKind = "spot",
 ) -> Outputs:
@@ -99,7 +106,7 @@ def discount_reserves(
         pattern: The share of ultimate paid in each period, as from XA_PAYOUT_PATTERN.
         discount_rate: One effective annual rate, or one for each future period. The last serves for any later periods.
         origins: Labels for the rows.
-        timing: How far through its period a payment falls: 0.5 is the middle, 1 the end.
+        timing: How far through its period a payment falls: a word, or a fraction from 0 (start) to 1 (end).
         per_year: 4 if the pattern is quarterly, 12 if monthly.
         rate_kind: A spot rate runs from now to its period's payment; a forward rate holds within its period.
 
@@ -107,11 +114,16 @@ def discount_reserves(
         reserves: Each origin's reserve, discount factor, present value, discount and Macaulay duration in years.
         payments: Each future period's time in years, payment, discount factor and present value.
 
+    Keywords:
+        discounting, discounted reserves, present value, PV, NPV, time value of money, yield curve, Macaulay duration
+
     Example:
         =XA_DISCOUNT_RESERVES({100;200;300}, {36;24;12}, {0.4,0.3,0.15,0.1,0.05}, 0.05)
     """
     shares = discounting.payment_shares(ages, pattern, per_year)
-    result = DiscountedReserves.of(reserves, shares, Discounting(discount_rate, timing, per_year, rate_kind))
+    result = DiscountedReserves.of(
+        reserves, shares, Discounting(discount_rate, share_of_period(timing), per_year, rate_kind)
+    )
     by_origin = {
         "origin": _row_labels(origins, reserves),
         "reserve": reserves,
@@ -136,7 +148,12 @@ def discount_reserves(
 
 @worksheet_function(source=SOURCE)
 def discounted_loss_ratio(
-    loss_ratio: float, pattern: Numbers, discount_rate: Matrix, *, timing: float = 0.5, per_year: PeriodsPerYear = 1
+    loss_ratio: float,
+    pattern: Numbers,
+    discount_rate: Matrix,
+    *,
+    timing: float | TimingWord = 0.5,
+    per_year: PeriodsPerYear = 1,
 ) -> FloatArray:
     """An accident year's loss ratio with later payments discounted to the end of that year: one for each rate.
 
@@ -146,14 +163,17 @@ def discounted_loss_ratio(
         loss_ratio: The undiscounted ultimate loss ratio.
         pattern: The share of ultimate paid in each period, as from XA_PAYOUT_PATTERN.
         discount_rate: One or more level effective annual rates. The result has their shape.
-        timing: How far through its period a payment falls: 0.5 is the middle, 1 the end.
+        timing: How far through its period a payment falls: a word, or a fraction from 0 (start) to 1 (end).
         per_year: 4 if the pattern is quarterly, 12 if monthly.
+
+    Keywords:
+        economic loss ratio, investment income
 
     Example:
         =XA_DISCOUNTED_LOSS_RATIO(0.8878, {0.4,0.3,0.15,0.1,0.05}, {0.05,0.1})
     """
     require("The number of rates", discount_rate.size, discount_rate.size <= 10_000, "at most 10,000")
-    bases = (Discounting(level, timing, per_year) for level in discount_rate.flat)
+    bases = (Discounting(level, share_of_period(timing), per_year) for level in discount_rate.flat)
     return np.reshape(
         [discounting.discounted_loss_ratio(loss_ratio, pattern, basis) for basis in bases], discount_rate.shape
     )

@@ -65,6 +65,9 @@ def excess_triangle(
         factors: Volume-weighted factors, a row for each step and a column for each retention.
         cost_index: Each origin's cost level over the newest's.
 
+    Keywords:
+        large loss triangle, layer triangle, reinsurance triangle
+
     Example:
         =XA_EXCESS_TRIANGLE({2020;2020;2020;2020;2021}, {12;12;24;24;12}, {80;150;130;190;160}, 100)
     """
@@ -125,6 +128,9 @@ def excess_ldf_fit(
         steps: Each step's own a and b, and the smoothed ones.
         errors: Fitted over actual, less 1, for the factor from each step to the last age given.
 
+    Keywords:
+        Pinto-Gogol, excess loss development, reinsurance development
+
     Example:
         =XA_EXCESS_LDF_FIT({10000,100000}, {1.62,1.75;1.26,1.36;1.11,1.18;1.04,1.08})
     """
@@ -171,6 +177,9 @@ def excess_ldf(
         anchor_retention: A retention, above the base, whose factors are given.
         anchor_factors: Its factor at each step, which resets that step's b. A blank keeps the curve.
 
+    Keywords:
+        Pinto-Gogol, excess loss development, large deductible development
+
     Example:
         =XA_EXCESS_LDF({1.64,0.024,1.408,-2.456,4.655,-2.006,10000}, {25000,100000}, "horizon", 6)
     """
@@ -201,6 +210,9 @@ def excess_benchmark(
         weights: Each line's share of the benchmark. By default they are equal.
         convert: accident_to_policy_year reads a benchmark that starts at 12-24 months, and makes the 27-39
             factor from a quarter of its first and three quarters of its second, and so on.
+
+    Keywords:
+        RAA, industry benchmark, reinsurance development
 
     Example:
         =XA_EXCESS_BENCHMARK({1.056,1.04;1.04,1.03}, {1.067;1.049})
@@ -236,6 +248,9 @@ def layer_ldf(
         factors: Its age-to-age factors, likewise. The last is to ultimate.
         excess_ratios: The excess ratio at each end of the layer.
 
+    Keywords:
+        layer development, excess of loss development
+
     Example:
         =XA_LAYER_LDF(50000, 200000, {50000,250000}, {0.484,0.24}, {3.15,2.27}, {4.485,3.18})
     """
@@ -264,6 +279,9 @@ def implied_excess_ldf(excess_ratio: float, cdf_total: Matrix, cdf_basic: Matrix
         cdf_total: Factors to ultimate at total limits.
         cdf_basic: Factors to ultimate at the basic limit, for the same ages.
 
+    Keywords:
+        implied development, limited and unlimited development
+
     Example:
         =XA_IMPLIED_EXCESS_LDF(0.755, {2.209,1.477}, {2.007,1.379})
     """
@@ -278,6 +296,9 @@ def paid_ldf(reported_factors: Numbers, paid_ratios: Numbers, *, decay: float = 
         reported_factors: Reported age-to-age factors. The last must reach ultimate, where all is paid.
         paid_ratios: Paid over reported at the start of each of the first steps.
         decay: What the unpaid share is multiplied by at each step after the last ratio given.
+
+    Keywords:
+        paid-to-incurred ratio, paid from reported
 
     Example:
         =XA_PAID_LDF({1.4,1.26,1.21,1.15,1.3}, {0.16,0.32,0.46})
@@ -309,6 +330,9 @@ def pareto_ldf(
         shape_to: The Pareto shape at the later age, above 1.
         max_loss: Policy limits, each a cap on the ground-up loss.
         weights: The share of business at each policy limit. By default they are equal.
+
+    Keywords:
+        excess development, single-parameter Pareto
 
     Example:
         =XA_PARETO_LDF(2.5, 100000, 25000, 2, 1.5)

@@ -31,6 +31,9 @@ def growth_emerged(decay: float, growth: float, ages: Matrix, *, origin_months: 
         ages: Months from the start of the origin period.
         origin_months: The length of the origin period.
 
+    Keywords:
+        exposure growth, average accident date, McClenahan
+
     Example:
         =XA_GROWTH_EMERGED(0.25, 0.1, {12,24,36})
     """
@@ -55,6 +58,9 @@ def growth_decay(
         method: normalized includes Gogol's correction; paper solves equation 4.1 as printed; simple is
             appendix B, which takes every loss to be as old as its origin period.
         origin_months: The length of the origin period.
+
+    Keywords:
+        exposure growth, decay rate
 
     Example:
         =XA_GROWTH_DECAY(0.479, "growth", 0.127)
@@ -81,6 +87,9 @@ def growth_adjust(
         new_growth: The growth to restate them to: one rate, or one for each row. By default none.
         ages: The ages that bound the steps, one more than there are columns. By default 12, 24, ...
         origin_months: The length of an origin period.
+
+    Keywords:
+        exposure growth, changing exposure, adjust development factors for growth
 
     Example:
         =XA_GROWTH_ADJUST({2.1,1.3,1.1}, 0.6, 0.15, "new_growth", -0.05)
@@ -118,6 +127,9 @@ def growth_project(
         ratios: The triangle of growth-free link ratios.
         relativities: What each origin's growth multiplies each step's factor by.
         decay: The decay used.
+
+    Keywords:
+        growing book, shrinking book, growth-adjusted reserves
 
     Example:
         =XA_GROWTH_PROJECT({589,1102,1228;705,1319,"";832,"",""}, {0.127;0.126;-0.138})
@@ -166,6 +178,9 @@ def pattern_reweight(
         year: The share emerged and the factor to ultimate at each age, under the new weights.
         period: The share of one sub-period's loss emerged at each age from its start.
         average_age: The weighted months from the start of each sub-period to the end of the year.
+
+    Keywords:
+        seasonality, uneven exposure, accident quarter to accident year
 
     Example:
         =XA_PATTERN_REWEIGHT({0.662,0.832,0.935,0.987}, {5,12,27,56}, "old_weights", {238,246,254,262})

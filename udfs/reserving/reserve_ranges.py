@@ -59,6 +59,10 @@ def mack(
         residuals: The standardised residual of each link ratio, by the origin, age and diagonal where it ends.
         tests: Mack's tests for correlated factors and for calendar effects. A small p_value rejects the model.
 
+    Keywords:
+        Mack chain ladder, reserve variability, reserve range, reserve uncertainty, stochastic reserving, MSEP,
+        prediction error, coefficient of variation
+
     Example:
         =XA_MACK({100,150,165,170;110,170,182,"";90,140,"","";120,"","",""})
     """
@@ -128,6 +132,9 @@ def cdr(triangle: Triangle, *, months: float = 12.0, sigma_rule: SigmaRule = "ma
         months: The time ahead. A quarterly or monthly triangle passes several steps in a year.
         sigma_rule: How sigma is extended to a step that has only one link ratio.
 
+    Keywords:
+        Merz-Wüthrich, Merz-Wuethrich, one-year reserve risk, Solvency II
+
     Example:
         =XA_CDR({100,150,165,170;110,170,182,"";90,140,"","";120,"","",""})
     """
@@ -166,6 +173,9 @@ def bootstrap(
         simulations: Every run's total reserve, and each origin's.
         residuals: The residuals that are resampled, over the root of the dispersion.
         fit: The dispersion, its degrees of freedom, and the chain ladder reserve.
+
+    Keywords:
+        ODP, England-Verrall, stochastic reserving, reserve range, reserve percentiles, risk margin, risk adjustment
 
     Example:
         =XA_BOOTSTRAP({100,150,165,170;110,170,182,"";90,140,"","";120,"","",""}, "simulations", 1000)
@@ -219,6 +229,9 @@ def clark(
             quasi-likelihood, so aic and bic are blank.
         pattern: The share developed at each age, and the factor to ultimate.
         residuals: The standardised residual of each increment.
+
+    Keywords:
+        Clark LDF, Clark Cape Cod, loglogistic, Weibull, growth curve, stochastic reserving
 
     Example:
         =XA_CLARK({100,150,165,170;110,170,182,"";90,140,"","";120,"","",""}, "max_age", 120)

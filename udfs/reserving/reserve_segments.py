@@ -144,6 +144,9 @@ def reserve_segments(
         segments: Each segment's latest amount, ultimate, reserve, any standard errors and percentiles, and status.
         origins: The same for each origin of each segment.
 
+    Keywords:
+        many triangles, by line, by company, batch reserving, Schedule P
+
     Example:
         =XA_RESERVE_SEGMENTS({"A";"A";"A";"B"}, {1;1;2;1}, {12;24;12;12}, {10;15;12;20}, "method", "chainladder")
     """

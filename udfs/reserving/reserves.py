@@ -24,6 +24,10 @@ def chainladder(triangle: Triangle, *, pattern: PatternOptions) -> Outputs:
         completed: The triangle with every origin developed to the last age.
         run_off: How much of the reserve emerges up to each later valuation, in months from now.
 
+    Keywords:
+        chain ladder, reserves, CL, loss development method, link ratio method, DFM, IBNR, unpaid claims,
+        ultimate losses, develop a triangle, complete a triangle
+
     Example:
         =XA_CHAINLADDER({100,150,165;100,160,"";100,"",""}, "tail", 1.05)
     """
@@ -47,6 +51,9 @@ def bf(triangle: Triangle, expected: Numbers, *, pattern: PatternOptions) -> Out
         pattern: Each age's factor to the next age and to ultimate. The last row is the tail.
         run_off: How much of the reserve emerges up to each later valuation, in months from now.
 
+    Keywords:
+        Bornhuetter-Ferguson, Bornhütter, B-F, a priori, expected loss ratio, ELR, IELR, IBNR
+
     Example:
         =XA_BF({100,150,165;100,160,"";0,"",""}, {170;180;200})
     """
@@ -68,6 +75,9 @@ def benktander(
         reserves: Each origin's latest amount, factor to ultimate, ultimate and reserve.
         pattern: Each age's factor to the next age and to ultimate. The last row is the tail.
         run_off: How much of the reserve emerges up to each later valuation, in months from now.
+
+    Keywords:
+        Gunnar Benktander, Hovinen, Neuhaus, iterated Bornhuetter-Ferguson, credible claims reserve
 
     Example:
         =XA_BENKTANDER({100,150,165;100,160,"";90,"",""}, {170;180;200})
@@ -98,6 +108,9 @@ def cape_cod(
         reserves: The chain ladder's columns, with premium, used_premium and each origin's expected loss_ratio.
         pattern: Each age's factor to the next age and to ultimate. The last row is the tail.
         run_off: How much of the reserve emerges up to each later valuation, in months from now.
+
+    Keywords:
+        Stanard-Bühlmann, generalized Cape Cod, Gluck, used-up premium
 
     Example:
         =XA_CAPE_COD({100,150,165;100,160,"";90,"",""}, {250;260;270}, "decay", 0.75)
@@ -148,6 +161,9 @@ def munich(
         paid: The completed paid triangle.
         incurred: The completed incurred triangle.
 
+    Keywords:
+        MCL, Quarg-Mack, paid-incurred
+
     Example:
         =XA_MUNICH({50,80,95,96;60,85,94,"";40,78,"","";55,"","",""}, {90,97,98,97;85,94,96,"";91,99,"","";92,"","",""})
     """
@@ -197,6 +213,9 @@ def actual_expected(
         triangle: Cumulative losses up to today, one row per origin period.
         months_ago: When the last valuation was. By default, one step.
         factors: The age-to-age factors selected then. A blank keeps that day's average.
+
+    Keywords:
+        AvE, A vs E, actual versus expected, expected emergence, roll forward
 
     Example:
         =XA_ACTUAL_EXPECTED({100,150,165,170;110,170,182,"";90,140,"","";120,"","",""})

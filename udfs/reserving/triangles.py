@@ -64,6 +64,10 @@ def triangle(
         cumulative: The triangle, with its origins and ages.
         increments: The change in each step.
 
+    Keywords:
+        build a triangle, loss run, claims listing, bordereau, accident year, policy year, underwriting year, report
+        year
+
     Example:
         =XA_TRIANGLE({"2020-03-01";"2020-03-01";"2021-05-10"}, {"2020-06-30";"2021-02-01";"2021-12-15"}, {100;50;80})
     """
@@ -104,6 +108,9 @@ def triangle_pivot(
         age_unit: What the ages count. By default months, unless they are plainly years or calendar years.
         incremental: TRUE if each amount is a change. A missing row is then a change of 0.
 
+    Keywords:
+        long to wide, pivot, Schedule P, reshape
+
     Example:
         =XA_TRIANGLE_PIVOT({2020;2020;2021}, {12;24;12}, {100;150;110})
     """
@@ -127,6 +134,9 @@ def triangle_convert(triangle: Triangle, *, months_ago: float | None = None) -> 
         increments: The change in each step.
         latest: Each origin's last age and amount.
         long: One row for each cell: origin, age and amount.
+
+    Keywords:
+        incremental to cumulative, cumulative to incremental, unpivot, wide to long, prior diagonal
 
     Example:
         =XA_TRIANGLE_CONVERT({100,50,15;100,60,"";100,"",""}, "incremental", TRUE)
@@ -170,6 +180,9 @@ def berquist_case(paid: Triangle, incurred: Triangle, open_counts: Triangle, tre
         averages: The case reserve per open claim, before restating.
         trends: How fast those averages have grown each year, at each age.
 
+    Keywords:
+        Berquist-Sherman, case reserve strengthening, adjusted reported
+
     Example:
         =XA_BERQUIST_CASE({40,90;45,""}, {100,130;135,""}, {10,4;10,""}, 0.05)
     """
@@ -206,6 +219,9 @@ def berquist_settlement(
         paid: The restated triangle.
         closed_counts: The restated counts.
         disposal_rates: The share of claims closed, before restating.
+
+    Keywords:
+        Berquist-Sherman, disposal rates, closure rates, adjusted paid
 
     Example:
         =XA_BERQUIST_SETTLEMENT({40,90;60,""}, {50,90;60,""}, {100;100})

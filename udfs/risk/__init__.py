@@ -1,1 +1,5 @@
 """Aggregate losses, reinsurance and capital."""
+
+AREAS = {
+    "Reinsurance and capital": ["aggregate_loss", "exposure_rating", "treaties", "retention", "catastrophe_pricing"]
+}

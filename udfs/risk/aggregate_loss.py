@@ -86,6 +86,10 @@ def aggregate(
         exceedance: The probability that the year's loss is above each amount.
         simulations: Simulated years: the number of claims and the gross, ceded and net loss.
 
+    Keywords:
+        aggregate loss distribution, collective risk model, compound distribution, Panjer, fast Fourier transform, stop
+        loss, annual aggregate deductible, AAD, aggregate limit, VaR, TVaR
+
     Example:
         =XA_AGGREGATE(5, "lognormal", {9,1.5}, "retention", 50000, "limit", 200000, "levels", 0.99, "simulations", 100)
     """

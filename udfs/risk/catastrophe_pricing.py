@@ -43,6 +43,10 @@ def risk_measure(
         measure: var is the value at risk. tvar is the mean of the worst 1 − level of trials, and cte of those strictly
             above var. ph is proportional hazards. xtvar and xwang are net of the mean. Variances divide by n.
 
+    Keywords:
+        VaR, value at risk, TVaR, CTE, conditional tail expectation, expected shortfall, CVaR, PML, probable maximum
+        loss, return period, distortion, proportional hazard
+
     Example:
         =XA_RISK_MEASURE({40;26;18;14;14;8;2;0}, "level", 0.75)
         =XA_RISK_MEASURE({0;100;500}, "measure", "wang", "parameter", 0.5, "probabilities", {0.9;0.08;0.02})
@@ -81,6 +85,9 @@ def capital_allocate(
     Outputs:
         capital: Each account's base under the method, its share of all the bases, and its capital.
         consolidation: The sum of the standalone measures, the measure of the total, and the benefit of combining.
+
+    Keywords:
+        capital allocation, co-TVaR, Euler, Shapley value, economic capital, diversification
 
     Example:
         =XA_CAPITAL_ALLOCATE({"wind","quake";0,0;5,0;20,10;0,40}, "level", 0.5)
@@ -135,6 +142,9 @@ def cat_price(
         premiums: Each method's capital, risk load and premium, and the load's share of the premium.
         measures: The mean, sd, var, tvar and xtvar of the account's loss, the reference's, and the two combined.
 
+    Keywords:
+        catastrophe pricing, cat load, risk load, cost of capital, RORAC, RAROC, hurricane
+
     Example:
         =XA_CAT_PRICE({0;8;0;2;6;0;0;4}, {12;37;36;15;34;17;16;32}, 0.75, 0.15, "band", 1)
     """
@@ -182,6 +192,9 @@ def event_losses(
         distribution: Each possible total, its probability, and each account's mean loss given that total. These means
             serve co-measures only; for others give the events themselves, with "event_probabilities".
         simulations: Simulated years, by account.
+
+    Keywords:
+        ELT, YLT, year loss table, catastrophe model, EP curve, exceedance probability, AEP, AAL, average annual loss
 
     Example:
         =XA_EVENT_LOSSES({0.02;0.05;0.1}, {"north","south";500,100;0,250;40,40})

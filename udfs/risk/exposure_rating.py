@@ -86,6 +86,9 @@ def exposure_curve(
         values: One for each x.
         parameters: b and g, the mean damage ratio, and the probability that a loss is total.
 
+    Keywords:
+        first loss scale, first loss curve, MBBEFD, Swiss Re curve, Bernegger, Lloyd's scale, destruction rate
+
     Example:
         =XA_EXPOSURE_CURVE({0.1;0.25;0.5}, 3)
     """
@@ -114,6 +117,9 @@ def exposure_curve_fit(
         parameters: The estimates, then what follows from them. The table serves as a curve in other functions.
         fit: The log-likelihood, AIC and BIC, and the data's own mean and share of total losses.
         curve: The fitted curve beside that of the data.
+
+    Keywords:
+        fit a first loss scale, Bernegger, destruction rates
 
     Example:
         =XA_EXPOSURE_CURVE_FIT({0.002;0.01;0.02;0.03;0.05;0.08;0.15;0.3;0.6;1}, "family", "swiss_re")
@@ -162,6 +168,9 @@ def exposure_rate(
         detail: The same, with the expected ground-up loss, the insured value in the layer and the claims reaching it.
         summary: The totals, and the layer's loss as a share of the premium: a per-risk treaty's loss cost.
 
+    Keywords:
+        exposure rating, property per risk, limits profile, risk profile, XOL, excess of loss reinsurance
+
     Example:
         =XA_EXPOSURE_RATE({175000;625000;1500000}, 100000, 400000, 1.5, "premium", {161;285;1156}, "loss_ratio", 0.65)
     """
@@ -202,6 +211,9 @@ def allocate(
         groups: The segment of each row, such as its state.
         column_groups: A second segmentation, such as the program, shown across the table.
 
+    Keywords:
+        allocation, apportion, pro rata, spread a reinsurance cost
+
     Example:
         =XA_ALLOCATE(1000, {10;30;20;40}, "groups", {"X";"X";"Y";"Y"})
     """
@@ -240,6 +252,9 @@ def layer_blend(
         base_layer: The row of the credible layer.
         prospective: Each layer's exposure-rated loss for the year to be priced. It adds that one year's cost.
         complement: Where not blank, replaces the complement: say, premium × reinsurance rate × permissible loss ratio.
+
+    Keywords:
+        blend experience and exposure rating, burning cost, layer credibility
 
     Example:
         =XA_LAYER_BLEND({900;150;0}, {1000;300;100}, {1;0.4;0.1}, "prospective", {240;80;30})

@@ -68,6 +68,9 @@ def retained(
             retained loss plus the rest of the book, in rows such as var_95.
         cdf: The probability that this total is no more than each amount.
 
+    Keywords:
+        net loss, retained loss, self-insured retention, SIR, coinsurance, quota share, net of reinsurance
+
     Example:
         =XA_RETAINED("pareto", {1.85,26400}, "claim_count", 1, "deductible", 5000, "max_loss", 100000)
     """
@@ -105,6 +108,9 @@ def rm2(
         level: The probability of the value at risk.
         band: With "rest", the slopes average the quantiles within this probability of the level. By default a
             tenth of the tail.
+
+    Keywords:
+        risk measure relative marginal, marginal risk, risk retention
 
     Example:
         =XA_RM2("pareto", {1.85,26400}, "max_loss", 40000)
@@ -144,6 +150,9 @@ def retention_optimize(
         target_kind: What the targets are. A loading of 1.5 charges 150 for 100 of expected loss.
         level: The probability of the value at risk.
         band: With "rest", the probability on each side of the level that rm2 averages.
+
+    Keywords:
+        optimal retention, optimal reinsurance, efficient frontier, choose a deductible
 
     Example:
         =XA_RETENTION_OPTIMIZE("pareto", {1.85,26400}, {10000;20000})
@@ -216,6 +225,9 @@ def retention_scenarios(
         summary: As from XA_RETAINED.
         rm2: For each row of terms and each term, the slopes of the value at risk and the mean, and their ratio.
         scenarios: Each scenario's gross, retained and ceded loss, and its total with the rest of the book.
+
+    Keywords:
+        reinsurance program, gross to net, simulated retention
 
     Example:
         =XA_RETENTION_SCENARIOS({1;1;2;4}, {300;900;2500;100}, {"applies_to","max_loss";"loss",1000}, "level", 0.75)

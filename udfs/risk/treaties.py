@@ -32,6 +32,9 @@ def treaty_mix(
         summary: The rate and premium charged, those required, and the shortfall. A positive one favours the cedant.
         segments: Each segment's part in the shortfall.
 
+    Keywords:
+        reinsurance treaty, mix of business, flat rate
+
     Example:
         =XA_TREATY_MIX({0.01;0.5}, {30;45}, {25;50})
     """
@@ -81,6 +84,9 @@ def inuring_credit(
         loss_ratio: The gross loss ratio. It adds the net loss ratio, before commissions, when no credit is given.
         treaty_rate: The rate charged; it adds the fair rate after each cession. The net loss ratio otherwise uses the
             treaty's share of loss with no cession.
+
+    Keywords:
+        inuring reinsurance, quota share, surplus share, facultative
 
     Example:
         =XA_INURING_CREDIT({0;0.25;0.5}, 1000000, 250000, 750000, "lognormal", {9,2}, "loss_ratio", 0.6)

@@ -10,7 +10,7 @@ from xl_actuary.cells.grid import Grid
 from xl_actuary.cells.scalars import single
 from xl_actuary.cells.values import is_blank
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.labels import name_key, show, suggest
+from xl_actuary.core.labels import name_key, show, suggest, word_key
 
 
 def name_value_pairs(trailing: Sequence[object]) -> Iterator[tuple[str, object]]:
@@ -42,6 +42,16 @@ def _pairs_in_range(grid: Grid) -> Iterator[tuple[str, object]]:
             yield name, grid.cells[row, 1]
 
 
+def with_lone_option_named(function: Function, arguments: Sequence[object]) -> Sequence[object]:
+    """XA_HELP("tail") as XA_HELP("search", "tail"): a first value that starts no pair belongs to the lone option."""
+    if function.lone_option is None or not arguments:
+        return arguments
+    first = Grid.of(function.lone_option, arguments[0])
+    if first.cells.size > 1 or (len(arguments) > 1 and word_key(first.label(0, 0)) in function.options_by_key):
+        return arguments
+    return [function.lone_option, *arguments]
+
+
 def by_name(function: Function, arguments: Sequence[object]) -> dict[str, object]:
     """What the formula passed for each argument that it names, not yet read."""
     required = function.required
@@ -50,9 +60,9 @@ def by_name(function: Function, arguments: Sequence[object]) -> dict[str, object
         raise InputError(f"{required[len(arguments)].name} is missing. {function.name} needs: {names}.")
     given = {argument.name: value for argument, value in zip(required, arguments, strict=False)}
     for name, value in name_value_pairs(arguments[len(required) :]):
-        option = function.options_by_key.get(name) or function.options_by_key.get(name_key(name))
+        option = function.options_by_key.get(name) or function.options_by_key.get(word_key(name))
         if option is None:
-            known = [option.name for option in function.options_by_key.values()]
+            known = [option.name for option in function.all_options]
             raise InputError(f'{function.name} has no option "{name[:60]}". {suggest(name, known)}')
         if value is ...:
             raise InputError(f'The option "{option.name}" has no value. Options are pairs: "name", value.')

@@ -11,7 +11,7 @@ from xl_actuary.cells.grid import NUMBER, TEXT, Grid
 from xl_actuary.cells.number_text import is_number_text
 from xl_actuary.core.arrays import DateArray, FloatArray
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.labels import Label, Labels, name_key, show, suggest
+from xl_actuary.core.labels import Label, Labels, name_key, show, suggest, word_key
 from xl_actuary.core.notes import note
 
 # A mixed column with more distinct numbers than this is a numeric column with a typing slip.
@@ -50,9 +50,10 @@ class DataTable:
 
     def spelling(self, name: Label) -> str:
         """A column's name as its header spells it."""
-        for known in self.names:
-            if name_key(known) == name_key(name):
-                return known
+        for key in (name_key, word_key):
+            for known in self.names:
+                if key(known) == key(name):
+                    return known
         raise InputError(f'{self.body.name} has no column "{show(name)}". {suggest(name, self.names)}')
 
     def column(self, name: Label) -> Grid:

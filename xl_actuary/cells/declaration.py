@@ -10,7 +10,9 @@ from typing import Any, get_type_hints
 from xl_actuary.cells.docstrings import Docstring
 from xl_actuary.cells.readers import Reader, reader_for
 from xl_actuary.cells.render import View
-from xl_actuary.core.labels import name_key
+from xl_actuary.core.labels import word_key
+
+_ALIASES = {"interest": "discount_rate", "discount_rate": "interest", "factors": "categorical", "random_state": "seed"}
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,12 @@ class Argument:
     reader: Reader
     help: str
     default: Any = None
+
+    @property
+    def alias(self) -> str | None:
+        """Another name that an option answers to."""
+        # Development factors are also called factors.
+        return None if self.name == "factors" and self.reader.kind != "labels" else _ALIASES.get(self.name)
 
 
 @dataclass(frozen=True)
@@ -64,11 +72,16 @@ class Function:
     body: Callable[..., Any]
     source: str
     cached: bool
+    lone_option: str | None = None
+
+    @property
+    def module(self) -> str:
+        return self.body.__module__.rpartition(".")[2]
 
     @property
     def topic(self) -> str:
         """The name of its module, in words."""
-        return self.body.__module__.rpartition(".")[2].replace("_", " ").capitalize().replace("Glm", "GLM")
+        return self.module.replace("_", " ").capitalize().replace("Glm", "GLM")
 
     @cached_property
     def doc(self) -> Docstring:
@@ -106,13 +119,18 @@ class Function:
         return (*options, *(option for layout in layouts if layout for option in option_group(layout).options))
 
     @cached_property
-    def options_by_key(self) -> dict[str, Argument]:
+    def all_options(self) -> tuple[Argument, ...]:
         """Every option that a formula may name, the common ones too."""
-        options = (*self.options, *option_group(View).options)
-        keys = [name_key(argument.name) for argument in (*self.required, *options)]
+        return (*self.options, *option_group(View).options)
+
+    @cached_property
+    def options_by_key(self) -> dict[str, Argument]:
+        """Those options, by the `word_key` of each name and alias."""
+        keys = [word_key(argument.name) for argument in (*self.required, *self.all_options)]
         if len(set(keys)) < len(keys):
             raise TypeError(f"{self.name} has two arguments of one name")
-        return {name_key(option.name): option for option in options}
+        aliases = {word_key(option.alias): option for option in self.options if option.alias}
+        return aliases | {word_key(option.name): option for option in self.all_options}
 
     @cached_property
     def keywords(self) -> frozenset[str]:

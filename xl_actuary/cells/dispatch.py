@@ -9,17 +9,18 @@ from typing import Any
 import numpy as np
 
 from xl_actuary.cells import cache, registry
-from xl_actuary.cells.arguments import by_name, name_value_pairs, read
+from xl_actuary.cells.arguments import by_name, name_value_pairs, read, with_lone_option_named
 from xl_actuary.cells.date_text import epoch
 from xl_actuary.cells.declaration import Function, option_group
 from xl_actuary.cells.extremes import extreme_input
 from xl_actuary.cells.render import View, render
 from xl_actuary.cells.scalars import choice, single
+from xl_actuary.cells.search import no_such_function
 from xl_actuary.cells.table import Result, Table
 from xl_actuary.cells.values import CellError, CellRows
 from xl_actuary.core import notes
 from xl_actuary.core.errors import InputError, NumericalError
-from xl_actuary.core.labels import name_key, suggest
+from xl_actuary.core.labels import name_key
 
 UNEXPECTED = "met a fault in the add-in itself"
 
@@ -37,8 +38,7 @@ def call(name: str, *arguments: object) -> CellRows:
     try:
         function = registry.find(name)
         if function is None:
-            known = [function.name for function in registry.functions()]
-            return [[CellError("#NAME?", f"There is no function {name}. {suggest(name, known)}")]]
+            return [[CellError("#NAME?", no_such_function(name))]]
     except Exception as error:
         return [[_error_cell(name, error, {})]]
     return evaluate(function, arguments)
@@ -48,6 +48,7 @@ def evaluate(function: Function, arguments: Sequence[object]) -> CellRows:
     """What the formula `function(*arguments)` shows."""
     given: dict[str, object] = {}
     try:
+        arguments = with_lone_option_named(function, arguments)
         given = by_name(function, arguments)
         view = _take_view(given)
         # Non-finite results become error cells, so numpy's own warnings would only be noise.

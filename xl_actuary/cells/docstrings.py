@@ -4,19 +4,20 @@ import inspect
 import re
 from dataclasses import dataclass
 
-_SECTION = re.compile(r"^(Args|Outputs|Example):\n", re.MULTILINE)
+_SECTION = re.compile(r"^(Args|Outputs|Keywords|Example):\n", re.MULTILINE)
 _ENTRY = re.compile(r"^ {4}(\w+): ", re.MULTILINE)
 _FORMULA = re.compile(r"^ {4}(?==)", re.MULTILINE)
 
 
 @dataclass(frozen=True)
 class Docstring:
-    """A summary line, any further paragraphs, and the sections Args, Outputs and Example."""
+    """A summary line, any further paragraphs, and the sections Args, Outputs, Keywords and Example."""
 
     summary: str
     details: tuple[str, ...]
     arguments: dict[str, str]
     outputs: dict[str, str]
+    keywords: tuple[str, ...]
     examples: tuple[str, ...]
 
     @classmethod
@@ -26,7 +27,8 @@ class Docstring:
         summary, *details = (_one_line(paragraph) for paragraph in prose.strip().split("\n\n"))
         examples = tuple(_one_line(formula) for formula in _FORMULA.split(sections.get("Example", ""))[1:])
         arguments, outputs = (_entries(sections.get(name, "")) for name in ("Args", "Outputs"))
-        return cls(summary, tuple(details), arguments, outputs, examples)
+        keywords = tuple(filter(None, _one_line(sections.get("Keywords", "")).split(", ")))
+        return cls(summary, tuple(details), arguments, outputs, keywords, examples)
 
 
 def _entries(section: str) -> dict[str, str]:

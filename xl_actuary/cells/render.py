@@ -15,7 +15,7 @@ from xl_actuary.cells.table import Column, Result, Table
 from xl_actuary.cells.values import MAX_COLUMNS, MAX_ROWS, Cell, CellError, CellRows
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.garbage import uncollected
-from xl_actuary.core.labels import Label, label_key, name_key, show, suggest
+from xl_actuary.core.labels import Label, label_key, name_key, show, suggest, word_key
 from xl_actuary.core.notes import Note, Undefined
 
 
@@ -106,7 +106,7 @@ def _find(wanted: Label, known: list[Any], what: str) -> Any:
     # An exact label wins, so that classes A-1 and A1 stay apart.
     if wanted in known:
         return wanted
-    for key in (label_key, name_key):
+    for key in (label_key, name_key, word_key):
         target = key(wanted)
         for name in known:
             if key(name) == target:

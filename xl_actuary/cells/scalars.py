@@ -8,7 +8,7 @@ from typing import Any
 from xl_actuary.cells.grid import Grid
 from xl_actuary.cells.values import is_blank
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.labels import Label, name_key, show, suggest
+from xl_actuary.core.labels import Label, show, suggest, word_key
 
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
@@ -58,11 +58,11 @@ def date(name: str, cell: object) -> dt.date:
 
 def choice(choices: Sequence[Label]) -> Callable[[str, object], Label]:
     """A reader that gives the one of `choices` that a cell names."""
-    by_key = {name_key(option): option for option in choices}
+    by_key = {word_key(option): option for option in choices}
 
     def read(name: str, cell: object) -> Label:
         try:
-            return by_key[name_key(cell)]
+            return by_key[word_key(cell)]
         except KeyError:
             raise InputError(f'{name} cannot be "{show(cell)}". {suggest(cell, choices)}') from None
 

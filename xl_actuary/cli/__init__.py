@@ -10,13 +10,14 @@ from typing import Annotated
 import typer
 
 import xl_actuary
-from xl_actuary.cli import calculation, hosts, reviewing, summaries, templates
+from xl_actuary.cli import calculation, finding, hosts, reviewing, summaries, templates
 from xl_actuary.core.errors import ActuarialError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _commands in (templates, calculation, reviewing, hosts):
+for _commands in (templates, finding, calculation, reviewing, hosts):
     app.add_typer(_commands.app)
 app.add_typer(summaries.app, name="summarize")
+app.add_typer(summaries.app, name="summarise", hidden=True)
 
 
 def _show_version(asked: bool) -> None:

@@ -7,6 +7,7 @@ import typer
 
 import xl_actuary
 from xl_actuary.cells.values import CellError
+from xl_actuary.cli.finding import function_text
 from xl_actuary.cli.folders import Processes, Scheduler, is_folder, run_folder
 from xl_actuary.cli.shared import Force, Output, finish, notes_shown, require_suffix
 from xl_actuary.core.errors import InputError
@@ -44,8 +45,13 @@ def calc(
     raise typer.Exit(1 if calculation.errors else 0)
 
 
-@app.command(context_settings={"ignore_unknown_options": True})
-def call(function: str, arguments: Annotated[list[str] | None, typer.Argument()] = None) -> None:
+@app.command(context_settings={"ignore_unknown_options": True}, add_help_option=False)
+def call(
+    context: typer.Context,
+    function: Annotated[str | None, typer.Argument()] = None,
+    arguments: Annotated[list[str] | None, typer.Argument()] = None,
+    show_help: Annotated[bool, typer.Option("--help", help="Show this, or the help of the function named.")] = False,
+) -> None:
     """Call one function and print CSV: xl-actuary call XA_MACK paid.csv tail 1.05
 
     A file stands for a range: paid.csv, book.xlsx:Sheet!A1:K11, or columns by header, as in losses.csv:Amount.
@@ -53,6 +59,12 @@ def call(function: str, arguments: Annotated[list[str] | None, typer.Argument()]
     from xl_actuary.data import ranges
     from xl_actuary.data.delimited import to_csv
 
+    if function is None:
+        print(context.get_help())
+        raise typer.Exit(0 if show_help else 2)
+    if show_help:
+        print(function_text(function))
+        return
     with notes_shown():
         values = ranges.arguments(arguments or [])
     rows = xl_actuary.call(function, *values)

@@ -1,9 +1,11 @@
 """Commands that write the templates."""
 
+import textwrap
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from xl_actuary.cli.shared import Force, finish, require_suffix
 from xl_actuary.spreadsheet import files
@@ -51,11 +53,31 @@ def _keep(path: Path, data: bytes) -> Path:
     return path
 
 
-@app.command()
-def new(template: str, file: Annotated[Path | None, typer.Argument()] = None, force: Force = False) -> None:
-    """Write a fresh copy of a template, such as loss_development."""
+class _NewCommand(TyperCommand):
+    """Its help lists the templates, which are only imported when it is shown."""
+
+    def format_epilog(self, ctx: Any, formatter: Any) -> None:
+        formatter.write(f"\nTemplates:\n{textwrap.indent(_template_list(), '  ')}\n")
+
+
+def _template_list() -> str:
     from xl_actuary import templates
 
+    return "\n".join(f"{name:<24}{templates.title(name)}" for name in templates.names())
+
+
+@app.command(cls=_NewCommand)
+def new(
+    template: Annotated[str | None, typer.Argument()] = None,
+    file: Annotated[Path | None, typer.Argument()] = None,
+    force: Force = False,
+) -> None:
+    """Write a fresh copy of a template, such as loss_development. Without a name, list them."""
+    from xl_actuary import templates
+
+    if template is None:
+        print(_template_list())
+        return
     name = templates.find(template)
     file = file or Path(f"{name}.xlsx")
     file = file / f"{name}.xlsx" if file.is_dir() else file if file.suffix else file.with_suffix(".xlsx")

@@ -24,6 +24,20 @@ Label: TypeAlias = str | float
 # Codes such as 007, and ids too long for a float, stay text.
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,14}")
 _SEPARATORS = re.compile(r"[\s_-]+")
+_AMERICAN = {
+    **{f"{stem}is": f"{stem}iz" for stem in ("al", "ar", "ard", "dom", "im", "util", "or")},
+    "analys": "analyz",
+    "centred": "centered",
+    "centre": "center",
+    "neighbour": "neighbor",
+    "behaviour": "behavior",
+    "modell": "model",
+    "labell": "label",
+    "levell": "level",
+    "cancell": "cancel",
+    "programme": "program",
+}
+_BRITISH = re.compile("|".join(_AMERICAN))
 # pandas groups text three times as fast, which repays its import from about this many rows.
 _WORTH_PANDAS = 500_000
 
@@ -58,19 +72,29 @@ def name_key(name: object) -> str:
     return _SEPARATORS.sub("", name if isinstance(name, str) else show(name)).casefold()
 
 
+def word_key(word: object) -> str:
+    """As `name_key`, and equal for American and British spellings. It is for the product's own words, not users'."""
+    return american(name_key(word))
+
+
+def american(text: str) -> str:
+    """Lower-case text with the British spellings that occur in this field made American."""
+    return _BRITISH.sub(lambda found: _AMERICAN[found[0]], text)
+
+
 def listed(items: Iterable[object], most: int = 8) -> str:
     """Items joined for a message, cut short after `most`."""
     texts = [show(item) for item in items]
     return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
 
 
-def suggest(given: object, known: Iterable[object]) -> str:
+def suggest(given: object, known: Iterable[object], most: int = 12) -> str:
     """The end of a message about an unknown name: the nearest known one, or else the choices."""
     names = {name_key(name): show(name) for name in known}
     nearest = difflib.get_close_matches(name_key(given), list(names)[:1000], n=1)
     if nearest:
         return f'Did you mean "{names[nearest[0]]}"?'
-    return f"Choose from: {listed(names.values(), 12)}."
+    return f"Choose from: {listed(names.values(), most)}."
 
 
 def find_label(argument: str, given: object, known: Sequence[Label]) -> int:

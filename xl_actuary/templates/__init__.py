@@ -4,7 +4,7 @@ import importlib
 import pkgutil
 
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.labels import name_key, suggest
+from xl_actuary.core.labels import suggest, word_key
 from xl_actuary.templates.kit import Book
 
 
@@ -15,9 +15,13 @@ def names() -> list[str]:
 def find(name: str) -> str:
     """A template's own name, from any spelling of it."""
     for known in names():
-        if name_key(known) == name_key(name.removesuffix(".xlsx")):
+        if word_key(known) == word_key(name.removesuffix(".xlsx")):
             return known
-    raise InputError(f'There is no template "{name}". {suggest(name, names())}')
+    raise InputError(f'There is no template "{name}". {suggest(name, names(), most=len(names()))}')
+
+
+def title(name: str) -> str:
+    return str(importlib.import_module(f"{__name__}.{find(name)}").ABOUT.title)
 
 
 def build(name: str) -> Book:

@@ -51,7 +51,7 @@ def test_ranges_and_options_work(excel):
 
 
 def test_a_function_without_required_arguments_works(excel):
-    assert excel.result("XA_HELP()")[0] == ("function", "topic", "summary", "source")
+    assert excel.result("XA_HELP()")[0] == ("function", "topic", "summary", "source", "area")
     assert excel.result('XA_HELP("function", "XA_LDF")')[1][0] == "XA_LDF"
 
 

@@ -14,8 +14,9 @@ from xl_actuary.core.checks import annual_rate, non_negative, probability, requi
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels, show
 from xl_actuary.core.notes import note
+from xl_actuary.core.timing import TimingWord, share_of_period
 
-Timing: TypeAlias = Literal["end", "mid", "snader"]
+Timing: TypeAlias = float | TimingWord | Literal["snader"]
 
 MAX_STREAMS = 100
 
@@ -31,7 +32,7 @@ class LifetimeClaim:
         interest: The year's rate.
         lives: For each stream, the life on which it depends, numbered from 0.
         paid: What has been paid to date.
-        timing: When in the year payments fall. "snader" follows the paper's appendix B.
+        timing: When in the year payments fall, as a word or a share of it. "snader" follows the paper's appendix B.
     """
 
     amounts: FloatArray
@@ -45,7 +46,10 @@ class LifetimeClaim:
     @cached_property
     def chance(self) -> FloatArray:
         """The chance that each payment is made."""
-        return (a_year_before(self.survival) + self.survival) / 2 if self.timing == "mid" else self.survival
+        if self.timing == "snader":
+            return self.survival
+        elapsed = share_of_period(self.timing)
+        return (1 - elapsed) * a_year_before(self.survival) + elapsed * self.survival
 
     @cached_property
     def nominal(self) -> FloatArray:
@@ -75,7 +79,8 @@ class LifetimeClaim:
     def _accumulated(self, rates: FloatArray) -> FloatArray:
         """What 1 grows to by the time of each payment."""
         to_year_end = np.cumprod(1 + rates, axis=0, dtype=np.float64)
-        return to_year_end if self.timing == "end" else to_year_end / np.sqrt(1 + rates)
+        elapsed = share_of_period("mid" if self.timing == "snader" else self.timing)
+        return to_year_end / (1 + rates) ** (1 - elapsed)
 
 
 def lifetime_claim(

@@ -11,7 +11,7 @@ import numpy as np
 from xl_actuary.core import checks
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.labels import name_key, show, suggest
+from xl_actuary.core.labels import show, suggest, word_key
 from xl_actuary.core.notes import note
 from xl_actuary.fitting.counts import kernels
 from xl_actuary.fitting.counts.distributions import (
@@ -126,7 +126,7 @@ def count_model(name: str | CountModel) -> CountModel:
     if isinstance(name, CountModel):
         return name
     for known in (*MODELS, *_ALIASES):
-        if name_key(known) == name_key(name):
+        if word_key(known) == word_key(name):
             return MODELS[_ALIASES.get(known, known)]
     raise InputError(f'There is no count model "{show(name)[:60]}" with a likelihood. {suggest(name, MODELS)}')
 
@@ -147,7 +147,7 @@ def count_distribution(
     """
     given = {"alpha": alpha, "variance_power": variance_power, "zero_share": zero_share, "one_share": one_share}
     mean = checks.non_negative("mean", mean)
-    if name_key(model) == "binomial":
+    if word_key(model) == "binomial":
         (trials,) = _parameters(model, given | {"trials": trials}, ["trials"]).values()
         checks.require("trials", trials, (trials > 0) & (trials == np.floor(trials)), "a whole number above 0")
         checks.require("mean", mean, mean <= trials, "no more than trials")

@@ -5,7 +5,7 @@ array([500., 750.])
 """
 
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.labels import name_key, show, suggest
+from xl_actuary.core.labels import show, suggest, word_key
 from xl_actuary.fitting.families.beta import GB2, Burr, GeneralizedPareto, LogLogistic
 from xl_actuary.fitting.families.distribution import Distribution
 from xl_actuary.fitting.families.gamma import Exponential, Gamma, GeneralizedGamma, Weibull
@@ -41,14 +41,14 @@ _SYNONYMS = {
     "generalised_gamma": GeneralizedGamma,
     "transformed_gamma": GeneralizedGamma,
 }
-_BY_KEY = {name_key(name): family for name, family in (FAMILIES | _SYNONYMS).items()}
+_BY_KEY = {word_key(name): family for name, family in (FAMILIES | _SYNONYMS).items()}
 
 
 def family_named(name: object) -> type[Distribution]:
     """A family by its name, however spaced or capitalised."""
-    if name_key(name) not in _BY_KEY:
+    if word_key(name) not in _BY_KEY:
         raise InputError(f'family cannot be "{show(name)}". {suggest(name, FAMILIES)}')
-    return _BY_KEY[name_key(name)]
+    return _BY_KEY[word_key(name)]
 
 
 __all__ = [

@@ -40,4 +40,4 @@ End Function
 
 
 def basic_module() -> str:
-    return _SHARED + "".join(_WRAPPER.format(name=function.name) for function in registry.functions())
+    return _SHARED + "".join(_WRAPPER.format(name=function.name) for function in registry.in_every_spelling())

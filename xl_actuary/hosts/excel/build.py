@@ -16,9 +16,9 @@ from xl_actuary.spreadsheet.package import Package
 
 def own_modules() -> dict[str, str]:
     """The source of each of our VBA modules."""
-    functions = registry.functions()
     written = {path.stem: path.read_text(encoding="ascii") for path in sorted(Path(__file__).parent.glob("vba/*.bas"))}
-    return written | {"XaFunctions": functions_module(functions), "XaWizard": wizard_module(functions)}
+    wrappers = functions_module(registry.in_every_spelling())
+    return written | {"XaFunctions": wrappers, "XaWizard": wizard_module(registry.functions())}
 
 
 def build_addin() -> bytes:

@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Sequence
 
+from xl_actuary.cells import registry
 from xl_actuary.cells.declaration import Function
 from xl_actuary.cells.help import options_help, shortened
 
@@ -30,7 +31,7 @@ End Sub
 
 
 def category(function: Function) -> str:
-    return f"Actuary: {function.topic}"
+    return f"Actuary: {registry.area(function)}"
 
 
 def ascii_text(text: str) -> str:

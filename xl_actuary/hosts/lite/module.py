@@ -42,7 +42,7 @@ def {python_name}({parameters}):
 
 
 def main_module() -> str:
-    return _HEAD.format(version=xl_actuary.__version__) + "".join(map(_wrapper, registry.functions()))
+    return _HEAD.format(version=xl_actuary.__version__) + "".join(map(_wrapper, registry.in_every_spelling()))
 
 
 def _wrapper(function: Function) -> str:
