@@ -41,6 +41,7 @@ def test_ci_runs_the_readmes_test_command():
     assert text_of(".ci/run").splitlines()[-1] in text_of("README.md").splitlines()
 
 
+@pytest.mark.slow
 def test_the_tutorial_gives_its_figures():
     tutorial = text_of("docs/tutorial.md")
     lines = re.search("```csv\n(.*?)```", tutorial, re.DOTALL)[1].split()

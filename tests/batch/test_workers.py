@@ -16,6 +16,8 @@ from xl_actuary.review.samples import sample_filing
 from xl_actuary.review.samples.layouts import LAYOUTS, lay_out
 from xl_actuary.spreadsheet import files
 
+pytestmark = pytest.mark.slow
+
 VERSION = xl_actuary.__version__
 
 

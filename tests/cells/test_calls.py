@@ -257,6 +257,7 @@ def test_the_first_result_imports_nothing_slow():
     assert printed[0] == "[[1.5]]" and not {"scipy", "pandas", "xlwings", "openpyxl"} & set(printed)
 
 
+@pytest.mark.slow
 def test_listing_every_function_imports_nothing_slow():
     code = "import sys, xl_actuary; xl_actuary.call('XA_HELP'); print(*sys.modules)"
     printed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()

@@ -41,6 +41,7 @@ def test_an_independent_reader_gets_our_modules_back(modules):
     assert "RibbonMyAddin" not in modules
 
 
+@pytest.mark.slow
 def test_the_vba_passes_static_analysis(addin):
     for module, findings in pyvbaanalysis.analyze_workbook(addin).items():
         serious = [
@@ -82,6 +83,7 @@ def test_every_ribbon_control_has_its_callback_and_macro(addin, modules):
     assert {button.get("tag").partition(":")[0] for button in buttons} == {item.name for item in macros()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("checks", ["check_addin.py", "check_stock_addin.py", "check_macros.py"])
 def test_in_simulated_windows(checks):
     """These stand in for Windows' own modules, so each gets a process to itself."""

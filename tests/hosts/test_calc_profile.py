@@ -10,11 +10,9 @@ from xml.sax.saxutils import quoteattr
 import pytest
 
 from xl_actuary.core.errors import InputError
-from xl_actuary.hosts.calc import install, missing_requirement, remove
+from xl_actuary.hosts.calc import install, remove
 
-pytestmark = pytest.mark.skipif(
-    bool(missing_requirement()) and not os.environ.get("XL_ACTUARY_REQUIRE_CALC"), reason=missing_requirement() or ""
-)
+pytestmark = pytest.mark.usefixtures("calc_is_installed")
 
 STANDARD = "user/basic/Standard"
 OWN_MODULE = """<?xml version="1.0" encoding="UTF-8"?>

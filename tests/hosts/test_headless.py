@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from tests.support import shared
+from tests.support import reference
 from tests.support.workbooks import assert_engines_agree, built
 from tests.support.workbooks import small_workbook as workbook
 from xl_actuary import CellError
@@ -138,7 +138,7 @@ def test_the_link_to_the_addin_goes_with_its_formulas():
 
 @pytest.mark.parametrize("name", ["bf_patterns.xlsx", "glm_relativities.xlsx"])
 def test_workbooks_saved_by_excel_recalculate_to_excels_values(name):
-    data = shared(f"data/workbooks/{name}").read_bytes()
+    data = reference(f"data/workbooks/{name}").read_bytes()
     ours, excels = (openpyxl.load_workbook(io.BytesIO(x), data_only=True) for x in (recalculated(data), data))
     for sheet in excels:
         for cell in (cell for row in sheet for cell in row if isinstance(cell.value, int | float)):

@@ -113,6 +113,7 @@ def test_the_wheel_asks_pyodide_only_for_what_it_has():
     assert {"numpy", "scipy", "pandas"} == IN_PYODIDE, "Mark the others: ; sys_platform != 'emscripten'"
 
 
+@pytest.mark.slow
 def test_every_example_runs_without_the_desktop_packages(tmp_path):
     absent = {item.name.lower() for item in REQUIREMENTS} - IN_PYODIDE
     hidden = {module for module, owners in packages_distributions().items() if absent & set(map(str.lower, owners))}

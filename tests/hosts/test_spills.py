@@ -38,6 +38,7 @@ def chained(seed, height):
     return workbook(plain=plain, **arrays), [values[name] for name in sorted(values)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("height", [3, 70])
 def test_no_cell_is_stale_in_any_chain_of_spills(height):
     for seed in range(40):

@@ -2,12 +2,14 @@
 
 import pytest
 
-from tests.support import ROOT, shared
+from tests.support import ROOT, reference
 from tools import filings
 from tools.faults import FAULTS
 from tools.planted_faults import BUILDERS, TEXTBOOK, faults_of, raised, trial
 from xl_actuary.review import review
 from xl_actuary.review.samples import LAYOUTS, sample_filing
+
+pytestmark = pytest.mark.slow
 
 
 def serious(data):
@@ -85,6 +87,6 @@ def test_our_templates_raise_nothing(path):
 
 
 def test_real_workbooks_raise_only_what_is_true():
-    assert serious(shared("data/workbooks/bf_patterns.xlsx").read_bytes()) == []
-    (finding,) = serious(shared("data/workbooks/glm_relativities.xlsx").read_bytes())
+    assert serious(reference("data/workbooks/bf_patterns.xlsx").read_bytes()) == []
+    (finding,) = serious(reference("data/workbooks/glm_relativities.xlsx").read_bytes())
     assert (finding.sheet, finding.cell, finding.check, len(finding.related)) == ("Sheet2", "AD2", 3, 5)

@@ -70,6 +70,7 @@ def test_a_corrected_mapping_and_thresholds_are_used():
         review(data, mapping=edited(report, lambda book: book["Mapping"].append(["profits", cell.sheet, "A1"])))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", filings.FILINGS)
 def test_an_unedited_map_changes_nothing(name):
     first = review(data := filings.lay_out(name, pasted=True).to_bytes())

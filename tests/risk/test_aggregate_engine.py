@@ -30,6 +30,7 @@ def gamma_mixture(count, shape, most):
     return cdf, excess
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "count",
     [
@@ -84,6 +85,7 @@ def test_a_remote_annual_limit_changes_nothing():
     assert (ceded.mean, ceded.sd) == pytest.approx((2, 2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("claims", "per_claim", "annual"),
     [

@@ -9,6 +9,8 @@ import pytest
 from tests.support import variations as vary
 from xl_actuary.cells import cache, registry
 
+pytestmark = pytest.mark.slow
+
 FUNCTIONS = registry.functions()
 CHANGES_TRIED = 24 * vary.EFFORT
 SECONDS_FOR_A_HANG = 60 * vary.EFFORT

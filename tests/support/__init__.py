@@ -2,6 +2,7 @@
 
 import csv
 import gzip
+import os
 from pathlib import Path
 
 import numpy as np
@@ -15,16 +16,23 @@ ROOT = Path(__file__).parents[2]
 SHARED = ROOT.parent / "shared"
 
 
-def shared(path):
-    """A file of the reference material beside the checkout. The test is skipped without it."""
-    if not (SHARED / path).exists():
-        pytest.skip(f"needs the reference file ../shared/{path}")
+def reference(path):
+    """A file of reference figures: in tests/published, or else among the real data sets beside the checkout."""
+    if (ROOT / "tests" / path).is_file():
+        return ROOT / "tests" / path
+    if not (SHARED / path).is_file():
+        lacking(f"needs the reference file ../shared/{path}")
     return SHARED / path
 
 
-def shared_rows(path):
+def lacking(reason):
+    """Skip a test for want of something that a fresh machine lacks. CI provides it all, so there the test fails."""
+    (pytest.fail if os.environ.get("XL_ACTUARY_REQUIRE_ALL") else pytest.skip)(reason)
+
+
+def reference_rows(path):
     """A reference CSV file as a host would pass it: header included, numbers as floats, blanks as None."""
-    with (gzip.open if path.endswith(".gz") else open)(shared(path), "rt", encoding="utf-8", newline="") as stream:
+    with (gzip.open if path.endswith(".gz") else open)(reference(path), "rt", encoding="utf-8", newline="") as stream:
         return [[float(x) if PLAIN_NUMBER.fullmatch(x) else x or None for x in row] for row in csv.reader(stream)]
 
 

@@ -2,17 +2,17 @@
 
 from collections import defaultdict
 
-from tests.support import shared_rows
+from tests.support import reference_rows
 
 
 def columns_of(path):
     """Each column of a reference file as a range, header included."""
-    header, *body = shared_rows(path)
+    header, *body = reference_rows(path)
     return {name: [[name], *([row[at]] for row in body)] for at, name in enumerate(header)}
 
 
 def records(path):
-    header, *body = shared_rows(f"published/{path}")
+    header, *body = reference_rows(f"published/{path}")
     return [dict(zip(header, row, strict=True)) for row in body]
 
 

@@ -5,11 +5,11 @@ from functools import cache
 
 import numpy as np
 
-from tests.support import shared_rows
+from tests.support import reference_rows
 
 
 def published(name):
-    return shared_rows(f"published/reserving/{name}.csv")
+    return reference_rows(f"published/reserving/{name}.csv")
 
 
 def amounts(triangle):
@@ -39,7 +39,7 @@ def simulated(origins, ages, steps_per_origin=1, seed=1):
 def schedule_p(file="clrd"):
     """The triangles of the CAS loss reserve database, by company and line: paid, incurred and premium."""
     companies = defaultdict(lambda: np.full((3, 10, 10), np.nan))
-    _, *body = shared_rows(f"data/clrd/{file}.csv.gz")
+    _, *body = reference_rows(f"data/clrd/{file}.csv.gz")
     first = min(row[2] for row in body)
     for code, _, year, valued, lag, incurred, paid, bulk, _, _, premium, _, _, line in body:
         if valued < first + 10:

@@ -6,18 +6,25 @@ from functools import cache
 import pytest
 import xlsxwriter
 
-from xl_actuary import CellError, templates
+from tests.support import ROOT
+from xl_actuary import CellError
 from xl_actuary.hosts.headless import calculate, with_inputs
 
 
-@cache
 def built(name):
-    return templates.build(name).to_bytes()
+    """A template as shipped, which one test compares with a fresh build."""
+    return (ROOT / "workbooks" / f"{name}.xlsx").read_bytes()
+
+
+@cache
+def calculated(name):
+    """A template with its sample."""
+    return calculate(built(name))
 
 
 def filled(name, **inputs):
     """A template with other inputs, calculated. It must show no error and pass its own checks."""
-    calculation = calculate(with_inputs(built(name), inputs))
+    calculation = calculate(with_inputs(built(name), inputs)) if inputs else calculated(name)
     assert [str(problem) for problem in (calculation.errors + calculation.warnings)[:5]] == []
     assert calculation.value("Status") == "All checks pass", failing_checks(calculation)
     return calculation

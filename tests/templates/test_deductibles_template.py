@@ -39,5 +39,5 @@ def test_judgment_flows_through_and_a_rising_relativity_fails_its_check():
 
 
 def test_a_headline_follows_a_spill_that_waits_for_other_spills():
-    book = calculate(built(NAME))
+    book = filled(NAME)
     assert book.value("TopCredit") == pytest.approx(1 - used(book, "SelectedRelativities")[-1])

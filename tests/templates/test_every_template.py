@@ -8,10 +8,9 @@ import subprocess
 import openpyxl
 import pytest
 
-from tests.support import ROOT
-from tests.support.workbooks import assert_engines_agree, built, failing_checks
+from tests.support import lacking
+from tests.support.workbooks import assert_engines_agree, built, calculated, failing_checks
 from xl_actuary import templates
-from xl_actuary.hosts.headless import calculate
 from xl_actuary.spreadsheet.package import Package
 
 pytestmark = pytest.mark.parametrize("name", [name for name in templates.names() if name != "self_test"])
@@ -21,7 +20,7 @@ _STORED = re.compile(rb"<(?:c:)?v>(-?[0-9.]+(?:[eE][+-]?[0-9]+)?)</(?:c:)?v>")
 
 
 def test_the_shipped_file_is_up_to_date(name):
-    shipped, fresh = Package((ROOT / "workbooks" / f"{name}.xlsx").read_bytes()).parts, Package(built(name)).parts
+    shipped, fresh = Package(built(name)).parts, Package(templates.build(name).to_bytes()).parts
     advice = f"run: python -m tools.regenerate {name}"
     assert list(shipped) == list(fresh), advice
     for part in fresh:
@@ -32,7 +31,7 @@ def test_the_shipped_file_is_up_to_date(name):
 
 
 def test_it_calculates_cleanly_and_stores_its_results(name):
-    calculation = calculate(built(name))
+    calculation = calculated(name)
     assert [str(problem) for problem in (calculation.errors + calculation.warnings)[:5]] == []
     assert failing_checks(calculation) == []
     stored = openpyxl.load_workbook(io.BytesIO(built(name)), data_only=True)
@@ -57,8 +56,8 @@ def test_it_has_the_standard_sheets_and_a_chart(name):
 
 def test_calc_agrees_and_prints_nothing_clipped(name, calc):
     in_calc = calc.calculate(built(name), pdf=True)
-    assert_engines_agree(calculate(built(name)), in_calc)
+    assert_engines_agree(calculated(name), in_calc)
     if shutil.which("pdftotext") is None:
-        pytest.skip("needs Poppler's pdftotext to read the printed pages")
+        lacking("needs Poppler's pdftotext to read the printed pages")
     printed = subprocess.run(["pdftotext", "-", "-"], input=in_calc.pdf, capture_output=True, check=True).stdout
     assert b"All checks pass" in printed and b"###" not in printed

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.support import column, shared_rows
+from tests.support import column, reference_rows
 from tests.support.workbooks import filled, used
 
 NAME = "reserve_discounting"
@@ -12,7 +12,7 @@ NAME = "reserve_discounting"
 
 def test_table_4_follows_from_its_discounted_figures():
     _, reserves, surplus, _, leverage, loss_ratios, _, combined = np.transpose(
-        shared_rows("published/discounting/table4_surplus.csv")[1:]
+        reference_rows("published/discounting/table4_surplus.csv")[1:]
     )
     book = filled(NAME, ReserveOverrides=column(reserves), LossRatioOverrides=column(loss_ratios / 100))
     assert used(book, "RestatedSurplus") == surplus.tolist()
@@ -22,7 +22,7 @@ def test_table_4_follows_from_its_discounted_figures():
 
 @pytest.mark.parametrize("company", "ABC")
 def test_table_5_combined_ratios(company):
-    printed = [row[2:5] for row in shared_rows("published/discounting/table5_companies.csv") if row[0] == company]
+    printed = [row[2:5] for row in reference_rows("published/discounting/table5_companies.csv") if row[0] == company]
     loss, expense, combined = np.transpose(printed) / 100
     book = filled(NAME, LossRatioOverrides=column(loss), ExpenseRatio=float(expense[0]))
     assert used(book, "CombinedRatios") == approx(combined)

@@ -29,6 +29,7 @@ def in_bands(losses):
     return Claims.of(edges[:-1], upper=edges[1:], weights=np.histogram(losses, edges)[0], deductible=edges[0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("observe", [Claims.of, through_deductibles_and_caps, in_bands])
 @pytest.mark.parametrize("source", [stats.lomax(0.7), stats.gamma(0.3), stats.lognorm(0.1)], ids=lambda x: x.dist.name)
 def test_each_converges_in_any_units_and_order_and_beats_its_special_cases(source, observe):

@@ -84,7 +84,7 @@ def test_the_wizard_is_told_about_every_function(excel):
     excel.run("XaDescribe")
     assert set(excel.described) == {function.name for function in registry.functions()}
     summary, category, (triangle, options) = excel.described["XA_LDF"]
-    assert (summary, category) == ("Age-to-age development factors.", "Actuary: Development factors")
+    assert (summary, category) == ("Age-to-age development factors.", "Actuary: Reserving")
     assert triangle.startswith("Cumulative losses") and "drop_high" in options
 
 
