@@ -12,7 +12,7 @@ ABOUT = About(
     steps=(
         "Open this workbook in Excel with the add-in installed. If it shows #NAME?, press Relink on the Actuary tab.",
         "Go through the sheet By hand, choosing Pass or Fail for each line.",
-        "Read Checks. For any failure, press Diagnostics or run xl-actuary doctor.",
+        "Read Checks. For any failure, press Diagnostics on the Actuary tab.",
     ),
     method="Each check calls a function on inputs whose answer is known.",
     sample="Made up for the test.",
@@ -47,6 +47,9 @@ _BY_HAND = [
     'Explain error gives a reason for =XA_LDF("x")',
     "Function list and Diagnostics each add a sheet",
     "Save values-only copy writes a file that opens cleanly",
+    "Esc stops a long calculation, such as XA_BOOTSTRAP with many simulations",
+    "After Restart Python, the stopped formula calculates again",
+    "A slow function shows no preview in the wizard, and its result after OK",
     "Ctrl+Alt+F9 recalculates this workbook within two seconds",
 ]
 

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import io
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,6 +14,7 @@ from xl_actuary.hosts.headless import Calculation
 from xl_actuary.spreadsheet import styles
 from xl_actuary.spreadsheet.areas import Area
 from xl_actuary.spreadsheet.formulas import calls_in
+from xl_actuary.spreadsheet.package import Package
 from xl_actuary.spreadsheet.styles import Style
 from xl_actuary.templates.kit import charts
 from xl_actuary.templates.kit.canvas import DEFAULT_WIDTH, Canvas, Formula
@@ -23,6 +25,7 @@ _CREATED = dt.datetime(2026, 1, 1)
 _CURRENT_EXCEL = 191029
 _WIDEST_PORTRAIT = 115
 _PIXELS_A_CHARACTER = 7
+_EMPTY_RESULT = re.compile(rb"(<c [^>]*)(><f[^>]*>[^<]*</f><v></v>)")
 
 
 def write(title: str, canvases: Sequence[Canvas], calculation: Calculation | None) -> bytes:
@@ -43,7 +46,15 @@ def write(title: str, canvases: Sequence[Canvas], calculation: Calculation | Non
         if Area.is_address(name) or workbook.define_name(name, f"={area}") == -1:
             raise ValueError(f"Excel does not allow the name {name}")
     workbook.close()
-    return buffer.getvalue()
+    return _with_empty_results_as_text(buffer.getvalue()) if calculation else buffer.getvalue()
+
+
+def _with_empty_results_as_text(data: bytes) -> bytes:
+    """XlsxWriter gives the result "" no type, which means that the formula was never calculated."""
+    package = Package(data)
+    for part in package.sheet_parts.values():
+        package.parts[part] = _EMPTY_RESULT.sub(rb'\1 t="str"\2', package.parts[part])
+    return package.to_bytes()
 
 
 class _Formats:
