@@ -26,8 +26,10 @@ def remembered(inputs: object, calculate: Callable[[], _T]) -> _T:
         pickler.dump(inputs)
     except (pickle.PicklingError, TypeError, AttributeError, ValueError, RecursionError):
         return calculate()
-    data = stream.getbuffer()
-    key = hashlib.sha256(data).digest()
+    # Released at once: Python 3.12 can crash on collecting a traceback that holds both a stream and a view of it.
+    with stream.getbuffer() as data:
+        key, input_bytes = hashlib.sha256(data).digest(), len(data)
+    stream.close()
     with _lock:
         if key in _entries:
             _entries.move_to_end(key)
@@ -35,7 +37,7 @@ def remembered(inputs: object, calculate: Callable[[], _T]) -> _T:
             return known
     result = calculate()
     with _lock:
-        _entries[key] = result, len(data)
+        _entries[key] = result, input_bytes
         while len(_entries) > MAX_ENTRIES or sum(size for _, size in _entries.values()) > MAX_INPUT_BYTES:
             _entries.popitem(last=False)
     return result

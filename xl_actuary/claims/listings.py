@@ -85,7 +85,8 @@ def groups(*keys: NDArray[Any]) -> IntArray:
     codes = np.zeros(len(keys[0]), np.intp)
     for key in keys:
         names, own = np.unique(key, return_inverse=True)
-        codes = np.unique(codes * len(names) + own, return_inverse=True)[1]
+        # In 64 bits even where an index has 32, as in xlwings Lite.
+        codes = np.unique(codes.astype(np.int64) * len(names) + own, return_inverse=True)[1]
     return codes
 
 

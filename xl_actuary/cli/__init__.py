@@ -3,6 +3,7 @@
 Each command imports what it needs, so that the others do not wait for it.
 """
 
+import glob
 import io
 import sys
 from typing import Annotated
@@ -31,13 +32,23 @@ def _root(version: Annotated[bool, typer.Option("--version", callback=_show_vers
     """Actuarial worksheet functions and workbooks, with or without Excel."""
 
 
+def _with_wildcards_expanded(arguments: list[str]) -> list[str]:
+    """Windows' shells leave * and ? to the program, and only summarize takes many files.
+
+    Typer's own expansion would also take paid[1].csv for a pattern, and read paid1.csv.
+    """
+    if arguments[:1] not in (["summarize"], ["summarise"]):
+        return arguments
+    return [name for item in arguments for name in sorted(glob.glob(item.replace("[", "[[]"))) or [item]]  # noqa: PTH207
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         # A Windows pipe would otherwise use a code page that lacks many of a user's characters.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8")
     try:
-        app()
+        app(_with_wildcards_expanded(sys.argv[1:]) if sys.platform == "win32" else None, windows_expand_args=False)
     except ActuarialError as error:
         print(f"xl-actuary: {error}", file=sys.stderr)
         sys.exit(2)

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import stat
 import uuid
 from pathlib import Path
 
@@ -28,6 +29,9 @@ def write_bytes(path: Path, data: bytes, *, overwrite: bool = False) -> None:
     """Write beside the target and then rename, so that an interrupted write leaves the old file whole."""
     if not overwrite:
         refuse_existing(path)
+    # Windows can neither replace such a file, nor remove a draft that has taken on its mode.
+    if path.is_file() and not path.stat().st_mode & stat.S_IWUSR:
+        raise InputError(f"Cannot write {path}: it is read-only.")
     draft = path.parent / f".{uuid.uuid4().hex}.tmp"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
