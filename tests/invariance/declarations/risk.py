@@ -1,0 +1,1 @@
+"""What must hold for the functions of udfs/risk. tests/invariance/__init__.py says how to declare it."""
