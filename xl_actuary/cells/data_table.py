@@ -16,6 +16,7 @@ from xl_actuary.core.notes import note
 
 # A mixed column with more distinct numbers than this is a numeric column with a typing slip.
 _MOST_NUMBERED_LEVELS = 12
+BLANK_LEVEL = "(blank)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,10 +73,23 @@ class DataTable:
     def labels(self, name: Label) -> Labels:
         return self.column(name).labels()
 
+    def levels(self, name: Label) -> Labels:
+        """A rating variable's labels, among which a blank cell is a level of its own."""
+        column = self.column(name)
+        blank = ~column.filled
+        if not blank.any() or blank.all():
+            return column.labels()
+        note(f'{column.name} is blank in {blank.sum():,} of {blank.size:,} rows, which form the level "{BLANK_LEVEL}".')
+        cells, kinds = np.where(blank, BLANK_LEVEL, column.cells), np.where(blank, np.uint8(TEXT), column.kinds)
+        labels = replace(column, cells=cells, kinds=kinds).labels()
+        # Listed last, it is never the base level by default.
+        names = tuple(sorted(labels.names, key=lambda level: level == BLANK_LEVEL))
+        return Labels(names, labels.positions_in(names))
+
     def columns(self, factors: Iterable[Label] = ()) -> dict[str, FloatArray | Labels]:
         """Every column: as labels if it holds text or is named in `factors`, else as numbers."""
         categorical = {self.spelling(name) for name in factors}
-        return {name: self.labels(name) if name in categorical else self._as_found(name) for name in self.names}
+        return {name: self.levels(name) if name in categorical else self._as_found(name) for name in self.names}
 
     def _as_found(self, name: str) -> FloatArray | Labels:
         column = self.column(name)
@@ -84,7 +98,7 @@ class DataTable:
             labels = column.labels()
             if not any(is_number_text(show(label)) for label in labels.names):
                 return labels
-        return column.labels() if self._holds_text(name) else self.numbers(name)
+        return self.levels(name) if self._holds_text(name) else self.numbers(name)
 
     def _holds_text(self, name: str) -> bool:
         column = self.column(name)
