@@ -36,20 +36,17 @@ _AUTOMATIC = {
 }
 
 _BY_HAND = [
-    "Excel started without offering to repair xl_actuary.xlam",
+    "Excel starts with the Actuary tab, and offers no repair",
     "In the VBA editor, Debug > Compile passes for the add-in",
-    "The Actuary tab is on the ribbon",
-    "Insert function opens the wizard, with help for each argument",
-    "The wizard lists categories that start with Actuary",
+    "The wizard has Actuary categories, and help for each argument",
+    "XA_GLM shows no preview in the wizard, and its result after OK",
     "New workbook opens a template that shows no #NAME?",
     "A template opened in Protected View shows its stored numbers",
     "Relink reports the formulas that it entered again",
     'Explain error gives a reason for =XA_LDF("x")',
     "Function list and Diagnostics each add a sheet",
     "Save values-only copy writes a file that opens cleanly",
-    "Esc stops a long calculation, such as XA_BOOTSTRAP with many simulations",
-    "After Restart Python, the stopped formula calculates again",
-    "A slow function shows no preview in the wizard, and its result after OK",
+    "Esc stops a long XA_BOOTSTRAP; Restart Python offers to redo it",
     "Ctrl+Alt+F9 recalculates this workbook within two seconds",
 ]
 
