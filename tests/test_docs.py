@@ -8,7 +8,7 @@ import pytest
 from tests.support import ROOT
 from tools import gallery
 from xl_actuary import templates
-from xl_actuary.cells.number_text import PLAIN_NUMBER
+from xl_actuary.core.number_text import PLAIN_NUMBER
 from xl_actuary.hosts.headless import calculate, with_inputs
 from xl_actuary.hosts.ribbon.macros import macros
 

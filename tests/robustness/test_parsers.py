@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 
 from tests.support.variations import EFFORT, ERROR, fault
 from xl_actuary import call
-from xl_actuary.cells.date_text import is_date_text, read_dates, serial
-from xl_actuary.cells.number_text import UnreadableTextError, is_number_text, read_numbers
+from xl_actuary.core.date_text import is_date_text, read_dates, serial
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels
+from xl_actuary.core.number_text import UnreadableTextError, is_number_text, read_numbers
 from xl_actuary.fitting.design_terms import parse_terms, parse_variable
 from xl_actuary.review.cell_checks.footnotes import _footnotes
 from xl_actuary.review.reading.book import Ref

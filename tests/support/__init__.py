@@ -10,7 +10,7 @@ import pytest
 
 from xl_actuary import CellError, call
 from xl_actuary.cells.dispatch import UNEXPECTED
-from xl_actuary.cells.number_text import PLAIN_NUMBER
+from xl_actuary.core.number_text import PLAIN_NUMBER
 
 ROOT = Path(__file__).parents[2]
 SHARED = ROOT.parent / "shared"

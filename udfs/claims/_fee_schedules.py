@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 
 from xl_actuary.cells import Between, DataTable, Grid, LabelList, Reader, Table
 from xl_actuary.cells.grid import TEXT
-from xl_actuary.cells.number_text import is_number_text
 from xl_actuary.claims.fee_schedules import Periods, Seasonality
 from xl_actuary.claims.fee_schedules.bills import Statuses
 from xl_actuary.claims.fee_schedules.seasonal import Method
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels
+from xl_actuary.core.number_text import is_number_text
 from xl_actuary.fitting.design_terms import split_list
 
 _YEAR_AND_MONTH = re.compile(r"((?:19|20)[0-9]{2})[-/]?(0[1-9]|1[0-2])(?:\.0)?")

@@ -6,9 +6,9 @@ from typing import Annotated, Any, get_args
 import numpy as np
 
 from xl_actuary.cells import Between, DataTable, Grid, Level, NumberColumn, Seed, Table, scalars
-from xl_actuary.cells.number_text import PLAIN_NUMBER
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, as_label, label_key, name_key, show, suggest
+from xl_actuary.core.number_text import PLAIN_NUMBER
 from xl_actuary.fitting.design_terms import split_list
 from xl_actuary.fitting.penalised import Bounds, CrossValidation, Graph, Loss, Ratio, Rule, Sample
 from xl_actuary.fitting.penalised.conic import Norm

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any, cast, get_args
 
 from xl_actuary.cells import scalars
-from xl_actuary.cells.date_text import is_date_text, read_dates, serial
-from xl_actuary.cells.number_text import UnreadableTextError
 from xl_actuary.cells.values import MAX_COLUMNS, MAX_ROWS, CellRows
 from xl_actuary.core import notes
+from xl_actuary.core.date_text import is_date_text, read_dates, serial
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import find_label, listed
+from xl_actuary.core.number_text import UnreadableTextError
 from xl_actuary.data import large
 from xl_actuary.data.data_files import SUFFIXES, DataFile
 from xl_actuary.data.listings import named_in, tidied

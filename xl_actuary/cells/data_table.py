@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xl_actuary.cells.grid import NUMBER, TEXT, Grid
-from xl_actuary.cells.number_text import is_number_text
 from xl_actuary.core.arrays import DateArray, FloatArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, Labels, name_key, show, suggest, word_key
 from xl_actuary.core.notes import note
+from xl_actuary.core.number_text import is_number_text
 
 # A mixed column with more distinct numbers than this is a numeric column with a typing slip.
 _MOST_NUMBERED_LEVELS = 12

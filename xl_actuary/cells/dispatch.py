@@ -10,7 +10,6 @@ import numpy as np
 
 from xl_actuary.cells import cache, registry
 from xl_actuary.cells.arguments import by_name, name_value_pairs, read, with_lone_option_named
-from xl_actuary.cells.date_text import epoch
 from xl_actuary.cells.declaration import Function, option_group
 from xl_actuary.cells.extremes import extreme_input
 from xl_actuary.cells.render import View, render
@@ -19,6 +18,7 @@ from xl_actuary.cells.search import no_such_function
 from xl_actuary.cells.table import Result, Table
 from xl_actuary.cells.values import CellError, CellRows
 from xl_actuary.core import notes
+from xl_actuary.core.date_text import epoch
 from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.labels import name_key
 

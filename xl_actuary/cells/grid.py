@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from xl_actuary.cells.date_text import epoch, read_dates, serial
-from xl_actuary.cells.number_text import UnreadableTextError, is_number_text, read_numbers
 from xl_actuary.cells.values import COM_ERRORS, CellError
 from xl_actuary.core.arrays import BoolArray, DateArray, FloatArray, distinct
+from xl_actuary.core.date_text import epoch, read_dates, serial
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, Labels, as_label, show
+from xl_actuary.core.number_text import UnreadableTextError, is_number_text, read_numbers
 
 MAX_CELLS = 25_000_000
 

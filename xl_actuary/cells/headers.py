@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from xl_actuary.cells.date_text import is_date_text
 from xl_actuary.cells.grid import Grid
-from xl_actuary.cells.number_text import is_number_text
 from xl_actuary.cells.values import is_blank
+from xl_actuary.core.date_text import is_date_text
+from xl_actuary.core.number_text import is_number_text
 
 SEARCHED_ROWS = 40
 

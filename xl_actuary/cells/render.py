@@ -9,10 +9,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from xl_actuary.cells.date_text import serial
 from xl_actuary.cells.readers import LabelList
 from xl_actuary.cells.table import Column, Result, Table
 from xl_actuary.cells.values import MAX_COLUMNS, MAX_ROWS, Cell, CellError, CellRows
+from xl_actuary.core.date_text import serial
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.garbage import uncollected
 from xl_actuary.core.labels import Label, label_key, name_key, show, suggest, word_key

@@ -7,8 +7,8 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from xl_actuary.cells.date_text import date_system, epoch
 from xl_actuary.cells.grid import MAX_CELLS
+from xl_actuary.core.date_text import date_system, epoch
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.notes import note
 from xl_actuary.data.delimited import read_csv

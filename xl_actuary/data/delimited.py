@@ -9,10 +9,10 @@ from contextlib import suppress
 from itertools import zip_longest
 from typing import Any
 
-from xl_actuary.cells.number_text import PLAIN_NUMBER, UnreadableTextError, decimal_marks, is_number_text, read_numbers
 from xl_actuary.cells.values import ERROR_NUMBERS, Cell, CellError, CellRows
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.notes import note
+from xl_actuary.core.number_text import PLAIN_NUMBER, UnreadableTextError, decimal_marks, is_number_text, read_numbers
 
 # The error handler for UTF-8 that reads any other byte as Western Windows does, so it serves for both.
 OR_WINDOWS = "xl_actuary_windows"

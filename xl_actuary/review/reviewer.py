@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from xl_actuary.cells.date_text import date_system
 from xl_actuary.cells.values import CellError
 from xl_actuary.core import notes
+from xl_actuary.core.date_text import date_system
 from xl_actuary.core.garbage import uncollected
 from xl_actuary.review import actuarial_checks, cell_checks
 from xl_actuary.review.audit import Audit, Flag

@@ -8,9 +8,9 @@ import datetime as dt
 import math
 from contextlib import suppress
 
-from xl_actuary.cells.date_text import TIME_OF_DAY, date_system, epoch, read_dates
-from xl_actuary.cells.number_text import UnreadableTextError, decimal_marks, is_number_text, read_numbers
+from xl_actuary.core.date_text import TIME_OF_DAY, date_system, epoch, read_dates
 from xl_actuary.core.errors import InputError
+from xl_actuary.core.number_text import UnreadableTextError, decimal_marks, is_number_text, read_numbers
 from xl_actuary.data.large.database import Database
 from xl_actuary.data.large.sources import Source
 

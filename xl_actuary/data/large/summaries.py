@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 
 from xl_actuary.cells import Grid
-from xl_actuary.cells.number_text import PLAIN_NUMBER
 from xl_actuary.cells.render import as_cell
 from xl_actuary.cells.values import CellRows
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, name_key
 from xl_actuary.core.notes import collect, note
+from xl_actuary.core.number_text import PLAIN_NUMBER
 from xl_actuary.data.delimited import typed
 from xl_actuary.data.large import columns
 from xl_actuary.data.large.database import Limits, connected

@@ -3,8 +3,8 @@
 import json
 import sys
 
-from xl_actuary.cells.date_text import date_system
 from xl_actuary.cells.dispatch import call
+from xl_actuary.core.date_text import date_system
 
 
 def main() -> None:

@@ -6,10 +6,10 @@ from typing import Any
 
 import xlwings as xw
 
-from xl_actuary.cells.date_text import date_system
 from xl_actuary.cells.dispatch import call
 from xl_actuary.cells.help import shortened
 from xl_actuary.cells.values import ERROR_NUMBERS, CellError, CellRows
+from xl_actuary.core.date_text import date_system
 
 _listeners: list[list[CellRows]] = []
 

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 
 import formualizer
 
-from xl_actuary.cells.date_text import date_system
 from xl_actuary.cells.dispatch import call
 from xl_actuary.cells.grid import MAX_CELLS
 from xl_actuary.cells.values import Cell, CellError
+from xl_actuary.core.date_text import date_system
 from xl_actuary.core.errors import InputError
 from xl_actuary.hosts.headless.respelling import expanded, formula_names
 from xl_actuary.hosts.headless.spills import Spills, caller, engine_values, held

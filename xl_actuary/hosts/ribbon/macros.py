@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from typing import Literal, TypeVar, get_args
 
 from xl_actuary.cells import registry
-from xl_actuary.cells.date_text import date_system
 from xl_actuary.cells.docstrings import Docstring
 from xl_actuary.core import notes
+from xl_actuary.core.date_text import date_system
 from xl_actuary.core.errors import ActuarialError, InputError
 from xl_actuary.hosts.ribbon.desktop import Desktop
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import permutations, product
 
-from xl_actuary.cells.date_text import serial
+from xl_actuary.core.date_text import serial
 from xl_actuary.pricing.ratemaking import Periods, as_dates, trend_factors
 from xl_actuary.review.actuarial_checks.terms import months_in_force, stated_term
 from xl_actuary.review.audit import Audit, Reading, Tie

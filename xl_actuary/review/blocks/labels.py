@@ -4,7 +4,7 @@ import datetime as dt
 import re
 from functools import lru_cache
 
-from xl_actuary.cells.date_text import epoch
+from xl_actuary.core.date_text import epoch
 from xl_actuary.pricing.ratemaking import in_years
 from xl_actuary.review.reading.book import date_in
 

@@ -2,7 +2,7 @@
 
 import datetime as dt
 
-from xl_actuary.cells.date_text import serial
+from xl_actuary.core.date_text import serial
 from xl_actuary.data.binary_workbooks import stored_sheets
 from xl_actuary.review.reading.book import MAX_CELLS, MAX_SPAN, Book, Sheet
 

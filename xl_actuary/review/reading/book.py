@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import NamedTuple, TypeAlias
 
-from xl_actuary.cells.date_text import read_dates
-from xl_actuary.cells.number_text import UnreadableTextError, is_number_text, read_numbers
 from xl_actuary.cells.values import Cell
+from xl_actuary.core.date_text import read_dates
 from xl_actuary.core.errors import InputError
+from xl_actuary.core.number_text import UnreadableTextError, is_number_text, read_numbers
 from xl_actuary.review.reading.formulas import Formula
 from xl_actuary.spreadsheet.areas import Area
 

@@ -6,8 +6,8 @@ from functools import lru_cache
 from itertools import islice
 from typing import Any
 
-from xl_actuary.cells.date_text import DAYS_BEFORE_1904, serial
 from xl_actuary.cells.values import MAX_COLUMNS, Cell, CellError
+from xl_actuary.core.date_text import DAYS_BEFORE_1904, serial
 from xl_actuary.core.errors import InputError
 from xl_actuary.review.reading.book import MAX_CELLS, Book, Position, Sheet
 from xl_actuary.review.reading.formulas import UNREAD, Formula, parse

@@ -8,8 +8,8 @@ from typing import Any
 
 import xlsxwriter
 
-from xl_actuary.cells.date_text import serial
 from xl_actuary.cells.values import CellError
+from xl_actuary.core.date_text import serial
 from xl_actuary.hosts.headless import calculate, with_results
 from xl_actuary.review.reading.book import Ref
 from xl_actuary.spreadsheet.areas import Area

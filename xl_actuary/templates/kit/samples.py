@@ -3,7 +3,7 @@
 import csv
 from pathlib import Path
 
-from xl_actuary.cells.number_text import PLAIN_NUMBER
+from xl_actuary.core.number_text import PLAIN_NUMBER
 
 
 def sample(name: str) -> list[list[float | str | None]]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from xl_actuary.cells.date_text import serial
+from xl_actuary.core.date_text import serial
 from xl_actuary.spreadsheet.styles import DATE, GENERAL, LABEL, MONEY, PERCENT, WHOLE
 from xl_actuary.templates.kit import Book, Column, Sheet, at_least, between, one_of, whole
 from xl_actuary.templates.medical_costs import sample

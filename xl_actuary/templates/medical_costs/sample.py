@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from xl_actuary.cells.date_text import serial
 from xl_actuary.claims.duration import waiting_days
+from xl_actuary.core.date_text import serial
 
 Rows = list[tuple[Any, ...]]
 

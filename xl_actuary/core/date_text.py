@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from xl_actuary.cells.number_text import UnreadableTextError
 from xl_actuary.core.notes import note
+from xl_actuary.core.number_text import UnreadableTextError
 
 _epoch = ContextVar("epoch", default=dt.datetime(1899, 12, 30))
 
@@ -53,6 +53,15 @@ def serial(moment: dt.date) -> float:
     return (moment.replace(tzinfo=None) - epoch()) / dt.timedelta(days=1)
 
 
+def full_year(year: int) -> int:
+    return year if year >= 100 else _FIRST_SHORT_YEAR + (year - _FIRST_SHORT_YEAR) % 100
+
+
+def month_number(name: str) -> int:
+    """From 1 for "Jan" or "January"; 0 for any other word."""
+    return next((number for number, month in enumerate(_MONTHS.split(), start=1) if month.startswith(name.lower())), 0)
+
+
 def is_date_text(text: str) -> bool:
     """Whether text is laid out as a date, even an ambiguous or impossible one."""
     return bool(_numbers(_YEAR_FIRST, text) or _numbers(_YEAR_LAST, text) or _with_named_month(text))
@@ -78,7 +87,7 @@ def read_dates(texts: Collection[str]) -> dict[str, float]:
             parts = _numbers(_YEAR_FIRST, text) or _numbers(_COMPACT, text) or _with_named_month(text)
         if parts and parts[0] < 100:
             note(f"Years of two digits were read as {_FIRST_SHORT_YEAR} to {_FIRST_SHORT_YEAR + 99}.")
-            parts[0] = _FIRST_SHORT_YEAR + (parts[0] - _FIRST_SHORT_YEAR) % 100
+            parts[0] = full_year(parts[0])
         try:
             serials[text] = serial(dt.date(*parts))
         except (TypeError, ValueError):
@@ -112,8 +121,6 @@ def _numbers(pattern: re.Pattern[str], text: str) -> list[int]:
 
 def _with_named_month(text: str) -> list[int]:
     for pattern in _NAMED_MONTH:
-        if match := pattern.fullmatch(text.strip()):
-            for number, month in enumerate(_MONTHS.split(), start=1):
-                if month.startswith(match["month"].lower()):
-                    return [int(match["year"]), number, int(match["day"])]
+        if (match := pattern.fullmatch(text.strip())) and (month := month_number(match["month"])):
+            return [int(match["year"]), month, int(match["day"])]
     return []
