@@ -138,6 +138,7 @@ def credibility_mixed(
         new_period=new_period,
         method=method,
     )
+    experience.note_below_zero(fit.estimate)
     return {
         "classes": lambda: Table(class_columns(experience) | {"estimate": fit.estimate, "std_error": fit.std_error}),
         "predict": lambda: Table(cell_columns(experience) | {"predicted": fit.fitted, "std_error": fit.fitted_error}),

@@ -52,6 +52,7 @@ def credibility_trend(
     experience = data.experience(classes, ratios, periods)
     fit = models.hachemeister(experience, centred=centred, method=method)
     time = experience.next_time() if new_period is None else new_period
+    experience.note_below_zero(fit.forecast(time))
     columns = {
         "own_level": blank_if_missing(fit.own[:, 0]),
         "own_slope": blank_if_missing(fit.own[:, 1]),
@@ -126,6 +127,9 @@ def credibility_regression(
         if model.new_predictors is None:
             return Table(cell_columns(experience) | _predicted(fit, experience.classes.codes, by_cell))
         return _new_rows(fit, experience, _values(model.to_predict(design)))
+
+    if model.new_predictors is not None:
+        experience.note_below_zero(np.asarray(predictions().columns["predicted"]))
 
     parameters: dict[str, Column] = {
         "centre": [None, *fit.centre],

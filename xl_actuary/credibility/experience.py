@@ -15,6 +15,7 @@ from xl_actuary.core.checks import require
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels, listed, show
 from xl_actuary.core.notes import note
+from xl_actuary.core.ratios import note_ratios_for_amounts, varies_as
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,6 +152,11 @@ class Experience:
             "overall": quotient(self.ratios - collective, np.sqrt(process + between)),
         }
 
+    def note_below_zero(self, estimates: FloatArray) -> None:
+        """A straight line can pass below 0, though no ratio does."""
+        if (count := np.count_nonzero(estimates < 0)) and self.ratios.min() >= 0:
+            note(f"No ratio is below 0, but the linear model takes {count:,} of the estimates there. Fit logarithms.")
+
     def note_empty_classes(self) -> None:
         if empty := [self.classes.names[code] for code in np.flatnonzero(self.class_weights == 0)]:
             note(f"Classes without data have no credibility and take the wider estimate: {listed(empty)}.")
@@ -193,4 +199,17 @@ def _usable(values: FloatArray, weights: FloatArray, amounts: bool) -> tuple[Flo
         if dropped := np.count_nonzero(~used & ~(blank & np.isnan(weights))):
             note(f"{dropped:,} of {used.size:,} observations are blank or have a weight of 0, and were left out.")
         values, weights = np.where(used, values, 0.0), np.where(used, weights, 0.0)
+    _note_wrong_kind(values.ravel(), weights.ravel(), amounts)
     return (quotient(values, weights) if amounts else values).ravel(), weights.ravel()
+
+
+def _note_wrong_kind(values: FloatArray, weights: FloatArray, amounts: bool) -> None:
+    if not amounts and varies_as(values, weights, 1):
+        note('The ratios rise in proportion to their weights, as amounts do. If they are amounts, add "amounts", TRUE.')
+    if not amounts or note_ratios_for_amounts("The experience", values, "the weights", weights):
+        return
+    if varies_as(quotient(values, weights), weights, -1):
+        note(
+            "The amounts do not grow with their weights, so they look like ratios or averages. They are divided by the "
+            "weights: if they are ratios, multiply them by the weights first."
+        )

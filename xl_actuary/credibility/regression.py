@@ -21,6 +21,9 @@ MAX_PREDICTORS = 12
 # Passes of the joint iteration, and passes times the entries of all the classes' matrices.
 _MOST_PASSES, _MOST_WORK = 20_000, 40_000_000
 _SINGULAR = 1e-11
+# Terms are weighted apart only for a class in whose own data they correlate less than this, as they do when its
+# weights follow the whole book's. In Hachemeister's five states the largest correlation is 0.05.
+_NEARLY_ORTHOGONAL = 0.1
 _ALL = slice(None)
 
 # The collective coefficients, their covariance, the covariance between classes, and each class's credibility matrix.
@@ -77,6 +80,8 @@ def hachemeister(
     predictors = {"time": experience.times} if predictors is None else predictors
     centre, basis, move = _orthonormal(experience, predictors)
     own, information, fitted, within = _own_fits(experience, basis)
+    if centred:
+        _note_order(list(predictors), move)
 
     known = own[fitted], information[fitted], within
     terms = ["levels", *(f"slopes on {name}" for name in predictors)]
@@ -104,6 +109,15 @@ def hachemeister(
         move @ between @ move.T,
         within,
     )
+
+
+def _note_order(names: list[str], move: FloatArray) -> None:
+    triangular = np.linalg.inv(move[1:, 1:])
+    if (np.abs(np.triu(triangular, 1)) > _NEARLY_ORTHOGONAL * np.linalg.norm(triangular, axis=0)).any():
+        note(
+            f"The terms are correlated, and each is weighted for what it adds to those before it, so their order "
+            f'matters: {listed(names)}. With "centred", FALSE it does not.'
+        )
 
 
 def _orthonormal(
@@ -155,14 +169,22 @@ def _own_fits(experience: Experience, basis: FloatArray) -> tuple[FloatArray, Fl
 def _apart(
     own: FloatArray, information: FloatArray, within: float, terms: list[str], method: RegressionEstimator
 ) -> _Structure:
+    """Independent terms, each with Bühlmann-Straub credibility; or the matrix, where a class's data tie them."""
+    diagonal = information.diagonal(axis1=1, axis2=2)
+    correlations = information / np.sqrt(diagonal[:, :, np.newaxis] * diagonal[:, np.newaxis])
+    tied = np.abs(correlations - np.eye(len(terms))).max(axis=(1, 2)) > _NEARLY_ORTHOGONAL
+    noise = np.linalg.inv(information[tied])
+    weights = diagonal.copy()
+    weights[tied] = 1 / noise.diagonal(axis1=1, axis2=2)
     collective, z = np.zeros(len(terms)), np.zeros_like(information)
     uncertainty, between = np.zeros((2, len(terms), len(terms)))
     for at, what in enumerate(terms):
-        means = Means.ungrouped(own[:, at], information[:, at, at], within)
+        means = Means.ungrouped(own[:, at], weights[:, at], within)
         between[at, at] = estimate_between(means, method, what)
         z[:, at, at] = means.credibility(between[at, at])
         (collective[at],), (weight,), variance = means.pooled(between[at, at])
         uncertainty[at, at] = variance / weight
+    z[tied] = between @ np.linalg.pinv(between + within * noise)
     return collective, uncertainty, between, z
 
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.arrays import FloatArray, IntArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.lazy import special
 from xl_actuary.core.notes import note
-from xl_actuary.credibility.experience import Experience
-from xl_actuary.credibility.hierarchy import Credibility, buhlmann_straub
+from xl_actuary.credibility.experience import Experience, parents, quotient
+from xl_actuary.credibility.hierarchy import Credibility, Tier, buhlmann_straub
 from xl_actuary.fitting.likelihood import maximize
 
 # Beyond this many degrees of freedom the classes' variances are equal for any practical purpose.
@@ -39,8 +39,42 @@ def unequal_variances(
     fit = buhlmann_straub(
         precise, "iterative", within_variance=1.0, between_variance=between_variance, complement=complement
     )
-    classes = replace(fit.classes, weight=experience.class_weights)
-    return UnequalCredibility((*fit.tiers[:-1], classes), fit.collective, typical, variances, prior)
+    tiers, collective = _balanced(fit, experience, variances, complement)
+    return UnequalCredibility(tiers, collective, typical, variances, prior)
+
+
+def _balanced(
+    fit: Credibility, experience: Experience, variances: FloatArray, complement: float | None
+) -> tuple[tuple[Tier, ...], float]:
+    """The tiers, with each complement the mean of the experience that it replaces, so that the estimates balance.
+
+    Members count by weight × (1 − credibility). With equal variances that is in proportion to their credibility, but
+    here weighting by credibility would leave out the volatile classes, and with them the large losses.
+    """
+    levels, uncredited, means = experience.levels, experience.class_weights, experience.class_means
+    # The variance of each member's mean about its true one.
+    noise = quotient(variances, uncredited)
+    climbed: list[tuple[Tier, IntArray]] = []
+    for depth, tier in reversed(list(enumerate(fit.tiers))):
+        between, has_data = tier.between_variance, uncredited > 0
+        z = has_data * quotient(between, between + noise)
+        weight = tier.weight if climbed else experience.class_weights
+        parent = parents(levels[depth - 1], levels[depth]) if depth else np.zeros(len(z), np.intp)
+        climbed.append((replace(tier, weight=weight, mean=np.where(has_data, means, np.nan), credibility=z), parent))
+        parts = uncredited * (1 - z)
+        uncredited = np.bincount(parent, parts).astype(float)
+        shares = quotient(parts, uncredited[parent])
+        means = np.bincount(parent, shares * means).astype(float)
+        noise = np.bincount(parent, shares**2 * (between + noise)).astype(float)
+
+    estimate, error = (means, noise) if complement is None else (np.array([complement]), np.zeros(1))
+    collective, tiers = float(estimate[0]), []
+    for tier, parent in reversed(climbed):
+        z = tier.credibility
+        estimate = z * np.nan_to_num(tier.mean) + (1 - z) * estimate[parent]
+        error = tier.between_variance * (1 - z) + (1 - z) ** 2 * error[parent]
+        tiers.append(replace(tier, estimate=estimate, std_error=np.sqrt(error)))
+    return tuple(tiers), collective
 
 
 def _variance_distribution(variances: FloatArray, freedom: FloatArray) -> tuple[float, float]:

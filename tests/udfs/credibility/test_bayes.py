@@ -110,7 +110,7 @@ def test_the_methods_predict_the_seventh_year():
     predicted = by_unequal_variances(losses[:, :6], payroll[:, :6]) * payroll[:, 6]
     predicted *= losses[:, 6].sum() / predicted.sum()
     assert errors["unequal"] == approx(np.mean((losses[:, 6] - predicted) ** 2 / payroll[:, 6]), rel=1e-6)
-    assert round(errors["unequal"], 2) == 1847.47
+    assert round(errors["unequal"], 2) == 2123.21
 
 
 def by_unequal_variances(losses, payroll):
@@ -129,7 +129,8 @@ def by_unequal_variances(losses, payroll):
         z = precision / (precision + 1 / between)
         collective = z @ mean / z.sum()
         between = z @ (mean - collective) ** 2 / 120
-    return collective + z * (mean - collective)
+    balancing = optimize.brentq(lambda rest: weight @ (z * mean + (1 - z) * rest) - losses.sum(), 0, 1, xtol=1e-15)
+    return balancing + z * (mean - balancing)
 
 
 def test_holdout_scores():

@@ -5,7 +5,7 @@ from pytest import approx
 from tests.support import column, notes, refusal, rows, statistics, table, value
 from tests.support.credibility import assert_printed, figures, hachemeister, workers_comp
 from xl_actuary.core.errors import InputError
-from xl_actuary.credibility import Experience, buhlmann_straub
+from xl_actuary.credibility import Experience, buhlmann_straub, unequal_variances
 
 NAME = "XA_CREDIBILITY"
 CLASSES = column("ABC")
@@ -151,9 +151,35 @@ def test_three_levels_are_the_best_linear_unbiased_predictor():
 def test_unequal_variances_on_workers_compensation():
     arguments, options = workers_comp()
     fit = statistics(NAME, *arguments, **options, method="unequal", output="parameters")
-    names = {"d0": "prior_freedom", "s0": "within_variance", "between": "between_variance", "collective": "collective"}
-    for quantity, (expected,) in figures("hierarchical-credibility/computed_values.csv", "wc_unequal").items():
-        assert fit[names[quantity]] == approx(expected, rel=1e-5)
+    names = {"d0": "prior_freedom", "s0": "within_variance", "between": "between_variance"}
+    expected = figures("hierarchical-credibility/computed_values.csv", "wc_unequal")
+    assert [fit[name] for name in names.values()] == approx([expected[key][0] for key in names], rel=1e-5)
+
+
+def test_unequal_variances_charge_for_the_losses_of_volatile_classes():
+    losses = [[1, 2, 1, 2, 1], [2, 1, 3, 2, 2], [3, 2, 2, 3, 4], [1, 1, 2, 1, 1], [0, 0, 45, 0, 5], [2, 30, 0, 1, 2]]
+    assert 5 * table(NAME, column("ABCDEF"), losses, method="unequal")["estimate"].sum() == approx(np.sum(losses))
+
+
+@pytest.mark.parametrize("depth", [1, 2, 3])
+def test_unequal_variances_balance_at_any_depth(depth):
+    random, number = np.random.default_rng(depth), np.arange(24)
+    weights = random.uniform(1, 30, (24, 5)) * (number != 7)[:, np.newaxis]
+    ratios = random.lognormal(
+        (number // 3 % 4 + number // 12)[:, np.newaxis] / 2, random.uniform(0.1, 1.2, (24, 1)), (24, 5)
+    )
+    classes = np.column_stack([number // 12, number // 3, number][-depth:])
+    fit = table(NAME, classes, ratios, weights=weights, method="unequal")
+    assert fit["weight"] @ fit["estimate"] == approx(np.sum(weights * ratios))
+
+
+def test_the_errors_of_balanced_estimates_are_those_seen_in_simulation():
+    random, scores = np.random.default_rng(5), []
+    for _ in range(40):
+        truth, spread = random.normal(100, 10, 30), 15 / np.sqrt(random.gamma(3, 1 / 3, (30, 1)))
+        fit = unequal_variances(Experience.of(range(30), random.normal(truth[:, np.newaxis], spread, (30, 8)))).classes
+        scores += list((fit.estimate - truth) / fit.std_error)
+    assert np.std(scores) == approx(1, abs=0.1) and np.mean(scores) == approx(0, abs=0.1)
 
 
 def test_equal_variances_are_found_to_be_so():

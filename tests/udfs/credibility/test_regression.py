@@ -68,6 +68,53 @@ def test_classes_too_short_for_a_line():
     assert "D, E" in notes(NAME, *arguments)
 
 
+@pytest.mark.parametrize("last", [[480, 370], [None, None, None, None, 300, 380, 420], [480, 370, 400]])
+def test_a_class_seen_at_one_end_gets_the_best_linear_forecast(last):
+    severities = [
+        [410, 455, 430, 470, 440, 465, 450],
+        [300, 335, 310, 290, 340, 320, 330],
+        [520, 560, 505, 570, 545, 530, 575],
+        [380, 350, 400, 365, 395, 410, 385],
+        last + [None] * (7 - len(last)),
+    ]
+    found, fit = (
+        table(NAME, column("ABCDE"), severities),
+        statistics(NAME, column("ABCDE"), severities, output="parameters"),
+    )
+    periods, own = np.transpose([(period, x) for period, x in enumerate(last, 1) if x])
+    past = np.column_stack([np.ones(len(own)), periods - fit["level_period"]])
+    future, collective = np.array([1, 8 - fit["level_period"]]), np.array([fit["level"], fit["slope"]])
+    between = np.diag([fit["level_variance"], fit["slope_variance"]])
+    gain = between @ past.T @ np.linalg.inv(past @ between @ past.T + fit["within_variance"] * np.eye(len(own)))
+    assert found["estimate"][4] == approx(future @ (collective + gain @ (own - past @ collective)))
+    assert found["std_error"][4] ** 2 >= future @ (between - gain @ past @ between) @ future
+    general = {"new_predictors": [["t"], [8]], "output": "predict"}
+    assert table(GENERAL, column("ABCDE"), severities, column(["t", *range(1, 8)]), **general)["predicted"] == approx(
+        found["estimate"]
+    )
+
+
+def test_the_errors_hold_when_classes_enter_and_leave():
+    random, time = np.random.default_rng(8), np.arange(1, 11)
+    level, slope, first = random.normal(500, 60, 1500), random.normal(10, 4, 1500), random.integers(1, 9, 1500)
+    seen = (time >= first[:, np.newaxis]) & (time < (first + random.integers(2, 9, 1500))[:, np.newaxis])
+    centre = (seen * time).sum() / seen.sum()
+    ratios = random.normal(level[:, np.newaxis] + np.outer(slope, time - centre), 20)
+    fit = table(NAME, column(range(1500)), ratios, weights=1.0 * seen)
+    assert np.std((fit["estimate"] - level - slope * (11 - centre)) / fit["std_error"]) == approx(1, abs=0.1)
+
+
+def test_a_forecast_below_zero_is_noted():
+    falling = [[90, 62, 28, 5], [80, 58, 33, 9], [120, 95, 66, 45]]
+    assert "below 0" in notes(NAME, column("ABC"), falling) and "below 0" not in notes(NAME, column("ABC"), RATIOS)
+
+
+def test_correlated_terms_are_noted_as_depending_on_their_order():
+    correlated, unrelated = ([["t", "x"], *map(list, enumerate(x))] for x in ([1, 3, 2, 6], [1, 0, 0, 1]))
+    assert "order matters" in notes(GENERAL, column("ABC"), RATIOS, correlated)
+    assert "order matters" not in notes(GENERAL, column("ABC"), RATIOS, unrelated)
+
+
 def test_refusals():
     assert "3 periods" in refusal(NAME, column("AB"), [[5, 7], [8, 6]])
     assert '"periods"' in refusal(NAME, column("AAABBB"), [5, 7, 8, 6, 4, 9])
