@@ -11,7 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xl_actuary.claims.listings import groups
-from xl_actuary.core.arrays import BoolArray, FloatArray
+from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
+
+# Amounts that differ by less than this share are the same, whatever their currency or unit.
+_ROUNDING = 1e-9
+
+
+def same_size(amounts: FloatArray) -> IntArray:
+    """A code that is equal for amounts of one size, whatever their signs and any error of rounding."""
+    sizes, codes = np.unique(np.abs(amounts), return_inverse=True)
+    return np.cumsum(np.diff(sizes, prepend=0) > _ROUNDING * sizes)[codes]
 
 
 def reversed_pairs(
@@ -21,7 +30,7 @@ def reversed_pairs(
     paired = np.zeros(amounts.size, bool)
     if not (negative := amounts < 0).any():
         return paired
-    alike = groups(*keys, np.round(np.abs(amounts), 2))
+    alike = groups(*keys, same_size(amounts))
     order = np.lexsort([*([] if tie_break is None else [tie_break]), negative, when])
     standing = defaultdict[int, list[int]](list)
     for row in order[(np.isin(alike, alike[negative]) & (amounts != 0))[order]].tolist():
@@ -36,8 +45,9 @@ def reversed_rows(amounts: FloatArray, keys: Sequence[NDArray[Any]], when: NDArr
     """Those pairs, and all the rows of an item whose negative amounts together take back all that was paid."""
     if not (amounts < 0).any():
         return np.zeros(amounts.size, bool)
-    cents, item = np.round(amounts * 100), groups(*keys)
-    taken_back = (np.bincount(item, cents) <= 0) & (np.bincount(item, cents > 0) > 0)
+    item = groups(*keys)
+    all_back = np.bincount(item, amounts) <= _ROUNDING * np.bincount(item, np.abs(amounts))
+    taken_back = all_back & (np.bincount(item, amounts > 0) > 0)
     return np.asarray(reversed_pairs(amounts, keys, when) | taken_back[item])
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from xl_actuary.claims.listings import Listing, groups
-from xl_actuary.claims.reversals import reversed_pairs
+from xl_actuary.claims.reversals import reversed_pairs, same_size
 from xl_actuary.core.arrays import BoolArray, FloatArray
 from xl_actuary.core.checks import finite, one_each
 from xl_actuary.core.errors import InputError
@@ -70,7 +70,7 @@ class Bills:
         note_rows(status == NOT_PAID, "Left out as nothing was paid")
         if self.claim and self.when.dtype.kind == "M":
             repeated = status == KEPT
-            lines = groups(*keys, np.round(self.paid, 2), self.when, self.units)[repeated]
+            lines = groups(*keys, same_size(self.paid), self.when, self.units)[repeated]
             repeated[np.flatnonzero(repeated)[np.unique(lines, return_index=True)[1]]] = False
             note_rows(repeated, "Kept, though they repeat the claim, date, service, units and amount of an earlier row")
         return status
