@@ -214,3 +214,10 @@ def test_bad_input_is_refused_or_noted():
     assert "whole premium" in refusal(PREMIUM, 0.5, 50, 0.9, 0.05, variable_expense=0.5)
     assert "not used" in notes(EXHIBIT, 100, [50, 60, 70], 0.9, 0.05, years=2)
     assert "negative" in notes(CLASSES, [[0, 0.9], [0, 0.9]], [1, 70], 0.05, fixed_expense=[0, 200])
+
+
+def test_renewals_respond_to_a_rise_given_by_premium_index():
+    basis, response = (350, 0.9, 0.08), {"years": 3, "elasticity": 1.5, "reference_premium": 500}
+    indexed = table(EXHIBIT, 500, *basis, **response, premium_index=[1, 1.1])
+    assert indexed["persistency"][:3] == approx([1, 0.9 * 1.1**-1.5, 0.9 * 1.1**-1.5])
+    assert indexed["pv_profit"] == approx(table(EXHIBIT, [500, 550], *basis, **response)["pv_profit"])

@@ -11,6 +11,7 @@ from xl_actuary.core.checks import annual_rate, non_negative, positive, probabil
 from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.lazy import optimize
 from xl_actuary.core.notes import collect, note, undefined
+from xl_actuary.core.ratios import note_ratios_for_amounts
 from xl_actuary.pricing._rates import permissible_ratio
 from xl_actuary.pricing.asset_share.response import Response, equilibrium, responding
 from xl_actuary.pricing.asset_share.schedules import (
@@ -150,9 +151,13 @@ def exhibit(premium: ArrayLike, policy: Policy) -> Exhibit:
     index = by_year("premium_index", positive("premium_index", policy.premium_index))
     charged = price * index * accumulated(growth("premium_trend"))
     interest, lag = growth("discount_rate"), non_negative("loss_lag", policy.loss_lag)
+    for name in ("loss", "fixed_expense"):
+        note_ratios_for_amounts(name, given(name), "premium", price)
     persistency = _renewal_rates(policy)
     if policy.response:
-        persistency[1:] = responding(persistency[1:, None, None], policy.response, price[1:, None, None]).ravel()
+        # The reference premium is taken to follow the trend, but a discount or a rise by the index is the customer's.
+        offered = (price * index)[1:, None, None]
+        persistency[1:] = responding(persistency[1:, None, None], policy.response, offered).ravel()
     return Exhibit(
         premium=charged,
         loss=given("loss") * accumulated(growth("loss_trend")) / interest**lag,
