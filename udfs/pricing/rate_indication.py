@@ -9,6 +9,7 @@ from xl_actuary.cells import LabelColumn, NumberColumn, Numbers, Outputs, Table,
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import non_negative, one_each, positive, probability, require
 from xl_actuary.core.errors import InputError
+from xl_actuary.core.ratios import note_ratios_for_amounts
 from xl_actuary.pricing import ratemaking
 from xl_actuary.pricing._rates import rate_change
 from xl_actuary.pricing.ratemaking import in_years
@@ -47,6 +48,7 @@ def loss_load(
         =XA_LOSS_LOAD({0;900;60}, {1000;1100;1100})
     """
     ratio = float(ratemaking.long_run_ratio(amounts, base, average))
+    note_ratios_for_amounts("amounts", amounts, "base", base)
     provision = None if projected_base is None else ratio * non_negative("projected_base", projected_base)
     labels = years.tolist() if years else range(1, len(base) + 1)
     by_year = Table({"year": labels, "amount": amounts, "base": base, "ratio": amounts / base})

@@ -19,6 +19,7 @@ from xl_actuary.cells import (
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import positive
 from xl_actuary.core.errors import InputError
+from xl_actuary.core.labels import listed
 from xl_actuary.core.notes import note
 from xl_actuary.pricing import ratemaking
 from xl_actuary.pricing.ratemaking import Periods, RateHistory, as_dates, in_years
@@ -27,6 +28,8 @@ from xl_actuary.pricing.ratemaking.periods import Basis, YearBasis
 from ._ratemaking import SOURCE
 
 Months = Annotated[float, Between(0.01, 600)]
+# In years. 30 June serves for the middle of a year as well as 1 July does.
+_A_FEW_DAYS = 0.01
 
 
 @dataclass(frozen=True)
@@ -147,6 +150,11 @@ def trend_factors(
         past = ratemaking.trend_factors(start, split, past_trend or 0.0, "past_trend")
     else:
         raise InputError("Two steps need split_date, with either past_trend or both averages and latest_average.")
+    if past_trend != trend and (late := years[start > split + _A_FEW_DAYS]).size:
+        note(
+            f"The average date of {listed(late)} lies past split_date, so the first step runs backwards to "
+            "that date, and the second starts there. Move split_date later, or use one step for such a year."
+        )
     if (split > end).any():
         note("The trend runs backwards, since the period priced is the earlier one. Check effective_date.")
     projected = ratemaking.trend_factors(split, end, trend)

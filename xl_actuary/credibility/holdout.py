@@ -10,12 +10,15 @@ from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import finite, non_negative, one_each
 from xl_actuary.core.errors import ActuarialError, InputError
 from xl_actuary.core.labels import Label
-from xl_actuary.core.notes import collect, note, undefined
+from xl_actuary.core.notes import Undefined, collect, note, undefined
 from xl_actuary.credibility.bayes import bayes_credibility
 from xl_actuary.credibility.experience import Experience, quotient
 from xl_actuary.credibility.hierarchy import buhlmann_straub
 from xl_actuary.credibility.regression import hachemeister
 from xl_actuary.credibility.unequal import unequal_variances
+
+# Predictions whose total is out by more than this multiple are probably not amounts.
+_FURTHEST_OFF_BALANCE = 5.0
 
 
 def holdout_scores(
@@ -54,6 +57,11 @@ def _balanced(name: str, predictions: ArrayLike, losses: FloatArray) -> FloatArr
     expected = finite(name, one_each(name, predictions, len(losses), "class"))
     if expected.sum() <= 0:
         raise InputError(f"{name} must have a total above 0.")
+    if not _FURTHEST_OFF_BALANCE**-1 < expected.sum() / losses.sum() < _FURTHEST_OFF_BALANCE:
+        note(
+            f"{name} adds up to {expected.sum():,.6g} against {losses.sum():,.6g} of actual losses, and is scaled to "
+            "that. Both must be amounts: multiply ratios by their premium first."
+        )
     return np.asarray(expected * losses.sum() / expected.sum())
 
 
@@ -103,7 +111,7 @@ class Holdout:
                 with collect() as reasons:
                     scores[name] = holdout_scores(losses, self.weight * ratios, self.weight, incumbent)
                 if name != "own_mean" or np.isnan(scores[name]["squared_error"]):  # it cannot undercut itself
-                    for reason in reasons:
+                    for reason in (x for x in reasons if isinstance(x, Undefined)):
                         note(f"{name}: {reason}")
         return scores
 

@@ -188,3 +188,10 @@ def test_rebalancing_keeps_the_total_and_the_caps(caps):
     assert found["capped"].sum() == approx(proposed.sum(), rel=1e-11)
     assert found["capped_change"].min() >= -caps.get("max_decrease", 1) - 1e-12
     assert found["capped_change"].max() <= caps.get("max_increase", 9) + 1e-12
+
+
+@pytest.mark.parametrize("first_step", [{"past_trend": -0.02}, {"averages": [100, 104, 108], "latest_average": 104}])
+def test_a_year_past_the_split_date_is_noted(first_step):
+    arguments = "XA_TREND_FACTORS", [2014, 2015, 2016], "2018-01-01", 0.1
+    assert "of 2016 lies past split_date" in notes(*arguments, **first_step, split_date="2015-07-01")
+    assert notes(*arguments, **first_step, split_date="2016-06-30") == ""

@@ -67,6 +67,8 @@ def fit_elasticity(
         }
     else:
         fits = {"total": fit_glm(paid, design, family="tweedie", power=power, exposure=exposure, allow_unbounded=True)}
+    if shift:
+        note(f"The elasticity is to the deductible plus {show(shift)}. Give that shift with it to price deductibles.")
     parts = {name: _slope(fit) for name, fit in fits.items()}
     estimates, errors = np.transpose(list(parts.values()))
     parts["total"] = float(estimates.sum()), float(np.linalg.norm(errors))

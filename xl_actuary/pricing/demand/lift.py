@@ -13,6 +13,7 @@ from xl_actuary.core.checks import finite, non_negative, one_each, positive, req
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, Labels, label_key, listed, show
 from xl_actuary.core.notes import note, undefined
+from xl_actuary.core.ratios import note_ratios_for_amounts
 from xl_actuary.fitting.validation import equal_bands
 from xl_actuary.pricing.demand.curves import ElasticityKind, arc_elasticity
 
@@ -53,6 +54,7 @@ def elasticity_lift(
     scores, taken, prices = finite("score", score), finite("response", response), positive("price", price)
     offered = one_each("offers", non_negative("offers", offers), len(scores), "row")
     require("response", taken, (taken >= 0) & (taken <= offered), 'from 0 to 1, or to the number of "offers"')
+    note_ratios_for_amounts("response", taken, "offers", offered)
     codes = equal_bands(scores, offered, bands)
     count = int(codes.max()) + 1
     cells = _is_after(Labels.of(periods)) * count + codes

@@ -15,6 +15,7 @@ from xl_actuary.core.checks import finite, one_each, require
 from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.labels import Label, Labels, listed, name_key, show
 from xl_actuary.core.notes import note, undefined
+from xl_actuary.core.ratios import note_ratios_for_amounts
 from xl_actuary.fitting.design import BaseLevels, as_columns
 from xl_actuary.fitting.design_terms import Columns, find_column
 from xl_actuary.fitting.glm import LINKS, GlmFit, fit_glm
@@ -125,6 +126,7 @@ def fit_demand(
     taken, given = finite("response", response).ravel(), as_columns(columns)
     offered = one_each("offers", offers, len(taken), "row")
     require("response", taken, (taken >= 0) & (taken <= offered), 'from 0 to 1, or to the number of "offers"')
+    note_ratios_for_amounts("response", taken, "offers", offered)
     spec = _Specification(tuple(powers), link, form, terms, base_levels)
     fitted = spec.fit(taken, offered, given) if segment is None else spec.fit_each(segment, taken, offered, given)
     model = DemandModel(fitted.linear, powers, link)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from xl_actuary.core.checks import non_negative, one_each, positive, require
 from xl_actuary.core.errors import InputError
+from xl_actuary.core.ratios import note_ratios_for_amounts
 from xl_actuary.pricing._rates import permissible_ratio
 
 Family: TypeAlias = Literal["lognormal", "gamma"]
@@ -91,6 +92,7 @@ def from_history(
     forecast = positive("forecast", forecast).ravel()
     actual = one_each("actual", non_negative("actual", actual), len(forecast), "forecast")
     require("The sum of actual", actual.sum(), actual.any(), "above 0")
+    note_ratios_for_amounts("actual", actual, "forecast", forecast)
     ratios = actual / forecast
     std_error = float(ratios.std(ddof=1) / np.sqrt(len(ratios))) if len(ratios) > 1 else None
     weighted = float(actual.sum() / forecast.sum())

@@ -9,6 +9,7 @@ from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import annual_rate, finite, non_negative, one_each, positive, probability, require
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.notes import note
+from xl_actuary.core.ratios import note_ratios_for_amounts
 from xl_actuary.pricing._rates import permissible_ratio, rate_change
 
 
@@ -71,6 +72,7 @@ def indicate(
     """
     premium = np.atleast_1d(positive("premium", premium))
     loss = one_each("loss", finite("loss", loss), len(premium), "year")
+    note_ratios_for_amounts("loss", loss, "premium", premium)
     shares = premium / premium.sum() if weights is None else _shares(weights, len(premium))
     loss_ratio = float(shares @ (loss / premium) + non_negative("modelled_loss_ratio", modelled_loss_ratio))
     fixed = float(probability("fixed_expense", fixed_expense))

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import finite, non_negative, one_each, positive, require
 from xl_actuary.core.errors import InputError
+from xl_actuary.core.ratios import note_ratios_for_amounts
 
 Average: TypeAlias = Literal["volume", "simple"]
 
@@ -40,4 +41,5 @@ def expense_ratios(
     if written.size != years or earned.size != years:
         raise InputError(f"expenses has {years} columns, so each premium needs {years} values, one per year.")
     premium = np.where(flags[:, np.newaxis] == 1, written, earned)
+    note_ratios_for_amounts("expenses", amounts, "premium", premium)
     return amounts / premium, premium

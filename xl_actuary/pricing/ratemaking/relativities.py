@@ -7,6 +7,7 @@ from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import non_negative, positive, require
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.notes import undefined
+from xl_actuary.core.ratios import note_ratios_for_amounts
 from xl_actuary.pricing.ratemaking.indication import credibility_weighted
 
 
@@ -14,6 +15,7 @@ def class_loss_ratios(premium: ArrayLike, loss: ArrayLike) -> FloatArray:
     """NaN for a class with no business."""
     premium, loss = non_negative("premium", premium), non_negative("loss", loss)
     require("premium", premium, (premium > 0) | (loss == 0), "above 0 where there is loss")
+    note_ratios_for_amounts("loss", loss, "premium", premium)
     if not premium.all():
         for column in ("loss_ratio", "indicated"):
             undefined("This class or the base class has no premium, and so no experience.", at=column)

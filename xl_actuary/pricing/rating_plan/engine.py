@@ -10,7 +10,7 @@ from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import finite, positive, require
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, Labels, label_key, listed, name_key, show, suggest
-from xl_actuary.core.notes import undefined
+from xl_actuary.core.notes import note, undefined
 from xl_actuary.fitting.design_terms import find_column
 
 Form: TypeAlias = Literal["constant", "power", "linear", "level", "credit", "endorsement"]
@@ -108,6 +108,11 @@ def _size(name: str, step: Step, policies: Policies) -> FloatArray:
 
 def _by_level(name: str, steps: Sequence[Step], labels: Labels) -> FloatArray:
     coefficients = {label_key(step.level): step.coefficient for step in steps}
+    if 1 in coefficients.values() and min(coefficients.values()) > 0:
+        note(
+            f"The plan's coefficients for {name} look like relativities, with a base of 1, but each factor is "
+            "e^coefficient. Give their logarithms, or use XA_APPLY_RELATIVITIES."
+        )
     if lacking := [f"{name}={show(level)}" for level in labels.names if label_key(level) not in coefficients]:
         undefined(f"The plan has no row for {listed(lacking)}. Add it, with the coefficient 0 for a base level.")
     return np.array([coefficients.get(label_key(level), np.nan) for level in labels.names])[labels.codes]

@@ -9,6 +9,7 @@ from xl_actuary.core.arrays import FloatArray, IntArray
 from xl_actuary.core.checks import finite, non_negative, one_each, positive, require
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.notes import note, undefined
+from xl_actuary.core.ratios import varies_as
 
 
 def annual_log_growth(
@@ -52,6 +53,8 @@ def mix_effect(rates: ArrayLike, exposure: ArrayLike, base: int = 0) -> MixEffec
         raise InputError("rates and exposure must be the same size: a row for each period, a column for each class.")
     totals = exposure.sum(axis=1)
     require("Each period's total exposure", totals, totals > 0, "above 0")
+    if varies_as(rates.ravel(), exposure.ravel(), 1):
+        note("rates rises in proportion to exposure, as counts or amounts do. If it holds those, divide by exposure.")
     shares = exposure / totals[:, np.newaxis]
     actual, fixed = (shares * rates).sum(axis=1), rates @ shares[base]
     change = actual - actual[base]

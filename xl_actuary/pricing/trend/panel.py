@@ -20,6 +20,8 @@ from xl_actuary.pricing.trend.panel_posterior import GAMMA_SHAPE, CrossProducts
 
 MOST_FOR_INCLUSION = 12
 _MOST_GROUPS, _MOST_DRIVERS = 1000, 50
+# No series grows by more than this in every period.
+_MOST_GROWTH = 0.5
 _VAGUE, _EXCLUDED = 1e-6, 1e14
 _RIDGE_GRID = np.exp(np.linspace(-6, 12, 61))
 
@@ -83,6 +85,8 @@ def fit_panel(
     for name in set(ridge) - set(drivers):
         raise InputError(f'ridge names "{name}", which is not a driver. {suggest(name, drivers)}')
     data = np.column_stack([_stacked(drivers, len(labels)), _stacked({"growth": growth}, len(labels))])
+    if data[:, -1].min() > _MOST_GROWTH:
+        note("growth is read as log growth, but looks like levels or factors. Give the log of each over the last.")
     counts = labels.sums(np.ones(len(labels)))
     means = np.column_stack([labels.sums(values) for values in data.T]) / counts[:, np.newaxis]
     centred = data - means[labels.codes]

@@ -17,7 +17,7 @@ def add_exhibits(book: Book, filing: Filing) -> None:
     _premium_factors(filing)
     _loss_series(filing["Loss series"])
     _loss_trend(book, filing["Loss trend"], filing["Loss series"])
-    _loss_factors(filing)
+    _loss_factors(book, filing)
     book.check("The new rates start after the experience", "YEAR(EffectiveDate)>=MAX(ExperienceYears)")
 
 
@@ -224,7 +224,7 @@ def _premium_factors(filing: Filing) -> None:
     _steps(exhibit, "Premium", columns, "PremiumTrend")
 
 
-def _loss_factors(filing: Filing) -> None:
+def _loss_factors(book: Book, filing: Filing) -> None:
     exhibit, source = filing["Loss factors"], f"From {filing['Loss trend']}."
     exhibit.sheet.figure("", "Past trend", "PastLossTrend", FINE_CHANGE, source)
     exhibit.sheet.figure("", "Projected trend", "FutureLossTrend", FINE_CHANGE, source)
@@ -232,3 +232,4 @@ def _loss_factors(filing: Filing) -> None:
     note = "= [1 + the past trend] ^ {behind}"
     first = Column("past", "First step", PRECISE, formula="(1+PastLossTrend)^{behind}", note=note, width=8)
     _steps(exhibit, "Loss", [*_periods("Loss", call, "accident", filing["Loss series"]), first], "FutureLossTrend")
+    book.notes("the loss trend periods", call)
