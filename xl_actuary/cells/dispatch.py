@@ -32,8 +32,13 @@ _WHOLE = View()
 def call(name: str, *arguments: object) -> CellRows:
     """Call a worksheet function as a cell would: `call("XA_MACK", rows, "tail", 1.05)`.
 
-    Arguments are scalars, lists of rows, None for a blank and `CellError` for an error cell.
-    The result is a list of rows, in which a refusal is a `CellError` with its reason.
+    Args:
+        name: The function's name, in any case.
+        arguments: Its required arguments, then the name and value of each option. A range is a list of rows, an
+            array or a data frame, with None for a blank and `CellError` for an error cell.
+
+    Returns:
+        A list of rows, even for one value. Bad input raises nothing: it gives a `CellError` with the reason.
     """
     try:
         function = registry.find(name)

@@ -31,6 +31,9 @@ def review(data: bytes, *, mapping: bytes | None = None, against: bytes | None =
         data: The filing, as an .xlsx, .xlsm, .xls or .xlsb file.
         mapping: An earlier report, whose Mapping and Thresholds sheets replace what would be found and assumed.
         against: An earlier submission, to list what has changed since.
+
+    Returns:
+        The findings, the outcome of each check, and the mapping and thresholds that were used.
     """
     book = read(data)
     entries, thresholds = read_settings(mapping, book) if mapping is not None else (None, Thresholds())

@@ -16,6 +16,14 @@ def headline(review: Review) -> str:
 
 
 def summary(review: Review) -> str:
+    """A review as the command line prints it.
+
+    Args:
+        review: What `review` returned.
+
+    Returns:
+        Lines of text: the counts, the indicated change, the first ten errors and warnings, and the first ten changes.
+    """
     lines = [headline(review)]
     if review.indicated_change is not None:
         lines.append(f"Indicated change as filed: {review.indicated_change:+.1%}")

@@ -26,7 +26,15 @@ _FINDING = [
 
 
 def report_bytes(review: Review, filing: str) -> bytes:
-    """The report on a filing, whose path (whole, or from the report's folder) the links will use."""
+    """A review as a workbook, with each finding linked to its cell.
+
+    Args:
+        review: What `review` returned.
+        filing: The filing's path for the links, either whole or from the folder where the report will be saved.
+
+    Returns:
+        The contents of an .xlsx file.
+    """
     with Writer(filing) as writer:
         _summary(writer, review)
         _findings(writer, review)
