@@ -33,7 +33,15 @@ _FEWEST_NODES = 41
 class BayesCredibility:
     """Posterior means, or the values that a shortcut puts in their place. NaN marks one that does not exist.
 
-    `noise` is the squared scale of a ratio of weight 1 in each component of `posterior`.
+    Attributes:
+        credibility: Of each class.
+        std_error: The posterior standard deviation of each class's true mean.
+        collective: The mean that takes the rest of the weight.
+        within_variance: The variance of a ratio of weight 1 about its class's true mean.
+        between_variance: The variance between the classes' true means.
+        variance_ratio: The variance between classes over that within them.
+        posterior: The distribution of each class's true mean.
+        noise: The squared scale of a ratio of weight 1, in each component of `posterior`.
     """
 
     credibility: FloatArray
@@ -169,7 +177,17 @@ def bayes_credibility(
     prior_parameters: Sequence[float] | FloatArray | None = None,
     method: BayesMethod = "exact",
 ) -> BayesCredibility:
-    """Each class's posterior. "empirical" and "mode" are Klugman's shortcuts, in sections 3.8 and 3.5."""
+    """Each class's posterior, allowing for the uncertainty of both variances.
+
+    Args:
+        experience: Ratios and weights by class and period.
+        prior: Klugman's prior for the variances: 1 is flat, 2 and 3 are non-informative, 4 is inverse gamma.
+        prior_parameters: For prior 4: ν1, ν2, λ1 and λ2.
+        method: "exact" integrates over the variances. "empirical" and "mode" are the shortcuts of sections 3.8 and 3.5.
+
+    Returns:
+        The posterior of each class, in the order of `experience.classes.names`.
+    """
     if len(experience.factors) > 1:
         raise InputError("This model takes one column of classes. For groups use XA_CREDIBILITY_MIXED.")
     if len(experience.classes.names) > MAX_CLASSES:

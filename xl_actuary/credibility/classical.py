@@ -11,9 +11,16 @@ from xl_actuary.fitting.wald import critical_value
 def full_credibility_standard(
     level: float = 0.9, tolerance: float = 0.05, *, severity_cv: float = 0.0, dispersion: float = 1.0
 ) -> float:
-    """The expected claims at which losses lie within `tolerance` of their mean with probability `level`.
+    """The limited fluctuation standard: (z / tolerance)² × (dispersion + severity_cv²).
 
-    `dispersion` is the claim count's variance over its mean. At 0 the standard is for severity alone.
+    Args:
+        level: The probability that losses lie within the tolerance of their mean.
+        tolerance: The distance allowed, as a share of the mean.
+        severity_cv: The coefficient of variation of claim size. At 0 the standard is for frequency alone.
+        dispersion: The claim count's variance over its mean. At 0 the standard is for severity alone.
+
+    Returns:
+        The expected number of claims for full credibility.
     """
     require("level", level, 0 < level < 1, "above 0 and below 1")
     require("tolerance", tolerance, 0 < tolerance < 1, "above 0 and below 1 (write 5% as 0.05)")
@@ -23,5 +30,13 @@ def full_credibility_standard(
 
 
 def square_root_credibility(volume: ArrayLike, standard: ArrayLike) -> FloatArray:
-    """Partial credibility: the square root of the share of the full standard, at most 1."""
+    """Partial credibility: the square root of the share of the full standard, at most 1.
+
+    Args:
+        volume: Claims, exposure or premium.
+        standard: The volume for full credibility.
+
+    Returns:
+        The credibility of each volume.
+    """
     return np.minimum(np.sqrt(non_negative("volume", volume) / positive("standard", standard)), 1.0)

@@ -27,7 +27,14 @@ _COUNTS = ("poisson", "bernoulli", "binomial", "geometric", "negative_binomial")
 
 @dataclass(frozen=True)
 class Conjugate:
-    """The prior's figure, the risk's own, and their blend."""
+    """The prior's figure, the risk's own, and their blend.
+
+    Attributes:
+        collective: The estimate before any observation.
+        mean: The estimate from the observations alone.
+        credibility: The weight of `mean`.
+        estimate: The posterior mean.
+    """
 
     collective: float
     mean: float
@@ -38,7 +45,17 @@ class Conjugate:
 def conjugate_credibility(
     observations: ArrayLike, likelihood: Likelihood, prior: ArrayLike, known: float | None = None
 ) -> Conjugate:
-    """`prior` is the two parameters of the conjugate distribution, and `known` the likelihood's other parameter."""
+    """The exact Bayesian estimate for one risk.
+
+    Args:
+        observations: The risk's claim counts or amounts, one for each period.
+        likelihood: Their distribution.
+        prior: The two parameters of its conjugate distribution.
+        known: The likelihood's other parameter, if it has two.
+
+    Returns:
+        The estimate of the mean, or for "single_pareto" of the shape, with its credibility.
+    """
     data, parameters = finite("observations", observations), finite("prior", prior)
     if parameters.size != 2:
         raise InputError(f"prior must be two numbers, but it has {parameters.size:,}.")

@@ -24,6 +24,9 @@ class Experience:
 
     Attributes:
         factors: The columns that classify the cells: groups first, if any, and the class last.
+        ratios: Each cell's ratio.
+        weights: Each cell's exposure, premium or claim count.
+        periods: Each cell's period, if known.
         width: How many cells each row of the input gave: 1 for long columns, the periods for a grid.
     """
 

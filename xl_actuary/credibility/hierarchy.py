@@ -19,9 +19,16 @@ _MOST_STEPS = 200
 
 @dataclass(frozen=True, eq=False)
 class Tier:
-    """The classes, or the groups at one level. A group's weight is the sum of its members' credibilities.
+    """The classes, or the groups at one level.
 
-    `std_error` is the root mean squared error of the estimate, taking the variances as known.
+    Attributes:
+        names: Their labels.
+        weight: A class's total weight; for a group, the sum of its members' credibilities.
+        mean: Each one's own mean; NaN without data.
+        credibility: The weight of that mean.
+        estimate: The own mean blended with the estimate of the level above.
+        std_error: The root mean squared error of the estimate, taking the variances as known.
+        between_variance: The variance of their true means within the level above.
     """
 
     names: tuple[Label, ...]
@@ -35,7 +42,13 @@ class Tier:
 
 @dataclass(frozen=True, eq=False)
 class Credibility:
-    """A fitted model. `tiers` run from the widest groups down to the classes."""
+    """A fitted Bühlmann-Straub or Jewell model.
+
+    Attributes:
+        tiers: From the widest groups down to the classes.
+        collective: The mean that takes the rest of the weight.
+        within_variance: The variance of a ratio of weight 1 about its class's true mean.
+    """
 
     tiers: tuple[Tier, ...]
     collective: float
@@ -91,7 +104,15 @@ def buhlmann_straub(
 ) -> Credibility:
     """Each class's credibility and estimate. Experience with groups gives Jewell's hierarchical model.
 
-    The variances within and between classes, and the collective mean, are estimated unless given.
+    Args:
+        experience: Ratios and weights by class and period.
+        method: How the variances between are estimated.
+        within_variance: The variance of a ratio of weight 1 about its class's mean, if known.
+        between_variance: The variance between the classes' true means, if known.
+        complement: The figure that takes the rest of the weight, in place of the estimated collective mean.
+
+    Returns:
+        The estimates at each level, and the variances.
     """
     within = experience.within_variance() if within_variance is None else within_variance
     non_negative("within_variance", within)

@@ -26,7 +26,14 @@ def holdout_scores(
 ) -> dict[str, float]:
     """How well predicted losses by class, scaled to the actual total, foretold the actual ones.
 
-    With an incumbent's predictions, an entrant wins every class that it prices lower, at the incumbent's price.
+    Args:
+        actual: Each class's losses in the period held out.
+        predicted: Its predicted losses.
+        premium: Its premium or exposure.
+        incumbent: A rival's predicted losses. The entrant wins every class that it prices lower, at the rival's price.
+
+    Returns:
+        mean_squared_error, squared_error and relative_error; with an incumbent, the entrant's profit and loss_ratio.
     """
     losses = finite("actual", actual).ravel()
     weights = non_negative("premium", one_each("premium", premium, len(losses), "class"))
@@ -81,7 +88,15 @@ METHODS: dict[str, Callable[[Experience, float | None], FloatArray]] = {
 
 
 def estimates_by_method(experience: Experience, time: float | None = None) -> dict[str, FloatArray]:
-    """Every method's estimates for the next period. One that cannot be fitted gives NaN, and a note."""
+    """Every method's estimates for one period.
+
+    Args:
+        experience: Ratios and weights by class and period.
+        time: The period that a trend is taken to. By default the next.
+
+    Returns:
+        Each class's estimate, by method. A method that cannot be fitted gives NaN, and a note.
+    """
     estimates = {}
     for name, method in METHODS.items():
         try:
@@ -95,7 +110,14 @@ def estimates_by_method(experience: Experience, time: float | None = None) -> di
 
 @dataclass(frozen=True, eq=False)
 class Holdout:
-    """The latest period's weight and ratio by class, and each method's predictions from the earlier periods."""
+    """The latest period, and what each method predicted for it from the earlier ones.
+
+    Attributes:
+        period: The period held out.
+        weight: Each class's weight in it.
+        actual: Each class's ratio in it.
+        predicted: Each class's predicted ratio, by method.
+    """
 
     period: Label
     weight: FloatArray
@@ -117,7 +139,14 @@ class Holdout:
 
 
 def hold_out_latest(experience: Experience) -> Holdout:
-    """Fit every method without the latest period."""
+    """Fit every method without the latest period.
+
+    Args:
+        experience: Ratios and weights by class and period.
+
+    Returns:
+        The latest period's experience beside the predictions.
+    """
     times = experience.times
     latest = float(times[experience.observed].max())
     earlier = replace(experience, weights=experience.weights * (times < latest))

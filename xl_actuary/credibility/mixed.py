@@ -26,9 +26,19 @@ _CURE = "Drop a factor, the trend or the noise, or add periods."
 
 @dataclass(frozen=True, eq=False)
 class MixedCredibility:
-    """A fitted model. `fitted` is for each cell of the experience, and `estimate` for each class's next period.
+    """A fitted mixed model.
 
-    `variances` are by name, `within` first; `effects` are by factor and level; `statistics` are of REML alone.
+    Attributes:
+        estimate: Each class's ratio in the period to forecast.
+        std_error: Of that estimate.
+        fitted: The ratio expected in each cell of the experience.
+        fitted_error: The standard error of that.
+        variances: By name, `within` first.
+        terms: The names of the fixed effects.
+        coefficients: Their estimates.
+        coefficient_errors: Their standard errors.
+        effects: The random effects, by factor and level.
+        statistics: The restricted log-likelihood, AIC and BIC; None for a Bayesian fit.
     """
 
     estimate: FloatArray
@@ -63,7 +73,21 @@ def mixed_credibility(
     new_period: float | None = None,
     method: Literal["reml", "bayes"] = "reml",
 ) -> MixedCredibility:
-    """Give each factor of the experience a random effect. `design` has fixed effects, a row per row of input."""
+    """Fit a linear mixed model in which each factor of the experience has a random effect.
+
+    Args:
+        experience: Ratios and weights by class and period.
+        design: The fixed effects, with a row for each row of the input. By default an intercept.
+        nested: Whether a class label that recurs in another group is another class.
+        trend: "slope" gives each class a random slope about a common one; "walk" lets its level drift.
+        period_effect: Whether each period has a random effect that all classes share.
+        noise: Whether to add a variance that does not fall as the weight grows.
+        new_period: The period to forecast under a trend. By default the next.
+        method: "reml" takes the most likely variances; "bayes" averages over them.
+
+    Returns:
+        The estimates, effects and variances.
+    """
     layout = lay_out(experience, design, nested=nested, trend=trend, period_effect=period_effect, new_period=new_period)
     experience.note_empty_classes()
     search = _Search(layout, noise)

@@ -32,9 +32,17 @@ _Structure: TypeAlias = tuple[FloatArray, FloatArray, FloatArray, FloatArray]
 
 @dataclass(frozen=True, eq=False)
 class CredibleRegressions:
-    """A row for each class: its level where the predictors stand at `centre`, then a slope for each predictor.
+    """A regression for each class: its level at `centre`, then a slope for each predictor.
 
-    `own` is NaN for a class with too few periods. `credibility` and `covariance` hold a matrix for each class.
+    Attributes:
+        centre: The predictors' values at which the level is measured.
+        own: Each class's least squares coefficients; NaN for a class with too few periods.
+        coefficients: Each class's credibility-weighted coefficients.
+        credibility: Each class's credibility matrix.
+        covariance: The covariance matrix of the errors in each class's coefficients.
+        collective: The coefficients that take the rest of the weight.
+        between_variance: The covariance matrix of the true coefficients between classes.
+        within_variance: The variance of a ratio of weight 1 about its class's regression.
     """
 
     centre: FloatArray
@@ -68,10 +76,17 @@ def hachemeister(
     centred: bool = True,
     method: RegressionEstimator | None = None,
 ) -> CredibleRegressions:
-    """Regress on `predictors`, each of which has a value for every cell; by default on time.
+    """Fit a credibility-weighted regression for each class.
 
-    Centred, the level at the middle of the data gets its own credibility, and so does what each predictor adds to
-    those before it. Otherwise the level is at 0, and all share a matrix of credibility, which is found by iteration.
+    Args:
+        experience: Ratios and weights by class and period.
+        predictors: Columns by name, each with a value for every cell. By default time.
+        centred: If true, the level is at the middle of the data, and it and what each predictor adds to those before it
+            vary independently between classes. If false, the level is at 0 and their covariance is found by iteration.
+        method: How a centred model estimates the variances between classes. By default "unbiased".
+
+    Returns:
+        The own and credible coefficients of each class.
     """
     if len(experience.factors) > 1:
         raise InputError("Hachemeister's model takes one column of classes. For groups use XA_CREDIBILITY_MIXED.")

@@ -18,7 +18,12 @@ _MOST_FREEDOM = 1e4
 
 @dataclass(frozen=True, eq=False)
 class UnequalCredibility(Credibility):
-    """`within_variance` is the typical class's, and counts for `prior_freedom` periods against a class's own."""
+    """A fitted model whose `within_variance` is that of the typical class.
+
+    Attributes:
+        class_variances: Each class's own variance within, blended with the typical one.
+        prior_freedom: The degrees of freedom that the typical variance counts for in that blend.
+    """
 
     class_variances: FloatArray
     prior_freedom: float
@@ -27,7 +32,16 @@ class UnequalCredibility(Credibility):
 def unequal_variances(
     experience: Experience, *, between_variance: float | None = None, complement: float | None = None
 ) -> UnequalCredibility:
-    """Iterative Bühlmann-Straub credibility, with each class's own variance blended with the typical one."""
+    """Iterative Bühlmann-Straub credibility, with each class's own variance blended with the typical one.
+
+    Args:
+        experience: Ratios and weights by class and period.
+        between_variance: The variance between the classes' true means, if known.
+        complement: The figure that takes the rest of the weight, in place of the estimated collective mean.
+
+    Returns:
+        The estimates, which balance to the experience unless a complement is given, and the variances.
+    """
     squares, freedom = experience.class_squares, experience.class_freedom
     # A constant class leaves rounding error, not a variance.
     varying = squares > 1e-24 * experience.class_weights * experience.class_means**2

@@ -22,7 +22,14 @@ class Arrears:
 
 
 def unseen_arrears(book: Book) -> Arrears | None:
-    """What the book's status lag leaves uncovered, if the recoveries just before its end cannot be chance."""
+    """Look for wage loss in arrears that the book's status lag does not cover.
+
+    Args:
+        book: The claims and payments at the valuation date.
+
+    Returns:
+        How far back the excess of recoveries reaches, and its size; None if it could be chance.
+    """
     claims, off, week = book.claims, book.panel["incap"] == 1, book.panel["week"]
     recent, earlier = (days // book.rules.period_days for days in (_RECENT_DAYS, _EARLIER_DAYS))
     rows = np.flatnonzero(off)

@@ -17,7 +17,13 @@ _MOST_STEPS = 20
 
 @dataclass(frozen=True, eq=False)
 class Benefits:
-    """The wage-loss benefit for a period, which steps with the periods off work in all."""
+    """The wage-loss benefit for a period, which steps with the periods off work in all.
+
+    Attributes:
+        starts: The period off work at which each step starts, from 1.
+        multiples: The multiple of the wage that it pays.
+        caps: The most that it pays for a period.
+    """
 
     starts: FloatArray
     multiples: FloatArray
@@ -46,7 +52,12 @@ class Benefits:
 
 @dataclass(frozen=True, eq=False)
 class Mortality:
-    """The chance of dying within a year, from each age to the next listed. The last goes on."""
+    """The chance of dying within a year, from each age to the next listed. The last goes on.
+
+    Attributes:
+        ages: In rising order.
+        rates: The chance at each.
+    """
 
     ages: FloatArray
     rates: FloatArray
@@ -66,14 +77,17 @@ class Assumptions:
     """The basis of a forecast.
 
     Attributes:
+        benefits: What wage loss pays.
         interest: The yearly rate of discount, or one for each future year; the last goes on.
+        mortality: The claimants' death rates, if deaths are forecast.
         horizon: The years after the valuation date beyond which nothing is paid.
-        rate_decline: If given, a claimant who is off work is paid no more than their present rate, and that limit
-            falls by this share of its first level in each quarter since the report...
+        rate_decline: If given, a claimant who is off work is paid no more than their present rate, and that limit falls
+            by this share of its first level in each quarter since the report...
         rate_floor: ...until it reaches this share.
         threshold: Estimates smaller than this are set to 0.
         dormant: So are those of claims that have had no payment for this many periods.
         paths: Simulated futures for each claim, where the terms rule out an exact forecast.
+        random_state: The seed of any simulation.
         negligible: The exact forecast leaves out further spells that are less likely than this.
     """
 

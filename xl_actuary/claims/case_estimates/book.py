@@ -26,8 +26,15 @@ State: TypeAlias = Mapping[str, Any]
 class Book:
     """Claims and their payments, as they were known at a valuation date.
 
+    Args:
+        claims: Columns by name: claim, injury_date, wage, and any that the rules and terms use.
+        payments: Columns by name: claim, type, pay_date, amount, from_date and to_date. The attribute holds the net
+            payments by type.
+        specification: The types of payment and the terms of their models.
+        valuation: The last day of the data.
+        rules: How time is counted, and when cover ends.
+
     Attributes:
-        payments: Net payments by type.
         settled: Each claim's period of settlement, or NEVER.
         closes: The last period in which it can be off work.
         claim: For each row of the panel, its claim.

@@ -22,10 +22,17 @@ _TRIALS = {
 
 
 def calibrate(valuation: Valuation, name: str, target: float, control: Control = "shift") -> tuple[CaseModel, float]:
-    """The coefficients under which the present value of all claims is `target`, and the control's value.
+    """Adjust one model until the present value of all claims meets a target.
 
-    A shift is added to the linear predictor of the model `name`. The hazard of recovery or relapse may instead be
-    multiplied by hazard_multiple + hazard_slope × duration, floored at 0.
+    Args:
+        valuation: The book, its model and the basis of the forecast.
+        name: The model to adjust.
+        target: The present value wanted.
+        control: A shift is added to the linear predictor. The hazard of recovery or relapse may instead be multiplied
+            by hazard_multiple + hazard_slope × duration, floored at 0.
+
+    Returns:
+        Every model's coefficients after the change, and the control's value.
     """
     names = list(valuation.model)
     name = names[find_label("model", name, names)]

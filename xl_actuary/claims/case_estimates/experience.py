@@ -40,6 +40,9 @@ def parents_of(children: Payments, parents: Payments, item: PaymentType) -> IntA
 class Experience:
     """A book's samples by model, and for each type how the amounts listed divide.
 
+    Args:
+        book: The claims and payments at the valuation date.
+
     Attributes:
         reconciliation: By type: listed = after_valuation + credits + too_recent + outside_cover + used.
     """

@@ -24,7 +24,16 @@ _NO_CHANCE = 1e-14
 
 
 def fit_model(experience: Experience, base_levels: BaseLevels = "first", copies: ArrayLike = 1) -> CaseModel:
-    """Every model's coefficients. `copies` counts each claim: 0 holds it out, and more resamples it."""
+    """Fit the chances of recovery and relapse, and the frequency and severity of each type.
+
+    Args:
+        experience: What each model is fitted to.
+        base_levels: The base level of each factor, or the rule that picks it.
+        copies: How many times each claim counts: 0 holds it out, and more resamples it.
+
+    Returns:
+        The estimates of each model, by its name.
+    """
     book, model = experience.book, {}
     for name in () if isinstance(base_levels, str) else base_levels:
         find_column(name, book.claims.names, "base_levels")

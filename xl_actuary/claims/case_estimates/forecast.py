@@ -37,7 +37,14 @@ _watcher: ContextVar[Callable[[int, int], None]] = ContextVar("watcher", default
 
 @contextmanager
 def watching(progress: Callable[[int, int], None]) -> Iterator[None]:
-    """Inside the block, forecasts report how many claims they have valued, and of how many."""
+    """Follow the progress of forecasts.
+
+    Args:
+        progress: Called with how many claims have been valued, and of how many.
+
+    Returns:
+        A context manager, inside which forecasts report.
+    """
     token = _watcher.set(progress)
     try:
         yield
@@ -66,6 +73,11 @@ class Forecast:
 
 class Valuation:
     """A model, on a book and a basis.
+
+    Args:
+        book: The claims and payments at the valuation date.
+        model: The coefficients of every model.
+        assumptions: The basis of the forecast.
 
     Attributes:
         entangled: The models whose terms rule out an exact forecast.

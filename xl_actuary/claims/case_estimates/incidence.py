@@ -95,15 +95,21 @@ def incidence(
     weights: ArrayLike = 1.0,
     tail_from: int | None = None,
 ) -> FloatArray:
-    """The chance of being off work in each of the next `periods`, from tables of the chance that a spell ends.
+    """Follow one claimant through any number of recoveries and relapses.
 
     Args:
-        recovery: By duration (rows) and spell off work (columns, from 1). The last row and column go on.
+        recovery: The chance that a spell off work ends, by duration (rows) and spell (columns, from 1). The last row
+            and column go on.
         relapse: Likewise for the spell at work after each of those. Spell 0, before any time off, uses the first.
+        periods: How many periods to look ahead.
+        off_work: Whether the claimant is off work now.
         spell: The number of the present spell.
         elapsed: Its periods so far.
         weights: What the 1st, 2nd, ... further period off work counts for. The last goes on. None may be negative.
         tail_from: After this period, follow the Weibull curve through it and the period half as far.
+
+    Returns:
+        The chance of being off work in each future period, times its weight.
     """
     tables = [probability(name, table) for name, table in (("relapse", relapse), ("recovery", recovery))]
     tables = [table.reshape(len(table), -1) for table in map(np.atleast_1d, tables)]

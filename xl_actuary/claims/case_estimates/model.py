@@ -32,7 +32,12 @@ _PARSED: WeakKeyDictionary[Claims, dict[str, list[Variable | Indicator]]] = Weak
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
-    """One model's coefficients by term, and the GLM that they came from, if any."""
+    """One model's coefficients.
+
+    Attributes:
+        values: By term.
+        fit: The GLM that they came from, if any.
+    """
 
     values: Mapping[str, float]
     fit: GlmFit | None = None
@@ -69,7 +74,15 @@ def naming(model: str) -> Iterator[None]:
 
 
 def model_of(specification: Specification, rows: Iterable[tuple[Label, Label, float]]) -> CaseModel:
-    """A model from rows of model, term and coefficient."""
+    """A model from a table of coefficients.
+
+    Args:
+        specification: The types of payment and the terms of their models.
+        rows: The name of a model, a term and its coefficient. Every model needs at least one row.
+
+    Returns:
+        The estimates of each model, by its name.
+    """
     names = list(specification.regressions)
     own = {name_key(term): term for term in (INTERCEPT, *_SPECIAL)}
     values: dict[str, dict[str, float]] = {name: {} for name in names}

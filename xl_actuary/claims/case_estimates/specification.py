@@ -27,12 +27,16 @@ class PaymentType:
     """One type of payment.
 
     Attributes:
-        kind: `status` is wage loss, paid while off work; `terminating` settles the claim; `recurring` may be paid
-            in any period until then; `once` is paid at most once; `linked` follows a payment of its `parent`.
+        name: As the payments spell it.
+        kind: `status` is wage loss, paid while off work; `terminating` settles the claim; `recurring` may be paid in
+            any period until then; `once` is paid at most once; `linked` follows a payment of its `parent`.
         frequency: The terms of the chance of a payment.
+        link: Of the chance of a payment.
         severity: The terms of its size; for a linked type, of its ratio to the parent.
+        family: The distribution of its size.
         power: For `power_gamma`: the size to this power is gamma.
         cap: For `capped`: the statutory maximum.
+        parent: For a linked type: the type that it follows.
         lag: The periods from a parent to its linked payment.
         alone: Whether a linked type is also paid without a parent.
         inflation: Yearly growth after the valuation date.
@@ -89,7 +93,12 @@ class PaymentType:
 
 @dataclass(frozen=True)
 class Transition:
-    """The terms of the chance that a spell ends, and the durations at which the bands of its baseline start."""
+    """The model of the chance that a spell ends.
+
+    Attributes:
+        terms: Its terms, beside the baseline.
+        bands: The durations at which the bands of the baseline start.
+    """
 
     terms: str = ""
     bands: Sequence[int] = (1, 2, 3, 5, 9, 14, 27, 53, 105)
@@ -108,7 +117,14 @@ class Regression:
 
 @dataclass(frozen=True)
 class Specification:
-    """The types of payment, and the models of the spells. `onset` is the chance that a claim starts off work."""
+    """The types of payment, and the models of the spells.
+
+    Attributes:
+        types: Just one is of the kind "status".
+        recovery: The chance that a spell off work ends.
+        relapse: The chance that a spell at work ends.
+        onset: The terms of the chance that a claim starts off work.
+    """
 
     types: Sequence[PaymentType]
     recovery: Transition = Transition()

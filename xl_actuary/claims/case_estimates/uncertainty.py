@@ -20,7 +20,13 @@ ErrorMethod: TypeAlias = Literal["normal", "resample"]
 
 @dataclass(frozen=True, eq=False)
 class PredictionError:
-    """Of present values: for each type, and last for their total."""
+    """Present values and their errors: for each type, and last for their total.
+
+    Attributes:
+        estimate: The expected present value.
+        process_variance: From the randomness of the run-off.
+        parameter_variance: From the errors in the coefficients.
+    """
 
     estimate: FloatArray
     process_variance: FloatArray
@@ -42,8 +48,14 @@ def prediction_error(
     """Both errors are measured on a sample of claims, drawn in proportion to their size, and grossed up.
 
     Args:
+        valuation: The book, its model and the basis of the forecast.
         method: Draw coefficients from their fitted normal distributions, or resample whole claims and refit.
         simulations: The sets of coefficients, and the run-offs of each claim.
+        sample_size: The number of claims in the sample.
+        base_levels: The base level of each factor, or the rule that picks it.
+
+    Returns:
+        The estimates and their two variances.
     """
     book, assumptions = valuation.book, valuation.assumptions
     random = np.random.default_rng(assumptions.random_state)

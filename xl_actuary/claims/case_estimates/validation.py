@@ -23,7 +23,14 @@ Measure: TypeAlias = Literal["paid", "time_off", "recovery", "relapse"]
 
 @dataclass(frozen=True, eq=False)
 class Deviations:
-    """Actual and expected for some groups, and the variance of their difference."""
+    """Actual against expected for some groups.
+
+    Attributes:
+        groups: Their labels.
+        actual: What happened in each.
+        expected: What the model said.
+        variance: Of the difference.
+    """
 
     groups: tuple[Label, ...]
     actual: FloatArray
@@ -58,7 +65,14 @@ class Deviations:
 
 @dataclass(frozen=True, eq=False)
 class Backtest:
-    """Deviations by group and in total; and the actual and expected in each period after the valuation date."""
+    """A forecast beside what followed.
+
+    Attributes:
+        by_group: The deviations of each group.
+        total: Those of all the claims tested.
+        actual: What happened in each period after the valuation date.
+        expected: What the model said for each.
+    """
 
     by_group: Deviations
     total: Deviations
@@ -69,13 +83,18 @@ class Backtest:
 def backtest(
     valuation: Valuation, later: Book, measure: Measure = "paid", by: str | None = None, tested: ArrayLike = True
 ) -> Backtest:
-    """Compare over the periods that `later`, the same book at a later date, knows and `valuation` did not.
+    """Compare a forecast with the periods that have become known since.
 
     Args:
+        valuation: The book, its model and the basis of the forecast.
+        later: The same book at a later date.
         measure: Payments, periods off work, or the number of recoveries or relapses.
         by: A column of the claims or a transform of one; "type" for payments; or a variable of the state, which for
             recoveries and relapses is that of each period at risk, and otherwise that at the valuation date.
         tested: Which claims to compare, if not all that had been reported.
+
+    Returns:
+        Actual and expected, by group and by period.
     """
     book = valuation.book
     chosen = book.claims.reported & ~book.claims.dead & np.asarray(tested)

@@ -60,7 +60,14 @@ class BenefitPayments:
 
 @dataclass(frozen=True, eq=False)
 class MeasuredDurations:
-    """Each claim's spell, waiting period and number of payments counted; and each payment's place in STATUSES."""
+    """Durations measured from payments.
+
+    Attributes:
+        spells: Each claim's duration and its kind.
+        waiting: Each claim's waiting period, in calendar days.
+        counted: Its number of payments that count.
+        statuses: What became of each payment, as a place in STATUSES.
+    """
 
     spells: Spells
     waiting: FloatArray
@@ -69,9 +76,16 @@ class MeasuredDurations:
 
 
 def waiting_days(injury_dates: ArrayLike, workdays: ArrayLike) -> FloatArray:
-    """Calendar days, the injury's included, until so many workdays are lost.
+    """A waiting period in calendar days.
 
     Saturday and Sunday are off, except that someone hurt at a weekend has Tuesday and Wednesday off.
+
+    Args:
+        injury_dates: The day of each claim's injury.
+        workdays: The waiting period in workdays, for each injury or for all.
+
+    Returns:
+        The days, the injury's included, until so many workdays are lost.
     """
     injured = np.asarray(injury_dates, dtype="datetime64[D]").ravel()
     wait = one_each("workdays", workdays, injured.size, "injury date")
@@ -92,9 +106,21 @@ def measure_durations(
     dormancy: int = 180,
     partial: bool = False,
 ) -> MeasuredDurations:
-    """The paper's concept I (days compensated, and the waiting period) or II (days from injury to the last paid for).
+    """How long each claim's wage-loss benefits lasted.
 
-    A claim ends at its first payment that `dormancy` days without another follow. `partial` counts PP benefits too.
+    Args:
+        claims: Each claim's id.
+        injury_dates: The day of each claim's injury.
+        workdays: The waiting period in workdays, for each claim or for all.
+        payments: A row for each payment.
+        valuation: The last day of the data.
+        concept: "compensated" is the paper's concept I: the waiting period and the days paid for. "elapsed" is its
+            concept II: from the injury to the last day paid for.
+        dormancy: A claim ends at its first payment that so many days without another follow.
+        partial: Whether permanent partial benefits count too.
+
+    Returns:
+        Each claim's spell, and what became of each payment.
     """
     owner = claim_rows(claims, payments.claims)
     CLAIMS.refuse(

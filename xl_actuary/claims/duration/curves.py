@@ -41,7 +41,14 @@ class SurvivalCurve:
 
 
 def survival_curve(spells: Spells) -> SurvivalCurve:
-    """The self-consistent curve, which is Kaplan and Meier's when no claim is of the interval kind."""
+    """The self-consistent curve, which is Kaplan and Meier's when no claim is of the interval kind.
+
+    Args:
+        spells: Each claim's duration and its kind.
+
+    Returns:
+        The share of claims that outlast each duration.
+    """
     days = np.unique(spells.days[np.isin(spells.kinds, (EXACT, INTERVAL))])
 
     def up_to_each_day(kind: int) -> FloatArray:

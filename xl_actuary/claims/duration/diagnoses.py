@@ -25,7 +25,15 @@ _LOST_ZEROS = re.compile(r"[0-9]{1,2}(\.[0-9]*)?")
 
 @dataclass(frozen=True, eq=False)
 class MedicalRows:
-    """A row for each bill line. `codes` has one or more columns of diagnosis codes, with "" for a blank."""
+    """A row for each bill line.
+
+    Attributes:
+        claims: Its claim's id.
+        service_dates: The day of the service.
+        amounts: Negative for a reversal.
+        codes: One or more columns of diagnosis codes, with "" for a blank.
+        providers: The group of its provider, if known.
+    """
 
     claims: Labels
     service_dates: DateArray
@@ -60,7 +68,19 @@ def diagnose(
     window: int = 365,
     preferred_providers: Iterable[Label] = PREFERRED_PROVIDERS,
 ) -> Diagnoses:
-    """The rules of the paper's appendix 5.2. A flag is a code with one of the prefixes, other than the primary code."""
+    """Find each claim's primary diagnosis and its flag, by the rules of the paper's appendix 5.2.
+
+    Args:
+        claims: Each claim's id.
+        injury_dates: The day of each claim's injury.
+        medical: The bill lines.
+        flag_prefixes: How the codes that flag a claim start. The primary code never flags.
+        window: The last day after the injury on which a code can flag.
+        preferred_providers: Those whose rows give the primary code, if the claim has any.
+
+    Returns:
+        Each claim's primary code, flag day, last day of treatment and amount.
+    """
     owner, size = claim_rows(claims, medical.claims, payments=MEDICAL), len(injury_dates)
     day = days_since(injury_dates[owner], medical.service_dates, "service_date", MEDICAL)
     names, table = _code_table(medical.codes)

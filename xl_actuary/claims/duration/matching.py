@@ -21,7 +21,13 @@ _TIE = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
-    """For each case: its row, its control's row or -1, and how many controls were equally near."""
+    """Each case and its control.
+
+    Attributes:
+        cases: The row of each flagged claim.
+        controls: The row of its control, or -1.
+        ties: How many controls were equally near.
+    """
 
     cases: IntArray
     controls: IntArray
@@ -47,10 +53,19 @@ def match_pairs(
     *,
     correct: bool = True,
 ) -> Pairs:
-    """Match exactly on the keys and as closely as may be on `nearness`, such as `youngness(ages)`, with replacement.
+    """Find a control for each flagged claim, with replacement.
 
-    A case is a claim whose flag day is not NaN. With `correct`, its control must have been treated later after the
-    injury than that day: otherwise the cases last longer merely because they lasted long enough to be flagged.
+    Args:
+        keys: Columns that must match exactly.
+        nearness: What should match as closely as it can, such as `youngness(ages)`.
+        flag_days: Days from the injury to the flag; NaN for a claim without one.
+        last_days: Days from the injury to the last treatment.
+        spells: Each claim's duration and its kind.
+        correct: Whether a control must still have been treated after its case's flag day. Otherwise cases last longer
+            merely because they lasted long enough to be flagged.
+
+    Returns:
+        The cases and their controls.
     """
     size = spells.days.size
     nearness, flag_days, last_days = (

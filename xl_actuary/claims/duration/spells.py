@@ -25,6 +25,10 @@ class Spells:
     """Each claim lasted `days` (exact), more than that (right), or no more than that (interval).
 
     An excluded claim keeps its row, so that it lines up with the claim's other data, but takes no part.
+
+    Attributes:
+        days: Each claim's duration, or the bound on it.
+        kinds: Each claim's kind, as a place in KINDS.
     """
 
     days: FloatArray

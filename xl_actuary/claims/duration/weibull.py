@@ -32,7 +32,13 @@ _CURE = "Merge any level in which no claim has an exact duration, or remove that
 
 @dataclass(frozen=True)
 class Spline:
-    """A predictor whose effect is straight between knots, and 0 at the centre."""
+    """A predictor whose effect is straight between knots, and 0 at the centre.
+
+    Attributes:
+        column: The predictor's name.
+        knots: Where its effect may bend.
+        centre: Its value in the base case.
+    """
 
     column: str
     knots: Sequence[float] = AGE_KNOTS
@@ -56,9 +62,15 @@ class Spline:
 
 @dataclass(frozen=True, eq=False)
 class WeibullFit:
-    """`estimates` and `covariance` hold the design's coefficients and then the shape.
+    """A fitted Weibull proportional hazards model.
 
-    `parameters` is their number, less what priors hold in place. The design has every row given, excluded or not.
+    Attributes:
+        design: The predictors' columns, for every row given, excluded or not.
+        spline: The spline, without any knots outside the data.
+        estimates: The design's coefficients on the log hazard, and then the shape.
+        covariance: Of the estimates.
+        log_likelihood: At the estimates.
+        parameters: Their number, less what priors hold in place.
     """
 
     design: Design
@@ -107,7 +119,19 @@ def fit_weibull(
     spline: Spline | None = None,
     method: Literal["likelihood", "bayes"] | None = None,
 ) -> WeibullFit:
-    """By maximum likelihood, or under the paper's priors, which smooth a spline and so are the default with one."""
+    """Fit the Weibull proportional hazards model.
+
+    Args:
+        spells: Each claim's duration and its kind.
+        predictors: A data frame, or columns by name.
+        terms: Terms to add to the predictors, or with a minus sign to remove.
+        base_levels: The base level of each factor, or the rule that picks it.
+        spline: A predictor whose effect may bend.
+        method: Maximum likelihood, or the paper's priors, which smooth a spline and so are the default with one.
+
+    Returns:
+        The fitted model.
+    """
     used = spells.used
     if np.unique(spells.days[spells.kinds == EXACT]).size < 2:
         raise InputError("The Weibull model needs at least two different exact durations.")

@@ -52,7 +52,20 @@ def clean_bills(
     injury_date: ArrayLike | None = None,
     min_rows: int = 12,
 ) -> CleanBills:
-    """Restate or leave out the lines whose unit price is far from their service's, by state and calendar year."""
+    """Restate or leave out the lines whose unit price is far from their service's, by state and calendar year.
+
+    Args:
+        bills: The lines, with dates of service.
+        category: Each line's category of service. By default all are one.
+        state: Its jurisdiction. By default all are one.
+        billed: The amount charged. Where over half of it was paid, the lower fence is a little wider.
+        timed: Whether its units may be minutes.
+        injury_date: Lines whose service comes before it are left out.
+        min_rows: A service with fewer lines than this in a state and year is left out.
+
+    Returns:
+        Every line's units and amount after cleaning, and what was done to it.
+    """
     if bills.when.dtype.kind != "M":
         raise InputError("Cleaning goes by calendar year, so the bills need dates of service.")
     action = bills.statuses()

@@ -17,7 +17,12 @@ from xl_actuary.core.errors import InputError
 
 @dataclass(frozen=True)
 class Effect:
-    """A level as it would have been without the reform, and as it was."""
+    """A level with and without a reform.
+
+    Attributes:
+        counterfactual: As it would have been.
+        outcome: As it was.
+    """
 
     counterfactual: float
     outcome: float
@@ -35,7 +40,12 @@ class Effect:
 
 @dataclass(frozen=True, eq=False)
 class EventStudy:
-    """One model of the periods before a reform, and another of those from its `lag`th onward."""
+    """Two models of one series.
+
+    Attributes:
+        before: Of the periods before the reform, with its forecast.
+        after: Of those from the period in which the effect is read.
+    """
 
     before: SeasonalFit
     after: SeasonalFit
@@ -49,6 +59,18 @@ class EventStudy:
 def event_study(
     values: ArrayLike, first_post: int, lag: int = 3, model: Seasonality | None = None, name: str = "series"
 ) -> EventStudy:
+    """Model a series on each side of a reform.
+
+    Args:
+        values: Positive, oldest first.
+        first_post: The place, counted from 0, of the first period under the reform.
+        lag: The period of the reform, counted from 1, in which the effect is read.
+        model: How each side is modelled. By default monthly TBATS.
+        name: What a refusal calls the series.
+
+    Returns:
+        The two fits, whose `step` is the effect.
+    """
     series, model = positive(name, values).ravel(), model or Seasonality()
     return EventStudy(
         model.fit(series[:first_post], lag, f"{name} before first_post"),
@@ -64,7 +86,12 @@ def direct_effect(values: ArrayLike, first_post: int, lag: int = 3, name: str = 
 
 @dataclass(frozen=True)
 class TrendChange:
-    """Annual rates of growth up to a reform, and after its lag."""
+    """Annual rates of growth on each side of a reform.
+
+    Attributes:
+        before: Up to the reform.
+        after: From the end of its lag.
+    """
 
     before: float
     after: float
@@ -77,7 +104,18 @@ class TrendChange:
 def trend_change(
     values: ArrayLike, first_post: int, lag: int = 3, per_year: int = 12, name: str = "index"
 ) -> TrendChange:
-    """Each rate is measured from the first period of its stretch to the last."""
+    """Measure growth on each side of a reform, from the first period of each stretch to its last.
+
+    Args:
+        values: A positive index, oldest first.
+        first_post: The place, counted from 0, of the first period under the reform.
+        lag: The period of the reform, counted from 1, from which later growth is measured.
+        per_year: The periods in a year.
+        name: What a refusal calls the series.
+
+    Returns:
+        The two annual rates.
+    """
     series = positive(name, values).ravel()
     stretches = series[:first_post], series[first_post + lag - 1 :]
     if min(map(len, stretches)) < 2:

@@ -21,7 +21,13 @@ _FEWEST_PERIODS, _MOST_HARMONICS = 8, 5
 
 @dataclass(frozen=True, eq=False)
 class SeasonalFit:
-    """The values fitted to the series, those forecast beyond it, and what describes the model chosen."""
+    """A model of a seasonal series.
+
+    Attributes:
+        fitted: Its value for each period of the series.
+        forecast: Its values beyond the series.
+        statistics: The likelihood, the noise and the parameters of the model chosen.
+    """
 
     fitted: FloatArray
     forecast: FloatArray
@@ -30,7 +36,13 @@ class SeasonalFit:
 
 @dataclass(frozen=True)
 class Seasonality:
-    """How to model a series. `season` is the periods in a cycle; `damped` lets the trend of TBATS die away."""
+    """How to model a series.
+
+    Attributes:
+        season: The periods in a cycle; 1 for none.
+        method: TBATS, or a regression of the logarithm on time and harmonics.
+        damped: Whether the trend of TBATS may die away.
+    """
 
     season: int = 12
     method: Method = "tbats"

@@ -95,9 +95,20 @@ def lifetime_claim(
 ) -> LifetimeClaim:
     """Line up the streams of a claim.
 
-    Each array has a row for each year, and a column for each stream or one for all. A column may end early, in
-    NaN: its last rate then goes on, and amounts and survival are 0, except that a lone amount is paid for life.
-    `lives` names the life of each stream; by default each column of `survival` is a life.
+    Each array has a row for each year, and a column for each stream or one for all. A column may end early, in NaN: its
+    last rate then goes on, and amounts and survival are 0, except that a lone amount is paid for life.
+
+    Args:
+        amounts: Yearly payments in today's money.
+        survival: The chance of being alive at the end of each year.
+        inflation: Each year's rate.
+        interest: Each year's rate.
+        paid: What has been paid to date.
+        timing: When in the year payments fall.
+        lives: Names the life of each stream. By default each column of `survival` is a life.
+
+    Returns:
+        The claim, with every array of one size.
     """
     payments = _columns("amounts", amounts)
     curves = _curves(_columns("survival", survival, row_is_years=True), payments)

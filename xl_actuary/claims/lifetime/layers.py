@@ -77,8 +77,16 @@ def reserve_by_layer(
 ) -> LayeredReserve:
     """The reserve below the first attachment, between each two, and above the last.
 
-    "all_survive" is Snader's method, which is exact for one life. "exact" takes the lives as independent, and
-    simulates their deaths when there are too many to enumerate; "simulation" always does.
+    Args:
+        claim: What is split.
+        attachments: Where each layer above the first starts, from the ground up.
+        method: "all_survive" is Snader's, which is exact for one life. "exact" takes the lives as independent, and
+            simulates their deaths when there are too many to enumerate. "simulation" always does.
+        simulations: How many sets of deaths to simulate.
+        random_state: The seed of any simulation.
+
+    Returns:
+        Each layer's share of every payment, and so its reserve.
     """
     bottoms = _bottoms(attachments)
     owns = claim.lives[:, np.newaxis] == np.arange(claim.lives.max() + 1)

@@ -18,7 +18,17 @@ _FEW_SURVIVORS = 0.01
 
 
 def table_survival(ages: ArrayLike, values: ArrayLike, age: float, *, kind: TableKind = "qx") -> FloatArray:
-    """The curve of a life aged `age`, from death rates or numbers living. It ends at its first 0."""
+    """The survival curve of one life, from a life table.
+
+    Args:
+        ages: The table's ages, one year apart.
+        values: Its death rates, or its numbers living.
+        age: The life's age today.
+        kind: "qx" for death rates, "lx" for numbers living.
+
+    Returns:
+        The chance of being alive at the end of each future year, up to the first 0.
+    """
     ages, values = finite("ages", ages).ravel(), non_negative("values", values).ravel()
     if ages.size != values.size or not 0 < ages.size <= MAX_YEARS:
         raise InputError(f"The life table needs one value for each age, and at most {MAX_YEARS} ages.")
@@ -57,7 +67,16 @@ def death_rates(survival: FloatArray) -> FloatArray:
 
 
 def impaired(survival: ArrayLike, *, multiple: float = 1.0, extra: float = 0.0) -> FloatArray:
-    """Curves with death rates times `multiple`, of whose survivors the share `extra` also dies each year."""
+    """Survival under higher mortality.
+
+    Args:
+        survival: One curve, or a column for each.
+        multiple: Multiplies the death rates.
+        extra: The share of each year's survivors who die as well.
+
+    Returns:
+        The impaired curves, laid out alike.
+    """
     rates = death_rates(probability("survival", survival))
     # A light multiple must not reopen the end of the table.
     rated = np.where(rates == 1, 1.0, np.minimum(1.0, positive("multiple", multiple) * rates))
@@ -65,6 +84,13 @@ def impaired(survival: ArrayLike, *, multiple: float = 1.0, extra: float = 0.0) 
 
 
 def fixed_life(years: float) -> FloatArray:
-    """The curve of someone sure to live so many years. A part of a year counts in proportion."""
+    """The survival curve of someone sure to live a given time.
+
+    Args:
+        years: The remaining life. A part of a year counts in proportion.
+
+    Returns:
+        1 for each whole year, then any part, then 0.
+    """
     require("remaining_years", years, 0 <= years < MAX_YEARS, f"0 or more and below {MAX_YEARS}")
     return np.clip(years - np.arange(np.ceil(years) + 1), 0.0, 1.0)

@@ -13,7 +13,13 @@ from xl_actuary.core.checks import annual_rate, one_each, require
 
 @dataclass(frozen=True)
 class Scenario:
-    """Level rates in place of the claim's own, and a further multiple of its death rates. None changes nothing."""
+    """Other assumptions for a claim. None changes nothing.
+
+    Attributes:
+        interest: A level rate in place of the claim's own.
+        inflation: Likewise.
+        multiple: A further multiple of its death rates.
+    """
 
     interest: float | None = None
     inflation: float | None = None
@@ -21,7 +27,16 @@ class Scenario:
 
 
 def under_scenario(claim: LifetimeClaim, scenario: Scenario, *, tested: ArrayLike = True) -> LifetimeClaim:
-    """The claim as the scenario has it. Streams that are not `tested` keep their rates, as statutory ones must."""
+    """Apply a scenario to a claim.
+
+    Args:
+        claim: With its own assumptions.
+        scenario: What changes.
+        tested: For each stream, whether it takes the scenario's rates. A statutory one must keep its own.
+
+    Returns:
+        The claim as the scenario has it.
+    """
     flags = one_each("tested", tested, claim.lives.size, "stream")
     require("tested", flags, np.isin(flags, (0, 1)), "1 or 0")
 

@@ -106,7 +106,12 @@ class GammaHazard:
 
 @dataclass(frozen=True)
 class BetaPrior:
-    """A beta distribution of each risk's chance of a claim in one trial. Without spread it is infinitely sharp."""
+    """A beta distribution of each risk's chance of a claim in one trial. Without spread it is infinitely sharp.
+
+    Attributes:
+        mean: The average chance.
+        variance: The variance of the chance between risks.
+    """
 
     mean: float
     variance: float
@@ -126,7 +131,16 @@ class BetaPrior:
 
 
 def beta_prior(mean: float, variance: float, trials: int) -> BetaPrior:
-    """Feldblum's moment fit, from the mean and variance of the number of claims in `trials` trials."""
+    """Feldblum's fit of a beta distribution, by the moments of binomial counts.
+
+    Args:
+        mean: The mean number of claims per risk.
+        variance: The variance of that number.
+        trials: The trials per risk, in each of which it has one claim or none.
+
+    Returns:
+        The distribution of the risks' chances.
+    """
     if trials < 2:
         raise InputError("trials must be 2 or more: one trial per risk cannot show how the risks differ.")
     checks.require("mean", mean, 0 < mean < trials, "above 0 and below trials")

@@ -60,7 +60,13 @@ class Records:
 
 @dataclass(frozen=True, eq=False)
 class RecordFit:
-    """The gamma hazards that explain some records, and the mean of the Poisson fitted by the same method."""
+    """A negative binomial fitted to risks by number of claims.
+
+    Attributes:
+        records: The counts fitted.
+        hazard: The gamma distribution of hazards that explains them.
+        poisson_mean: The mean of a Poisson fitted by the same method.
+    """
 
     records: Records
     hazard: GammaHazard
@@ -70,7 +76,17 @@ class RecordFit:
 def fit_records(
     claims: ArrayLike, risks: ArrayLike = 1.0, *, method: Method = "moments", open_last: bool = False
 ) -> RecordFit:
-    """Fit the number of `risks` that had each number of `claims`. Numbers of claims may repeat, in any order."""
+    """Fit the negative binomial to risks by number of claims.
+
+    Args:
+        claims: Numbers of claims. They may repeat, in any order.
+        risks: How many risks had each number.
+        method: Match the mean and variance, or maximise the likelihood.
+        open_last: Whether the largest number stands for that many or more.
+
+    Returns:
+        The fitted spread of hazard, beside the Poisson's mean.
+    """
     claims = whole_counts("claims", claims)
     checks.require("claims", claims, claims <= MOST_CLAIMS, f"{MOST_CLAIMS:,} or less")
     risks = checks.one_each("risks", checks.non_negative("risks", risks), len(claims), "number of claims")

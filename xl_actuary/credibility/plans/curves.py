@@ -29,7 +29,15 @@ _BOUNDS = {"constant": (0, np.inf), "uncertainty": (1, np.inf), "heterogeneity":
 
 @dataclass(frozen=True)
 class Curve:
-    """Formula 2.7, with K the `constant`, J the `uncertainty`, I the `heterogeneity` and ρ the `correlation`."""
+    """Credibility by size of risk and years of experience: Mahler's formula 2.7.
+
+    Attributes:
+        constant: K, in the units of size.
+        uncertainty: J, 1 or more. A year's credibility stays under 1 / J.
+        heterogeneity: I, from 0 to K.
+        correlation: ρ, between a risk's true means in adjacent years.
+        lag: The years from the last year of experience to the year being rated.
+    """
 
     constant: float
     uncertainty: float = 1.0
@@ -70,7 +78,17 @@ def implied_constant(sizes: FloatArray, credibility: FloatArray) -> FloatArray:
 
 
 def fit_curve(sizes: ArrayLike, credibilities: ArrayLike, form: Form = "uncertainty", *, lag: float = 1.0) -> Curve:
-    """The curve nearest to observed credibilities, by unweighted least squares."""
+    """The curve nearest to observed credibilities, by unweighted least squares.
+
+    Args:
+        sizes: The size of risk at each point; for the form "shifting", the years of experience.
+        credibilities: The credibility observed there.
+        form: What is fitted beside the constant.
+        lag: The years from the last year of experience to the year being rated.
+
+    Returns:
+        The fitted curve.
+    """
     points, observed, names = positive("sizes", sizes), probability("credibilities", credibilities), _FITTED[form]
     if len(np.unique(points)) < len(names):
         raise InputError(f'The form "{form}" has {len(names)} parameters, so it needs as many different sizes.')
@@ -106,16 +124,28 @@ def fit_curve(sizes: ArrayLike, credibilities: ArrayLike, form: Form = "uncertai
 
 @dataclass(frozen=True, eq=False)
 class YearWeights:
-    """The weight of each year, oldest first, and the share of the variance between risks that they remove."""
+    """The best weights for past years.
+
+    Attributes:
+        weights: Of each year, oldest first.
+        efficiency: The share of the variance between risks that they remove.
+    """
 
     weights: FloatArray
     efficiency: float
 
 
 def year_weights(years: int, noise: float, correlations: ArrayLike = 1.0, *, lag: int = 1) -> YearWeights:
-    """The least squares weights (appendices C and E). `noise` is `Curve.noise`.
+    """The least squares weights of past years (appendices C and E).
 
-    `correlations` are of a risk's true mean 1, 2, ... years apart; a single one decays geometrically.
+    Args:
+        years: The years of experience.
+        noise: A year's process variance over the variance between risks, as from `Curve.noise`.
+        correlations: Of a risk's true means 1, 2, ... years apart. A single one decays geometrically.
+        lag: The years from the last year of experience to the year being rated.
+
+    Returns:
+        The weights and their efficiency.
     """
     given, span = finite("correlation", correlations).ravel(), years + lag
     require("correlation", given, np.abs(given) <= 1, "from -1 to 1")

@@ -12,7 +12,13 @@ from xl_actuary.credibility.experience import quotient
 
 @dataclass(frozen=True, eq=False)
 class Modification:
-    """Each field holds a figure for primary losses and one for excess losses."""
+    """One risk's experience modification. Each field has a figure for primary losses and one for excess.
+
+    Attributes:
+        actual: The risk's losses.
+        expected: Those expected of a risk of its class and size.
+        credibility: The weight of its own.
+    """
 
     actual: FloatArray
     expected: FloatArray
@@ -33,7 +39,13 @@ class Modification:
 
 @dataclass(frozen=True, eq=False)
 class Ballast:
-    """The plan [Ap + W Ae + (1 − W)(Ee + K)] / [E + (1 − W) K], with K the `ballast` and W the `excess_weight`."""
+    """The plan [Ap + W Ae + (1 − W)(Ee + K)] / [E + (1 − W) K].
+
+    Attributes:
+        expected: E, the risk's expected losses.
+        ballast: K.
+        excess_weight: W.
+    """
 
     expected: FloatArray | float
     ballast: FloatArray | float
@@ -62,7 +74,16 @@ class Ballast:
 
 
 def graded_excess_weight(expected: ArrayLike, q_point: float, self_rating_point: float) -> FloatArray:
-    """W rising in a straight line from 0 at the Q point to 1 at the self-rating point, in steps of 0.01."""
+    """W rising in a straight line from 0 at the Q point to 1 at the self-rating point, in steps of 0.01.
+
+    Args:
+        expected: Each risk's expected losses.
+        q_point: The expected loss up to which W is 0.
+        self_rating_point: The expected loss from which W is 1.
+
+    Returns:
+        Each risk's W.
+    """
     require("self_rating_point", self_rating_point, self_rating_point > q_point, "above q_point")
     share = np.clip((np.asarray(expected, dtype=float) - q_point) / (self_rating_point - q_point), 0, 1)
     return np.asarray(np.floor(100 * share + 0.5 + 1e-9) / 100)

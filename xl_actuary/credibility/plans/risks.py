@@ -22,7 +22,12 @@ _TO_PARTS = np.array([[1.0, 0.0], [-1.0, 1.0]])
 
 @dataclass(frozen=True, eq=False)
 class ClaimSizes:
-    """Discrete claim sizes: `probabilities` has a row for each amount and a column for each type of risk, or one."""
+    """Discrete claim sizes.
+
+    Attributes:
+        amounts: The sizes that a claim may have.
+        probabilities: A row for each amount, and a column for each type of risk or one for all.
+    """
 
     amounts: FloatArray
     probabilities: FloatArray
@@ -43,7 +48,14 @@ class ClaimSizes:
 
 @dataclass(frozen=True, eq=False)
 class RiskTypes:
-    """Types of risk. Each has a probability, a claim count's mean and variance at size 1, and a severity."""
+    """A population made of a few types of risk.
+
+    Attributes:
+        probabilities: Each type's share of the risks.
+        count_means: Its mean claim count at size 1.
+        count_variances: The variance of that count.
+        severity: Its claim sizes, or those of all types.
+    """
 
     probabilities: FloatArray
     count_means: FloatArray
@@ -66,9 +78,14 @@ class RiskTypes:
 
 @dataclass(frozen=True)
 class GammaExponential:
-    """Appendix J: Poisson counts with a gamma mean, and exponential claims with a gamma rate. Size is expected claims.
+    """Appendix J: Poisson counts with a gamma mean, and exponential claims with a gamma rate.
 
-    Over all risks, claims are Pareto with `shape` and `scale`.
+    A risk's size is its expected number of claims.
+
+    Attributes:
+        count_shape: The shape of the gamma distribution of the Poisson means.
+        shape: That of the Pareto which claims follow over all risks.
+        scale: The Pareto's scale.
     """
 
     count_shape: float

@@ -15,10 +15,13 @@ SplitKind: TypeAlias = Literal["single", "multi"]
 
 @dataclass(frozen=True)
 class Split:
-    """A claim is capped at `max_loss`, and is wholly primary up to `point`.
+    """How a claim x is divided into primary and excess parts.
 
-    Above that a single split counts no more as primary. A multi split counts (point + C) x / (x + C), where C is
-    `constant`, or four times the point.
+    Attributes:
+        point: The amount up to which a claim is wholly primary.
+        kind: Above the point, "single" counts no more as primary; "multi" counts (point + C) x / (x + C) in all.
+        max_loss: Each claim is capped at this first.
+        constant: C. By default four times the point.
     """
 
     point: float

@@ -18,7 +18,17 @@ LOWEST_MODEL_INDEX = 0.05
 
 @dataclass(frozen=True, eq=False)
 class TownFrequency:
-    """Indices by town, with the state at 1. `model` is the regression's fit divided by `balance`."""
+    """Indices of frequency by town, with the state at 1.
+
+    Attributes:
+        exposure: Each town's, over all years.
+        actual: Its own index.
+        model: The regression's index, divided by `balance`.
+        within_variance: The process variance at an exposure of 1 and an index of 1.
+        between_variance: The variance of the true indices about the regression.
+        balance: The exposure-weighted mean of the regression's indices.
+        coefficients: Of the regression, by term.
+    """
 
     exposure: FloatArray
     actual: FloatArray
@@ -42,10 +52,16 @@ class TownFrequency:
 def town_frequency(
     experience: Experience, design: Design | None = None, *, variance_from_model: bool = False
 ) -> TownFrequency:
-    """`experience` is frequencies weighted by exposure, and `design` has a row for each town in sorted order.
+    """Each town's index of frequency, credibility-weighted against a regression.
 
-    A town's process variance is proportional to its own index; or, if it has no claims or `variance_from_model`
-    is set, to a first fit of the regression.
+    Args:
+        experience: Frequencies, weighted by exposure.
+        design: The regression's columns, with a row for each town in sorted order. By default an intercept.
+        variance_from_model: Whether a town's process variance is in proportion to a first fit of the regression, not to
+            its own index. For a town without claims it always is.
+
+    Returns:
+        The indices and the variances.
     """
     non_negative("claims", experience.ratios)
     towns = relative_to_state(experience)

@@ -12,21 +12,47 @@ MAX_SEARCH = 10_000_000
 
 
 def ratio_breaks(ratio: float = 1.06, lowest: int = -7, highest: int = 7) -> FloatArray:
-    """Breakpoints at the powers of a ratio, so that every territory is equally wide in relative terms."""
+    """Breakpoints at the powers of a ratio, so that every territory is equally wide in relative terms.
+
+    Args:
+        ratio: Of each breakpoint to the one below.
+        lowest: The power of the lowest breakpoint.
+        highest: The power of the highest.
+
+    Returns:
+        The breakpoints, in rising order.
+    """
     require("ratio", ratio, ratio > 1, "above 1 (write 6% as 1.06)")
     require("highest_power", highest, highest >= lowest, "at least lowest_power")
     return np.asarray(float(ratio) ** np.arange(lowest, highest + 1))
 
 
 def band(index: ArrayLike, breaks: ArrayLike) -> IntArray:
-    """Each town's territory. One that falls on a breakpoint goes above it."""
+    """Group towns by breakpoints. One that falls on a breakpoint goes above it.
+
+    Args:
+        index: Each town's loss index.
+        breaks: In rising order.
+
+    Returns:
+        Each town's territory, from 1.
+    """
     edges = finite("breaks", breaks)
     require("breaks", edges, np.diff(edges, prepend=-np.inf) > 0, "in rising order")
     return np.asarray(np.searchsorted(edges, finite("index", index), side="right") + 1)
 
 
 def optimal_groups(index: ArrayLike, exposure: ArrayLike, count: int) -> IntArray:
-    """The `count` territories with the least exposure-weighted variance of the index within them, exactly."""
+    """The grouping with the least exposure-weighted variance of the index within territories, exactly.
+
+    Args:
+        index: Each town's loss index.
+        exposure: Its exposure.
+        count: The number of territories.
+
+    Returns:
+        Each town's territory, from 1.
+    """
     values, codes = np.unique(finite("index", index), return_inverse=True)
     if not 1 <= count <= len(values):
         raise InputError(

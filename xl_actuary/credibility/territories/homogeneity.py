@@ -23,9 +23,19 @@ def homogeneity(
     period_exposure: ArrayLike | None = None,
     bin_width: float = 0.01,
 ) -> dict[str, float]:
-    """Conger's measures 3, 6 and 7, then with pure premiums 1, 4, 2, 5, 2a and 5a.
+    """Score one grouping of towns.
 
-    `exposure` is the latest year's; `period_exposure` is that behind the pure premiums.
+    Args:
+        territories: Each town's territory.
+        exposure: Its exposure in the latest year.
+        index: Its loss index.
+        pure_premiums: Its actual pure premium.
+        credibility: Its credibility, for the credible_relative measures.
+        period_exposure: The exposure behind the pure premiums. By default the latest year's.
+        bin_width: The width of the bands of error from which the entropy is found.
+
+    Returns:
+        By name, Conger's measures 3, 6 and 7; then, with pure premiums, 1, 4, 2, 5, 2a and 5a.
     """
     groups, cars = Labels.of(territories), non_negative("exposure", exposure)
     positive("The total exposure", cars.sum())

@@ -28,10 +28,17 @@ def relative_to_state(experience: Experience) -> Experience:
 def combined_index(
     indices: ArrayLike, exposure: ArrayLike, pure_premiums: ArrayLike, *, balance: bool = True
 ) -> tuple[FloatArray, FloatArray]:
-    """Each town's index over all coverages, and its index for each. Rows are towns, and columns coverages.
+    """Average each town's indices over the coverages, by its exposure times the statewide pure premium.
 
-    Coverages count by the town's exposure times the statewide pure premium. Balanced, each coverage averages 1 on
-    its own exposure, and the combined index on the first coverage's.
+    Args:
+        indices: A row for each town and a column for each coverage.
+        exposure: Laid out alike.
+        pure_premiums: The statewide pure premium of each coverage.
+        balance: Whether to scale each coverage to average 1 on its own exposure, and the result on the first
+            coverage's.
+
+    Returns:
+        Each town's combined index, and its index for each coverage.
     """
     net, cars = non_negative("The index", indices), non_negative("exposure", exposure)
     cost = cars * positive("pure_premiums", one_each("pure_premiums", pure_premiums, net.shape[1], "coverage"))

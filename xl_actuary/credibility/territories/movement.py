@@ -12,12 +12,29 @@ from xl_actuary.core.notes import note
 
 
 def cap_steps(old: FloatArray, new: FloatArray, max_steps: int = 1) -> FloatArray:
-    """Move at most so many territories either way."""
+    """Move at most so many territories either way.
+
+    Args:
+        old: Each town's territory now.
+        new: Its indicated territory.
+        max_steps: The longest move.
+
+    Returns:
+        Each town's territory after the limit.
+    """
     return np.asarray(np.clip(new, old - max_steps, old + max_steps))
 
 
 def damp(old: FloatArray, new: FloatArray) -> FloatArray:
-    """The Massachusetts rule of 1986: ignore a move of one step, and cut any longer one to a step."""
+    """The Massachusetts rule of 1986: ignore a move of one step, and cut any longer one to a step.
+
+    Args:
+        old: Each town's territory now.
+        new: Its indicated territory.
+
+    Returns:
+        Each town's territory after the rule.
+    """
     return np.asarray(old + np.sign(new - old) * (np.abs(new - old) > 1))
 
 
@@ -28,7 +45,18 @@ def cap_rates(
     rates: Mapping[float, float],
     current_rates: Mapping[float, float] | None = None,
 ) -> FloatArray:
-    """Step each rising town back toward its old territory until its rate rises by `max_increase` or less."""
+    """Step each rising town back toward its old territory until its rate rises little enough.
+
+    Args:
+        old: Each town's territory now.
+        new: Its indicated territory.
+        max_increase: The largest rise allowed, such as 0.1.
+        rates: The new rate of each territory.
+        current_rates: The rates now. By default they are the new ones.
+
+    Returns:
+        Each town's territory after the limit.
+    """
     numbers = np.array(sorted(rates))
     by_number = positive("rates", [rates[number] for number in numbers])
     _rates_of(new, rates, "rates")

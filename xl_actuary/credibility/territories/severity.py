@@ -37,7 +37,17 @@ class Blend:
 
 @dataclass(frozen=True, eq=False)
 class TownSeverity:
-    """`county` names the counties and places each town. The two sets of constants are in claims."""
+    """Indices of severity by town and county, with the state at about 1.
+
+    Attributes:
+        county: Each town's county.
+        towns: Each town's index, blended with its county's estimate.
+        counties: Each county's index, blended with the state's mean.
+        county_variances: Each county's variance within towns, for one claim.
+        county_constants: Each county's credibility constant for its towns, in claims.
+        state_constant: The credibility constant for counties, in claims.
+        state_mean: The credibility-weighted mean of the counties.
+    """
 
     county: Labels
     towns: Blend
@@ -56,10 +66,17 @@ def town_severity(
     variance_clip: float = 5.0,
     relative: bool = False,
 ) -> TownSeverity:
-    """`experience` is average claims weighted by claim counts, with counties as its groups.
+    """Each town's index of severity, credibility-weighted against its county and the state.
 
-    Each town's figures are divided by its `adjustment`. `constants` bound the credibility constants, and a town's
-    variance is held within `variance_clip` times the state's. `relative` figures are already over the state's.
+    Args:
+        experience: Average claims, weighted by claim counts, with counties as its groups.
+        adjustment: A divisor for each town's figures.
+        constants: The least and the most that a credibility constant may be, in claims.
+        variance_clip: A town's variance is held within this multiple of the state's, either way.
+        relative: Whether the figures are already divided by the state's for the year.
+
+    Returns:
+        The indices and the constants.
     """
     non_negative("losses", experience.ratios)
     lowest, highest = positive("min_constant and max_constant", constants)

@@ -24,10 +24,28 @@ MOST_CLASSES, MOST_TERMS = 50, 500
 class ClassModel:
     """A book whose policies move between classes.
 
-    `transitions[i, j]` is the chance that a policy in class i renews and lands in class j; several matrices,
-    stacked, run by term. Amounts and `loss_trend` run by class, with a column for each term if they vary.
-    The other rates run by term. The last term given repeats, and `terms` of None has no end.
-    `priced_as` names, for each class, the class whose price it pays.
+    An input by class may have a column for each term. In any input by term, the last one given repeats.
+
+    Attributes:
+        transitions: [i, j] is the chance that a policy in class i renews and lands in class j. Stacked matrices run by
+            term.
+        loss: Expected loss by class, at the first term's level.
+        discount_rate: By term.
+        fixed_expense: Expense per policy by class, paid once, at issue.
+        variable_expense: Expense as a share of premium, by term.
+        profit: The target margin as a share of premium, by term.
+        premium_trend: By term.
+        loss_trend: By class.
+        terms: How many terms are followed. None has no end.
+        priced_as: For each class, the class whose price it pays. By default its own.
+        loss_lag: Years from the start of a term to the payment of its loss.
+        compounding: Whether the discount rate and the trends are effective or continuous rates.
+        renewal_expense: Expense per policy at each renewal, by class.
+        expense_trend: Of the renewal expense, by term.
+        capital: Capital held for a policy in force, by class.
+        capital_return: The return owed each term on capital.
+        classes: Their names. By default 1, 2, ...
+        response: How renewals respond to price, if they do.
     """
 
     transitions: ArrayLike
@@ -144,7 +162,11 @@ class ClassPremiums:
     """First-term premiums, and what a policy issued in each class is worth.
 
     Attributes:
-        pv_cost: Losses, all expenses and the cost of capital.
+        model: What was priced.
+        chain: Its inputs by term, with the transitions that the premiums bring about.
+        premium: Each class's, in the first term.
+        pv_premium: The present value of all premiums.
+        pv_cost: That of losses, all expenses and the cost of capital.
         unshared_premium: What each class would pay if none shared a price.
         annuities: The present value, for a policy issued in the row's class, of 1 charged in the column's.
         option_value: The present value of paying the unshared price of the class it is priced as.
@@ -175,7 +197,14 @@ class ClassPremiums:
 
 
 def price_classes(model: ClassModel) -> ClassPremiums:
-    """The premiums at which new business meets its lifetime margin."""
+    """The premiums at which new business meets its lifetime margin.
+
+    Args:
+        model: The classes and their assumptions.
+
+    Returns:
+        Each class's premium and lifetime values.
+    """
     payers = model.payers
     chain = model.chain.settled(payers, model.response)
     premium, unshared = chain.premiums(payers), chain.premiums(np.arange(len(payers)))

@@ -12,9 +12,18 @@ from xl_actuary.pricing.asset_share.schedules import accumulated
 
 @dataclass(frozen=True)
 class Projection:
-    """Expected amounts for one policy issued, each valued at the start of its term.
+    """Expected amounts by term for one policy issued, each valued at the start of its term.
 
-    `in_force` has a row for each term and a column for each class. The lifetime values cover later terms too.
+    Attributes:
+        in_force: The chance of being in each class, with a row for each term.
+        premium: Premium charged.
+        loss: Loss, discounted over its lag.
+        variable_expense: Expense that varies with premium.
+        fixed_expense: The expense at issue, and then at each renewal.
+        capital_cost: The return owed on capital.
+        discount_factor: What the term's amounts are divided by to value them at issue.
+        lifetime_pv_premium: The present value of premium, later terms included.
+        lifetime_pv_profit: That of profit.
     """
 
     in_force: FloatArray
@@ -41,7 +50,16 @@ class Projection:
 
 
 def project(priced: ClassPremiums, terms: int, entry_class: Label | None = None) -> Projection:
-    """Follow a policy issued in one class, by default the first, for so many terms within the horizon."""
+    """Follow a policy from its issue, term by term.
+
+    Args:
+        priced: The classes and their premiums.
+        terms: How many terms to show, within the model's horizon.
+        entry_class: The class in which the policy is issued. By default the first.
+
+    Returns:
+        The class mix and cash flows.
+    """
     entry = priced.model.position("entry_class", entry_class)
     chain = priced.chain.over(min(terms, priced.model.terms or terms))
     in_force = chain.in_force[:, entry]

@@ -20,7 +20,12 @@ _MOST_ROUNDS, _TOLERANCE = 500, 1e-11
 
 @dataclass(frozen=True)
 class ConstantElasticity:
-    """Renewals fall by `elasticity` percent for each percent that the premium rises above its reference."""
+    """Renewals in proportion to (premium / reference_premium)^−elasticity.
+
+    Attributes:
+        elasticity: The percent by which renewals fall for each percent of price. One, or one for each class.
+        reference_premium: The premium at which the stated persistency holds.
+    """
 
     elasticity: ArrayLike
     reference_premium: ArrayLike

@@ -18,7 +18,14 @@ _MOST_WORK, _ROUNDS = 20_000_000, 20
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """An input that varies by term moves in proportion in every term; `value` is its first that is not 0."""
+    """How a premium moves with one input. An input that varies by term moves in proportion in every term.
+
+    Attributes:
+        parameter: The input's name.
+        value: Its first value that is not 0.
+        derivative: The change in premium for each unit of it.
+        elasticity: The percent change in premium for each percent of it.
+    """
 
     parameter: str
     value: float
@@ -30,6 +37,13 @@ def sensitivities(model: ClassModel, entry_class: Label | None = None) -> list[S
     """The derivatives of one class's premium by each input that is not 0, exact to rounding.
 
     Trends and the discount move as annual factors. Lapses take up a change in a transition.
+
+    Args:
+        model: The classes and their assumptions.
+        entry_class: The class whose premium is followed. By default the first.
+
+    Returns:
+        One entry for each input.
     """
     chain, entry = model.chain, model.position("entry_class", entry_class)
     inputs = [(label, name, at) for label, name, at in _inputs(model) if getattr(chain, name)[:, *at].any()]

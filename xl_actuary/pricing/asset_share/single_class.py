@@ -34,8 +34,23 @@ _SETTLED_FORCE = 1e-15
 class Policy:
     """One class of business. Any array runs by policy year, and its last value repeats.
 
-    Amounts are at the first year's level, and trended from there. `persistency` is the chance of entering
-    each year; a single value applies from year 2.
+    Attributes:
+        loss: Expected loss of a policy in force, at the first year's level.
+        persistency: The chance of entering each year. A single value applies from year 2.
+        discount_rate: The annual rate at which profits are discounted.
+        variable_expense: Expense as a share of premium.
+        fixed_expense: Expense per policy, at the first year's level.
+        years: How many policy years are followed.
+        premium_trend: The change in premium from each year to the next.
+        loss_trend: That in loss.
+        expense_trend: That in the fixed expense.
+        loss_lag: Years from the start of a policy year to the payment of its loss.
+        premium_index: A further multiple of the premium, for discounts or rises.
+        capital: Capital held for a policy in force.
+        capital_return: The return owed each term on capital.
+        persistency_basis: Whether `persistency` holds renewal rates, cumulative shares in force, or lapses.
+        compounding: Whether the discount rate and the trends are effective or continuous rates.
+        response: How renewals respond to the premium times its index, before trend.
     """
 
     loss: ArrayLike
@@ -58,7 +73,17 @@ class Policy:
 
 @dataclass(frozen=True)
 class Exhibit:
-    """Amounts by year for a policy in force, valued at the start of that year; profit is per policy issued."""
+    """Amounts by year for a policy in force, valued at the start of that year; profit is per policy issued.
+
+    Attributes:
+        premium: Premium charged.
+        loss: Loss, discounted over its lag.
+        variable_expense: Expense that varies with premium.
+        fixed_expense: Expense per policy.
+        capital_cost: The return owed on capital.
+        persistency: The chance of entering the year, for a policy in force the year before.
+        discount_factor: What the year's amounts are divided by to value them at issue.
+    """
 
     premium: FloatArray
     loss: FloatArray
@@ -127,13 +152,32 @@ def traditional_premium(
     profit: ArrayLike = 0.0,
     persistency: ArrayLike = 0.0,
 ) -> FloatArray:
-    """One term's premium, with the expense at issue spread over 1 / (1 - persistency) terms."""
+    """One term's premium, with the expense at issue spread over 1 / (1 - persistency) terms.
+
+    Args:
+        loss: Expected loss.
+        fixed_expense: Expense per policy at issue.
+        variable_expense: Expense as a share of premium.
+        profit: The provision for profit, as a share of premium.
+        persistency: The renewal rate.
+
+    Returns:
+        (loss + fixed_expense × (1 − persistency)) / (1 − variable_expense − profit).
+    """
     spread = non_negative("fixed_expense", fixed_expense) * (1 - probability("persistency", persistency))
     return (non_negative("loss", loss) + spread) / permissible_ratio(variable_expense, profit)
 
 
 def exhibit(premium: ArrayLike, policy: Policy) -> Exhibit:
-    """The policy's cash flows year by year, at this premium before its trend and index."""
+    """The policy's cash flows year by year.
+
+    Args:
+        premium: Before its trend and index: one value, or one for each year.
+        policy: The class's assumptions.
+
+    Returns:
+        The amounts by year, with their present values and returns.
+    """
     years = policy.years
     require("years", years, years >= 1, "1 or more")
 
@@ -171,7 +215,16 @@ def exhibit(premium: ArrayLike, policy: Policy) -> Exhibit:
 
 
 def solve_premium(target_margin: float, policy: Policy, target_profit: float = 0.0) -> float:
-    """The premium whose lifetime profit is `target_margin` of lifetime premium, plus `target_profit`."""
+    """The premium that meets a lifetime target.
+
+    Args:
+        target_margin: The present value of profit, as a share of that of premium.
+        policy: The class's assumptions.
+        target_profit: A present value of profit per policy, on top of the margin.
+
+    Returns:
+        The premium, before its trend and index.
+    """
     margin = annual_rate("target_margin", target_margin)
 
     def balancing(trial: FloatArray, assumed: Policy = policy) -> FloatArray:

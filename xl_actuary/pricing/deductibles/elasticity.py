@@ -46,9 +46,22 @@ def fit_elasticity(
     terms: Iterable[Label] = (),
     base_levels: BaseLevels = "first",
 ) -> Elasticity:
-    """Regress each policy's claim count and total payments on ln(deductible + shift) and any predictors.
+    """Regress frequency (Poisson) and severity (gamma) on ln(deductible + shift) and any predictors.
 
-    With `power`, one Tweedie GLM takes the place of the Poisson and the gamma.
+    Args:
+        counts: Each policy's number of claims above its deductible.
+        payments: Its total payments, net of the deductible.
+        deductible: Its deductible.
+        predictors: The other rating variables: a data frame, or columns by name.
+        exposure: Its exposure. By default 1.
+        shift: Added to the deductible before its logarithm is taken.
+        power: Fits one Tweedie GLM of this power in place of the two.
+        select: The elasticity to select. "auto" takes the total, or the frequency's if the total is not below 0.
+        terms: Terms to add to the predictors, or with a minus sign to remove.
+        base_levels: The base level of each factor, or the rule that picks it.
+
+    Returns:
+        The regressions and their elasticities.
     """
     claims = non_negative("counts", counts).ravel()
     paid = non_negative("payments", one_each("payments", payments, len(claims), "policy"))
@@ -78,7 +91,18 @@ def fit_elasticity(
 def power_relativities(
     deductibles: ArrayLike, base: float, elasticity: float, shift: float = 0.0, *, observed: ArrayLike | None = None
 ) -> FloatArray:
-    """((deductible + shift) / (base + shift))^elasticity, with a note of those outside the `observed` deductibles."""
+    """Relativities on the curve ((deductible + shift) / (base + shift))^elasticity.
+
+    Args:
+        deductibles: The deductibles to price.
+        base: The deductible whose relativity is 1.
+        elasticity: 0 or less.
+        shift: That with which the elasticity was fitted.
+        observed: The deductibles in the data. Prices outside their range are noted.
+
+    Returns:
+        The relativity of each deductible.
+    """
     require("The elasticity", elasticity, elasticity <= 0, "0 or less, or a higher deductible would cost more")
     ratios = _shifted("deductibles", deductibles, shift) / _shifted("base", base, shift)
     if observed is not None:

@@ -20,7 +20,12 @@ _MOST_LAYERS = 20_000_000
 
 @dataclass(frozen=True, eq=False)
 class Cover:
-    """How far cover reaches: to `max_loss` of the ground-up loss, or `limit` above the deductible. NaN is no end."""
+    """How far cover reaches, for all rows or for each. NaN is no end.
+
+    Attributes:
+        max_loss: The cap on the ground-up loss.
+        limit: The most paid above the deductible.
+    """
 
     max_loss: ArrayLike = np.nan
     limit: ArrayLike = np.nan
@@ -48,6 +53,9 @@ class LayerCosts:
         survival: Their share of all losses.
         ler: The loss elimination ratio, against the same cover with no deductible.
         no_deductible: The aggregate under that cover.
+        slope: The derivative of `aggregate` in the deductible.
+        count_slope: That of `claim_count`.
+        per_claim_slope: That of `per_claim`.
     """
 
     aggregate: FloatArray
@@ -71,9 +79,18 @@ def layer_costs(
     frequency: ArrayLike = 1.0,
     observed: ArrayLike | None = None,
 ) -> LayerCosts:
-    """The costs of a layer for each policy, or each deductible. `frequency` counts ground-up losses.
+    """The costs of a layer for each policy, or for each of one policy's deductibles.
 
-    `observed` is the deductibles of the claims that the severity was fitted to.
+    Args:
+        severity: The distribution of the ground-up loss, for all rows or for each.
+        deductible: One for all rows, or one for each.
+        cover: How far cover reaches.
+        coinsurance: The insurer's share of the layer.
+        frequency: The expected number of ground-up losses.
+        observed: The deductibles in the data. Prices that the data do not reach are noted or refused.
+
+    Returns:
+        Each row's costs and slopes.
     """
     sizes = (deductible, coinsurance, frequency, *vars(cover).values(), severity.centre)
     rows = max(np.size(values) for values in sizes)
@@ -113,7 +130,19 @@ def model_relativities(
     weights: ArrayLike = 1.0,
     observed: ArrayLike | None = None,
 ) -> FloatArray:
-    """A book's cost at each deductible over its cost at `base`. `weights` count each row's ground-up losses."""
+    """Deductible relativities for a book, from a distribution of ground-up losses.
+
+    Args:
+        deductibles: The deductibles to price.
+        base: The deductible whose relativity is 1.
+        severity: The distribution, for all rows or for each.
+        cover: How far cover reaches.
+        weights: Each row's expected number of ground-up losses.
+        observed: The deductibles in the data. Prices that the data do not reach are noted or refused.
+
+    Returns:
+        The book's cost at each deductible over its cost at the base.
+    """
     rows = max(np.size(values) for values in (weights, *vars(cover).values()))
     rows = severity.batch_shape[0] if severity.batch_shape else rows
     relativities = _relative(deductibles, base, weights, rows, lambda x: _layer_mean(severity, x, cover.top(x, rows)))
@@ -130,7 +159,19 @@ def empirical_relativities(
     weights: ArrayLike = 1.0,
     observed: ArrayLike | None = None,
 ) -> FloatArray:
-    """What a list of ground-up losses would have cost at each deductible, over their cost at `base`."""
+    """Deductible relativities from a list of losses.
+
+    Args:
+        deductibles: The deductibles to price.
+        base: The deductible whose relativity is 1.
+        losses: Ground-up amounts.
+        cover: How far cover reaches.
+        weights: How many losses each stands for.
+        observed: The deductibles in the data. Pricing below the highest is refused.
+
+    Returns:
+        What the losses would have cost at each deductible, over their cost at the base.
+    """
     amounts = non_negative("The losses", losses).ravel()
     if observed is not None and min(np.min(deductibles), base) < np.max(observed):
         raise InputError(

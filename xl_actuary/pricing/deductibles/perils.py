@@ -28,9 +28,15 @@ class PerilMixture:
     """Each peril has its own scale and prior weight; all share the family's shapes.
 
     Attributes:
+        perils: Their labels.
+        form: How the family's parameters follow from a location and shapes.
         names: Those of the estimates: scale:peril:term, weight:peril:term, and the shapes.
+        estimates: The fitted values, with shapes on their own scale.
+        std_errors: Of the estimates.
+        statistics: The log-likelihood, AIC, BIC and counts.
         locations: Each peril's coefficients of the log amount at the centre of its distribution.
         odds: Each peril's coefficients of the log odds against the base peril.
+        log_shapes: The logarithms of the shapes that all perils share.
     """
 
     perils: tuple[Label, ...]
@@ -65,10 +71,16 @@ def fit_peril_mixture(
     """The maximum likelihood mixture of Lee (2017), section 3.5.
 
     Args:
+        claims: The losses, with their deductibles and caps.
+        perils: The peril of each claim.
+        family: The distribution of each peril's losses.
         design: Predictors of each peril's log scale.
         peril_design: Predictors of each peril's log odds.
         base_peril: The one that the odds are against. By default the first.
         constant_perils: Those whose scale takes no predictors.
+
+    Returns:
+        The fitted mixture.
     """
     labels, used, family = Labels.of(perils), claims.weights > 0, family_named(family).name
     designs = [given or Design.intercept_only(len(used)) for given in (design, peril_design)]

@@ -20,7 +20,13 @@ ElasticityKind: TypeAlias = Literal["classical", "logit", "probit"]
 
 @dataclass(frozen=True, eq=False)
 class DemandCurve:
-    """For each policy, the chance that an offer is taken: F(intercept - slope × price)."""
+    """For each policy, the chance that an offer is taken: F(intercept - slope × price).
+
+    Attributes:
+        intercept: The linear predictor at a price of 0.
+        slope: Its fall for each unit of price.
+        link: Names F.
+    """
 
     intercept: FloatArray
     slope: FloatArray
@@ -66,7 +72,18 @@ def point_elasticity(linear: FloatArray, linear_elasticity: FloatArray, link: De
 def arc_elasticity(
     demand: ArrayLike, new_demand: ArrayLike, price: ArrayLike, new_price: ArrayLike, kind: ElasticityKind = "classical"
 ) -> FloatArray:
-    """The fall in demand, in proportion or on a link's scale, over the proportional rise in price."""
+    """The elasticity between two prices, which is positive when demand falls as price rises.
+
+    Args:
+        demand: At the first price.
+        new_demand: At the second.
+        price: The first price.
+        new_price: The second.
+        kind: Whether the fall in demand is measured in proportion, or on a link's scale.
+
+    Returns:
+        That fall over the proportional rise in price; NaN where there is none.
+    """
     check = non_negative if kind == "classical" else probability
     old, new = check("demand", demand), check("new_demand", new_demand)
     rise = positive("new_price", new_price) / positive("price", price) - 1
@@ -81,7 +98,17 @@ def arc_elasticity(
 def changed_premium(
     premium: FloatArray, price_change: FloatArray, policies: FloatArray, overall_change: float | None = None
 ) -> FloatArray:
-    """Premiums after targeted changes, off-balanced so that those policies' total moves by `overall_change`."""
+    """Premiums after targeted changes, with any off-balance.
+
+    Args:
+        premium: Each row's current premium.
+        price_change: Its change, such as 0.05.
+        policies: The number of offers that it stands for.
+        overall_change: If given, all are scaled so that the total premium moves by this much.
+
+    Returns:
+        Each row's new premium.
+    """
     require("price_change", price_change, price_change > -1, "above -1 (write +5% as 0.05)")
     changed = premium * (1 + price_change)
     if overall_change is None:

@@ -24,7 +24,13 @@ _NUDGE = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class FactorPrices:
-    """The logarithm of the factor for each of the design's columns, and what the prices bring."""
+    """Prices that are the current premium times rating factors.
+
+    Attributes:
+        names: The design's columns.
+        log_factors: The logarithm of each one's factor.
+        outcome: What the prices bring.
+    """
 
     names: tuple[str, ...]
     log_factors: FloatArray
@@ -32,7 +38,16 @@ class FactorPrices:
 
 
 def optimise_factors(market: Market, design: Design, goal: Goal) -> FactorPrices:
-    """Search the factors themselves, keeping every policy within its limits. The optimum is a local one."""
+    """Search the factors themselves, keeping every policy within its limits. The optimum is a local one.
+
+    Args:
+        market: The policies to be priced.
+        design: The rating variables, with a row for each of the market's.
+        goal: What is maximised, and under what constraint.
+
+    Returns:
+        The factors and their outcome.
+    """
     if goal.max_shortfall is not None:
         raise InputError('"max_shortfall" needs individual prices or the regression method.')
     ideal = optimise(market, goal).totals  # refuses a target that no prices can meet
@@ -66,7 +81,16 @@ def optimise_factors(market: Market, design: Design, goal: Goal) -> FactorPrices
 
 
 def regress_factors(market: Market, design: Design, goal: Goal) -> FactorPrices:
-    """Fit factors to the individual optimum. That breaks the target, so the base rate is then rebalanced."""
+    """Fit factors to the individual optimum. That breaks the target, so the base rate is then rebalanced.
+
+    Args:
+        market: The policies to be priced.
+        design: The rating variables, with a row for each of the market's.
+        goal: What is maximised, and under what constraint.
+
+    Returns:
+        The factors and their outcome, with any price beyond its limit capped.
+    """
     ideal = optimise(market, goal)
     changes = np.log(positive("An optimised price", ideal.prices) / market.premium)
     with collect():

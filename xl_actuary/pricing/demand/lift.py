@@ -20,7 +20,14 @@ from xl_actuary.pricing.demand.curves import ElasticityKind, arc_elasticity
 
 @dataclass(frozen=True, eq=False)
 class ElasticityLift:
-    """`demand` and `price` have a row for before and one for after, and a column for each band."""
+    """Demand and price before and after a rate change, by band of a score.
+
+    Attributes:
+        bands: Each row's band, from 0.
+        offers: Each row's number of offers.
+        demand: The share taken: a row for before and one for after, and a column for each band.
+        price: The mean price, laid out alike.
+    """
 
     bands: IntArray
     offers: FloatArray
@@ -50,7 +57,19 @@ def elasticity_lift(
     offers: ArrayLike = 1.0,
     bands: int = 10,
 ) -> ElasticityLift:
-    """Bands of about equal numbers of offers, in order of `score`."""
+    """Compare demand before and after a rate change, in bands of about equal numbers of offers.
+
+    Args:
+        score: What the offers are sorted by.
+        response: 1 or 0 for each offer, or the number taken out of `offers`.
+        price: The price offered.
+        periods: One of two labels for each row.
+        offers: The number of offers in each row.
+        bands: The number of bands.
+
+    Returns:
+        Each band's demand and price in both periods.
+    """
     scores, taken, prices = finite("score", score), finite("response", response), positive("price", price)
     offered = one_each("offers", non_negative("offers", offers), len(scores), "row")
     require("response", taken, (taken >= 0) & (taken <= offered), 'from 0 to 1, or to the number of "offers"')

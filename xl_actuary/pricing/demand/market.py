@@ -33,6 +33,8 @@ class Scenarios:
     """States of the world that differ in cost and demand (Semenovich 2013, equation 83), one to a row.
 
     Attributes:
+        probability: Of each scenario.
+        cost_factor: Multiplies every cost.
         demand_shift: Added to the linear predictor of demand.
         slope_factor: Multiplies its slope, turning it about the current premium.
     """
@@ -63,7 +65,13 @@ class Scenarios:
 
 @dataclass(frozen=True, eq=False)
 class Horizon:
-    """Further terms at the same price and cost, each reached with the chance that `persistency` gives."""
+    """Further terms at the same price and cost.
+
+    Attributes:
+        persistency: The chance of each renewal, against price.
+        renewals: How many further terms count.
+        discount_rate: For one term.
+    """
 
     persistency: DemandCurve
     renewals: int
@@ -79,7 +87,15 @@ class Horizon:
 
 @dataclass(frozen=True, eq=False)
 class Totals:
-    """What a whole book is expected to bring."""
+    """What a whole book is expected to bring.
+
+    Attributes:
+        volume: The number of offers taken now.
+        profit: Premium less variable expense and cost.
+        revenue: Premium.
+        cost: Loss plus fixed expense.
+        volume_by_scenario: The volume in each scenario.
+    """
 
     volume: float
     profit: float
@@ -97,9 +113,16 @@ class Totals:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """What some prices are expected to bring, row by row. Volume counts the offers taken now.
+    """What some prices are expected to bring, row by row. Amounts include any later terms, discounted.
 
     Attributes:
+        prices: The price of one policy.
+        demand: The chance that an offer is taken.
+        volumes: The number of offers taken now.
+        premiums: Their premium.
+        costs: Their loss and fixed expense.
+        profits: Their premium less variable expense and cost.
+        volume_by_scenario: The whole book's volume in each scenario.
         shadow_price: The profit given up for one more policy, if the prices are the best at one.
     """
 
@@ -125,9 +148,15 @@ class Market:
     """Rows of policies, each with its demand, its cost and the range of prices allowed.
 
     Attributes:
+        curve: Each row's demand against price.
         cost: Loss plus fixed expense, per policy.
+        low: The lowest price allowed.
+        high: The highest.
         policies: The number of offers that a row stands for.
+        variable_expense: Expense as a share of premium.
         premium: The current prices; 0 where there are none.
+        scenarios: The states of the world over which results are averaged.
+        horizon: The later terms that count towards profit, if any.
     """
 
     curve: DemandCurve

@@ -32,7 +32,14 @@ _NUDGE = 1e-5
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """Each row's demand, and its point elasticities on the scales of demand and of the linear predictor."""
+    """Each row's demand, and how it responds to our price.
+
+    Attributes:
+        demand: The chance that an offer is taken.
+        linear_predictor: That chance on the scale of the link.
+        elasticity: −d ln(demand) / d ln(price).
+        linear_elasticity: −d(linear predictor) / d ln(price).
+    """
 
     demand: FloatArray
     linear_predictor: FloatArray
@@ -45,7 +52,9 @@ class DemandModel:
     """Demand as a function of named columns.
 
     Attributes:
+        linear: From columns by name to each row's linear predictor.
         powers: For each price column, the power of our own price in it: 1 for new / old, -1 for market / own.
+        link: The curve from the linear predictor to demand.
     """
 
     linear: Callable[[Columns], FloatArray]
@@ -83,7 +92,15 @@ class DemandModel:
 
 @dataclass(frozen=True, eq=False)
 class DemandFit:
-    """A fitted model, with its coefficients and the statistics of its fit."""
+    """A fitted model of demand.
+
+    Attributes:
+        model: What predicts from it.
+        names: Its terms.
+        estimates: Their coefficients.
+        std_errors: Of the coefficients.
+        statistics: The likelihood, the deviance, and the book's demand and elasticity.
+    """
 
     model: DemandModel
     names: tuple[str, ...]
@@ -119,9 +136,16 @@ def fit_demand(
         response: 1 or 0 for each offer, or the number taken out of `offers`.
         columns: The prices, as ratios, and the other predictors: a data frame, or columns by name.
         powers: Names the price columns, as in `DemandModel`.
-        form: How sensitivity to price differs by customer: only through `terms`; in line with a score of the
-            other predictors; or as exp(Zc), which keeps its sign, with or without a plain price term beside it.
+        offers: The number of offers in each row.
+        link: The curve from the linear predictor to demand.
+        form: How sensitivity to price differs by customer: only through `terms`; in line with a score of the other
+            predictors; or as exp(Zc), which keeps its sign, with or without a plain price term beside it.
         segment: A factor, for each level of which there is a separate model.
+        terms: Terms to add to the predictors, or with a minus sign to remove.
+        base_levels: The base level of each factor, or the rule that picks it.
+
+    Returns:
+        The model, its coefficients and the statistics of its fit.
     """
     taken, given = finite("response", response).ravel(), as_columns(columns)
     offered = one_each("offers", offers, len(taken), "row")

@@ -26,6 +26,8 @@ class Goal:
     """The most profit, with at least `min_volume`; or, given `min_profit`, the most volume.
 
     Attributes:
+        min_volume: The least expected number of policies.
+        min_profit: The least expected profit.
         max_shortfall: Limits the expected shortfall of volume below `min_volume`, in place of the expected volume.
     """
 
@@ -68,7 +70,15 @@ MOST_PROFIT = Goal()
 
 
 def optimise(market: Market, goal: Goal = MOST_PROFIT) -> Outcome:
-    """Each policy's own price."""
+    """Find each policy's own best price.
+
+    Args:
+        market: The policies to be priced.
+        goal: What is maximised, and under what constraint.
+
+    Returns:
+        The prices and what they bring.
+    """
     path = _Path(market)
     wanted, safest = (0.0, 1.0) if goal.min_profit is None else (1.0, 0.0)
     if goal.slack(market, path.totals(wanted)) >= 0:
@@ -81,7 +91,15 @@ def optimise(market: Market, goal: Goal = MOST_PROFIT) -> Outcome:
 
 
 def frontier(market: Market, points: int = 21) -> list[dict[str, float | None]]:
-    """Efficient books from the most profitable to the largest, about evenly spaced in volume."""
+    """Efficient books from the most profitable to the largest, about evenly spaced in volume.
+
+    Args:
+        market: The policies to be priced.
+        points: The number of books.
+
+    Returns:
+        Each book's volume, profit, revenue, loss_ratio and shadow_price. The last has no shadow price.
+    """
     path = _Path(market)
     places = np.linspace(0, 1, 17)
     volumes = np.array([path.totals(place).volume for place in places])

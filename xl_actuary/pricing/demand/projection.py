@@ -14,7 +14,15 @@ _MOST_CELLS = 5_000_000
 
 @dataclass(frozen=True, eq=False)
 class Projection:
-    """Counts with a row for each period, from period 0, and a column for each segment."""
+    """Counts with a row for each period, from period 0, and a column for each segment.
+
+    Attributes:
+        renewals: Policies offered renewal.
+        renewals_retained: Those of them that are retained into the next period.
+        quotes: New business quotes.
+        converted: Those of them that are written.
+        new_retained: New policies that are retained into the next period.
+    """
 
     renewals: FloatArray
     renewals_retained: FloatArray
@@ -64,6 +72,18 @@ def project_book(
 
     Each rate is one number, or has a row for each period, a column for each segment, or both. Rows of
     `persistency` start at period 0. There are no quotes in period 0, so the other rows start at period 1.
+
+    Args:
+        in_force: Policies offered renewal in period 0, by segment.
+        persistency: The share of renewals retained into the next period.
+        quotes: New business quotes, before growth.
+        conversion: The share of quotes that is written.
+        new_persistency: The share of new policies retained into the next period.
+        periods: How many periods follow period 0.
+        quote_growth: Growth in quotes each period after the first.
+
+    Returns:
+        The expected counts by period and segment.
     """
     opening = non_negative("in_force", in_force).ravel()
     require("quote_growth", quote_growth, quote_growth > -1, "above -1")

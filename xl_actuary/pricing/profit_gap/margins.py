@@ -19,6 +19,8 @@ class ProfitGap:
     """The target, and how cost compares with its forecast.
 
     Attributes:
+        target_margin: The provision for profit, as a share of premium.
+        variable_expense: Expense as a share of premium.
         cost_ratio: The mean of actual cost over forecast cost, which sets the simple average of margins.
         weighted_cost_ratio: Total cost over total forecast, which sets total profit over total premium.
         std_error: Of `cost_ratio`, where that was estimated from two or more years.
@@ -70,7 +72,20 @@ def from_forecast_error(
     outcome_cv: float = 0.0,
     correlation: float = 0.0,
 ) -> ProfitGap:
-    """From the forecast's relative bias and spread. `correlation` is between the logs of forecast and outcome."""
+    """The gap that follows from the bias and spread of the forecast of cost.
+
+    Args:
+        target_margin: The provision for profit, as a share of premium.
+        forecast_cv: The forecast's coefficient of variation.
+        variable_expense: Expense as a share of premium.
+        bias: How far it is above the true expected cost on average, as a share of that.
+        family: Its distribution.
+        outcome_cv: The coefficient of variation of actual cost.
+        correlation: Between the logarithms of the forecast and the actual cost.
+
+    Returns:
+        The gap, its parts and the provision that would close it.
+    """
     variance = float(non_negative("forecast_cv", forecast_cv)) ** 2
     outcome_variance = float(non_negative("outcome_cv", outcome_cv)) ** 2
     require("bias", bias, bias > -1, "above -1")
@@ -88,7 +103,17 @@ def from_forecast_error(
 def from_history(
     forecast: ArrayLike, actual: ArrayLike, target_margin: float, variable_expense: float = 0.0
 ) -> ProfitGap:
-    """From a record of forecast costs and the costs that followed."""
+    """The gap in a record of forecasts and outcomes.
+
+    Args:
+        forecast: The cost on which each price was based.
+        actual: The cost that followed.
+        target_margin: The provision for profit, as a share of premium.
+        variable_expense: Expense as a share of premium.
+
+    Returns:
+        The gap, and the standard error of the mean ratio of actual to forecast cost.
+    """
     forecast = positive("forecast", forecast).ravel()
     actual = one_each("actual", non_negative("actual", actual), len(forecast), "forecast")
     require("The sum of actual", actual.sum(), actual.any(), "above 0")

@@ -15,7 +15,12 @@ _ROUNDING = 1e-12
 
 @dataclass(frozen=True)
 class Capped:
-    """Premiums after capping. `factor` multiplied the proposed premiums first, to win back what the caps cost."""
+    """Premiums after capping.
+
+    Attributes:
+        premium: Each row's.
+        factor: What multiplied the proposed premiums first, to win back what the caps cost.
+    """
 
     premium: FloatArray
     factor: float
@@ -69,7 +74,19 @@ def cap_changes(
     rebalance: bool = False,
     weights: ArrayLike = 1.0,
 ) -> Capped:
-    """Hold each policy's change within limits; with `rebalance`, keep the proposed total as well."""
+    """Hold each policy's change in premium within limits.
+
+    Args:
+        current: Each row's premium at current rates.
+        proposed: Its premium at the proposed rates.
+        max_increase: The largest increase allowed, such as 0.15.
+        max_decrease: The largest decrease allowed, as a positive number.
+        rebalance: Whether to scale the proposed premiums so that their total is the same after capping.
+        weights: How many policies each row stands for.
+
+    Returns:
+        The capped premiums and the scaling factor.
+    """
     current, proposed = positive("current", current), positive("proposed", proposed)
     counts = np.broadcast_to(non_negative("weights", weights), current.shape)
     require("The sum of weights", counts.sum(), counts.any(), "above 0")
@@ -98,7 +115,15 @@ def _rebalancing_factor(proposed: FloatArray, floor: FloatArray, ceiling: FloatA
 
 
 def change_bands(changes: ArrayLike, edges: ArrayLike) -> IntArray:
-    """The band of each change: 0 up to and including the first edge, and so on."""
+    """Sort changes into bands, each of which includes its upper edge.
+
+    Args:
+        changes: Such as 0.05.
+        edges: In rising order.
+
+    Returns:
+        The band of each change: 0 up to the first edge, and so on.
+    """
     edges = np.atleast_1d(finite("breaks", edges))
     require("breaks", edges, np.diff(edges, prepend=-np.inf) > 0, "in rising order")
     # A change capped at an edge must not cross it by a rounding error.

@@ -14,13 +14,33 @@ from xl_actuary.pricing._rates import permissible_ratio, rate_change
 
 
 def loss_ratio_change(loss_ratio: float, fixed_expense: float, variable_expense: float, profit: float) -> float:
-    """The indicated change. Expenses and profit are shares of premium."""
+    """The loss ratio method.
+
+    Args:
+        loss_ratio: Projected loss and adjustment expense over premium at current rates.
+        fixed_expense: As a share of premium at current rates.
+        variable_expense: Expense as a share of premium.
+        profit: The provision for profit, as a share of premium.
+
+    Returns:
+        The indicated change: (loss_ratio + fixed_expense) / (1 − variable_expense − profit) − 1.
+    """
     cost = non_negative("loss_ratio", loss_ratio) + probability("fixed_expense", fixed_expense)
     return float(cost / permissible_ratio(variable_expense, profit) - 1)
 
 
 def pure_premium_rate(pure_premium: float, fixed_expense: float, variable_expense: float, profit: float) -> float:
-    """The indicated average premium. The pure premium and the fixed expense are per exposure."""
+    """The pure premium method.
+
+    Args:
+        pure_premium: Projected loss and adjustment expense per exposure.
+        fixed_expense: Per exposure.
+        variable_expense: Expense as a share of premium.
+        profit: The provision for profit, as a share of premium.
+
+    Returns:
+        The indicated average premium: (pure_premium + fixed_expense) / (1 − variable_expense − profit).
+    """
     cost = non_negative("pure_premium", pure_premium) + non_negative("fixed_expense", fixed_expense)
     return float(cost / permissible_ratio(variable_expense, profit))
 
@@ -28,20 +48,52 @@ def pure_premium_rate(pure_premium: float, fixed_expense: float, variable_expens
 def trended_present_rates(
     last_indicated: float, last_taken: float, years: float, loss_trend: float = 0.0, premium_trend: float = 0.0
 ) -> float:
-    """A complement of credibility: the part of the last indication not taken, trended over `years`."""
+    """A complement of credibility: the part of the last indication not taken, with net trend.
+
+    Args:
+        last_indicated: The change that the last review indicated.
+        last_taken: The change that was then made.
+        years: From the effective date of that review to the new one.
+        loss_trend: Annual.
+        premium_trend: Annual.
+
+    Returns:
+        The complement, as a change in rates.
+    """
     residual = (1 + rate_change("last_indicated", last_indicated)) / (1 + rate_change("last_taken", last_taken))
     net_trend = (1 + annual_rate("loss_trend", loss_trend)) / (1 + annual_rate("premium_trend", premium_trend))
     return float(residual * net_trend ** non_negative("The time since the last review", years) - 1)
 
 
 def credibility_weighted(own: ArrayLike, complement: ArrayLike, credibility: ArrayLike) -> FloatArray:
+    """Blend an estimate with its complement.
+
+    Args:
+        own: The estimate from the experience.
+        complement: What takes the rest of the weight.
+        credibility: From 0 to 1.
+
+    Returns:
+        credibility × own + (1 − credibility) × complement.
+    """
     weight = probability("credibility", credibility)
     return weight * finite("own", own) + (1 - weight) * finite("complement", complement)
 
 
 @dataclass(frozen=True)
 class Indication:
-    """Both methods on the same data. The amounts per exposure are None without exposures."""
+    """Both methods on the same data. The amounts per exposure are None without exposures.
+
+    Attributes:
+        weights: Of the years, adding up to 1.
+        loss_ratio: The weighted loss ratio, with any modelled losses.
+        fixed_expense: All fixed expense, as a share of premium.
+        permissible_ratio: 1 less variable expense and profit.
+        change: The indicated change in rates.
+        average_premium: Projected premium per exposure, at current rates.
+        pure_premium: Projected loss per exposure.
+        indicated_premium: The premium per exposure that is needed.
+    """
 
     weights: FloatArray
     loss_ratio: float
@@ -65,10 +117,21 @@ def indicate(
     fixed_per_exposure: float = 0.0,
     modelled_loss_ratio: float = 0.0,
 ) -> Indication:
-    """The indication from each year's projected premium, and projected loss with its adjustment expense.
+    """The indicated rate change, by the loss ratio method and, given exposures, the pure premium method.
 
-    `weights` apply to the years' loss ratios; by default they are the premiums. `fixed_per_exposure` adds to the
-    ratio `fixed_expense`, and `modelled_loss_ratio` to the experience.
+    Args:
+        premium: Each year's projected premium at current rates.
+        loss: Each year's projected loss, with its adjustment expense.
+        fixed_expense: As a share of premium.
+        variable_expense: Expense as a share of premium.
+        profit: The provision for profit, as a share of premium.
+        weights: For the years' loss ratios. By default the premiums.
+        exposure: Each year's earned exposure.
+        fixed_per_exposure: Fixed expense as an amount, which adds to `fixed_expense`.
+        modelled_loss_ratio: Modelled catastrophe loss over premium, which adds to the experience.
+
+    Returns:
+        The change, and the figures behind it.
     """
     premium = np.atleast_1d(positive("premium", premium))
     loss = one_each("loss", finite("loss", loss), len(premium), "year")

@@ -14,7 +14,16 @@ Average: TypeAlias = Literal["volume", "simple"]
 
 
 def long_run_ratio(amounts: ArrayLike, base: ArrayLike, average: Average = "volume") -> FloatArray:
-    """The ratio of yearly amounts to their base, with years along the last axis."""
+    """The average ratio of yearly amounts to their base.
+
+    Args:
+        amounts: With years along the last axis.
+        base: What they are a ratio to.
+        average: "volume" divides the sums; "simple" averages the years' ratios.
+
+    Returns:
+        The ratio, for each row if there are several.
+    """
     amounts, base = np.broadcast_arrays(finite("amounts", amounts), positive("base", base))
     if average == "simple":
         return np.asarray((amounts / base).mean(axis=-1))
@@ -22,16 +31,31 @@ def long_run_ratio(amounts: ArrayLike, base: ArrayLike, average: Average = "volu
 
 
 def excess_losses(losses: ArrayLike, threshold: ArrayLike) -> FloatArray:
-    """The part of each claim above the threshold, which a long-run load replaces."""
+    """What a long-run load for large losses replaces.
+
+    Args:
+        losses: The amount of each claim.
+        threshold: Where claims are capped: one for all, or one for each.
+
+    Returns:
+        The part of each claim above the threshold.
+    """
     return np.maximum(non_negative("losses", losses) - positive("threshold", threshold), 0)
 
 
 def expense_ratios(
     expenses: ArrayLike, written_premium: ArrayLike, earned_premium: ArrayLike, at_issue: ArrayLike = True
 ) -> tuple[FloatArray, FloatArray]:
-    """Each category's (row's) ratio in each year (column), and the premium that it is divided by.
+    """Expenses as ratios to premium.
 
-    That is written premium for expenses incurred at issue, and earned premium for the rest.
+    Args:
+        expenses: A row for each category and a column for each year.
+        written_premium: Each year's.
+        earned_premium: Each year's.
+        at_issue: For each category, whether it is divided by written premium and not by earned.
+
+    Returns:
+        The ratios, and the premium that each was divided by, both laid out like the expenses.
     """
     amounts = np.atleast_2d(finite("expenses", expenses))
     categories, years = amounts.shape

@@ -20,7 +20,13 @@ _ROUNDING = 1e-10
 
 @dataclass(frozen=True)
 class RateHistory:
-    """Rate changes, oldest first. A `mid_term` change, as by law, also applies to the policies in force."""
+    """Rate changes, oldest first. `RateHistory.of` makes one from dates.
+
+    Attributes:
+        times: When each took effect, in years.
+        changes: Its size, such as 0.05.
+        mid_term: Whether it also applied to the policies in force, as a change in the law does.
+    """
 
     times: FloatArray
     changes: FloatArray

@@ -18,14 +18,28 @@ YearBasis: TypeAlias = Literal["calendar", "accident", "policy"]
 
 
 def in_years(dates: object) -> FloatArray:
-    """Dates, as date objects or ISO text, as times."""
+    """Dates as times.
+
+    Args:
+        dates: Date objects or ISO text.
+
+    Returns:
+        Years with their fractions, such as 2020.5 for 1 July 2020.
+    """
     days = np.asarray(dates, "datetime64[D]")
     months = days.astype("datetime64[M]")
     return np.asarray(1970 + (months.astype(float) + (days - months) / _length(months)) / 12)
 
 
 def as_dates(times: ArrayLike) -> DateArray:
-    """The day nearest to each time."""
+    """Times as dates.
+
+    Args:
+        times: Years with their fractions.
+
+    Returns:
+        The day nearest to each.
+    """
     whole, part = np.divmod((np.asarray(times, float) - 1970) * 12, 1)
     months = whole.astype(int).astype("datetime64[M]")
     return np.asarray(months + np.round(part * _length(months).astype(float)).astype("timedelta64[D]"))
@@ -37,7 +51,14 @@ def _length(months: DateArray) -> DateArray:
 
 @dataclass(frozen=True)
 class Periods:
-    """Experience years, each named for the year in which it starts, and the policies written in them."""
+    """Experience years, and the policies written in them.
+
+    Attributes:
+        years: Each is named for the year in which it starts.
+        term_months: The policy term.
+        year_basis: How experience is grouped.
+        first_month: The month in which each year starts.
+    """
 
     years: ArrayLike
     term_months: float = 12.0
@@ -71,5 +92,15 @@ class Periods:
 
 
 def trend_factors(start: ArrayLike, end: ArrayLike, trend: float, name: str = "trend") -> FloatArray:
-    """Growth at an annual rate between times. A two-step trend is the product of two that meet."""
+    """Growth at an annual rate between times. A two-step trend is the product of two that meet.
+
+    Args:
+        start: Times, in years.
+        end: The times that they are trended to.
+        trend: The annual rate.
+        name: What a refusal calls the rate.
+
+    Returns:
+        (1 + trend)^(end − start).
+    """
     return np.asarray((1 + annual_rate(name, trend)) ** (finite("end", end) - finite("start", start)))

@@ -23,7 +23,17 @@ def class_loss_ratios(premium: ArrayLike, loss: ArrayLike) -> FloatArray:
 
 
 def indicated_relativities(premium: ArrayLike, loss: ArrayLike, current: ArrayLike, base: int = 0) -> FloatArray:
-    """The current relativities times each class's loss ratio over the base class's."""
+    """The current relativities times each class's loss ratio over the base class's.
+
+    Args:
+        premium: Each class's premium at current rates.
+        loss: Each class's loss.
+        current: The current relativities.
+        base: The position of the base class.
+
+    Returns:
+        Each class's relativity at full credibility; NaN for one without premium.
+    """
     ratios = class_loss_ratios(premium, loss)
     if ratios[base] == 0:
         undefined("The base class has no loss. Choose another base_class.", at="indicated")
@@ -42,6 +52,17 @@ def weighted_relativities(
 
     The experience and the complement, by default the current relativities, are first scaled to raise the same
     premium. So the choice of base class changes nothing but the scale. A class with no premium has no credibility.
+
+    Args:
+        premium: Each class's premium at current rates.
+        loss: Each class's loss.
+        current: The current relativities.
+        credibility: Of each class.
+        complement: Relativities, on any base, that take the rest of the weight.
+        base: The position of the base class.
+
+    Returns:
+        Each class's relativity.
     """
     ratios, current = np.nan_to_num(class_loss_ratios(premium, loss)), positive("current", current)
     if not ratios.any():
@@ -56,6 +77,15 @@ def weighted_relativities(
 
 
 def off_balance(premium: ArrayLike, current: ArrayLike, proposed: ArrayLike) -> float:
-    """The factor on the base rate that leaves total premium unchanged under the proposed relativities."""
+    """The correction for a change of relativities.
+
+    Args:
+        premium: Each class's premium at current rates.
+        current: The current relativities.
+        proposed: The new relativities.
+
+    Returns:
+        The factor on the base rate that leaves total premium unchanged.
+    """
     premium = non_negative("premium", premium)
     return float(premium.sum() / (premium * non_negative("proposed", proposed) / positive("current", current)).sum())

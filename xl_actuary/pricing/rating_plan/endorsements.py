@@ -21,10 +21,14 @@ EndorsementFamily: TypeAlias = Literal["poisson", "gamma", "tweedie"]
 
 @dataclass(frozen=True, eq=False)
 class Shrunk:
-    """The fit at one strength. The ratios are actual over expected; the held-out figures are None without such rows.
+    """The fit at one strength of the penalty.
 
     Attributes:
+        fit: The penalised GLM.
         endorsement_share: The part of the fitted rows' premium that would go if they had no endorsements.
+        loss_ratio: Actual over expected in the fitted rows.
+        held_out_loss_ratio: The same in the held-out rows; None without any.
+        held_out_deviance: Their deviance; None without any.
     """
 
     fit: GlmFit
@@ -35,7 +39,21 @@ class Shrunk:
 
 
 class EndorsementModel:
-    """A log-link GLM with a term ln(1 + 100 × amount / coverage) for each endorsement. Only those are penalised."""
+    """A log-link GLM with a term ln(1 + 100 × amount / coverage) for each endorsement. Only those are penalised.
+
+    Args:
+        response: Each policy's claim count or losses.
+        endorsements: The amount of each endorsement, by name. NaN is none.
+        coverage: Each policy's main coverage, in the same unit.
+        predictors: The other rating variables: a data frame, or columns by name.
+        family: The distribution of the response.
+        power: The Tweedie power.
+        exposure: The response is divided by it and weighted by it.
+        offset: The logarithm of any fixed factor.
+        held_out: 1 for each row that is kept out of the fit.
+        terms: Terms to add to the predictors, or with a minus sign to remove.
+        base_levels: The base level of each factor, or the rule that picks it.
+    """
 
     def __init__(
         self,

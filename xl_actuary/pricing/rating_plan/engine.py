@@ -22,10 +22,18 @@ FORMS: tuple[Form, ...] = get_args(Form)
 
 @dataclass(frozen=True)
 class Step:
-    """One row of a plan. With the coefficient b, and x the policy's `variable`, each form's factor is:
+    """One row of a plan.
 
-    constant e^b; power (x / unit)^b; linear e^(b x / unit); level e^b where x is `level`; credit (1 − x)^b;
-    endorsement (1 + 100 x / coverage)^b, where `coverage` names another column.
+    Each form's factor is: constant e^b; power (x / unit)^b; linear e^(b x / unit); level e^b where x is `level`; credit
+    (1 − x)^b; endorsement (1 + 100 x / coverage)^b.
+
+    Attributes:
+        variable: The policies' column that holds x.
+        form: Which factor it is.
+        coefficient: b.
+        level: For the form "level", the value to which the factor applies.
+        unit: For "power" and "linear", what x is divided by.
+        coverage: For "endorsement", the column that it is measured against.
     """
 
     variable: str
@@ -49,7 +57,15 @@ class Step:
 
 
 def rate(plan: Sequence[Step], policies: Policies) -> FloatArray:
-    """Each policy's premium; NaN where the plan lacks one of its levels."""
+    """Multiply out a plan's factors.
+
+    Args:
+        plan: Its steps.
+        policies: Columns by name.
+
+    Returns:
+        Each policy's premium; NaN where the plan lacks one of its levels.
+    """
     total = np.zeros(_rows(policies))
     for _, logs in _log_factors(plan, policies):
         total += logs
@@ -57,7 +73,15 @@ def rate(plan: Sequence[Step], policies: Policies) -> FloatArray:
 
 
 def rating_factors(plan: Sequence[Step], policies: Policies) -> dict[str, FloatArray]:
-    """Each variable's factor for each policy. The constants make one, called base_rate."""
+    """The factors behind each premium.
+
+    Args:
+        plan: Its steps.
+        policies: Columns by name.
+
+    Returns:
+        By variable, each policy's factor. The constants make one, called base_rate.
+    """
     totals: dict[str, FloatArray] = {}
     for name, logs in _log_factors(plan, policies):
         totals[name] = totals.get(name, np.zeros(_rows(policies))) + logs

@@ -12,7 +12,14 @@ from xl_actuary.core.lines import line
 
 @dataclass(frozen=True)
 class ExponentialTrend:
-    """An annual trend with its fitted values. `std_error` needs three points and `r_squared` some variation."""
+    """A fitted exponential trend.
+
+    Attributes:
+        trend: The annual rate.
+        std_error: Of that rate; None with only two points.
+        r_squared: Of the logarithms; None if they do not vary.
+        fitted: The curve at each point fitted.
+    """
 
     trend: float
     std_error: float | None
@@ -21,7 +28,16 @@ class ExponentialTrend:
 
 
 def exponential_trend(values: ArrayLike, points: int | None = None, per_year: float = 1.0) -> ExponentialTrend:
-    """Regress the logs of the latest `points` of some equally spaced values, oldest first, on time."""
+    """Regress the logarithms of a series on time.
+
+    Args:
+        values: Positive values at equal intervals, oldest first.
+        points: How many of the latest to fit. By default all.
+        per_year: Points in a year.
+
+    Returns:
+        The annual trend and its fit.
+    """
     series = finite("values", values).ravel()
     require("The number of values", len(series), len(series) >= 2, "2 or more")
     points = len(series) if points is None else points

@@ -15,10 +15,17 @@ from xl_actuary.core.ratios import varies_as
 def annual_log_growth(
     dates: object, values: ArrayLike, *, policy_year: bool = True, difference: bool = False
 ) -> tuple[IntArray, FloatArray]:
-    """Years and their log growth, from one level a quarter.
+    """Annual log growth, from one level a quarter.
 
-    Policy year t takes the second quarter of t + 1 over that of t; accident year t, the fourth of t over that of
-    t - 1. `difference` gives the change in growth from the year before.
+    Args:
+        dates: Any day in each quarter.
+        values: The level in that quarter.
+        policy_year: If true, year t takes the second quarter of t + 1 over that of t. If false, it takes the fourth
+            quarter of t over that of t − 1.
+        difference: Whether to give the change in growth from the year before.
+
+    Returns:
+        The years, and the growth of each.
     """
     quarters = np.atleast_1d(np.asarray(dates, "datetime64[M]")).astype(np.intp) // 3
     logs = np.log(one_each("values", positive("values", values), len(quarters), "date"))
@@ -39,7 +46,13 @@ def annual_log_growth(
 
 @dataclass(frozen=True)
 class MixEffect:
-    """By period: the overall rate, the rate at the base period's mix, and the share of the change due to mix."""
+    """An overall rate by period, with and without the changing mix of classes.
+
+    Attributes:
+        actual: The rate at each period's own mix.
+        fixed_mix: The rate at the base period's mix.
+        mix_share: The share of the change since the base period that is due to mix; NaN where there is no change.
+    """
 
     actual: FloatArray
     fixed_mix: FloatArray
@@ -47,7 +60,16 @@ class MixEffect:
 
 
 def mix_effect(rates: ArrayLike, exposure: ArrayLike, base: int = 0) -> MixEffect:
-    """From rates and exposures with a row for each period and a column for each class; `base` is a position."""
+    """Separate the effect of mix from the change in an overall rate.
+
+    Args:
+        rates: A row for each period and a column for each class.
+        exposure: Laid out alike.
+        base: The position of the period whose mix is held fixed.
+
+    Returns:
+        The rates at both mixes, and the share due to mix.
+    """
     rates, exposure = np.atleast_2d(finite("rates", rates), non_negative("exposure", exposure))
     if rates.shape != exposure.shape:
         raise InputError("rates and exposure must be the same size: a row for each period, a column for each class.")

@@ -28,7 +28,20 @@ _RIDGE_GRID = np.exp(np.linspace(-6, 12, 61))
 
 @dataclass(frozen=True)
 class PanelFit:
-    """Slopes by driver; and by group the steady state (its mean growth), its sigma and the drivers' means."""
+    """A fitted panel regression.
+
+    Attributes:
+        groups: Each row's group.
+        drivers: Their names.
+        slopes: Of each driver.
+        std_errors: Of the slopes.
+        steady_states: Each group's mean growth.
+        sigmas: The standard deviation of each group's errors.
+        means: The drivers' means, with a row for each group.
+        log_likelihood: At the estimates.
+        log_evidence: The log marginal likelihood, up to a constant.
+        products: The sums of squares from which other priors are tried.
+    """
 
     groups: Labels
     drivers: tuple[str, ...]
@@ -76,8 +89,15 @@ def fit_panel(
 ) -> PanelFit:
     """Fit shared slopes, with an intercept and a variance for each group.
 
-    The slopes of the drivers in `ridge` are shrunk by an amount that the data choose. `prior_rate` is the rate of
-    the gamma priors in the units of `growth`; by default it is 0.001 of the variance within groups.
+    Args:
+        groups: Each row's group.
+        growth: Each row's log growth.
+        drivers: Columns of numbers, by name.
+        ridge: The drivers whose slopes are shrunk, by an amount that the data choose.
+        prior_rate: The rate of the gamma priors. By default 0.001 of the variance of growth within groups.
+
+    Returns:
+        The slopes, and each group's steady state.
     """
     labels = Labels.of(groups)
     require("The number of groups", len(labels.names), len(labels.names) <= _MOST_GROUPS, f"at most {_MOST_GROUPS:,}")

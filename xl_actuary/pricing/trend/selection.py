@@ -20,7 +20,14 @@ _MOST_FITS = 50_000
 
 @dataclass(frozen=True)
 class Selection:
-    """Each window's trend through the latest point, and its absolute holdout error in each vintage (row)."""
+    """Candidate trends, and how well each forecast.
+
+    Attributes:
+        windows: How many points each is fitted to.
+        trends: Each window's annual trend through the latest point.
+        errors: Its absolute holdout error, with a row for each vintage.
+        prior: Its prior weight.
+    """
 
     windows: IntArray
     trends: FloatArray
@@ -52,9 +59,13 @@ class Selection:
 
 @dataclass(frozen=True)
 class Backtest:
-    """At each origin (a count of points), the annual growth that followed and each method's forecast of it.
+    """Forecasts of growth made from earlier points of a series.
 
-    The columns of `forecasts` are the windows, the selection and the random walk: the latest year's growth.
+    Attributes:
+        windows: How many points each trend is fitted to.
+        origins: The number of points known at each forecast.
+        realised: The annual growth that followed.
+        forecasts: A row for each origin. The columns are the windows, the selection, and the latest year's growth.
     """
 
     windows: IntArray
@@ -69,7 +80,15 @@ class Backtest:
 
 @dataclass(frozen=True)
 class Selector:
-    """How trends are compared. Windows and the holdout count points, and every rate is annual."""
+    """How trends are compared.
+
+    Attributes:
+        windows: How many points each trend is fitted to.
+        holdout: How many points each must forecast.
+        vintages: How many holdouts are scored, each ending one point before the next.
+        per_year: Points in a year. Every rate is annual.
+        prior: The prior weight of each window.
+    """
 
     windows: ArrayLike = (5, 8, 15)
     holdout: int = 3
@@ -135,5 +154,13 @@ class Selector:
 
 
 def severity_trend(loss_ratio_trend: ArrayLike, frequency_trend: ArrayLike) -> FloatArray:
-    """The trend in severity that the other two imply."""
+    """The trend in severity that the other two imply.
+
+    Args:
+        loss_ratio_trend: Annual.
+        frequency_trend: Annual, of claims per unit of premium.
+
+    Returns:
+        (1 + loss_ratio_trend) / (1 + frequency_trend) − 1.
+    """
     return np.asarray(np.add(1, loss_ratio_trend) / np.add(1, frequency_trend) - 1)
