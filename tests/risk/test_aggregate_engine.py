@@ -8,7 +8,7 @@ from xl_actuary.core.errors import NumericalError
 from xl_actuary.core.notes import collect
 from xl_actuary.fitting.counts import Binomial, NegativeBinomial, Poisson, count_distribution
 from xl_actuary.fitting.families import GB2, Exponential, Gamma, Lognormal, Pareto
-from xl_actuary.risk.aggregate import Terms, aggregate_loss, simulate_years
+from xl_actuary.risk.aggregate import AnnualLoss, Terms, aggregate_loss, simulate_years
 
 LEVELS = 0.5, 0.9, 0.995
 
@@ -130,3 +130,30 @@ def test_a_coarse_grid_is_noted_and_a_useless_one_refused():
         aggregate_loss(Poisson(2000.0), Exponential(1.0), points=64).gross.quantile(0.99)
     with pytest.raises(NumericalError, match="too heavy"):
         aggregate_loss(Poisson(1.0), Pareto(0.05, 1.0)).gross.quantile(0.99999)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("claims", [60.0, 3_000.0])
+def test_the_joint_grid_keeps_the_variance_of_many_small_claims(claims):
+    """An annual retention that is never reached leaves the whole loss net, and that is a sum of gammas."""
+    net = aggregate_loss(Poisson(claims), Exponential(1.0), Terms(0.5, 3.0), Terms(3 * claims)).net
+    counts = np.arange(1, 2 * claims + 100)
+    chances, unbounded = stats.poisson.pmf(counts, claims), AnnualLoss(net.total)
+    point = optimize.brentq(lambda x: chances @ stats.gamma.sf(x, counts) - 0.01, claims, 3 * claims)
+    assert unbounded.quantile(0.99) == pytest.approx(point, rel=net.total.tolerance)
+    beyond = chances @ (counts * stats.gamma.sf(point, counts + 1)) / 0.01
+    assert unbounded.tail_value(0.99) == pytest.approx(beyond, rel=net.total.tolerance)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("claims", "per_claim", "annual"),
+    [(3_000, Terms(0, 1e5), Terms(1.1e7)), (80, Terms(0, 1e5), Terms(5e5)), (5, Terms(1e8), Terms())],
+)
+def test_no_part_is_above_the_gross(claims, per_claim, annual):
+    result = aggregate_loss(Poisson(float(claims)), Lognormal(7, 1.5), per_claim, annual)
+    for level in (0.5, 0.99):
+        point = result.gross.quantile(level)
+        assert 0.95 * point < result.net.quantile(level) <= point
+        assert result.net.tail_value(level) <= result.gross.tail_value(level)
+        assert result.net.cdf(point) >= result.gross.cdf(point)

@@ -1,12 +1,16 @@
 """A year's gross, ceded and net loss under terms for each claim and for the year."""
 
+from __future__ import annotations
+
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
 
 from xl_actuary.core.checks import require
-from xl_actuary.core.notes import undefined
+from xl_actuary.core.errors import NumericalError
+from xl_actuary.core.notes import collect, undefined
 from xl_actuary.fitting.counts import CountDistribution
 from xl_actuary.fitting.families import Distribution
 from xl_actuary.risk.aggregate.compound import Compound, JointNet
@@ -18,10 +22,17 @@ WHOLE = Terms()
 
 @dataclass(frozen=True, eq=False)
 class AnnualLoss:
-    """What one party pays in a year: a `payout` of a `total`."""
+    """What one party pays in a year.
+
+    Attributes:
+        total: The sum of its payments on each claim.
+        payout: What it pays of that sum.
+        whole: A loss of which this is a part. Each has its own grid, whose error must not put the part above it.
+    """
 
     total: Total
     payout: Payout = field(default_factory=Payout)
+    whole: AnnualLoss | None = None
 
     @cached_property
     def mean(self) -> float:
@@ -36,16 +47,27 @@ class AnnualLoss:
 
     def quantile(self, level: float) -> float:
         """The value at risk: the least amount whose cdf reaches `level`."""
-        return float(self.payout(self.total.quantile(level)))
+        own = float(self.payout(self.total.quantile(level)))
+        return min(own, self._of_whole(lambda whole: whole.quantile(level), np.inf))
 
     def tail_value(self, level: float) -> float:
         """The mean of the worst 1 − `level` of years, which takes only its part of a tie at the quantile."""
         start = self.total.quantile(level)
         layer_mean = partial(self.total.layer_mean, beside=float(self.payout(start)) * (1 - level))
-        return float(self.payout(start)) + self.payout.mean(layer_mean, above=start) / (1 - level)
+        own = float(self.payout(start)) + self.payout.mean(layer_mean, above=start) / (1 - level)
+        return min(own, self._of_whole(lambda whole: whole.tail_value(level), np.inf))
 
     def cdf(self, amount: float) -> float:
-        return self.total.cdf(self.payout.largest_loss(amount)) if amount >= 0 else 0.0
+        """The probability of paying `amount` or less."""
+        own = self.total.cdf(self.payout.largest_loss(amount)) if amount >= 0 else 0.0
+        return max(own, self._of_whole(lambda whole: whole.cdf(amount), 0.0))
+
+    def _of_whole(self, figure: Callable[[AnnualLoss], float], otherwise: float) -> float:
+        try:
+            with collect():
+                return otherwise if self.whole is None else figure(self.whole)
+        except NumericalError:
+            return otherwise
 
 
 @dataclass(frozen=True)
@@ -88,4 +110,5 @@ def aggregate_loss(
         net: Total = summed(replace(per_claim, share=per_claim.share * annual.share).payout.rest())
     else:
         net = JointNet(summed(per_claim.payout.rest()), layer, annual.payout.rest())
-    return AggregateLoss(AnnualLoss(gross), AnnualLoss(layer, annual.payout), AnnualLoss(net))
+    whole = AnnualLoss(gross)
+    return AggregateLoss(whole, AnnualLoss(layer, annual.payout, whole), AnnualLoss(net, whole=whole))

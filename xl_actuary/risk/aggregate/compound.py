@@ -17,6 +17,10 @@ from xl_actuary.risk.aggregate.total import HIGHEST_LEVEL, Total
 
 # A probability that the transform cannot tell from 0.
 _REMOTE = 1e-9
+# From this many claims a year, the variance that a coarse step adds to each one shows in the total.
+_MANY_CLAIMS = 30
+# To keep that variance, a claim is first put on this many losses, evenly spaced in logs.
+_FINE_LOSSES = 4_096
 
 
 class Compound(Total):
@@ -87,24 +91,36 @@ class JointNet(Total):
 
     def __init__(self, kept: Compound, layer: Compound, returned: Payout) -> None:
         self.kept, self.layer, self.returned = kept, layer, returned
-        # Many claims need a finer step for the part kept, and then the layer matters less.
-        stretch = 2 ** int(np.searchsorted([100, 1_000, 10_000], kept.claims))
-        self.rough_points, self.first_points, self.most_points = (stretch * 2**power for power in (8, 11, 12))
-        self._aspect = 8 * stretch**2
+        self._many = kept.claims >= _MANY_CLAIMS
+        # The aspect is the points for the part kept over those for the layer. The finest grid has 2^21 in all.
+        if self._many:
+            self.rough_points, self.first_points, self.most_points, self._aspect = 2**9, 2**10, 2**11, 2
+        else:
+            self.rough_points, self.first_points, self.most_points, self._aspect = 2**8, 2**11, 2**12, 8
+        self._biases: dict[Lattice, float] = {}
         mean = kept.mean + returned.mean(layer.layer_mean)
         scale = kept.scale if kept.zero_probability < 1 else layer.scale
+        if self._many:
+            scale += float(returned(layer.scale))
         super().__init__(mean, self._nothing_kept(), scale, kept.unit)
 
     def masses(self, lattice: Lattice) -> FloatArray:
         across = self._layer_lattice(lattice)
         claim = self._claim_masses(lattice, across)
-        kept_alone = lattice.invert(self.kept.pgf(lattice.transform(claim.sum(axis=0))))
-        transform = across.transform_complex(lattice.transform(claim[:-1]).T)
+        kept_alone = lattice.invert(self.kept.pgf(lattice.transform(claim[:, :-1].sum(axis=0))))
+        transform = across.transform_complex(lattice.transform(claim[:-1, :-1]).T)
         joint = lattice.invert(across.invert_complex(self.kept.pgf(transform)).T)
         # The years beyond the layer's grid count as at its end.
         joint = np.vstack([joint, kept_alone - joint.sum(axis=0)])
-        net = self.returned(across.edges)[:, np.newaxis] + lattice.amounts
-        return lattice.spread(net.ravel(), joint.ravel())
+        handed_back = self.returned(across.edges)
+        layer_alone = across.invert(self.kept.pgf(across.transform(claim[:-1].sum(axis=1))))
+        on_grid = handed_back @ np.append(layer_alone, 1 - layer_alone.sum())
+        self._biases[lattice] = on_grid - self.returned.capped(across.edges[-1]).mean(self.layer.layer_mean)
+        return lattice.spread((handed_back[:, np.newaxis] + lattice.amounts).ravel(), joint.ravel())
+
+    def _limited_moment_on(self, lattice: Lattice, amount: float, order: int = 1) -> float:
+        """Less the grid's error in the mean handed back, which a tail value would magnify by 1 / (1 − level)."""
+        return super()._limited_moment_on(lattice, amount, order) - self._biases[lattice] * (order == 1)
 
     def _layer_lattice(self, lattice: Lattice) -> Lattice:
         """It ends where a larger loss to the layer makes no difference, or all but never happens."""
@@ -118,16 +134,18 @@ class JointNet(Total):
             return max(1.1 * self.layer.quantile(HIGHEST_LEVEL), self.layer.scale)
 
     def _claim_masses(self, lattice: Lattice, across: Lattice) -> FloatArray:
-        """One claim, by its loss to the layer (the last row is all beyond the grid) and the part kept."""
+        """One claim, by its loss to the layer and the part kept. The last row and column are all beyond the grid."""
         kept, layer = self.kept.payout, self.layer.payout
         losses = np.union1d(kept.crossings(lattice.edges), layer.crossings(across.edges))
+        if self._many and losses.size > 1:
+            losses = np.union1d(losses, np.geomspace(losses[1] / _FINE_LOSSES, losses[-1], _FINE_LOSSES)[:-1])
         masses = point_masses(self.kept.severity, losses)
-        (row, down), (column, right) = across.neighbours(layer(losses)), lattice.neighbours(kept(losses))
-        claim = np.zeros((across.points + 2, lattice.points + 2))
-        for rows, row_share in ((row, 1 - down), (row + 1, down)):
-            for columns, column_share in ((column, 1 - right), (column + 1, right)):
-                np.add.at(claim, (rows, columns), masses * row_share * column_share)
-        return claim[: across.points + 1, : lattice.points]
+        claim = np.zeros((across.points + 1, lattice.points + 1))
+        for rows, row_share in across.shares(layer(losses), keep_variance=self._many):
+            for columns, column_share in lattice.shares(kept(losses), keep_variance=self._many):
+                places = np.minimum(rows, across.points), np.minimum(columns, lattice.points)
+                np.add.at(claim, places, masses * row_share * column_share)
+        return claim
 
     def _nothing_kept(self) -> float:
         """The probability that the layer takes every claim whole, and that the annual terms hand nothing back."""

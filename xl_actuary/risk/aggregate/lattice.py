@@ -63,6 +63,23 @@ class Lattice:
         below = position.astype(np.intp)
         return below, np.asarray(position - below)
 
+    def shares(self, amounts: FloatArray, *, keep_variance: bool) -> list[tuple[IntArray, FloatArray]]:
+        """The points among which each amount's probability is split, and each one's share.
+
+        Two points keep the mean but add variance, which many small claims pile up. Three keep the variance too
+        (Gerber's local moment matching), at the price of a negative share that only a smooth total can absorb.
+        """
+        below, share = self.neighbours(amounts)
+        if not keep_variance:
+            return [(below, 1 - share), (below + 1, share)]
+        middle = np.maximum(below + (share > 0.5), 1)
+        offset = below + share - middle
+        return [
+            (middle - 1, offset * (offset - 1) / 2),
+            (middle, 1 - offset**2),
+            (middle + 1, offset * (offset + 1) / 2),
+        ]
+
     def spread(self, amounts: FloatArray, masses: FloatArray) -> FloatArray:
         """Probabilities at any amounts, each split between two points so that the mean is kept."""
         below, share = self.neighbours(amounts)

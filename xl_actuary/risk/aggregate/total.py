@@ -77,11 +77,11 @@ class Total(ABC):
             return 0.0
         lattice = self._settled(
             self._span_for(amount),
-            lambda grid: grid.limited_moment(self._on(grid), amount),
+            lambda grid: self._limited_moment_on(grid, amount),
             f"The mean loss above {amount:,.6g}",
             lambda below: min(below, abs(self.mean - below) + beside + 1e-6 * below),
         )
-        return lattice.limited_moment(self._on(lattice), amount, order)
+        return self._limited_moment_on(lattice, amount, order)
 
     def layer_mean(self, low: float, high: float, beside: float = 0.0) -> float:
         """The mean part of the total that lies between two amounts."""
@@ -92,6 +92,9 @@ class Total(ABC):
         if lattice not in self._known:
             self._known[lattice] = self.masses(lattice)
         return self._known[lattice]
+
+    def _limited_moment_on(self, lattice: Lattice, amount: float, order: int = 1) -> float:
+        return lattice.limited_moment(self._on(lattice), amount, order)
 
     def _rough(self, span: float) -> Lattice:
         return Lattice.spanning(span, self.rough_points, self.unit)
