@@ -87,7 +87,7 @@ def regress(
         coefficients: Each term's estimate and standard error.
         rows: Each fitted row's residual on the model's scale, leverage, resistant multiplier and final weight.
         fit: The likelihood, which is blank for a resistant fit, the residual sum of squares and the variance.
-        predict: The expected response of each row, taken to have a weight of 1.
+        predict: The expected response of each row, taken to have the average weight.
 
     Keywords:
         linear regression, OLS, WLS, ordinary least squares, robust regression, resistant regression, Huber, biweight

@@ -8,6 +8,7 @@ from xl_actuary import development
 from xl_actuary.cells import Between, Numbers, Outputs, Seed, Simulations, Table, worksheet_function
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.notes import note, undefined
+from xl_actuary.core.seeds import note_shared_seed
 from xl_actuary.development import Clark, Mack, Triangle
 from xl_actuary.development.bootstrap import ResidualRule
 from xl_actuary.development.clark import GrowthCurve
@@ -161,7 +162,8 @@ def bootstrap(
     Args:
         triangle: Cumulative losses, one row per origin period.
         simulations: The number of runs.
-        random_state: The seed. The same seed gives the same result.
+        random_state: The seed. Runs from the same seed are correlated even on different triangles, so give each
+            triangle its own before adding their simulations.
         levels: The probabilities of the percentiles. By default 0.5, 0.75, 0.9, 0.95, 0.99 and 0.995.
         tail: Factor from the last age to ultimate, or the curve to fit for it. It is the same in every run.
         residual_rule: How the residuals are enlarged: each by its leverage, or all by the degrees of freedom, as
@@ -183,6 +185,7 @@ def bootstrap(
     fit = development.bootstrap(triangle, tail=tail, residual_rule=residual_rule)
     levels, whole_levels = chosen_levels(levels), np.arange(1, 100) / 100
     runs = fit.simulate(simulations, random_state)
+    note_shared_seed(random_state)
     summary = totalled_table("origin", triangle.origins, simulated_figures(runs, levels))
     distribution = Table({"level": whole_levels, "reserve": np.quantile(np.sort(runs.sum(axis=0)), whole_levels)})
     statistics = {

@@ -11,6 +11,7 @@ from xl_actuary.cells import Between, Grid, Numbers, Outputs, Seed, Simulations,
 from xl_actuary.core.checks import require
 from xl_actuary.core.errors import NumericalError
 from xl_actuary.core.notes import undefined
+from xl_actuary.core.seeds import note_shared_seed
 from xl_actuary.risk.aggregate import AggregateLoss, AnnualLoss, Terms, aggregate_loss, simulate_years
 from xl_actuary.risk.aggregate.total import HIGHEST_LEVEL
 
@@ -77,7 +78,8 @@ def aggregate(
         amounts: The totals for the output exceedance. By default, the gross quantiles.
         points: Fixes the size of the grid. By default it grows until the answers settle.
         simulations: How many years to simulate, for the output of that name.
-        random_state: The same number gives the same years.
+        random_state: The seed of those years. Years from the same seed are correlated even for different risks, so
+            give each risk its own before adding them.
 
     Outputs:
         summary: The mean, then the value at risk and the tail value at each level, in rows such as var_99.5.
@@ -129,6 +131,7 @@ def aggregate(
         return Table({"amount": totals, **{party: 1 - np.array(column) for party, column in below.items()}})
 
     def simulated() -> Table:
+        note_shared_seed(random_state)
         columns = simulate_years(*risk, max_loss=cap, simulations=simulations, random_state=random_state)
         return Table({"year": np.arange(1, simulations + 1), **columns})
 

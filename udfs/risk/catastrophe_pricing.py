@@ -21,6 +21,7 @@ from xl_actuary.core.checks import require
 from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.labels import Label
 from xl_actuary.core.notes import note, undefined
+from xl_actuary.core.seeds import note_shared_seed
 from xl_actuary.risk.measures import EventTable, Measure, Outcomes, allocate_capital, cat_premiums
 from xl_actuary.risk.measures.capital import Method, consolidation
 from xl_actuary.risk.measures.measures import DISTORTIONS, TAIL_MEASURES, MeasureName, VarRule
@@ -184,7 +185,8 @@ def event_losses(
         unit: The step of the grid of annual totals. By default the losses' common factor if the grid can be that fine,
             and otherwise a step that grows with the total.
         simulations: How many years to simulate.
-        random_state: The same number gives the same years.
+        random_state: The seed of those years. Years from the same seed may be correlated even for different tables,
+            so give each table its own before adding them.
 
     Outputs:
         exceedance: For the sum of the accounts, the largest event, the year's total and that total's tail value, at
@@ -223,6 +225,7 @@ def event_losses(
         return Table(by_account(losses, events.parts, {"total": total.losses, "probability": total.probabilities}))
 
     def simulated() -> Table:
+        note_shared_seed(random_state)
         numbers = np.arange(1.0, simulations + 1)
         return Table(by_account(losses, events.simulate(simulations, random_state), {"year": numbers}))
 

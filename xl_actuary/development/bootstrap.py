@@ -1,6 +1,7 @@
 """England and Verrall's (1999, 2002) bootstrap of the over-dispersed Poisson chain ladder."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -13,12 +14,19 @@ from xl_actuary.development.factors import to_ultimate
 from xl_actuary.development.patterns import volume_factors, with_tail
 from xl_actuary.development.reserves import Reserves, develop
 from xl_actuary.development.triangle import Triangle
+from xl_actuary.development.uncertainty import is_useless, losses_to_date, variance_multipliers, why_useless
 
 ResidualRule: TypeAlias = Literal["hat", "degrees_of_freedom"]
 
 MAX_RESULTS, MAX_DRAWS = 12_000_000, 1_000_000_000
 # Origins × simulations worked on at once: small enough to stay in the processor's cache.
 _BLOCK = 32_768
+# A ratio whose base can reach 0 has no mean, so no run divides by less than a share of the expected base.
+# A thin base is within so many standard deviations of 0. Any other meets its floor in next to no run.
+_THIN_DEVIATIONS = 4.0
+_THIN_FLOOR, _USUAL_FLOOR = 0.5, 0.25
+# The share of the runs that may meet a floor without a note.
+_FEW_RUNS = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +39,8 @@ class Bootstrap:
         expected: The expected change since each origin's previous observation.
         residuals: Adjusted Pearson residuals; NaN where the fit leaves none.
         dispersion: The variance of an increment per unit of its mean.
+        degrees_of_freedom: The increments fitted, less the parameters.
+        multipliers: What each cell's variance is multiplied by: 1, unless rises and falls cancel.
     """
 
     reserves: Reserves
@@ -39,6 +49,7 @@ class Bootstrap:
     residuals: FloatArray
     dispersion: float
     degrees_of_freedom: int
+    multipliers: FloatArray | float = 1.0
 
     def simulate(self, simulations: int = 10_000, random_state: int = 1) -> FloatArray:
         """Reserves with parameter and process error, one row for each origin and one column for each run."""
@@ -49,46 +60,59 @@ class Bootstrap:
         order = triangle.oldest_first[np.argsort(-triangle.latest_index[triangle.oldest_first], kind="stable")]
         pool = np.sort(self.residuals[~np.isnan(self.residuals)])
         pool -= pool.mean()
-        random, results, unstable = np.random.default_rng(random_state), np.empty((origins, simulations)), 0
+        random, results = np.random.default_rng(random_state), np.empty((origins, simulations))
+        floored = np.zeros(len(triangle.ages))
         for first in range(0, simulations, width := max(_BLOCK // origins, 256)):
             block = slice(first, min(first + width, simulations))
-            latest, factors, flipped = self._refit(order, pool, block.stop - first, random)
+            latest, factors, floors = self._refit(order, pool, block.stop - first, random)
             results[order, block] = self._run_off(latest, factors, order, random)
-            unstable += flipped
-        if unstable:
+            floored += floors
+        if is_useless(results.sum(axis=0).std(), self.reserves.reserve.sum(), losses_to_date(triangle)):
+            raise NumericalError(why_useless(triangle.first_cell(triangle.observed)))
+        if floored.max() > _FEW_RUNS * simulations:
             note(
-                f"In {unstable / simulations:.2%} of the runs a factor's base fell to 0 or below. Such runs are wild: "
-                "rely on the middle percentiles, not on the mean or the standard error."
+                f"The amounts behind the factor for {triangle.steps[floored.argmax()]} are thin. In "
+                f"{floored.max() / simulations:.0%} of the runs they fell below half their expected sum, which was "
+                "used instead to keep the factor from running wild. The range is rough; compare XA_MACK."
             )
         return results
 
     def _refit(
         self, order: IntArray, pool: FloatArray, runs: int, random: np.random.Generator
-    ) -> tuple[FloatArray, FloatArray, int]:
-        """Each resampled triangle's latest amounts and factors, built an age at a time and never held whole."""
+    ) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Each resampled triangle's latest amounts and factors, and how many runs met the floor at each step.
+
+        The triangles are built an age at a time, and never held whole.
+        """
         triangle, fitted = self.reserves.triangle, self.fitted[order].T[:, :, np.newaxis]
+        spreads = np.sqrt(np.abs(self.fitted) * self.multipliers)[order].T[:, :, np.newaxis]
+        expected_totals, variances = fitted[:, :, 0].cumsum(axis=0), pool.var() * (spreads[:, :, 0] ** 2).cumsum(axis=0)
         totals = np.zeros((len(order), runs))
         factors = np.full((len(fitted), runs), self.reserves.pattern[-1])
-        flipped = np.zeros(runs, dtype=bool)
+        floored = np.zeros(len(fitted))
         for age, rows in enumerate((~triangle.future).sum(axis=0).tolist()):
-            means = fitted[age, :rows]
             increments = pool[random.integers(pool.size, size=(rows, runs))]
-            increments *= np.sqrt(np.abs(means))
-            increments += means
+            increments *= spreads[age, :rows]
+            increments += fitted[age, :rows]
             if age:
                 # Amounts are drawn in the gaps too, but a factor rests only on the pairs that were observed.
                 paired = triangle.pairs[order[:rows], age - 1].astype(float)
-                base = paired @ totals[:rows]
-                factors[age - 1] = 1 + paired @ increments / base
-                flipped |= base <= 0
+                base, expected_base = paired @ totals[:rows], paired @ expected_totals[age - 1, :rows]
+                factor = self.reserves.pattern[age - 1]
+                is_thin = expected_base**2 < _THIN_DEVIATIONS**2 * (paired @ variances[age - 1, :rows])
+                floor = _THIN_FLOOR if is_thin else _USUAL_FLOOR
+                low = base / expected_base < floor
+                surprise = paired @ increments - (factor - 1) * base
+                factors[age - 1] = factor + surprise / np.where(low, floor * expected_base, base)
+                floored[age - 1] = low.sum()
             totals[:rows] += increments
-        return totals, factors, int(flipped.sum())
+        return totals, factors, floored
 
     def _run_off(
         self, latest: FloatArray, factors: FloatArray, order: IntArray, random: np.random.Generator
     ) -> FloatArray:
         """Each future cell is a gamma with its mean's sign. Gammas of one scale add up, so two serve an origin."""
-        net, gross = factors - 1, np.abs(factors - 1)
+        net, gross = factors - 1, np.maximum(np.abs(factors - 1), self._least_movement[:, np.newaxis])
         for age in range(len(factors) - 2, -1, -1):
             net[age] += factors[age] * net[age + 1]
             gross[age] += np.abs(factors[age]) * gross[age + 1]
@@ -98,6 +122,13 @@ class Bootstrap:
             return np.asarray(mean)
         rising, falling = (np.maximum(size + sign * mean, 0) / (2 * self.dispersion) for sign in (1, -1))
         return np.asarray(self.dispersion * (random.standard_gamma(rising) - random.standard_gamma(falling)))
+
+    @cached_property
+    def _least_movement(self) -> FloatArray:
+        """Where rises and falls cancel, what moves at each step for each unit at its start; elsewhere 0."""
+        by_age = np.broadcast_to(self.multipliers, self.fitted.shape).min(axis=0)
+        ahead = np.append(by_age[1:], 1.0)
+        return np.where(ahead > 1, ahead * np.abs(self.reserves.pattern - 1), 0.0)
 
 
 def require_simulations(triangle: Triangle, simulations: int) -> None:
@@ -127,7 +158,9 @@ def bootstrap(triangle: Triangle, *, tail: float | TailCurve = 1.0, residual_rul
     if freedom < 1 or not live.any():
         place = triangle.first_cell(live if live.any() else triangle.observed)
         raise NumericalError(f"The increments that are not 0, from {place} on, are too few to leave any residuals.")
-    residuals = (actual - expected) / np.sqrt(np.where(live, weights, np.nan))
+    weights = np.where(live, weights, np.nan)
+    multipliers = variance_multipliers(triangle, actual - expected, weights)
+    residuals = (actual - expected) / np.sqrt(weights * multipliers)
     dispersion = float(np.nansum(residuals**2) / freedom)
     if has_gaps := triangle.gaps.any():
         note(
@@ -135,7 +168,7 @@ def bootstrap(triangle: Triangle, *, tail: float | TailCurve = 1.0, residual_rul
             "All residuals are enlarged by the degrees of freedom."
         )
     kept = _unexplained(sizes, live) if residual_rule == "hat" and not has_gaps else freedom / live.sum()
-    return Bootstrap(reserves, fitted, expected, residuals / np.sqrt(kept), dispersion, freedom)
+    return Bootstrap(reserves, fitted, expected, residuals / np.sqrt(kept), dispersion, freedom, multipliers)
 
 
 def _unexplained(weights: FloatArray, live: BoolArray) -> FloatArray:

@@ -9,13 +9,16 @@ from numpy.typing import ArrayLike
 from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
 from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.notes import note
-from xl_actuary.development.reserves import by_origin
+from xl_actuary.development.reserves import by_origin, note_part_period
 from xl_actuary.development.triangle import Triangle
+from xl_actuary.development.uncertainty import is_useless, losses_to_date, variance_multipliers, why_useless
 from xl_actuary.fitting.likelihood import maximize
 
 GrowthCurve: TypeAlias = Literal["loglogistic", "weibull"]
 
 _CURE = "Try the other curve, or XA_MACK."
+# A Weibull's late increments underflow. None is taken to be less than this share of the largest.
+_LEAST_MEAN = 1e-100
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,13 +26,21 @@ class Clark:
     """A fitted curve and its reserves.
 
     Attributes:
+        triangle: The cumulative amounts.
         omega: The curve's shape.
         theta: Its scale, in months.
         loss_ratio: The Cape Cod form's expected loss ratio.
+        dispersion: The variance of an increment per unit of its mean.
+        log_likelihood: The paper's quasi-likelihood.
+        parameters: How many were fitted.
         growth: The share developed at each age of the triangle.
         final_growth: The share developed where the curve is cut off.
         fitted: The expected amount since each origin's previous observation.
         residuals: Pearson residuals of those amounts, over the root of the dispersion.
+        reserve: Each origin's reserve.
+        parameter_variance: The part of each reserve's variance that comes from estimating the parameters.
+        total_parameter_variance: The same for the total reserve.
+        movement: What is expected to move beyond each reserve, at ages that the curve does not fit; usually 0.
     """
 
     triangle: Triangle
@@ -46,10 +57,11 @@ class Clark:
     reserve: FloatArray
     parameter_variance: FloatArray
     total_parameter_variance: float
+    movement: FloatArray | float = 0.0
 
     @property
     def process_variance(self) -> FloatArray:
-        return self.dispersion * self.reserve
+        return self.dispersion * (self.reserve + self.movement)
 
 
 @dataclass(frozen=True)
@@ -138,7 +150,7 @@ def clark(
     """One ultimate for each origin; or with `premium`, the Cape Cod form's one loss ratio for all."""
     if max_age is not None and not max_age >= triangle.ages[-1]:
         raise InputError(f"max_age must be at least the triangle's last age, {triangle.ages[-1]:g} months.")
-    exposure = np.sign(triangle.latest) if premium is None else by_origin("premium", premium, triangle)
+    exposure = 1.0 * (triangle.latest > 0) if premium is None else by_origin("premium", premium, triangle)
     cells = _cells_to_fit(triangle, exposure, pooled=premium is not None)
     group = np.cumsum(exposure > 0).clip(1) - 1 if premium is None else np.zeros(exposure.size, np.intp)
     shape = _Curve(curve, origin_months or triangle.origin_months)
@@ -153,9 +165,11 @@ def clark(
     growth = model.growth(point)
     used, used_slope, _ = model.exposed(growth)
     levels = model.levels(growth[0])
-    fitted, residuals = np.full((2, *cells.shape), np.nan)
-    fitted[cells] = means = levels[model.group] * model.exposure * growth[0]
-    residuals[cells] = (model.amounts - means) / np.sqrt(np.maximum(means, 1e-300))
+    fitted = np.full(cells.shape, np.nan)
+    fitted[cells] = levels[model.group] * model.exposure * growth[0]
+    misses, sizes = triangle.changes(triangle.values) - fitted, np.maximum(fitted, _LEAST_MEAN * np.nanmax(fitted))
+    multipliers = variance_multipliers(triangle, misses, sizes)
+    residuals = misses / np.sqrt(sizes * multipliers)
     dispersion = float(np.nansum(residuals**2) / (cells.sum() - parameters))
 
     left, left_slope, _ = shape(point, np.append(triangle.ages, max_age or triangle.ages[-1]))
@@ -170,6 +184,13 @@ def clark(
     slopes -= (reserve / used[group])[:, np.newaxis] * used_slope[group]
     variance = to_come**2 * (levels / used)[group] + np.einsum("ij,jk,ik->i", slopes, covariance, slopes)
     total = np.bincount(group, to_come) ** 2 @ (levels / used) + slopes.sum(axis=0) @ covariance @ slopes.sum(axis=0)
+    future_means = np.outer(levels[group] * exposure, -np.diff(left[:-1], prepend=1.0))
+    movement = (future_means * (multipliers - 1)).sum(axis=1, where=triangle.future)
+    std_error = np.sqrt(dispersion * (reserve.sum() + movement.sum() + total))
+    if is_useless(std_error, reserve.sum(), losses_to_date(triangle)):
+        raise NumericalError(why_useless(triangle.first_cell(cells)) + ' Or cut the curve off with "max_age".')
+    if premium is not None:
+        note_part_period(triangle, "premium", shape.period)
     if (beyond := (1 - left[-1]) / (1 - left[-2])) > 1.25:
         note(f'The curve implies a tail factor of {beyond:.3f} after the last age. "max_age" cuts it off.')
     return Clark(
@@ -187,6 +208,7 @@ def clark(
         reserve=reserve,
         parameter_variance=dispersion * variance,
         total_parameter_variance=dispersion * float(total),
+        movement=movement,
     )
 
 
@@ -194,15 +216,13 @@ def _cells_to_fit(triangle: Triangle, exposure: FloatArray, *, pooled: bool) -> 
     def latest_cell(rows: BoolArray) -> str:
         return triangle.first_cell(triangle.diagonal & rows[:, np.newaxis])
 
-    if (exposure < 0).any():
-        raise NumericalError(f"Clark's model needs totals of 0 or more, but {latest_cell(exposure < 0)} is negative.")
     if not triangle.latest[exposure > 0].sum() > 0:
         raise NumericalError(
             f"The amounts to fit, from {latest_cell(triangle.latest <= 0)} on, are not above 0 in all."
         )
     if (exposure == 0).any():
-        what = "premium" if pooled else "latest amount"
-        note(f"Origins whose {what} is 0 are not fitted and get no reserve, first {latest_cell(exposure == 0)}.")
+        what = "premium is 0" if pooled else "latest amount is 0 or less"
+        note(f"Origins whose {what} are not fitted and get no reserve, first {latest_cell(exposure == 0)}.")
     return triangle.observed & (exposure > 0)[:, np.newaxis]
 
 

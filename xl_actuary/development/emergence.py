@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xl_actuary.core.arrays import FloatArray, IntArray
+from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
 from xl_actuary.core.checks import positive
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, listed
@@ -44,7 +44,9 @@ def actual_vs_expected(
     """
     if not triangle.steps:
         raise InputError("triangle has only one age, so it has no earlier valuation.")
-    then, rows = _cut(triangle, np.diff(triangle.ages).min() if months_ago is None else months_ago)
+    months = _usual_step(triangle) if months_ago is None else months_ago
+    then, rows = _cut(triangle, months)
+    valued_then = _valued(triangle, months)[rows]
     padded = np.full((len(then.origins), len(triangle.ages)), np.nan)
     padded[:, : len(then.ages)] = then.values
     prior = Triangle(padded, then.origins, triangle.ages)
@@ -63,7 +65,10 @@ def actual_vs_expected(
     if beyond.any():
         origins = listed(then.origins[row] for row in np.flatnonzero(beyond))
         note(f'Origins that passed the last age then known are left out: {origins}. Give "factors" to include them.')
-    kept = moving.any(axis=1) & ~beyond
+    if (stale := moving.any(axis=1) & ~valued_then).any():
+        origins = listed(then.origins[row] for row in np.flatnonzero(stale))
+        note(f"Origins that have no amount for {months:g} months ago are left out: {origins}.")
+    kept = moving.any(axis=1) & ~beyond & valued_then
     if not kept.any():
         raise InputError(
             'No origin has since passed a step whose factor was then known. Change "months_ago" or give "factors".'
@@ -77,10 +82,34 @@ def actual_vs_expected(
     )
 
 
+def _months_before(triangle: Triangle) -> FloatArray:
+    """How long before the latest valuation each amount was valued; NaN where there is none."""
+    now = triangle.valuations[triangle.diagonal].max()
+    return np.where(triangle.observed, now - triangle.valuations, np.nan)
+
+
+def _usual_step(triangle: Triangle) -> float:
+    """The commonest length of the origins' latest steps."""
+    stepped = triangle.latest_index[triangle.latest_index > 0]
+    lengths, counts = np.unique(np.diff(triangle.ages)[stepped - 1 if stepped.size else 0], return_counts=True)
+    return float(lengths[counts.argmax()])
+
+
+def _valued(triangle: Triangle, months: float) -> BoolArray:
+    """Which origins have an amount for so many months ago. Refused if none has, as the answer would be for longer."""
+    before = _months_before(triangle)
+    valued = np.isclose(before, months).any(axis=1)
+    if not valued.any():
+        raise InputError(
+            f"triangle has no valuation {months:g} months before its latest, so the actual change since then is "
+            f'unknown. "months_ago" may be {listed(np.unique(before[before > 0]))}.'
+        )
+    return np.asarray(valued)
+
+
 def _cut(triangle: Triangle, months: float) -> tuple[Triangle, IntArray]:
     """The earlier triangle, and the rows that it keeps."""
-    now = triangle.valuations[triangle.diagonal].max()
-    known = triangle.observed & (triangle.valuations <= now - positive("months_ago", months))
+    known = _months_before(triangle) >= positive("months_ago", months)
     if not known.any():
         raise InputError(f'Nothing was known {months:g} months before the latest valuation. Lower "months_ago".')
     rows, width = np.flatnonzero(known.any(axis=1)), np.flatnonzero(known.any(axis=0))[-1] + 1

@@ -1,6 +1,6 @@
 """Mack's (1993, 1999) standard error of the chain ladder reserve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -26,10 +26,15 @@ from xl_actuary.development.factors import (
 from xl_actuary.development.patterns import with_tail
 from xl_actuary.development.reserves import Reserves, completed, develop
 from xl_actuary.development.triangle import Triangle
+from xl_actuary.development.uncertainty import is_useless, losses_to_date, why_useless
 
 SigmaRule: TypeAlias = Literal["mack", "log_linear"]
 
 _NEGATIVE = "Mack's variance needs amounts of 0 or more, but {cell} is negative."
+# A tail's sigma or standard error may be extrapolated to this many times the largest of the steps'.
+_MOST_GROWTH = 2.0
+# The step whose factor is as large as the tail may lie at this many times the number of steps.
+_FURTHEST_POSITION = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +81,41 @@ def mack(
 ) -> Mack:
     """The mean squared error of each origin's reserve, and of their total. A tail is one more step.
 
-    `cross_term` keeps the product of the factors' variances, as Murphy (1994) does.
+    Args:
+        triangle: Cumulative losses.
+        averaging: Which link ratios count, and how they are averaged.
+        tail: The factor from the last age to ultimate, or the curve to fit for it.
+        sigma_rule: How sigma is extended to a step that has only one link ratio.
+        tail_sigma: The tail's sigma. By default it is extrapolated from the other steps.
+        tail_std_error: The tail factor's standard error. By default it is extrapolated too.
+        cross_term: Keeps the product of the factors' variances, as Murphy (1994) does.
+
+    Returns:
+        The reserves and their variances, which are NaN, with a reason, where the data cannot support them.
     """
+    fit = mack_model(triangle, averaging, tail, sigma_rule, tail_sigma, tail_std_error, cross_term)
+    useless = is_useless(fit.total_std_error, fit.reserves.reserve.sum(axis=-1), losses_to_date(triangle))
+    if not useless.any():
+        return fit
+    triangle.blame(triangle.diagonal & useless[..., np.newaxis, np.newaxis], why_useless("{cell}"), per="origin")
+    return replace(
+        fit,
+        process_variance=np.where(useless[..., np.newaxis], np.nan, fit.process_variance),
+        parameter_variance=np.where(useless[..., np.newaxis], np.nan, fit.parameter_variance),
+        total_parameter_variance=np.where(useless, np.nan, fit.total_parameter_variance),
+    )
+
+
+def mack_model(
+    triangle: Triangle,
+    averaging: Averaging = VOLUME_WEIGHTED,
+    tail: float | TailCurve = 1.0,
+    sigma_rule: SigmaRule = "mack",
+    tail_sigma: float | None = None,
+    tail_std_error: float | None = None,
+    cross_term: bool = False,
+) -> Mack:
+    """As `mack`, without judging the size of the standard error."""
     if averaging.average == "geometric":
         raise InputError("Mack's model has no variance for geometric averages. Use volume, simple or regression.")
     power = WEIGHT_POWER[averaging.average]
@@ -157,6 +195,9 @@ def _log_linear(variance: FloatArray, missing: BoolArray) -> FloatArray:
     fitted = np.exp(intercept + slope * np.arange(variance.shape[-1]))
     if missing.any() and (variance == 0).any():
         note("Some sigmas are 0 and have no logarithm, so the log-linear fit uses the others, or else Mack's rule.")
+    if (rising := missing & (fitted > _MOST_GROWTH**2 * _largest(variance))).any():
+        note("The log-linear sigma would be far above all the others, so Mack's rule was used instead.")
+        fitted[rising] = np.nan
     return np.where(missing, np.where(np.isnan(fitted), _by_macks_rule(variance, missing), fitted), variance)
 
 
@@ -171,13 +212,25 @@ def _with_tails(
         decay, level = _log_line(pattern[..., :-1] - 1)
         slope, intercept = _log_line(by_step)
         # A tail below 1 is as uncertain as one equally far above it.
-        value = np.exp(intercept + slope * (np.log(np.abs(tail - 1)) - level) / decay)
-        value[~((decay < 0) & np.isfinite(value))] = np.nan
-        note(f"{name} was extrapolated log-linearly" + ("." if triangle.segments else f" to {value[0]:.6g}."))
-        reason = f'{name} cannot be extrapolated past {{cell}}, as the factors or sigmas show no decay. Give "{name}".'
+        position = (np.log(np.abs(tail - 1)) - level) / decay
+        value = np.exp(intercept + slope * position)
+        # On a flat pattern that step lies far outside the triangle, where neither line says anything.
+        steps = by_step.shape[-1]
+        within_reach = (decay < 0) & (position >= -steps) & (position <= _FURTHEST_POSITION * steps)
+        value[~(within_reach & (value <= _MOST_GROWTH * _largest(by_step)))] = np.nan
+        if not np.isnan(value).all():
+            note(f"{name} was extrapolated log-linearly" + ("." if triangle.segments else f" to {value[0]:.6g}."))
+        reason = (
+            f"{name} cannot be extrapolated past {{cell}}: the factors or sigmas show no decay, or too little to "
+            f'place a tail of this size among them. Give "tail_sigma" and "tail_std_error".'
+        )
         at_end = np.arange(len(triangle.ages)) == len(triangle.steps)
         triangle.blame(np.isnan(value)[..., np.newaxis] & at_end & triangle.observed, reason, per="origin")
     return np.concatenate([by_step, value], axis=-1)
+
+
+def _largest(by_step: FloatArray) -> FloatArray:
+    return np.asarray(np.fmax.reduce(by_step, axis=-1, keepdims=True, initial=0.0))
 
 
 def _log_line(values: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -8,8 +8,13 @@ from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import non_negative
 from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.notes import note
-from xl_actuary.development.mack import Mack, SigmaRule, mack
+from xl_actuary.development.mack import Mack, SigmaRule, mack_model
 from xl_actuary.development.triangle import Triangle
+
+# The method should draw the two chain ladders together, not leave their range by this factor.
+_FAR_APART = 1.25
+# Expected recoveries can put paid a little above incurred, but hardly by this factor.
+_SWAPPED = 1.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,11 +69,17 @@ def munich(
         all_incurred[rows, step + 1] = on_incurred.developed(step, all_incurred[rows, step], all_paid[rows, step])
     if (negative := (all_paid < 0) | (all_incurred < 0)).any():
         note(f"The projection turns negative at {paid.first_cell(negative)}: the method is unstable on these data.")
+    plain = [side.alone.reserves.ultimate.sum() for side in (on_paid, on_incurred)]
+    joint = all_paid[:, -1].sum(), all_incurred[:, -1].sum()
+    if max(joint) > _FAR_APART * max(plain) or min(joint) < min(plain) / _FAR_APART:
+        note("A total ultimate lies far outside both plain chain ladders': the method is unstable on these data.")
+    if paid.latest.sum() > incurred.latest.sum() * _SWAPPED:
+        note("paid is above incurred in total. Check their order, and that incurred includes the payments.")
     return Munich(on_paid, on_incurred, all_paid, all_incurred)
 
 
 def _side(own: Triangle, other: Triangle, sigma_rule: SigmaRule, last_sigma: float | None) -> MunichSide:
-    alone = mack(own, sigma_rule=sigma_rule)
+    alone = mack_model(own, sigma_rule=sigma_rule)
     sigma = alone.sigma[:-1].copy()
     if last_sigma is not None:
         sigma[-1:] = non_negative("last_sigma", last_sigma)

@@ -7,6 +7,7 @@ import numpy as np
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import positive
 from xl_actuary.core.errors import InputError
+from xl_actuary.core.notes import note
 from xl_actuary.development.factors import column_sums
 from xl_actuary.development.mack import Mack, SigmaRule, after_each_step, mack
 from xl_actuary.development.reserves import completed
@@ -32,11 +33,13 @@ def claims_development_result(
     """
     fit = mack(triangle, sigma_rule=sigma_rule)
     pattern, ahead = fit.reserves.pattern, triangle.future[:, 1:]
-    passing = ahead & (
-        triangle.ages[1:] <= triangle.ages[triangle.latest_index, np.newaxis] + positive("months", months)
-    )
+    later_ages = triangle.ages[triangle.latest_index] + positive("months", months)
+    passing = ahead & (triangle.ages[1:] <= later_ages[:, np.newaxis])
     if (stuck := ahead & triangle.diagonal[:, :-1] & ~passing).any():
         raise InputError(f'The step from {triangle.first_cell(stuck)} is over {months:g} months long. Raise "months".')
+    if (midway := (later_ages < triangle.ages[-1]) & ~np.isin(later_ages, triangle.ages)).any():
+        place = triangle.first_cell(triangle.diagonal & midway[:, np.newaxis])
+        note(f"{months:g} months on from {place} is within a step. Only the whole steps before then are counted.")
     start, waiting = completed(triangle, pattern)[:, :-1], ahead & ~passing
     known, new = fit.weights.sum(axis=0), column_sums(start, passing)
     with np.errstate(all="ignore"):

@@ -11,6 +11,8 @@ from xl_actuary.development.curves import TailCurve, fit_tail
 from xl_actuary.development.factors import VOLUME_WEIGHTED, Averaging, development_factors
 from xl_actuary.development.triangle import Triangle
 
+_LEAST_USUAL_TAIL = 0.5
+
 
 def development_pattern(
     triangle: Triangle,
@@ -71,6 +73,8 @@ def with_tail(triangle: Triangle, factors: FloatArray, tail: float | TailCurve) 
         note(f"The {curve} tail is {tail:.6f}.")
     elif not 0 < tail < np.inf:
         positive("tail", tail)
+    elif tail < _LEAST_USUAL_TAIL:
+        note(f"A tail of {tail:g} cuts every ultimate by {1 - tail:.0%}. For {tail:.0%} more, give {1 + tail:g}.")
     return np.concatenate([factors, np.full((*factors.shape[:-1], 1), tail)], axis=-1)
 
 

@@ -13,6 +13,9 @@ from xl_actuary.development.factors import VOLUME_WEIGHTED, Averaging, to_ultima
 from xl_actuary.development.patterns import development_pattern
 from xl_actuary.development.triangle import Triangle
 
+# Actual and expected losses this many times apart suggest a loss ratio, or thousands, given for an amount.
+_OTHER_UNIT = 50
+
 
 @dataclass(frozen=True, eq=False)
 class Reserves:
@@ -85,7 +88,10 @@ def benktander(
     """Bornhuetter-Ferguson, done again with its own ultimate as the expected one."""
     ultimate = by_origin("expected", expected, triangle)
     pattern = development_pattern(triangle, averaging, factors, tail)
-    to_emerge = 1 - _emerged(triangle, pattern)
+    emerged = _emerged(triangle, pattern)
+    note_part_period(triangle, "expected loss", triangle.origin_months)
+    _note_other_unit(triangle, ultimate * emerged)
+    to_emerge = 1 - emerged
     for _ in range(int(positive("iterations", iterations))):
         ultimate = triangle.latest + ultimate * to_emerge
     return Reserves(triangle, pattern, ultimate)
@@ -113,6 +119,7 @@ def cape_cod(
     onlevel = one_each("onlevel_factors", positive("onlevel_factors", onlevel_factors), len(triangle.origins), "origin")
     pattern = development_pattern(triangle, averaging, factors, tail)
     emerged, starts = _emerged(triangle, pattern), triangle.starts
+    note_part_period(triangle, "premium", triangle.origin_months)
     trended = (1 + trend) ** ((starts.max() - starts) / 12)
     weights = decay ** (np.abs(starts - starts[:, np.newaxis]) / triangle.origin_months)
     used = (premium * onlevel * emerged) @ weights
@@ -151,6 +158,26 @@ def by_origin(name: str, values: ArrayLike, triangle: Triangle) -> FloatArray:
     if triangle.segments:
         return np.asarray(values, dtype=float)  # by_segment has checked them, and made NaN of those it blames
     return one_each(name, non_negative(name, values), len(triangle.origins), "origin")
+
+
+def note_part_period(triangle: Triangle, what: str, origin_months: float) -> None:
+    """An origin's factor leads to the ultimate of its whole period, so `what` must be for the whole period too."""
+    if (unfinished := triangle.diagonal & (triangle.ages < origin_months)).any():
+        period = "year" if origin_months == 12 else "period"
+        note(
+            f"Only part of a {period} has passed for {triangle.first_cell(unfinished)}. Its {what} must be for the "
+            f"whole {period}, not just the part earned so far, and its reserve includes losses that are yet to occur."
+        )
+
+
+def _note_other_unit(triangle: Triangle, expected_to_date: FloatArray) -> None:
+    actual, expected = triangle.latest.sum(axis=-1), expected_to_date.sum(axis=-1)
+    apart = np.maximum(actual, expected) > _OTHER_UNIT * np.minimum(actual, expected)
+    if (apart & (actual > 0) & (expected > 0)).any():
+        note(
+            f"The losses to date and those expected by now differ by a factor of over {_OTHER_UNIT}. "
+            "expected must be an amount in the triangle's unit, such as premium times a loss ratio."
+        )
 
 
 def _cdf(triangle: Triangle, pattern: FloatArray) -> FloatArray:

@@ -165,7 +165,7 @@ def test_the_bootstraps_refusals():
     assert "no origin has amounts" in refusal("XA_BOOTSTRAP", [[1, None, 3], [1, 2], [1]], code="#NUM!")
     assert "too few" in refusal("XA_BOOTSTRAP", [[100, 150], [100]], code="#NUM!")
     assert "from 1 to 100,000" in refusal("XA_BOOTSTRAP", simulated(120, 120), simulations=1_000_000)
-    assert "wild" in notes("XA_BOOTSTRAP", [[1, 500, 510, 900], [300, 320, 900], [2, 700], [5]])
+    assert "are thin" in notes("XA_BOOTSTRAP", [[1, 500, 510, 900], [300, 320, 900], [2, 700], [5]])
 
 
 def clark_premium():

@@ -176,3 +176,9 @@ def test_inuring_cessions():
     assert table(*low)["treaty_share"] == approx([0.08079, 0.10983], abs=5e-6)
     assert "negative" in notes(*low)
     assert "no rate to cut" in table("XA_INURING_CREDIT", 0.5, 1e4, 1e4, 1e4, "lognormal", [9, 2])["credit"][0].reason
+
+
+def test_damage_ratios_heaped_below_1_are_noted():
+    partial = [0.002, 0.01, 0.02, 0.03, 0.05, 0.08, 0.15, 0.3, 0.6]
+    assert "heaped at the largest, 0.8" in notes("XA_EXPOSURE_CURVE_FIT", [*partial, 0.8, 0.7999, 0.8])
+    assert "heaped" not in notes("XA_EXPOSURE_CURVE_FIT", [*partial, 1, 1, 1])

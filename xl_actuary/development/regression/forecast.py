@@ -17,6 +17,7 @@ from xl_actuary.core.lazy import sparse, special
 from xl_actuary.core.notes import note, undefined
 from xl_actuary.development.mack import lognormal_quantiles
 from xl_actuary.development.regression.least_squares import Regression
+from xl_actuary.development.uncertainty import is_useless, why_useless
 
 _MOST_FORECASTS, _MOST_GROUPS, _MOST_PAIRS = 20_000, 1_000, 400_000_000
 _BLOCK = 1_000_000
@@ -109,7 +110,18 @@ class Forecast:
 
     def parametric(self) -> ReserveEstimate:
         """The reserve with the errors that normal, or lognormal, theory gives."""
-        return ReserveEstimate(self.sums(self.means), self._parameter_variance(), self.process_variance(), self.fit.log)
+        variances = self._parameter_variance(), self.process_variance()
+        return self.judged(ReserveEstimate(self.sums(self.means), *variances, self.fit.log))
+
+    def judged(self, estimate: ReserveEstimate) -> ReserveEstimate:
+        """The estimate; or NaN throughout if its error dwarfs the data, as it does when logs are very erratic."""
+        fit = self.fit
+        losses = np.abs(fit.response[fit.used]).mean() * self.exposure.mean() * max(fit.used.size, self.rows.size)
+        if not is_useless(estimate.std_error[-1], estimate.reserve[-1], losses):
+            return estimate
+        undefined(why_useless(fit.name_row(fit.used[0])) + " Or use fewer terms.")
+        nothing = np.full_like(estimate.reserve, np.nan)
+        return ReserveEstimate(nothing, nothing, nothing, fit.log)
 
     def process_variance(self) -> FloatArray:
         noise = self.fit.variance / self.weights

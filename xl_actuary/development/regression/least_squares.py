@@ -23,6 +23,8 @@ _MOST_ENTRIES = 20_000_000
 _MOST_CORRELATED = 2_000
 # A leverage this near 1 is 1.
 _PINNED = 1 - 1e-9
+# A singular value this far below the largest is rounding.
+_SINGULAR = 1e-12
 
 
 def row_number(row: int) -> str:
@@ -104,8 +106,13 @@ class Regression:
         """Some rows in terms of `basis`, so that their linear predictor is loadings @ effects."""
         return np.asarray(design.sparse() @ self.root)
 
-    def mean(self, design: Design, weights: FloatArray | float = 1.0) -> FloatArray:
-        """The expected response of some rows. In a log model the exponent is corrected so as to be unbiased."""
+    def mean(self, design: Design, weights: FloatArray | float | None = None) -> FloatArray:
+        """The expected response of some rows. In a log model the exponent is corrected so as to be unbiased.
+
+        That depends on a row's weight, which is by default the average of those fitted.
+        """
+        if weights is None:
+            weights = float(self.weights[self.used].mean())
         predictor = design.times(self.coefficients)
         if not self.log:
             return predictor
@@ -192,8 +199,10 @@ def _rows_to_fit(values: FloatArray, weights: FloatArray, log: bool, rule: NonPo
 def _refuse_undetermined(matrix: FloatArray, used: IntArray, name_row: RowNamer) -> None:
     """A pseudo-inverse would give such rows a forecast that no data support."""
     fitted, width = matrix[used], matrix.shape[1]
-    sizes, directions = np.linalg.eigh(fitted.T @ fitted)
-    unsupported = np.abs(matrix @ directions[:, sizes <= 1e-13 * sizes[-1]]).sum(axis=1)
+    # Cross products would square the conditioning, and lose the higher powers of a calendar year.
+    _, sizes, directions = np.linalg.svd(np.linalg.qr(fitted, mode="r"))
+    rank = np.count_nonzero(sizes > _SINGULAR * sizes.max(initial=0.0))
+    unsupported = np.abs(matrix @ directions[rank:].T).sum(axis=1)
     if unsupported.any():
         row = int(np.argmax(unsupported > unsupported.max() / 2))
         raise InputError(

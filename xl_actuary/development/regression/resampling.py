@@ -26,7 +26,7 @@ def jackknife(forecast: Forecast, *, weighted: bool = False) -> ReserveEstimate:
     estimate = shares @ pseudo_values
     spread = shares @ (pseudo_values - estimate) ** 2
     variance = spread * (shares @ shares) if weighted else spread / (count - 1)
-    return ReserveEstimate(estimate, variance, forecast.process_variance(), fit.log)
+    return forecast.judged(ReserveEstimate(estimate, variance, forecast.process_variance(), fit.log))
 
 
 def bootstrap(forecast: Forecast, simulations: int = 5_000, random_state: int = 1) -> ReserveEstimate:
@@ -51,4 +51,4 @@ def bootstrap(forecast: Forecast, simulations: int = 5_000, random_state: int = 
             else:
                 total += forecast.sums(forecast.means[part] + change.T * forecast.exposure[part], part)
     variances = expected.var(axis=0, ddof=1), (outcomes - expected).var(axis=0, ddof=1)
-    return ReserveEstimate(forecast.sums(forecast.means), *variances, fit.log, outcomes)
+    return forecast.judged(ReserveEstimate(forecast.sums(forecast.means), *variances, fit.log, outcomes))

@@ -17,6 +17,9 @@ from xl_actuary.risk.exposure.curves import LARGEST_C, LARGEST_LOG, MBBEFD
 CurveFamily: TypeAlias = Literal["mbbefd", "swiss_re"]
 FitMethod: TypeAlias = Literal["mle", "moments"]
 
+# A heap is so many rows, and such a share of the losses, within rounding of each other.
+_HEAP, _HEAP_SHARE, _ROUNDING = 3, 0.02, 1e-3
+
 
 @dataclass(frozen=True, eq=False)
 class DamageRatios:
@@ -110,6 +113,17 @@ def _note_loose(best: Maximum) -> None:
         note(f"The data do not settle {' or '.join(loose)}. Judge the fit by its curve, not by its parameters.")
 
 
+def _note_cap(ratios: FloatArray, counts: FloatArray) -> None:
+    """Losses heaped at the largest ratio, if that is below 1, are total or capped, and not partial as they seem."""
+    top = ratios.max()
+    heaped = ratios >= top * (1 - _ROUNDING)
+    if top < 1 and heaped.sum() >= _HEAP and counts[heaped].sum() >= _HEAP_SHARE * counts.sum():
+        note(
+            f"{heaped.sum():,} damage ratios are heaped at the largest, {top:.4g}, and were fitted as partial losses. "
+            "If they are total or capped, divide by the most that can be paid, so that they are 1."
+        )
+
+
 def _checked(damage_ratios: ArrayLike, weights: ArrayLike) -> DamageRatios:
     ratios = positive("damage_ratios", damage_ratios).ravel()
     counts = non_negative("weights", one_each("weights", weights, len(ratios), "damage ratio"))
@@ -120,4 +134,5 @@ def _checked(damage_ratios: ArrayLike, weights: ArrayLike) -> DamageRatios:
         if ratios.max() > 5:
             raise InputError(f"damage_ratios go up to {ratios.max():,.6g}. Divide each loss by its insured value.")
         note(f"Damage ratios above 1, of which there are {above:,}, count as total losses.")
+    _note_cap(ratios, counts)
     return DamageRatios(np.minimum(ratios, 1), counts)
