@@ -13,7 +13,7 @@ from xl_actuary.claims.case_estimates.model import CaseModel
 from xl_actuary.claims.case_estimates.specification import ONSET, TRANSITIONS, FrequencyLink, Kind, SeverityFamily
 from xl_actuary.claims.listings import Listing
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.labels import name_key, suggest
+from xl_actuary.core.labels import find_label, name_key, suggest
 from xl_actuary.core.notes import note
 from xl_actuary.fitting.design import BaseLevels
 from xl_actuary.fitting.design_terms import split_list
@@ -203,6 +203,8 @@ class ForecastOptions(FitOptions):
             return cases.fit_model(cases.Experience(book), self.bases(book), copies)
         if self.base_levels:
             note('"base_levels" does not change the "coefficients" given.')
+        if "form" in table:
+            _require_forms(table, book.specification)
         values = table.numbers("selected" if "selected" in table else "estimate").tolist()
         rows = zip(table.labels("model").tolist(), table.labels("term").tolist(), values, strict=True)
         return cases.model_of(book.specification, rows)
@@ -239,7 +241,7 @@ class ValueOptions(ForecastOptions):
         return super()._basis() | {"interest": interest, "threshold": self.threshold, "dormant": self.dormant}
 
 
-def coefficient_table(model: CaseModel) -> Table:
+def coefficient_table(model: CaseModel, specification: cases.Specification) -> Table:
     """Base levels, dispersions and coefficients that were not fitted have no standard error."""
     rows = [
         (name, term, value, errors.get(term, np.nan))
@@ -251,4 +253,15 @@ def coefficient_table(model: CaseModel) -> Table:
     scores = np.divide(values, std_errors)
     tests = {"std_error": np.array(std_errors), "chi_square": scores**2, "p_value": two_sided_p_value(scores)}
     columns = {name: np.ma.masked_array(column, ~np.isfinite(scores)) for name, column in tests.items()}
-    return Table({"model": names, "term": terms, "estimate": values} | columns)
+    forms = [specification.regressions[name].form for name in names]
+    return Table({"model": names, "term": terms, "estimate": values} | columns | {"form": forms})
+
+
+def _require_forms(coefficients: DataTable, specification: cases.Specification) -> None:
+    """Coefficients fitted under one link or family mean something else under another. A blank claims nothing."""
+    names, forms = list(specification.regressions), coefficients.column("form")
+    for row, model in enumerate(coefficients.labels("model").tolist()):
+        name = names[find_label("coefficients", model, names)]
+        fitted, wanted = forms.label(row, 0), specification.regressions[name].form
+        if fitted != "" and name_key(fitted) != name_key(wanted):
+            raise InputError(f"coefficients has {name} as {fitted}, but payment_types makes it {wanted}. Refit it.")

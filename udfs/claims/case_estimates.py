@@ -78,7 +78,8 @@ def case_fit(
         valuation: The last day of the data.
 
     Outputs:
-        coefficients: Each model's terms, with Wald tests. Edit a copy and pass it on as "coefficients".
+        coefficients: Each model's terms, with Wald tests and its form: the link or family. Edit a copy and pass it on
+            as "coefficients".
         fit: The log-likelihood, AIC and BIC of all the models together, and of each.
 
     Keywords:
@@ -99,7 +100,7 @@ def case_fit(
         sums = [sum(filter(None, row)) for row in zip(*each.values(), strict=True)]
         return Table({"statistic": names, "value": sums, **each})
 
-    return {"coefficients": lambda: coefficient_table(model), "fit": statistics}
+    return {"coefficients": lambda: coefficient_table(model, payment_types), "fit": statistics}
 
 
 @worksheet_function(source=SOURCE, cached=True)

@@ -132,7 +132,7 @@ def case_calibrate(
     """
     start = basis.valuation(basis.book(claims, payments, payment_types, valuation), benefits)
     adjusted, value = cases.calibrate(start, model, target - ibnr, control)
-    return {"coefficients": lambda: coefficient_table(adjusted), "control": lambda: value}
+    return {"coefficients": lambda: coefficient_table(adjusted, payment_types), "control": lambda: value}
 
 
 @worksheet_function(source=SOURCE, cached=True)

@@ -69,9 +69,9 @@ def territory_frequency(
 
 
 def _in_latest_period(experience: Experience) -> BoolArray:
-    """The cells of the last period, in sorted order, that has any exposure."""
-    codes = np.zeros(experience.weights.size, np.intp) if experience.periods is None else experience.periods.codes
-    return np.asarray(codes == codes[experience.observed].max())
+    """The cells of the last period that has any exposure."""
+    ranks = experience.period_ranks
+    return np.asarray(ranks == ranks[experience.observed].max())
 
 
 def _town_design(experience: Experience, predictors: DataTable | None, model: TermOptions) -> Design:

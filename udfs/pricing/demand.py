@@ -1,6 +1,5 @@
 """Conversion and retention against price, elasticities, and the book that follows."""
 
-from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
@@ -20,51 +19,18 @@ from xl_actuary.cells import (
     worksheet_function,
 )
 from xl_actuary.core.arrays import FloatArray
-from xl_actuary.core.checks import one_each
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels, name_key, show
-from xl_actuary.core.notes import explained
+from xl_actuary.core.notes import explained, note
 from xl_actuary.pricing import demand as pricing
 from xl_actuary.pricing._holdout import held_out_rows
-from xl_actuary.pricing.demand import DemandFit, DemandModel, ElasticityLift, Response
-from xl_actuary.pricing.demand.curves import DemandLink, ElasticityKind
-from xl_actuary.pricing.demand.models import Form, price_powers, take_rows
+from xl_actuary.pricing.demand import DemandFit, DemandModel, ElasticityLift
+from xl_actuary.pricing.demand.curves import ElasticityKind
+from xl_actuary.pricing.demand.models import Form, take_rows
 
-from ..fitting._design import TermOptions, coefficient_table, prediction_table
+from ..fitting._design import TermOptions, coefficient_table
 from ._demand import SOURCE
-
-
-@dataclass(frozen=True)
-class PriceOptions:
-    """How demand depends on our own price.
-
-    Args:
-        link: The curve from the linear predictor to demand.
-        price_powers: For each column of prices: 1 if our price is on top, as in new / old, or -1 if it is below, as
-            in market / own. By default all are 1.
-        price_change: A change in our price at which to predict, such as 0.05; one value, or one for each row.
-    """
-
-    link: DemandLink = "logit"
-    price_powers: Numbers | None = None
-    price_change: Numbers | None = None
-
-    def powers(self, prices: DataTable) -> dict[str, float]:
-        return price_powers(prices.names, 1.0 if self.price_powers is None else self.price_powers)
-
-    def response(self, model: DemandModel, columns: dict[str, FloatArray | Labels]) -> Table:
-        rows = len(next(iter(columns.values())))
-        change = 0.0 if self.price_change is None else one_each("price_change", self.price_change, rows, "row")
-        return _response_table(model.respond(columns, change))
-
-
-def _response_table(found: Response) -> Table:
-    return prediction_table(
-        found.demand,
-        linear_predictor=explained(found.linear_predictor, "A term is too large. Check price_powers and the units."),
-        elasticity=found.elasticity,
-        linear_elasticity=found.linear_elasticity,
-    )
+from ._price_options import PriceOptions
 
 
 def _joined(prices: DataTable, others: dict[str, FloatArray | Labels]) -> dict[str, FloatArray | Labels]:
@@ -106,7 +72,7 @@ def demand_fit(
         level: The probability of the intervals.
 
     Outputs:
-        coefficients: Each term's estimate and std_error.
+        coefficients: Each term's estimate and std_error; then the link and price powers, for XA_DEMAND_PREDICT.
         fit: The likelihood, deviance, the book's elasticity, and the share of offers with a negative one.
         predict: Each row's demand, linear predictor, and point elasticity on both of those scales.
         held_out: The coefficients beside those refitted on the held-out rows, with each gap in standard errors.
@@ -149,8 +115,8 @@ def demand_fit(
     fit = fitted(False)
     odds = price.link == "logit" and form == "glm"
     return {
-        "coefficients": lambda: coefficient_table(
-            fit.names, fit.estimates, fit.std_errors, level=level, multiplicative=odds
+        "coefficients": lambda: price.stated_beside(
+            coefficient_table(fit.names, fit.estimates, fit.std_errors, level=level, multiplicative=odds), prices
         ),
         "fit": lambda: Table.statistics(fit.statistics),
         "predict": predicted,
@@ -174,7 +140,8 @@ def demand_predict(
 ) -> Table:
     """Demand and elasticities from a table of coefficients, fitted here or elsewhere.
 
-    It takes every form of XA_DEMAND_FIT, by segment or not. Give the same link and price_powers as in the fit.
+    It takes every form of XA_DEMAND_FIT, by segment or not, and reads the link and price powers from that table.
+    For any other table, give the link and price_powers of its fit.
 
     Args:
         coefficients: A table with columns term and estimate. Terms read Intercept, ratio, area=B or area=B:ratio.
@@ -189,8 +156,10 @@ def demand_predict(
     """
     # In a fit's own table an aliased term has a blank estimate.
     estimates = np.nan_to_num(coefficients.numbers("estimate", blanks="status" in coefficients))
+    if "status" in coefficients and "aliased" in coefficients.labels("status").names:
+        note("Aliased terms are given no effect, which is right only for rows like those fitted.")
     terms = zip(map(show, coefficients.labels("term").tolist()), estimates, strict=True)
-    model = DemandModel.of_coefficients(terms, price.powers(prices), price.link)
+    model = DemandModel.of_coefficients(terms, price.powers_of(coefficients, prices), price.link_of(coefficients))
     return price.response(model, _joined(prices, predictors.columns() if predictors else {}))
 
 

@@ -15,6 +15,7 @@ from xl_actuary.core.checks import require
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels, listed, show
 from xl_actuary.core.notes import note
+from xl_actuary.core.ordering import natural_order
 from xl_actuary.core.ratios import note_ratios_for_amounts, varies_as
 
 
@@ -114,6 +115,17 @@ class Experience:
         if words := [name for name in self.periods.names if isinstance(name, str)]:
             raise InputError(f'periods must be numbers here, but one is "{words[0]}". Number them in time order.')
         return np.array(self.periods.names, dtype=float)[self.periods.codes]
+
+    @cached_property
+    def period_ranks(self) -> IntArray:
+        """Each cell's place in time, from 0; all 0 without periods. Names run by their numbers: Y9, Y10."""
+        if self.periods is None:
+            return np.zeros(len(self.ratios), np.intp)
+        names = self.periods.names
+        ranked, unranked = natural_order(names)
+        if unranked and len(names) > 1:
+            note(f'"{show(names[-1])}" is taken as the latest period. If it is not, number the periods.')
+        return self.periods.codes if unranked else np.argsort(ranked)[self.periods.codes]
 
     def next_time(self) -> float:
         """One usual step after the last period that has data."""

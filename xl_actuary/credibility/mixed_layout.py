@@ -116,8 +116,7 @@ def lay_out(
 
 def _latest_cells(experience: Experience, *, timed: bool) -> IntArray:
     """Each class's last cell, whose factors and predictors its forecast takes."""
-    periods = experience.periods if timed else None
-    order = np.arange(len(experience.ratios)) if periods is None else np.argsort(periods.codes, kind="stable")
+    order = np.argsort(experience.period_ranks, kind="stable") if timed else np.arange(len(experience.ratios))
     latest = np.zeros(len(experience.classes.names), np.intp)
     np.maximum.at(latest, experience.classes.codes[order], np.arange(len(order)))
     if timed and experience.width == 1:

@@ -252,8 +252,9 @@ def _with_overrule(key: str, style: Style, overrides: str, selected: str = "") -
 
 def _coefficients(book: Book) -> None:
     fit = Call.of("XA_CASE_FIT", *LISTINGS, "Valuation", **READING)
+    shown = ["model", "term", "estimate", "std_error", "chi_square", "p_value"]
     columns = [
-        Column("model", "Model", LABEL, spill=fit.pick(headers=False), width=22),
+        Column("model", "Model", LABEL, spill=fit.pick(column=shown), width=22),
         Column("term", "Term", LABEL, width=20),
         Column(
             "estimate", "Estimate", PRECISE, note="On the scale of the link: above 0 raises the chance or the size."

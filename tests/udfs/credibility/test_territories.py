@@ -206,3 +206,9 @@ def test_breakpoints_and_caps():
     assert list(table(CAP, *moves, **by_rate, current_rates=[95, 100, 120, 130])["territory"]) == [2, 1, 4, 2, 2]
     assert table(CAP, *moves, towns=column("ABCDE"), output="moves")["town"] == ["A", "C", "B"]
     assert "territory 4" in refusal(CAP, *moves, **by_rate | {"rates": [100, 104, 110]})
+
+
+def test_the_latest_period_goes_by_its_number():
+    arguments = column("AAABBB"), [30, 34, 29, 95, 88, 104], [900, 950, 990, 1500, 1550, 1600]
+    found = table("XA_TERRITORY_FREQUENCY", *arguments, periods=column(["Year 8", "Year 9", "Year 10"] * 2))
+    assert found["latest_exposure"] == approx([990, 1600])

@@ -114,6 +114,13 @@ class Regression:
     bands: Sequence[int] = ()
     type: PaymentType | None = None
 
+    @property
+    def form(self) -> str:
+        """What gives its coefficients their meaning: a chance's link, or a size's family."""
+        if self.role == "chance" or self.type is None:
+            return self.link
+        return f"power_gamma {self.type.power:g}" if self.type.family == "power_gamma" else self.type.family
+
 
 @dataclass(frozen=True)
 class Specification:

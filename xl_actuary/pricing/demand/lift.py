@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -13,9 +14,13 @@ from xl_actuary.core.checks import finite, non_negative, one_each, positive, req
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, Labels, label_key, listed, show
 from xl_actuary.core.notes import note, undefined
+from xl_actuary.core.ordering import natural_order
 from xl_actuary.core.ratios import note_ratios_for_amounts
 from xl_actuary.fitting.validation import equal_bands
 from xl_actuary.pricing.demand.curves import ElasticityKind, arc_elasticity
+
+_EARLIER = {"before", "pre", "old", "prior", "previous", "last", "expiring", "original", "base", "baseline", "control"}
+_LATER = {"after", "post", "new", "next", "revised", "proposed", "test", "treatment"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +90,9 @@ def elasticity_lift(
 def _is_after(periods: Labels) -> IntArray:
     if len(periods.names) != 2:
         raise InputError(f"periods must hold two values, for before and after, but holds {listed(periods.names)}.")
-    # These words sort against the order of time.
-    first = int(label_key(periods.names[1]) in ("before", "pre", "old", "prior"))
+    words = [set(re.findall(r"[a-z]+", label_key(name))) for name in periods.names]
+    lateness = [bool(own & _LATER) - bool(own & _EARLIER) for own in words]
+    ranked = natural_order(periods.names).ranked or [0, 1]
+    first = ranked[0] if lateness[0] == lateness[1] else int(lateness[1] < lateness[0])
     note(f'"{show(periods.names[first])}" is taken as the earlier period.')
     return periods.codes ^ first

@@ -247,3 +247,15 @@ def test_a_yearly_wage_is_noticed():
     for wage, noticed in ((50, False), (52 * 50, True)):
         *tables, date = small([off(1, 1, 14)], claims=claims_of(wage=wage))
         assert ("paid so far is 2% of" in notes("XA_CASE_ESTIMATES", *tables, 1, date, time_limit=20)) == noticed
+
+
+def test_coefficients_are_refused_under_another_family_or_link():
+    def types(**medical):
+        return types_of({"type": "medical", "kind": "recurring"} | medical)
+
+    claims, payments = listings(100)
+    payments = [payments[0], *(row for row in payments[1:] if row[1] in ("weekly", "medical"))]
+    coefficients = rows("XA_CASE_FIT", claims, payments, types(family="lognormal"), VALUATION)
+    for changed, said in [({}, "severity as lognormal"), ({"family": "lognormal", "link": "probit"}, "as logit")]:
+        arguments = claims, payments, types(**changed), 0.8, VALUATION
+        assert said in refusal("XA_CASE_ESTIMATES", *arguments, coefficients=coefficients)

@@ -198,3 +198,26 @@ def test_segments_add_up():
     assert book([[1000, 200]], [[0.9, 0.7]], [[450, 480]]) == pytest.approx(book(1000, 0.9, 450) + book(200, 0.7, 480))
     assert "5,000,000" in refusal("XA_BOOK_PROJECT", [[1]] * 30_000, 0.9, 100, 0.3, 0.8, 200)
     assert "periods 0 to 3" in refusal("XA_BOOK_PROJECT", 1000, column([0.9] * 3), 100, 0.3, 0.8, 3)
+
+
+def test_a_table_of_coefficients_carries_its_link_and_price_powers():
+    options = OPTIONS | {"link": "probit"}
+    coefficients, fitted = rows(*FIT, **options), table(*FIT, **options, price_change=0.05, output="predict")
+    predict = "XA_DEMAND_PREDICT", coefficients, PRICES
+    found = table(*predict, predictors=OTHERS, price_change=0.05)
+    assert found["predicted"] == pytest.approx(fitted["predicted"])
+    assert found["elasticity"] == pytest.approx(fitted["elasticity"])
+    assert "has the power -1 for market" in refusal(*predict, predictors=OTHERS, price_powers=1)
+    logit = "XA_DEMAND_PREDICT", rows(*FIT, **OPTIONS), PRICES
+    assert "fitted with the link logit" in refusal(*logit, predictors=OTHERS, link="probit")
+    bare = "XA_DEMAND_PREDICT", [row[:2] for row in coefficients], PRICES
+    assert "read as logit" in notes(*bare, predictors=OTHERS)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [("Q4 2023", "Q1 2024"), ("week 9", "week 10"), ("Jan", "Feb"), ("old rates", "new rates"), ("base", "after")],
+)
+def test_the_earlier_of_two_periods_is_not_taken_from_the_alphabet(names):
+    lift = table("XA_ELASTICITY_LIFT", [1, 1], [60, 54], [400, 440], column(names), offers=100, bands=1)
+    assert lift["price"] == [400] and lift["elasticity"] == pytest.approx([1])
