@@ -217,7 +217,8 @@ def match_pairs(
         days: Each claim's duration. Among controls equally near, the upper median is taken.
         kinds: exact, right, interval or excluded, as XA_CLAIM_DURATION gives them.
         claim: Ids to show in place of row numbers.
-        correct: TRUE takes only controls still treated after the case's flag day. FALSE is biased.
+        correct: TRUE takes only controls still treated after the case's flag day. FALSE makes cases
+            look longer than they are.
         slope: How fast youngness, the scale on which ages are compared, falls with age.
         centre: The age at which it falls fastest.
 

@@ -193,8 +193,8 @@ def incidence(
         relapse: The same for the spell at work that follows each of those. Spell 0 uses the first column.
         periods: How many periods to look ahead.
         off_work: Whether the claimant is off work now.
-        spell: The number of the present spell. It is 0 for someone who has never been off work.
-        elapsed: Its periods so far.
+        spell: How many spells off work have begun, any present one included; 0 for someone never off work.
+        elapsed: How many periods the present spell, off work or at work, has lasted.
         weights: What the 1st, 2nd, ... further period off work counts for, such as its benefit. The last goes on.
         tail_from: After this period, follow the Weibull curve through it and the period half as far.
 

@@ -100,11 +100,12 @@ def credibility(
         classes: The class of each row. For a hierarchy, several columns: groups first, classes last.
         ratios: Loss ratios, frequencies or average claims: one long column, or a grid with a column per period.
         method: How the variance between classes is estimated. ohlsson differs from unbiased only with groups.
-            unequal is iterative, with a variance within each class, so that volatile classes count for less.
+            unequal is iterative, with a variance within each class, so that volatile classes get less credibility.
         within_variance: The variance of a ratio of weight 1 about its class's mean, if known. For Poisson
             frequencies it is their overall mean.
         between_variance: The variance between the classes' true means, if known.
-        complement: The figure that takes the rest of the weight. By default, the credibility-weighted mean.
+        complement: The figure that takes the rest of the weight. By default, the mean that balances the estimates to
+            the experience.
 
     Outputs:
         classes: Each class's weight, own mean, credibility, estimate and std_error; with groups, its group.

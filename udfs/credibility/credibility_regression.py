@@ -34,13 +34,13 @@ def credibility_trend(
         ratios: One long column, or a grid with a column per period.
         periods: The year or quarter of each row, as a number. A grid uses its header row, or 1, 2, ...
         new_period: The period to forecast. By default, the next.
-        centred: TRUE puts the level at the middle of the data, and weights level and slope apart. FALSE is
-            Hachemeister's own model, with the level at period 0 and a matrix of credibility.
+        centred: TRUE puts the level at the middle of the data, and gives level and slope a credibility each.
+            FALSE is Hachemeister's own model, with the level at period 0 and a matrix of credibility.
         method: How a centred model estimates the variances between classes. By default, unbiased.
 
     Outputs:
         classes: Each class's own line, its credible line, and the estimate for the new period with its std_error.
-            Not centred, the two credibilities are the matrix's diagonal and may lie outside 0 to 1.
+            Where credibility is a matrix, the two shown are its diagonal and may lie outside 0 to 1.
         parameters: The collective line, the variances, and the periods of the level and the forecast.
 
     Keywords:
@@ -98,8 +98,9 @@ def credibility_regression(
         classes: The class of each row.
         ratios: One long column, or a grid with a column per period.
         predictors: A table with a header row, and a row for each row of long columns or each period of a grid.
-        centred: TRUE puts the intercept at the predictors' means, and weights apart what each term adds to those
-            before it. FALSE is Hachemeister's own model, with the usual intercept and a matrix of credibility.
+        centred: TRUE puts the intercept at the predictors' means, and gives a credibility to what each term adds to
+            those before it, so their order can matter. FALSE is Hachemeister's own model, with the usual intercept
+            and a matrix of credibility.
         method: How a centred model estimates the variances between classes. By default, unbiased.
 
     Outputs:

@@ -34,7 +34,7 @@ def territory_frequency(
 
     Args:
         towns: The town or postcode of each row.
-        claims: Claim counts: one long column, or a grid with a column per year.
+        claims: Claim counts, not frequencies: one long column, or a grid with a column per year.
         exposure: The exposure behind them, laid out alike.
         periods: The year of each row of long columns.
         predictors: Features such as traffic density, under a header row: a row for each row of towns, or a list
@@ -121,7 +121,7 @@ def territory_severity(
 
     Args:
         towns: Two columns: the county and the town of each row. With towns alone, the state is one county.
-        losses: Total losses: one long column, or a grid with a column per year.
+        losses: Total losses, not averages: one long column, or a grid with a column per year.
         claims: The claim counts behind them, laid out alike.
         periods: The year of each row of long columns.
         adjustment: A divisor for each town, such as its relative vehicle value: one for each row of towns, or for

@@ -26,8 +26,8 @@ class CommonOptions:
     """What one class and several have in common.
 
     Args:
-        variable_expense: Expense as a share of premium, by term: {new, renewal}.
-        premium_trend: Annual change in premium, by term; each leads to the next term.
+        variable_expense: Expense as a share of premium, by term. Two values are for new business and renewals.
+        premium_trend: The change in premium from each term to the next: one rate, or one for each term.
         expense_trend: Annual change in the fixed expense at renewal, by term.
         capital_return: The return owed each term on capital, charged as a cost.
         compounding: Whether the discount rate and trends are effective or continuous rates.
@@ -59,11 +59,11 @@ class PolicyOptions(CommonOptions):
     """The assumptions for one class.
 
     Args:
-        fixed_expense: Expense per policy at the first year's level, by year: {new, renewal}.
+        fixed_expense: Expense per policy, at the first year's level. Two values are for new business and renewals.
         years: How many policy years are followed.
         loss_trend: Annual change in loss, net of improvement with tenure, by year.
         loss_lag: Years from the start of a policy year to the payment of its loss.
-        premium_index: A further multiple of the premium by year, for discounts or the cycle.
+        premium_index: A further multiple of the premium by year, for discounts or the cycle. Renewals respond to it.
         capital: Capital held for a policy in force, by year.
         persistency_basis: Whether persistency holds renewal rates, the share of the original policies still in
             force, or the share of them that lapses before each year.
@@ -86,9 +86,9 @@ class ClassOptions(CommonOptions):
     """The assumptions for several classes.
 
     Args:
-        fixed_expense: Expense per policy, once at issue, by class.
+        fixed_expense: Expense per policy that is paid only when it is issued, by class. See also renewal_expense.
         profit: The target margin as a share of premium, by term.
-        loss_trend: Annual change in loss by class. It runs from issue, whichever classes were passed through.
+        loss_trend: Annual change in loss, by class. A policy's loss is trended from issue at its present class's rate.
         terms: How many terms are followed. By default there is no end.
         priced_as: For each class, the class whose price it pays, as under accident forgiveness or a rate
             guarantee. A blank keeps its own.

@@ -63,9 +63,9 @@ def demand_fit(
         prices: Columns with headers that move with our price, as ratios: new / old premium, market / own price.
         predictors: The other columns, with headers.
         offers: The number of offers in each row.
-        form: How sensitivity to price differs by customer. glm: only through "terms". score: in line with a score
-            of the predictors. nonlinear: by a positive multiple, exp(Zc). nonlinear_plus_price: that, beside a
-            plain price term.
+        form: How sensitivity to price differs by customer. In glm it differs only through interactions in "terms".
+            In score it follows one score of the predictors. In nonlinear the predictors multiply it, and cannot turn
+            its sign. nonlinear_plus_price adds a price term that all customers share.
         segment: A predictor, for each level of which a separate model is fitted.
         held_out: TRUE or 1 for rows to leave out of the fit.
         new_predictors: Rows for the output "predict", with the columns of both prices and predictors.
@@ -209,15 +209,15 @@ def elasticity_lift(
 ) -> Outputs:
     """Observed elasticity in bands of a score, from offers before and after a rate change.
 
-    Score by fitted demand at a common price to test the link: the flatter of logit and probit wins. Score by the
-    ratio of two models' elasticities to compare them; or by charged over indicated premium, to see whether
-    departures from cost follow sensitivity to price.
+    To choose a link, score by fitted demand at a common price, and prefer the link whose elasticity varies less
+    over the bands. To compare two models, score by the ratio of their elasticities. To see whether departures from
+    cost follow sensitivity to price, score by charged over indicated premium.
 
     Args:
         score: What the offers are sorted by.
         response: 1 if the offer was taken and 0 if not; or the number taken, with "offers".
         price: The price offered.
-        periods: Two labels, such as before and after, or two dates.
+        periods: One of two labels for each row, such as before and after, or two dates. The notes say which is first.
         offers: The number of offers in each row.
         bands: The number of bands, of about equal numbers of offers.
         models: Columns with headers, each holding a model's elasticity for every row.

@@ -46,14 +46,15 @@ def endorsement_fit(
         response: Each policy's claim count or losses.
         endorsements: The amount of each endorsement, with headers. Blank is none.
         coverage: Each policy's main coverage, in the same unit.
-        strength: Half the deviance plus this times the sum of the endorsement coefficients' squares is minimised.
+        strength: How hard the factors are shrunk; 0 is not at all. The fit minimises half the deviance plus this
+            times the sum of the endorsement coefficients' squares.
         predictors: The other rating variables, with headers.
         family: The distribution of the response. The link is the log.
         power: The Tweedie power, 1.5 by default.
         exposure: The response is divided by it and weighted by it.
         offset: The logarithm of any fixed factor, such as an alarm credit.
         held_out: 1 or TRUE for rows that are kept out of the fit, to test it.
-        strengths: Those of the output "path". By default 0, 1, 3, 10, ... 10,000.
+        strengths: The strengths to try in the output "path". By default 0, 1, 3, 10, ... 10,000.
 
     Outputs:
         coefficients: Each term's estimate and std_error, as from XA_GLM.

@@ -100,7 +100,8 @@ def panel_fit(
         growth: Each row's log growth in frequency or severity.
         predictors: The drivers, as columns of numbers with headers.
         ridge: The drivers whose slopes are shrunk together, or "all".
-        slab: The prior standard deviation of a standardised slope that is not 0. Inclusion depends much on it.
+        slab: The prior standard deviation of a standardised slope that is not 0. The column inclusion depends
+            much on it.
         prior_rate: The rate of the gamma priors. By default it is 0.001 of the variance of growth within groups.
         premium: Each row's premium, to weight the average steady state. By default groups count equally.
 

@@ -123,7 +123,8 @@ def trend_factors(
         trend: The annual trend; in two steps, the one projected beyond split_date.
         applies_to: What is trended.
         in_force_months: How long the new rates will be used.
-        split_date: Where the first step ends: the midpoint of the latest trend data.
+        split_date: Where the first step ends: the midpoint of the latest trend data. A year that lies after it is
+            trended back to it first, with a note.
         past_trend: The annual trend of the first step.
         averages: Each year's average premium at current rates, or average loss. The first step is then
             latest_average over these.

@@ -99,7 +99,7 @@ class ClassModel:
             return growth_factor(name, getattr(self, name), self.compounding)
 
         if non_negative("fixed_expense", self.fixed_expense).size not in (1, len(self.names)):
-            raise InputError("fixed_expense falls once, at issue: give one per class. See also renewal_expense.")
+            raise InputError("fixed_expense is paid only at issue: give one per class. See also renewal_expense.")
         inputs = {
             "transitions": self._matrices,
             "loss": self._by_class("loss", non_negative("loss", self.loss)),
