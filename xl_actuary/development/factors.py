@@ -16,6 +16,7 @@ Average: TypeAlias = Literal["volume", "simple", "regression", "geometric"]
 
 # Each ratio is weighted by its starting amount to this power: Mack's (1999) alpha.
 WEIGHT_POWER = {"volume": 1, "simple": 0, "regression": 2, "geometric": 0}
+_ROUNDING = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +90,8 @@ def development_factors(triangle: Triangle, averaging: Averaging = VOLUME_WEIGHT
         else:
             weights = start ** float(WEIGHT_POWER[averaging.average] - 1)
             values = column_sums(weights * end, used) / column_sums(weights * start, used)
+    # Where rises and falls cancel, what rounding leaves must not pass for development.
+    values[np.abs(values - 1) < _ROUNDING] = 1.0
     if (missing := ~np.isfinite(values)).any():
         values[missing] = np.nan
         _explain(triangle, chosen, missing[..., np.newaxis, :], averaging.average)

@@ -11,6 +11,7 @@ from xl_actuary.development.triangle import Triangle
 _MOST_INFLATION = 2.0
 # A standard error is noted above the size of the losses themselves, and is no estimate above this many times it.
 _USELESS_ERROR = 20.0
+_ROUNDING = 1e-9
 
 
 def variance_multipliers(triangle: Triangle, misses: FloatArray, expected: FloatArray) -> FloatArray:
@@ -30,7 +31,8 @@ def variance_multipliers(triangle: Triangle, misses: FloatArray, expected: Float
     multipliers = np.ones_like(expected)
     for axis in (0, 1):
         sizes = np.nansum(expected * multipliers, axis=axis, keepdims=True)
-        multipliers *= np.maximum(np.nansum(moved, axis=axis, keepdims=True) / np.where(sizes > 0, sizes, np.inf), 1)
+        excess = np.nansum(moved, axis=axis, keepdims=True) / np.where(sizes > 0, sizes, np.inf)
+        multipliers *= np.where(excess > 1 + _ROUNDING, excess, 1.0)
     pearson = misses**2 / expected
     if not np.nansum(pearson) > _MOST_INFLATION * np.nansum(pearson / multipliers):
         return np.ones_like(expected)

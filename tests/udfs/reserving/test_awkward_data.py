@@ -47,6 +47,13 @@ def test_macks_tail_on_a_flat_pattern_needs_its_own_errors():
     assert given == pytest.approx(1.05 * total("XA_MACK", flat))
 
 
+def test_a_step_whose_rises_and_falls_cancel_has_a_factor_of_1_in_any_currency():
+    values = simulated(7, 7).round()
+    values[:2, 5], values[0, 6] = values[:2, 4] + [7, -7], values[0, 4] + 30
+    errors = [total("XA_MACK", labelled(values * x), "std_error", "tail", 1.05) / x for x in np.geomspace(1, 1e-3, 30)]
+    assert errors == pytest.approx([errors[0]] * 30)
+
+
 def test_a_log_linear_sigma_does_not_run_away():
     rising = [[100, 150, 165, 170], [100, 150.01, 190], [100, 150], [100]]
     assert total("XA_MACK", rising, "std_error", "sigma_rule", "log_linear") == total("XA_MACK", rising)
