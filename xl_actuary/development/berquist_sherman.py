@@ -26,7 +26,17 @@ def case_reserve_trends(paid: Triangle, incurred: Triangle, open_counts: Triangl
 
 
 def adjust_case_reserves(paid: Triangle, incurred: Triangle, open_counts: Triangle, trend: float) -> Triangle:
-    """Incurred losses had every case reserve been as adequate as the newest at its age, deflated by `trend`."""
+    """Incurred losses had every case reserve been as adequate as the newest at its age, deflated by `trend`.
+
+    Args:
+        paid: Cumulative paid losses.
+        incurred: Cumulative paid losses plus case reserves.
+        open_counts: The number of claims open in each cell.
+        trend: The yearly growth in the size of claims.
+
+    Returns:
+        The restated incurred triangle.
+    """
     require("trend", trend, trend > -1, "above -1")
     averages = average_case_reserves(paid, incurred, open_counts)
     newest = _newest_rows(paid)
@@ -43,7 +53,15 @@ def adjust_case_reserves(paid: Triangle, incurred: Triangle, open_counts: Triang
 
 
 def adjust_closed_counts(closed_counts: Triangle, ultimate_counts: ArrayLike) -> Triangle:
-    """Closed counts had every origin closed the same share of its claims as the newest at each age."""
+    """Closed counts had every origin closed the same share of its claims as the newest at each age.
+
+    Args:
+        closed_counts: The cumulative number of claims closed.
+        ultimate_counts: Each origin's ultimate number of claims.
+
+    Returns:
+        The restated triangle of closed counts.
+    """
     origins = len(closed_counts.origins)
     ultimate = one_each("ultimate_counts", positive("ultimate_counts", ultimate_counts), origins, "origin")
     _refuse(closed_counts, closed_counts.values < 0, "closed_counts is negative for {}.")
@@ -57,7 +75,14 @@ def adjust_settlement(
 ) -> Triangle:
     """Paid losses at the adjusted closed counts, read off each origin's own curve of paid against closed.
 
-    Between two ages the curve is exponential, unless `linear`. Its end segments are extended.
+    Args:
+        paid: Cumulative paid losses.
+        closed_counts: The cumulative number of claims closed.
+        ultimate_counts: Each origin's ultimate number of claims.
+        linear: True joins two ages by a straight line, not an exponential. Either way the end segments are extended.
+
+    Returns:
+        The restated paid triangle.
     """
     paid.require_like(closed_counts, "paid", "closed_counts")
     closed, wanted = closed_counts.values, adjust_closed_counts(closed_counts, ultimate_counts).values

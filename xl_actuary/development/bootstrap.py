@@ -140,7 +140,16 @@ def require_simulations(triangle: Triangle, simulations: int) -> None:
 
 
 def bootstrap(triangle: Triangle, *, tail: float | TailCurve = 1.0, residual_rule: ResidualRule = "hat") -> Bootstrap:
-    """Fit the model. `residual_rule` is how the residuals are enlarged for the parameters that were fitted to them."""
+    """Fit the over-dispersed Poisson chain ladder.
+
+    Args:
+        triangle: Cumulative losses. Increments may be negative.
+        tail: The factor from the last age to ultimate, or the curve to fit for it.
+        residual_rule: How the residuals are enlarged for the parameters fitted: each by its leverage, or all alike.
+
+    Returns:
+        The model, whose `simulate` gives the runs.
+    """
     factors = volume_factors(triangle, "The bootstrap")
     if (vanishing := triangle.pairs & (factors == 0)).any():
         raise NumericalError(f"The amounts fall to 0 after {triangle.first_cell(vanishing)}, so nothing can be fitted.")

@@ -147,7 +147,18 @@ def clark(
     max_age: float | None = None,
     origin_months: float | None = None,
 ) -> Clark:
-    """One ultimate for each origin; or with `premium`, the Cape Cod form's one loss ratio for all."""
+    """One ultimate for each origin; or with `premium`, the Cape Cod form's one loss ratio for all.
+
+    Args:
+        triangle: Cumulative losses.
+        premium: Each origin's on-level premium, for its whole period.
+        curve: The shape of development.
+        max_age: The age in months at which development ends. By default it never does.
+        origin_months: The length of an origin period. By default it is read off the latest diagonal.
+
+    Returns:
+        The curve, and each origin's reserve and variances.
+    """
     if max_age is not None and not max_age >= triangle.ages[-1]:
         raise InputError(f"max_age must be at least the triangle's last age, {triangle.ages[-1]:g} months.")
     exposure = 1.0 * (triangle.latest > 0) if premium is None else by_origin("premium", premium, triangle)

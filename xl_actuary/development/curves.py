@@ -44,7 +44,16 @@ _AXES = {
 
 @dataclass(frozen=True, eq=False)
 class Tail:
-    """A tail factor. `fitted` covers the steps given and then those multiplied into the tail."""
+    """A tail factor and its curve. Bondy's has no line, so its last three fields are None.
+
+    Attributes:
+        factor: The factor from the last age to ultimate.
+        fitted: The curve's factors at the steps given, and then at those multiplied into the tail.
+        used: Which of the factors given were fitted.
+        intercept: Of the straight line, on the curve's own axes.
+        slope: Of that line.
+        r_squared: The share of the variance on those axes that the line explains.
+    """
 
     factor: float
     fitted: FloatArray
@@ -62,9 +71,17 @@ def fit_tail(
     first_step: int = 1,
     last_step: int | None = None,
 ) -> Tail:
-    """The product of the next `horizon` factors on a curve through those of equally long steps 1, 2, ...
+    """The tail from a curve through the factors of equally long steps 1, 2, ...
 
-    Factors that are NaN or not above 1 are left out of the fit; the others keep their step numbers.
+    Args:
+        factors: Age-to-age factors. Those that are NaN or not above 1 are left out; the others keep their step numbers.
+        curve: The curve to fit.
+        horizon: How many further steps are multiplied into the tail.
+        first_step: The first step to fit.
+        last_step: The last step to fit. By default, the last given.
+
+    Returns:
+        The tail factor and the curve.
     """
     factors = np.array(factors, dtype=float).ravel()
     require("factors", factors, ~np.isinf(factors), "finite")
@@ -112,6 +129,15 @@ def interpolate_cdf(
     """Factors to ultimate at other ages, on the curve through the two known factors around each.
 
     No curve passes through a factor of 1 or less, so next to one the share developed is taken to be linear.
+
+    Args:
+        ages: The rising ages, in months, at which the factors are known.
+        cdfs: The factor to ultimate at each of them.
+        new_ages: The ages wanted.
+        curve: The shape between two ages.
+
+    Returns:
+        The factor to ultimate at each new age.
     """
     ages, new_ages = positive("ages", ages).ravel(), positive("new_ages", new_ages).ravel()
     cdfs = one_each("cdfs", positive("cdfs", cdfs), ages.size, "age")

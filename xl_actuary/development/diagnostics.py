@@ -13,7 +13,13 @@ from xl_actuary.fitting.ranks import centred_ranks, spearman
 
 @dataclass(frozen=True)
 class Diagnostic:
-    """A statistic that is roughly normal if the assumption holds. With too few ratios its variance is 0."""
+    """A test of one assumption.
+
+    Attributes:
+        statistic: Roughly normal if the assumption holds.
+        expected: Its mean in that case.
+        variance: Its variance in that case; 0 with too few link ratios.
+    """
 
     statistic: float
     expected: float
@@ -27,7 +33,14 @@ class Diagnostic:
 
 
 def factor_correlation(fit: Mack) -> Diagnostic:
-    """Whether an origin with a high ratio in one step tends to a high or low one in the next (appendix G)."""
+    """Whether an origin with a high ratio in one step tends to a high or low one in the next (appendix G).
+
+    Args:
+        fit: The result of `mack`.
+
+    Returns:
+        The weighted mean of the rank correlations between neighbouring steps.
+    """
     ratios = _ratios_used(fit)
     weighted = weight = 0.0
     for earlier, later in zip(ratios.T[:-1], ratios.T[1:], strict=True):
@@ -41,7 +54,14 @@ def factor_correlation(fit: Mack) -> Diagnostic:
 
 
 def calendar_effect(fit: Mack) -> Diagnostic:
-    """Whether some diagonals hold mostly high ratios or mostly low ones (appendix H)."""
+    """Whether some diagonals hold mostly high ratios or mostly low ones (appendix H).
+
+    Args:
+        fit: The result of `mack`.
+
+    Returns:
+        The sum over the diagonals of the count of high ratios or of low ones, whichever is smaller.
+    """
     ratios = _ratios_used(fit)
     sides = np.zeros_like(ratios)
     for step, column in enumerate(ratios.T):

@@ -18,7 +18,14 @@ from xl_actuary.development.triangle import Triangle
 
 @dataclass(frozen=True, eq=False)
 class Emergence:
-    """For each origin that could be projected: its amount then, and the change since, expected and actual."""
+    """Development since an earlier valuation.
+
+    Attributes:
+        origins: The origins that could be projected from then.
+        prior: Each one's amount then.
+        expected: The change that the chain ladder expected.
+        actual: The change that came.
+    """
 
     origins: tuple[Label, ...]
     prior: FloatArray
@@ -38,9 +45,16 @@ def actual_vs_expected(
     months_ago: float | None = None,
     factors: ArrayLike | None = None,
 ) -> Emergence:
-    """Project the triangle as it stood `months_ago`, by default one step, with only what was known then.
+    """Project the triangle as it stood earlier, with only what was known then.
 
-    `factors` are the selections made then, one for each of today's steps; NaN takes that day's average.
+    Args:
+        triangle: Cumulative losses up to today.
+        averaging: Which link ratios count, and how they are averaged.
+        months_ago: How long ago; the triangle must have a valuation then. By default, one step.
+        factors: The selections made then, one for each of today's steps. NaN takes that day's average.
+
+    Returns:
+        Each origin's expected and actual change since then.
     """
     if not triangle.steps:
         raise InputError("triangle has only one age, so it has no earlier valuation.")

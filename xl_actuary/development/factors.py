@@ -23,8 +23,15 @@ _ROUNDING = 1e-14
 class Averaging:
     """Which link ratios count and how they are averaged.
 
-    The window of `latest` ratios is taken first, then `exclude` (a mask over the link ratios) is
-    removed, and last the highest and lowest of what is left are dropped.
+    The window of `latest` ratios is taken first, then `exclude` is removed, and last the highest and lowest of what is
+    left are dropped.
+
+    Attributes:
+        average: How the ratios of each step are averaged.
+        latest: Use only this many of the newest ratios in each step.
+        drop_high: How many of the highest ratios to drop.
+        drop_low: How many of the lowest ratios to drop.
+        exclude: A flag for each link ratio, True to leave it out.
     """
 
     average: Average = "volume"
@@ -48,7 +55,12 @@ VOLUME_WEIGHTED = Averaging()
 
 @dataclass(frozen=True, eq=False)
 class Factors:
-    """One factor for each step of a triangle (NaN where there is none), and the ratios behind them."""
+    """Age-to-age factors, and the ratios behind them.
+
+    Attributes:
+        values: One factor for each step; NaN where there is none.
+        used: A flag for each link ratio, True if it counts.
+    """
 
     values: FloatArray
     used: BoolArray
@@ -59,7 +71,14 @@ class Factors:
 
 
 def link_ratios(triangle: Triangle) -> FloatArray:
-    """Each amount over the one before it; NaN where either is missing or the earlier is zero."""
+    """Each amount over the one before it.
+
+    Args:
+        triangle: Cumulative losses.
+
+    Returns:
+        A row for each origin and a column for each step; NaN where an amount is missing or the earlier is zero.
+    """
     start, end = triangle.values[..., :-1], triangle.values[..., 1:]
     return end / np.where(start == 0, np.nan, start)
 
@@ -68,6 +87,13 @@ def development_factors(triangle: Triangle, averaging: Averaging = VOLUME_WEIGHT
     """Average the link ratios of each step.
 
     A pair that starts at zero has no ratio. It counts in the volume-weighted sums, and nowhere else.
+
+    Args:
+        triangle: Cumulative losses.
+        averaging: Which link ratios count, and how they are averaged.
+
+    Returns:
+        The factor of each step, and which ratios it used.
     """
     start, end = triangle.values[..., :-1], triangle.values[..., 1:]
     chosen = _chosen_pairs(triangle, averaging)

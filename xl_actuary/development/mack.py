@@ -39,9 +39,16 @@ _FURTHEST_POSITION = 4
 
 @dataclass(frozen=True, eq=False)
 class Mack:
-    """Chain ladder reserves and their variances. `sigma` and `factor_error` end with the tail's.
+    """Chain ladder reserves and their variances.
 
-    `weights` are those of the link ratios, and 0 where one is not used.
+    Attributes:
+        reserves: The chain ladder.
+        weights: Each link ratio's weight; 0 where one is not used.
+        sigma: Each step's sigma, with the tail's last.
+        factor_error: Each factor's standard error, with the tail's last.
+        process_variance: The part of each origin's variance that comes from future chance.
+        parameter_variance: The part that comes from estimating the factors.
+        total_parameter_variance: That part for the total, which is more than the sum as origins share their factors.
     """
 
     reserves: Reserves

@@ -45,7 +45,14 @@ class MunichSide:
 
 @dataclass(frozen=True, eq=False)
 class Munich:
-    """Both models, and both triangles developed to the last age."""
+    """Both models, and both triangles developed to the last age.
+
+    Attributes:
+        paid: The model of paid losses, given incurred.
+        incurred: The model of incurred losses, given paid.
+        completed_paid: The paid triangle with its future filled in.
+        completed_incurred: The same for the incurred triangle.
+    """
 
     paid: MunichSide
     incurred: MunichSide
@@ -56,7 +63,17 @@ class Munich:
 def munich(
     paid: Triangle, incurred: Triangle, *, sigma_rule: SigmaRule = "mack", last_sigma: float | None = None
 ) -> Munich:
-    """Each factor is moved by how unusual the origin's ratio of paid to incurred is at that age."""
+    """Each factor is moved by how unusual the origin's ratio of paid to incurred is at that age.
+
+    Args:
+        paid: Cumulative paid losses.
+        incurred: Cumulative paid losses plus case reserves.
+        sigma_rule: How sigma is extended to a step that has only one link ratio.
+        last_sigma: The last step's sigma in both triangles, in place of the rule's.
+
+    Returns:
+        Both models, and both completed triangles.
+    """
     paid.require_like(incurred, "paid", "incurred")
     for name, triangle in [("paid", paid), ("incurred", incurred)]:
         if (negative := triangle.values < 0).any():

@@ -16,7 +16,13 @@ from xl_actuary.development.triangle import Triangle
 
 @dataclass(frozen=True, eq=False)
 class DevelopmentResult:
-    """The standard error of the change in each ultimate and in their total, beside Mack's to the end."""
+    """How far the ultimates may move in a period.
+
+    Attributes:
+        mack: Mack's model, whose errors run to the end of development.
+        std_error: The standard error of the change in each origin's ultimate.
+        total_std_error: The same for their total.
+    """
 
     mack: Mack
     std_error: FloatArray
@@ -30,6 +36,14 @@ def claims_development_result(
 
     At each step the origins that pass it in that time bring their own variance, and move the factor that the
     younger origins still rely on. With one step to a year this is the paper's formula; with all, Mack's.
+
+    Args:
+        triangle: Cumulative losses.
+        months: The time ahead.
+        sigma_rule: How sigma is extended to a step that has only one link ratio.
+
+    Returns:
+        The standard errors of the changes, beside Mack's.
     """
     fit = mack(triangle, sigma_rule=sigma_rule)
     pattern, ahead = fit.reserves.pattern, triangle.future[:, 1:]

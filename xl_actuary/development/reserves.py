@@ -19,7 +19,13 @@ _OTHER_UNIT = 50
 
 @dataclass(frozen=True, eq=False)
 class Reserves:
-    """A projection of each origin to ultimate. `pattern` has one factor for each age, the tail last."""
+    """A projection of each origin to ultimate.
+
+    Attributes:
+        triangle: Cumulative losses.
+        pattern: The factor from each age to the next, with the tail last.
+        ultimate: Each origin's ultimate loss.
+    """
 
     triangle: Triangle
     pattern: FloatArray
@@ -37,7 +43,13 @@ class Reserves:
 
 @dataclass(frozen=True, eq=False)
 class CapeCod(Reserves):
-    """Each `loss_ratio` is at its own origin's level of prices and costs. `used_premium` is premium ÷ cdf."""
+    """A Cape Cod projection: the fields of `Reserves`, and these.
+
+    Attributes:
+        premium: Each origin's premium, as given.
+        used_premium: Premium over the factor to ultimate.
+        loss_ratio: Each origin's expected loss ratio, at its own level of prices and costs.
+    """
 
     premium: FloatArray
     used_premium: FloatArray
@@ -51,7 +63,17 @@ def chain_ladder(
     factors: ArrayLike | None = None,
     tail: float | TailCurve = 1.0,
 ) -> Reserves:
-    """Ultimate = latest × the factor to ultimate."""
+    """Ultimate = latest × the factor to ultimate.
+
+    Args:
+        triangle: Cumulative losses.
+        averaging: Which link ratios count, and how they are averaged.
+        factors: Selected age-to-age factors, one for each step. NaN keeps the average.
+        tail: The factor from the last age to ultimate, or the curve to fit for it.
+
+    Returns:
+        Each origin's ultimate and reserve, and the pattern used.
+    """
     return develop(triangle, development_pattern(triangle, averaging, factors, tail))
 
 
@@ -72,7 +94,18 @@ def bornhuetter_ferguson(
     factors: ArrayLike | None = None,
     tail: float | TailCurve = 1.0,
 ) -> Reserves:
-    """Reserve = expected ultimate × the share of it still to emerge."""
+    """Reserve = expected ultimate × the share of it still to emerge.
+
+    Args:
+        triangle: Cumulative losses.
+        expected: Each origin's expected ultimate loss, for its whole period.
+        averaging: Which link ratios count, and how they are averaged.
+        factors: Selected age-to-age factors, one for each step. NaN keeps the average.
+        tail: The factor from the last age to ultimate, or the curve to fit for it.
+
+    Returns:
+        Each origin's ultimate and reserve, and the pattern used.
+    """
     return benktander(triangle, expected, averaging, factors=factors, tail=tail, iterations=1)
 
 
@@ -85,7 +118,19 @@ def benktander(
     tail: float | TailCurve = 1.0,
     iterations: int = 2,
 ) -> Reserves:
-    """Bornhuetter-Ferguson, done again with its own ultimate as the expected one."""
+    """Bornhuetter-Ferguson, done again with its own ultimate as the expected one.
+
+    Args:
+        triangle: Cumulative losses.
+        expected: Each origin's expected ultimate loss, for its whole period.
+        averaging: Which link ratios count, and how they are averaged.
+        factors: Selected age-to-age factors, one for each step. NaN keeps the average.
+        tail: The factor from the last age to ultimate, or the curve to fit for it.
+        iterations: 1 is Bornhuetter-Ferguson and 2 is Benktander. More approach the chain ladder.
+
+    Returns:
+        Each origin's ultimate and reserve, and the pattern used.
+    """
     ultimate = by_origin("expected", expected, triangle)
     pattern = development_pattern(triangle, averaging, factors, tail)
     emerged = _emerged(triangle, pattern)
@@ -110,8 +155,18 @@ def cape_cod(
 ) -> CapeCod:
     """Bornhuetter-Ferguson at the loss ratio that the triangle itself shows on the premium used so far.
 
-    Gluck's (1997) `decay` weights each other origin by its distance in periods. `trend` is the yearly change
-    in losses, and `onlevel_factors` restate premium; origins are compared at one level of both.
+    Args:
+        triangle: Cumulative losses.
+        premium: Each origin's premium or exposure, for its whole period.
+        averaging: Which link ratios count, and how they are averaged.
+        factors: Selected age-to-age factors, one for each step. NaN keeps the average.
+        tail: The factor from the last age to ultimate, or the curve to fit for it.
+        decay: Gluck's (1997) weight of an origin one period away. 1 gives one loss ratio for all.
+        trend: The yearly growth of losses per unit of on-level premium.
+        onlevel_factors: Each origin's factor to the current rate level.
+
+    Returns:
+        Each origin's ultimate, reserve and expected loss ratio.
     """
     premium = by_origin("premium", premium, triangle)
     probability("decay", decay)

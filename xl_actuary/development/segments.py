@@ -27,7 +27,14 @@ _Result = TypeVar("_Result")
 
 @dataclass(frozen=True, eq=False)
 class LongTable:
-    """Where each row of a long table falls among its segments, origins and ages. Build one with `LongTable.of`."""
+    """Where each row of a long table falls among its segments, origins and ages. Build one with `LongTable.of`.
+
+    Attributes:
+        segments: Each row's segment.
+        origins: Each row's origin, with the names running from the oldest.
+        ages: The distinct ages in months.
+        cells: Each row's place in the flattened stack of triangles.
+    """
 
     segments: Labels
     origins: Labels
@@ -96,7 +103,13 @@ class SegmentGroup(Generic[_Result]):
 def by_segment(stack: Triangle, method: Callable[..., _Result], **by_origin: FloatArray) -> list[SegmentGroup[_Result]]:
     """Apply a method that takes stacks to each segment as it would stand alone: on the origins and ages that it has.
 
-    Each of `by_origin` is an argument of the method, with a row for each segment.
+    Args:
+        stack: A triangle for each segment, as from `LongTable.stack`.
+        method: A function of a stack, such as `mack` or `chain_ladder`.
+        by_origin: Further arguments of the method, each with a row for each segment and a column for each origin.
+
+    Returns:
+        A result for each group of segments that have the same shape.
     """
     has_origin, has_age = _extent(stack)
     alike: dict[bytes, list[int]] = {}
@@ -125,7 +138,16 @@ def by_segment(stack: Triangle, method: Callable[..., _Result], **by_origin: Flo
 def segment_by_segment(
     stack: Triangle, method: Callable[..., _Result], **by_origin: FloatArray
 ) -> list[SegmentGroup[_Result]]:
-    """The same for a method that takes one triangle. Its refusal of a segment is that one's reason, if any succeeds."""
+    """Apply a method that takes one triangle to each segment in turn.
+
+    Args:
+        stack: A triangle for each segment, as from `LongTable.stack`.
+        method: A function of one triangle, such as `bootstrap` or `clark`.
+        by_origin: Further arguments of the method, each with a row for each segment and a column for each origin.
+
+    Returns:
+        A group for each segment. One that the method refuses has a reason and no result, unless all are refused.
+    """
     count = len(stack.segments)
     require("The number of segments", count, count <= MAX_SINGLE_SEGMENTS, "at most 2,000 for this method")
     has_origin, groups, refusals = _extent(stack)[0], [], []

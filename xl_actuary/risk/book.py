@@ -20,7 +20,11 @@ from xl_actuary.fitting.tweedie import Tweedie
 
 @dataclass(frozen=True, eq=False)
 class TweedieCover:
-    """One line of one policy, with a Tweedie total."""
+    """One line of one policy, with a Tweedie total.
+
+    Attributes:
+        total: The distribution of its year's loss.
+    """
 
     total: Tweedie
     tail_index = np.inf
@@ -82,7 +86,7 @@ def simulate_book(
     simulations: int = 10_000,
     random_state: int = 1,
 ) -> FloatArray:
-    """The book's losses, with a row for each simulation and a column for each of `lines.names`.
+    """Simulated years of a book's losses.
 
     Args:
         covers: One for each line of each policy.
@@ -92,6 +96,9 @@ def simulate_book(
         severity_copula: Joins the part of its average claims that their counts leave open. By default nothing does.
         simulations: How many years to draw.
         random_state: The seed.
+
+    Returns:
+        A row for each simulation and a column for each of `lines.names`.
     """
     _refuse_repeats(policies, lines)
     size = len(lines.names)

@@ -16,7 +16,13 @@ __all__ = ["InuringCredit", "TreatyMix", "inuring_credit", "treaty_mix"]
 
 @dataclass(frozen=True, eq=False)
 class TreatyMix:
-    """Segments with their correct treaty rates, and their subject premium as planned and as written."""
+    """The segments of a book under one treaty rate.
+
+    Attributes:
+        rates: Each segment's correct treaty rate.
+        planned: Its subject premium as planned.
+        actual: Its subject premium as written.
+    """
 
     rates: FloatArray
     planned: FloatArray
@@ -37,7 +43,16 @@ class TreatyMix:
 
 
 def treaty_mix(rates: ArrayLike, planned_premium: ArrayLike, actual_premium: ArrayLike) -> TreatyMix:
-    """The treaty rate set on the planned mix, against the rate that the actual mix needs."""
+    """The treaty rate set on the planned mix, against the rate that the actual mix needs.
+
+    Args:
+        rates: Each segment's correct treaty rate.
+        planned_premium: The subject premium on which the treaty rate was set.
+        actual_premium: The subject premium written.
+
+    Returns:
+        The two rates, and each segment's shortfall.
+    """
     correct = probability("rates", rates).ravel()
 
     def premium(name: str, values: ArrayLike) -> FloatArray:
@@ -50,7 +65,12 @@ def treaty_mix(rates: ArrayLike, planned_premium: ArrayLike, actual_premium: Arr
 
 @dataclass(frozen=True, eq=False)
 class InuringCredit:
-    """The treaty's share of the loss left after each cession, and its share with no cession."""
+    """A treaty's share of loss, with and without cessions ahead of it.
+
+    Attributes:
+        treaty_share: Its share of the loss left after each cession.
+        share_without: Its share with no cession.
+    """
 
     treaty_share: FloatArray
     share_without: float
@@ -69,7 +89,18 @@ class InuringCredit:
 def inuring_credit(
     ceded_share: ArrayLike, max_loss: float, retention: float, limit: float, severity: Distribution
 ) -> InuringCredit:
-    """The effect on a treaty of ceding a share of each risk ahead of it. `max_loss` is the policy limit."""
+    """The effect on a treaty of ceding a share of each risk ahead of it.
+
+    Args:
+        ceded_share: One or more shares that are ceded first.
+        max_loss: The policy limit.
+        retention: Where the treaty starts, on the loss left after the cession.
+        limit: The most that the treaty pays on a loss.
+        severity: The size of a ground-up claim.
+
+    Returns:
+        The treaty's share of loss, and the credit, for each cession.
+    """
     ceded = np.asarray(ceded_share, dtype=float)
     require("ceded_share", ceded, (ceded >= 0) & (ceded < 1), "0 or more and below 1")
     require("max_loss", max_loss, max_loss > 0, "above 0")

@@ -31,10 +31,17 @@ def payout_pattern(
     tail_rule: TailRule = "repeat",
     last_period: int | None = None,
 ) -> FloatArray:
-    """Each period's share, with whatever `values` leave unpaid spread over later periods, so that they add to 1.
+    """Each period's share, with whatever `values` leave unpaid spread over later periods.
 
-    "repeat" pays the last observed share again until nothing is left; "even" pays equal shares.
-    Either way all is paid by `last_period`: 18, or 10 more than are observed if those are 18 or more.
+    Args:
+        values: A paid pattern, youngest age first.
+        kind: What the values are: shares to date, shares in each period, factors to ultimate, or link ratios.
+        tail: For link ratios, the factor from the last age to ultimate.
+        tail_rule: "repeat" pays the last observed share again until nothing is left; "even" pays equal shares.
+        last_period: The period by which all is paid. By default 18, or with 18 or more values 10 after them.
+
+    Returns:
+        The shares, which add to 1.
     """
     paid = _cumulative(finite("values", values).ravel(), kind, tail)
     observed, unpaid = paid.size, 1 - paid[-1]

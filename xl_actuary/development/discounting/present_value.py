@@ -97,9 +97,17 @@ class DiscountedReserves:
 
 
 def payment_shares(ages: ArrayLike, pattern: ArrayLike, per_year: int = 1) -> FloatArray:
-    """The share of a reserve paid in each future period (columns), for an origin of each age in months (rows).
+    """The share of a reserve that is paid in each future period.
 
     At a valuation within the pattern's periods, such as ages 6, 18 and 30, each period is taken to pay evenly.
+
+    Args:
+        ages: Each origin's age in months. They must be whole periods apart.
+        pattern: The share of ultimate paid in each period.
+        per_year: 4 for a quarterly pattern, 12 for a monthly one.
+
+    Returns:
+        A row for each origin, which adds to 1, and a column for each future period.
     """
     shares, months = checked_pattern(pattern), non_negative("ages", ages).ravel()
     elapsed = months * per_year / 12
@@ -127,7 +135,16 @@ def payment_shares(ages: ArrayLike, pattern: ArrayLike, per_year: int = 1) -> Fl
 
 
 def discounted_loss_ratio(loss_ratio: float, pattern: ArrayLike, discounting: Discounting) -> float:
-    """An accident year's loss ratio valued at the end of that year, whose own payments are not discounted."""
+    """An accident year's loss ratio valued at the end of that year, whose own payments are not discounted.
+
+    Args:
+        loss_ratio: The undiscounted ultimate loss ratio.
+        pattern: The share of ultimate paid in each period.
+        discounting: The rates and the timing of payments.
+
+    Returns:
+        The discounted loss ratio.
+    """
     shares, first_year = checked_pattern(pattern), discounting.per_year
     later = shares[first_year:]
     return float(loss_ratio * (shares[:first_year].sum() + later @ discounting.factors(later.size)))

@@ -22,7 +22,15 @@ AlaeTreatment: TypeAlias = Literal["included", "pro_rata", "excluded", "grouped"
 
 @dataclass(frozen=True, eq=False)
 class ClaimValuations:
-    """Each claim's loss and allocated expense to date, at each age. Build one with `ClaimValuations.of`."""
+    """Each claim's loss and allocated expense to date, at each age. Build one with `ClaimValuations.of`.
+
+    Attributes:
+        origins: Each row's origin, with the names running from the oldest.
+        ages: The distinct ages in months.
+        columns: Each row's place among those ages.
+        losses: Each row's ground-up loss to date.
+        alae: Each row's allocated expense to date.
+    """
 
     origins: Labels
     ages: FloatArray

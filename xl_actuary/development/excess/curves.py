@@ -19,7 +19,15 @@ PAPER_STEPS = 28
 class ExcessCurves:
     """After the first step, a_n = 1 + ca n^da, and b_1 + ... + b_n grows by the factor 1 + cb n^db.
 
-    `max_retention` is the highest retention that the curves were fitted to, if it is known.
+    Attributes:
+        a1: The first step's factor at the base retention.
+        b1: The first step's exponent of the retention.
+        ca: The level of a_n − 1.
+        da: The power of the step in a_n − 1.
+        cb: The level of the cumulative exponent's growth.
+        db: The power of the step in that growth.
+        base: The retention whose factors are the a_n.
+        max_retention: The highest retention that the curves were fitted to, if it is known.
     """
 
     a1: float
@@ -70,7 +78,15 @@ class ExcessCurves:
 
 @dataclass(frozen=True, eq=False)
 class ExcessFit:
-    """The curves, each step's own a and b before smoothing, and the actual factors at the retentions above 0."""
+    """Smoothed curves, beside what they were fitted to.
+
+    Attributes:
+        curves: The curves.
+        a: Each step's own a, before smoothing across steps.
+        b: Each step's own b.
+        retentions: The retentions above 0.
+        actual: Their factors, with a row for each step.
+    """
 
     curves: ExcessCurves
     a: FloatArray
@@ -93,10 +109,18 @@ def fit_excess_curves(
     fitted_steps: ArrayLike | None = None,
     b1: float | None = None,
 ) -> ExcessFit:
-    """Smooth `factors`, which has a row for each step, across retentions and then across steps.
+    """Smooth excess development factors across retentions and then across steps.
 
-    `fitted_steps` are the steps, from 2 on, that the second smoothing uses. `b1` overrules the first
-    exponent and leaves the later cumulative ones as observed.
+    Args:
+        retentions: The retention of each column. One of 0 is left out.
+        factors: Age-to-age factors, with a row for each step.
+        base: The retention whose factors are the a_n. By default the lowest above 0.
+        max_retention: Higher retentions are left out.
+        fitted_steps: The steps, from 2 on, that the second smoothing uses. By default all.
+        b1: Overrules the first exponent, and leaves the later cumulative ones as observed.
+
+    Returns:
+        The curves, and each step's own coefficients.
     """
     points, actual = non_negative("retentions", retentions).ravel(), np.atleast_2d(np.asarray(factors, dtype=float))
     if actual.shape[1] != points.size:
@@ -167,9 +191,15 @@ def _refuse_rough(a: FloatArray, cumulative: FloatArray, chosen: BoolArray) -> N
 
 
 def scale_to_benchmark(factors: ArrayLike, benchmark: ArrayLike, weights: ArrayLike = 1.0) -> FloatArray:
-    """Scale the development of each line (columns) at each step (rows), so that their mean is the benchmark.
+    """Scale several lines' development at each step, so that their mean factor is the benchmark.
 
-    A step whose benchmark is NaN, or is beyond the benchmark's end, stays as it is.
+    Args:
+        factors: A row for each step and a column for each line.
+        benchmark: Its factor at each step. A step that is NaN here, or beyond the end, stays as it is.
+        weights: Each line's share of the benchmark.
+
+    Returns:
+        The scaled factors, in the same shape.
     """
     development = np.atleast_2d(finite("factors", factors)) - 1
     steps, lines = development.shape

@@ -11,7 +11,16 @@ from xl_actuary.core.notes import explained, note, undefined
 
 
 def excess_ratio_at(point: float, retentions: ArrayLike, ratios: ArrayLike) -> float:
-    """Ultimate loss excess of `point` over ground-up loss, interpolated in logs. It is 1 at 0 and 0 at infinity."""
+    """Ultimate loss excess of a retention over ground-up loss, interpolated in logs.
+
+    Args:
+        point: The retention wanted.
+        retentions: Those at which the ratio is known.
+        ratios: The excess ratio at each.
+
+    Returns:
+        The ratio, which is 1 at 0 and 0 at infinity.
+    """
     known = non_negative("ratio_retentions", retentions).ravel()
     shares = positive("excess_ratios", probability("excess_ratios", ratios)).ravel()
     if shares.size != known.size:
@@ -30,7 +39,17 @@ def excess_ratio_at(point: float, retentions: ArrayLike, ratios: ArrayLike) -> f
 
 
 def layer_cdf(lower_ratio: float, upper_ratio: float, cdf_lower: ArrayLike, cdf_upper: ArrayLike) -> FloatArray:
-    """A layer's factors to ultimate, from the excess ratio and the excess factors to ultimate at each of its ends."""
+    """A layer's factors to ultimate, from the excess ratio and the excess factors to ultimate at each of its ends.
+
+    Args:
+        lower_ratio: The excess ratio at the bottom of the layer.
+        upper_ratio: The same at its top.
+        cdf_lower: Factors to ultimate excess of the bottom, by age.
+        cdf_upper: The same excess of the top.
+
+    Returns:
+        A factor to ultimate for each age; NaN where nothing would be reported.
+    """
     if not lower_ratio > upper_ratio:
         raise InputError("The excess ratio is the same at both ends of the layer, so the layer has no loss.")
     lower, upper = _alike(cdf_lower=cdf_lower, cdf_upper=cdf_upper)
@@ -38,7 +57,16 @@ def layer_cdf(lower_ratio: float, upper_ratio: float, cdf_lower: ArrayLike, cdf_
 
 
 def implied_excess_cdf(excess_ratio: float, cdf_total: ArrayLike, cdf_basic: ArrayLike) -> FloatArray:
-    """Levine's inverse: factors to ultimate above the basic limit, from those at total and at basic limits."""
+    """Levine's inverse: factors to ultimate above the basic limit, from those at total and at basic limits.
+
+    Args:
+        excess_ratio: Ultimate loss above the basic limit, over that at total limits.
+        cdf_total: Factors to ultimate at total limits, by age.
+        cdf_basic: The same at the basic limit.
+
+    Returns:
+        A factor to ultimate for each age; NaN where nothing would be reported.
+    """
     require("excess_ratio", excess_ratio, 0 < excess_ratio <= 1, "above 0 and at most 1")
     total, basic = _alike(cdf_total=cdf_total, cdf_basic=cdf_basic)
     return _part_cdf(excess_ratio, 1 / total - (1 - excess_ratio) / basic)
@@ -61,10 +89,15 @@ def _part_cdf(ultimate: float, reported: FloatArray) -> FloatArray:
 
 
 def paid_pattern(reported: ArrayLike, paid_ratios: ArrayLike, decay: float = 0.67) -> tuple[FloatArray, FloatArray]:
-    """The ratio of paid to reported at the start of each step, and each step's paid factor.
+    """Paid development from reported development.
 
-    The last step ends at ultimate, where all is paid. Past the ratios given, the unpaid share
-    shrinks by `decay` each step.
+    Args:
+        reported: Reported age-to-age factors. The last step ends at ultimate, where all is paid.
+        paid_ratios: Paid over reported at the start of each of the first steps.
+        decay: What the unpaid share is multiplied by at each step after those.
+
+    Returns:
+        The ratio of paid to reported at the start of each step, and each step's paid factor.
     """
     factors, known = positive("reported_factors", reported).ravel(), positive("paid_ratios", paid_ratios).ravel()
     probability("paid_ratios", known)
@@ -84,10 +117,19 @@ def pareto_factor(
     max_loss: ArrayLike | None = None,
     weights: ArrayLike = 1.0,
 ) -> float:
-    """Development excess of `retention` while the Pareto shape above `threshold` changes.
+    """Development excess of a retention while the Pareto shape of large losses changes.
 
-    `base_factor` is the development of unlimited losses excess of the threshold. `max_loss` holds
-    the policy limits, mixed by `weights`.
+    Args:
+        base_factor: The development of unlimited losses excess of the threshold.
+        retention: Where cover starts; at least the threshold.
+        threshold: The size above which losses are single-parameter Pareto.
+        shape_from: The shape at the earlier age, above 1.
+        shape_to: The shape at the later age, above 1.
+        max_loss: The policy limits, if any.
+        weights: The share of business at each limit.
+
+    Returns:
+        The age-to-age factor.
     """
     positive("base_factor", base_factor)
     positive("threshold", threshold)

@@ -18,7 +18,17 @@ _DECAY_RANGE = 1e-300, 1 - 1e-9
 
 
 def emerged_share(decay: float, growth: ArrayLike, ages: ArrayLike, origin_months: float = 12.0) -> FloatArray:
-    """The share of an origin period's ultimate loss that has emerged at each age. `growth` is annual."""
+    """The share of an origin period's ultimate loss that has emerged at each age.
+
+    Args:
+        decay: The share of a loss still to emerge a year after it occurs.
+        growth: The annual growth of exposure within the origin period.
+        ages: Months from the start of the origin period.
+        origin_months: The length of an origin period.
+
+    Returns:
+        The shares, with `growth` and `ages` broadcast together.
+    """
     require("decay", decay, 0 < decay < 1, "above 0 and below 1")
     growth_force, decay_force = np.log1p(growth_rates("growth", growth)), -np.log(decay)
     years, length = positive("ages", ages) / 12, positive("origin_months", origin_months) / 12
@@ -44,10 +54,18 @@ def implied_decay(
     method: DecayMethod = "normalized",
     origin_months: float = 12.0,
 ) -> float:
-    """The decay at which `share` of an origin period has emerged by `age`.
+    """The decay at which a given share of an origin period has emerged by an age.
 
-    "paper" solves McClenahan's (4.1), which lacks the divisor that Gogol's discussion supplies.
-    "simple" is the paper's appendix B, which takes every loss to be as old as its origin period.
+    Args:
+        share: The amount at that age over the ultimate.
+        growth: The annual growth of exposure within the origin period.
+        age: Months from the start of the origin period.
+        method: "paper" solves McClenahan's (4.1), which lacks the divisor that Gogol supplies and "normalized" has.
+            "simple" is the paper's appendix B, which takes every loss to be as old as its origin period.
+        origin_months: The length of an origin period.
+
+    Returns:
+        The share of a loss still to emerge a year after it occurs.
     """
     require("emerged_share", share, 0 < share < 1, "above 0 and below 1")
     positive("age", age)
@@ -82,9 +100,18 @@ def restate_factors(
     ages: ArrayLike | None = None,
     origin_months: float = 12.0,
 ) -> FloatArray:
-    """Rows of age-to-age factors seen under `growth`, as they would be under `new_growth`.
+    """Age-to-age factors seen under one rate of growth, as they would be under another.
 
-    `ages` bound the steps, so there is one more than there are columns; by default 12, 24, ...
+    Args:
+        factors: A row for each origin and a column for each step.
+        decay: The share of a loss still to emerge a year after it occurs.
+        growth: The annual growth behind the factors: one rate, or one for each row.
+        new_growth: The growth to restate them to, likewise.
+        ages: The ages that bound the steps, one more than there are columns. By default 12, 24, ...
+        origin_months: The length of an origin period.
+
+    Returns:
+        The restated factors, in the same rows and columns.
     """
     block = np.atleast_2d(np.asarray(factors, dtype=float))
     rows, steps = block.shape

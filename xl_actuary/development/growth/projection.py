@@ -63,7 +63,21 @@ def project_with_growth(
     tail: float | TailCurve = 1.0,
     origin_months: float | None = None,
 ) -> GrowthProjection:
-    """McClenahan's (1987) procedure. `factors` are growth-free selections, and NaN keeps the average."""
+    """McClenahan's (1987) procedure: take past growth out of the factors, and put each origin's own back.
+
+    Args:
+        triangle: Cumulative losses.
+        growth: The annual growth of exposure within each origin period.
+        averaging: Which link ratios count, and how they are averaged.
+        decay: The share of a loss still to emerge a year after it occurs. By default it is solved from the oldest
+            origin.
+        factors: Growth-free selections, one for each step. NaN keeps the average.
+        tail: The factor from the last age to ultimate, or the curve to fit for it.
+        origin_months: The length of an origin period. By default it is read off the latest diagonal.
+
+    Returns:
+        The adjusted projection, beside the plain chain ladder.
+    """
     rates = one_each("growth", growth_rates("growth", growth), len(triangle.origins), "origin")
     unadjusted = chain_ladder(triangle, averaging, factors=factors, tail=tail)
     length = triangle.origin_months if origin_months is None else origin_months

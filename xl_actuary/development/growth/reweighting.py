@@ -12,17 +12,30 @@ _ROUNDING = 1e-9
 
 
 def year_pattern(sub_period: ArrayLike, weights: ArrayLike) -> FloatArray:
-    """The share of a year emerged at its end and at each sub-period after.
+    """A year's pattern from that of one of its months or quarters.
 
-    `sub_period` is the share of one sub-period's losses emerged 1, 2, ... sub-periods after its start,
-    and is 1 beyond its end. `weights` are the sub-periods' expected losses, earliest first.
+    Args:
+        sub_period: The share of one sub-period's losses emerged 1, 2, ... sub-periods after its start. It is 1 beyond
+            its end.
+        weights: The sub-periods' expected losses, earliest first.
+
+    Returns:
+        The share of the year emerged at its end and at each sub-period after.
     """
     mix = shares_of_year("new_weights", weights)
     return np.convolve(np.append(sub_period, np.ones(mix.size - 1)), mix, "valid")
 
 
 def sub_period_pattern(year: ArrayLike, weights: ArrayLike) -> FloatArray:
-    """The inverse of `year_pattern`, solved from the oldest age backwards."""
+    """The inverse of `year_pattern`, solved from the oldest age backwards.
+
+    Args:
+        year: The share of a year emerged at its end and at each sub-period after.
+        weights: The sub-periods' expected losses, earliest first.
+
+    Returns:
+        The share of one sub-period's losses emerged 1, 2, ... sub-periods after its start.
+    """
     emerged, mix = np.asarray(year, dtype=float).ravel(), shares_of_year("old_weights", weights)
     if mix[-1] == 0:
         raise InputError("The last of old_weights must be above 0, or the pattern says nothing of the youngest age.")

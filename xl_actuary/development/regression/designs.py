@@ -60,7 +60,12 @@ class TriangleCells:
 def two_way_cells(triangle: Triangle, *, idle: BoolArray | None = None) -> TriangleCells:
     """A level for each origin and for each age.
 
-    An origin or age whose every increment is `idle`, such as 0, has no level in logs. It is left out.
+    Args:
+        triangle: Cumulative payments.
+        idle: Flags increments that have no logarithm, such as 0. An origin or age with no others is left out.
+
+    Returns:
+        The past and future cells, with their response and design.
     """
     usable = _usable(triangle)
     if idle is not None:
@@ -72,10 +77,16 @@ def two_way_cells(triangle: Triangle, *, idle: BoolArray | None = None) -> Trian
 def basis_cells(
     triangle: Triangle, basis_curves: ArrayLike | None = None, *, idle: BoolArray | None = None
 ) -> TriangleCells:
-    """A level for each origin, and a curve over the ages: a sum of `basis_curves`, which have a row per age.
+    """A level for each origin, and a curve over the ages that is a sum of basis curves.
 
-    By default the curve is Hoerl's, with the first age set free: j, ln(1 + j) and [j = 0] for j = 0, 1, ...
-    An origin whose every increment is `idle` is left out.
+    Args:
+        triangle: Cumulative payments.
+        basis_curves: A row for each age. By default Hoerl's curve with the first age set free: j, ln(1 + j) and [j = 0]
+            for j = 0, 1, ...
+        idle: Flags increments that have no logarithm, such as 0. An origin with no others is left out.
+
+    Returns:
+        The past and future cells, with their response and design.
     """
     lags = np.arange(float(len(triangle.ages)))
     curves = {"lag": lags, "log_lag": np.log1p(lags), "first_age": 1.0 * (lags == 0)}
@@ -96,6 +107,15 @@ def see_saw_cells(
     """Payment per closed claim = a + Σ b min(t, knot) + c ÷ F, weighted by the claims closed.
 
     F is the share of the origin's ultimate count that closes in the cell, and t the share closed by its middle.
+
+    Args:
+        triangle: Cumulative payments.
+        closed_counts: The cumulative number of claims closed. Future cells left blank follow the chain ladder.
+        knots: The shares of claims closed at which the line bends.
+        ultimate_counts: Each origin's ultimate number of claims. By default, those closed by the last age.
+
+    Returns:
+        The past and future cells, with their response and design.
     """
     bends = positive("knots", knots).ravel()
     require("knots", bends, bends <= 1, "shares of claims closed, at most 1")

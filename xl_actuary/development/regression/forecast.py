@@ -31,7 +31,15 @@ def blocks(count: int, each: int) -> Iterator[slice]:
 
 @dataclass(frozen=True, eq=False)
 class ReserveEstimate:
-    """Each group's reserve and errors, and last the total's. `draws` has a bootstrap's outcomes, one to a row."""
+    """Each group's reserve and errors, with the total's last.
+
+    Attributes:
+        reserve: The expected future amounts.
+        parameter_variance: The part of each variance that comes from estimating the coefficients.
+        process_variance: The part that comes from future chance.
+        log: Whether the model is for the log of the response.
+        draws: A bootstrap's outcomes, one run to a row.
+    """
 
     reserve: FloatArray
     parameter_variance: FloatArray

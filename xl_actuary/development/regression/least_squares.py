@@ -135,9 +135,21 @@ def fit_regression(
     correlation: ArrayLike | None = None,
     name_row: RowNamer = row_number,
 ) -> Regression:
-    """Fit the rows whose response is not NaN and whose weight is above 0. A row's variance is s² ÷ its weight.
+    """Fit the rows whose response is not NaN and whose weight is above 0.
 
-    `correlation` holds the correlations of the errors in the rows that have a response.
+    Args:
+        response: What is explained, with NaN in the rows to forecast.
+        design: The model's columns, on all the rows.
+        weights: A row's variance is s² ÷ its weight.
+        log: True fits the log of the response.
+        non_positive: In a log model, whether amounts of 0 or less are refused or left out.
+        robust: The rule that gives large residuals less weight.
+        scale_rule: "mad" takes the residuals' scale afresh each pass; "fixed" takes it once, adjusted for leverage.
+        correlation: The correlations of the errors in the rows that have a response.
+        name_row: How a message names a row, given its index.
+
+    Returns:
+        The fit. `Forecast.of` makes reserves from it.
     """
     values = one_each("response", response, design.rows, "row")
     prior = one_each("weights", non_negative("weights", weights), design.rows, "row")

@@ -10,7 +10,15 @@ _MOST_DRAWS, _MOST_KEPT = 400_000_000, 20_000_000
 
 
 def jackknife(forecast: Forecast, *, weighted: bool = False) -> ReserveEstimate:
-    """The mean and variance of the pseudo-values. The process error, which they cannot see, is the parametric one."""
+    """The mean and variance of the pseudo-values. The process error, which they cannot see, is the parametric one.
+
+    Args:
+        forecast: The rows to forecast, with their fit.
+        weighted: True weights each pseudo-value as its row is weighted.
+
+    Returns:
+        The reserves corrected for bias, and their errors.
+    """
     fit, omitted, reserve = forecast.fit, forecast.without_each_row(), forecast.sums(forecast.means)
     count = len(omitted)
     if count < fit.used.size:
@@ -30,7 +38,16 @@ def jackknife(forecast: Forecast, *, weighted: bool = False) -> ReserveEstimate:
 
 
 def bootstrap(forecast: Forecast, simulations: int = 5_000, random_state: int = 1) -> ReserveEstimate:
-    """Refit on resampled residuals, forecast, and add a fresh residual to each future row."""
+    """Refit on resampled residuals, forecast, and add a fresh residual to each future row.
+
+    Args:
+        forecast: The rows to forecast, with their fit.
+        simulations: The number of runs.
+        random_state: The seed.
+
+    Returns:
+        The parametric reserves, with the errors and outcomes of the runs.
+    """
     fit, random, columns = forecast.fit, np.random.default_rng(random_state), len(forecast.groups) + 1
     most = min(_MOST_DRAWS // fit.response.size, _MOST_KEPT // (fit.design.width + 2 * columns))
     require("simulations", simulations, 2 <= simulations <= most, f"from 2 to {most:,} for data of this size")

@@ -19,7 +19,13 @@ MOST_ENUMERATED = 15
 
 @dataclass(frozen=True, eq=False)
 class Subsets:
-    """Subsets of the columns of the `full` fit: a row of flags and a residual sum of squares for each."""
+    """Subsets of a regression's columns.
+
+    Attributes:
+        full: The fit on all the columns.
+        members: A row for each subset, with a flag for each column.
+        rss: Each subset's residual sum of squares.
+    """
 
     full: Regression
     members: BoolArray
@@ -39,7 +45,17 @@ class Subsets:
 
 
 def best_subsets(full: Regression, forced: BoolArray, criterion: Criterion = "cp", top: int = 10) -> Subsets:
-    """The best subsets that hold the `forced` columns, best first. A wide search is stepwise."""
+    """The subsets of the columns that should predict best. A wide search is stepwise.
+
+    Args:
+        full: The fit on all the columns.
+        forced: A flag for each column, True if every subset must hold it.
+        criterion: Whether to rank by Mallows's Cp or by Sp.
+        top: How many subsets to keep.
+
+    Returns:
+        The subsets, best first.
+    """
     columns = _columns(full)
     data = np.column_stack([columns[:, ~forced], full.effects])
     span = np.linalg.qr(columns[:, forced]).Q
@@ -109,7 +125,17 @@ def _stepwise(
 def compare_subsets(
     full: Regression, first: BoolArray, second: BoolArray, level: float = 0.95
 ) -> tuple[float, float, float]:
-    """Spjotvoll's G, which is above 0 if the first subset predicts better, and its lower and upper bounds."""
+    """Whether one subset of the columns predicts better than another.
+
+    Args:
+        full: The fit on all the columns.
+        first: A flag for each column, True if it is in the first subset.
+        second: The same for the second.
+        level: The confidence of the bounds.
+
+    Returns:
+        Spjotvoll's G, which is above 0 if the first subset predicts better, and its lower and upper bounds.
+    """
     columns, width = _columns(full), full.design.width
     spans = [np.linalg.qr(columns[:, subset]).Q for subset in (first, second)]
     eigenvalues, directions = np.linalg.eigh(spans[0] @ spans[0].T - spans[1] @ spans[1].T)

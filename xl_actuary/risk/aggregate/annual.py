@@ -72,7 +72,13 @@ class AnnualLoss:
 
 @dataclass(frozen=True)
 class AggregateLoss:
-    """Means add up, gross = ceded + net. Quantiles and tail values do not."""
+    """A year's loss by party. Means add up, gross = ceded + net. Quantiles and tail values do not.
+
+    Attributes:
+        gross: The whole loss.
+        ceded: What the cover pays.
+        net: What is left.
+    """
 
     gross: AnnualLoss
     ceded: AnnualLoss
@@ -88,11 +94,18 @@ def aggregate_loss(
     max_loss: float = np.inf,
     points: int | None = None,
 ) -> AggregateLoss:
-    """The year's loss. `per_claim` cedes part of each claim, and `annual` applies to the sum of those parts.
+    """The distribution of a year's loss, by FFT.
 
     Args:
+        count: The number of claims in a year.
+        severity: The size of a ground-up claim.
+        per_claim: The part of each claim that is ceded.
+        annual: What is ceded of the year's sum of those parts.
         max_loss: A cap on each gross claim, such as a policy limit.
         points: Fixes the size of the grid. By default it grows until the answer settles.
+
+    Returns:
+        The gross, ceded and net loss. Each figure is worked out when it is asked for.
     """
     require("max_loss", max_loss, max_loss > 0, "above 0")
 

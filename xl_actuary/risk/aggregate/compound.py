@@ -24,7 +24,14 @@ _FINE_LOSSES = 4_096
 
 
 class Compound(Total):
-    """The sum of `payout` over independent claims."""
+    """The sum of the payments on a random number of independent claims.
+
+    Args:
+        count: The number of claims in a year.
+        severity: The size of a ground-up claim.
+        payout: What is paid of each claim.
+        points: Fixes the size of the grid. By default it grows until the answer settles.
+    """
 
     def __init__(
         self, count: CountDistribution, severity: Distribution, payout: Payout, points: int | None = None

@@ -29,6 +29,10 @@ class Lattice:
     """The amounts 0, step, 2 step, ... Its methods take and give `masses`, the probability of each.
 
     A compound total is `invert(count.pgf(transform(claim_masses)))`. Multiply transforms to add independent totals.
+
+    Attributes:
+        step: The distance between two amounts.
+        points: The number of amounts.
     """
 
     step: float

@@ -24,7 +24,20 @@ def simulate_years(
     simulations: int = 10_000,
     random_state: int = 1,
 ) -> dict[str, FloatArray]:
-    """Each year's claims and its gross, ceded and net loss. The arguments are those of `aggregate_loss`."""
+    """Simulated years of the model of `aggregate_loss`.
+
+    Args:
+        count: The number of claims in a year.
+        severity: The size of a ground-up claim.
+        per_claim: The part of each claim that is ceded.
+        annual: What is ceded of the year's sum of those parts.
+        max_loss: A cap on each gross claim, such as a policy limit.
+        simulations: The number of years.
+        random_state: The seed. Give different ones to risks whose years will be added.
+
+    Returns:
+        Each year's "claims" and its "gross", "ceded" and "net" loss.
+    """
     random = np.random.default_rng(random_state)
     claims = _counts(count, random.random(simulations))
     ends = np.cumsum(claims)

@@ -15,7 +15,13 @@ from xl_actuary.core.checks import non_negative, probability, require
 
 @dataclass(frozen=True)
 class Terms:
-    """A `share` of the layer that starts at `retention` and is `limit` wide. By default, the whole loss."""
+    """A share of a layer. By default, the whole loss.
+
+    Attributes:
+        retention: Where the layer starts.
+        limit: Its width.
+        share: The part of it that is covered.
+    """
 
     retention: float = 0.0
     limit: float = np.inf
@@ -38,7 +44,12 @@ class Terms:
 
 @dataclass(frozen=True)
 class Payout:
-    """A payment that rises from 0 with the loss, at one slope from each knot on. By default, the whole loss."""
+    """A payment that rises from 0 with the loss, in straight pieces. By default, the whole loss.
+
+    Attributes:
+        knots: The losses at which the pieces start, rising from 0.
+        slopes: The share of each further unit of loss that is paid, from each knot on.
+    """
 
     knots: tuple[float, ...] = (0.0,)
     slopes: tuple[float, ...] = (1.0,)

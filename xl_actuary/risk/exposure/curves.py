@@ -52,9 +52,13 @@ class ExposureCurve(ABC):
 
 @dataclass(frozen=True, eq=False)
 class MBBEFD(ExposureCurve):
-    """Bernegger's curves, by the logs of b and g, which may be arrays. A loss is total with probability 1 ÷ g.
+    """Bernegger's curves. Build one with `MBBEFD.of` or `MBBEFD.swiss_re`.
 
     The formulas are in a form that keeps its digits at b = 1, g = 1 and gb = 1, where the usual one is 0 ÷ 0.
+
+    Attributes:
+        log_b: The log of b. It may be an array.
+        log_g: The log of g, likewise. A loss is total with probability 1 ÷ g.
     """
 
     log_b: FloatArray
@@ -143,7 +147,12 @@ class MBBEFD(ExposureCurve):
 
 
 class TabularCurve(ExposureCurve):
-    """Straight lines through points (x, G) that rise ever more slowly to 1. A loss may exceed the insured value."""
+    """Straight lines through points (x, G) that rise ever more slowly to 1. A loss may exceed the insured value.
+
+    Args:
+        damage_ratios: The points' x, in rising order.
+        shares: The share of expected loss below each.
+    """
 
     def __init__(self, damage_ratios: ArrayLike, shares: ArrayLike) -> None:
         x, share = non_negative("The curve's damage ratios", damage_ratios), probability("The curve's shares", shares)

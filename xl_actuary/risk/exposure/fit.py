@@ -46,7 +46,14 @@ class DamageRatios:
 
 @dataclass(frozen=True, eq=False)
 class CurveFit:
-    """A fitted curve. `estimates` are its b and g, or its c; `std_errors` are given only by maximum likelihood."""
+    """An exposure curve fitted to damage ratios.
+
+    Attributes:
+        data: The ratios and their weights.
+        curve: The fitted curve.
+        estimates: Its b and g, or its c.
+        std_errors: Their standard errors; empty unless the fit is by maximum likelihood.
+    """
 
     data: DamageRatios
     curve: MBBEFD
@@ -61,7 +68,17 @@ class CurveFit:
 def fit_curve(
     damage_ratios: ArrayLike, family: CurveFamily = "mbbefd", method: FitMethod = "mle", weights: ArrayLike = 1.0
 ) -> CurveFit:
-    """Moments match the mean and, for two parameters, the share of total losses."""
+    """Fit an exposure curve to losses.
+
+    Args:
+        damage_ratios: Each loss over its insured value. 1 is a total loss.
+        family: "mbbefd" has the parameters b and g, and "swiss_re" has only c.
+        method: "mle" is maximum likelihood. "moments" matches the mean and, for mbbefd, the share of total losses.
+        weights: How many losses each ratio stands for.
+
+    Returns:
+        The curve and its parameters.
+    """
     data = _checked(damage_ratios, weights)
     if family == "swiss_re":
         return _swiss_re(data, method)

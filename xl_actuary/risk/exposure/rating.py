@@ -16,7 +16,14 @@ _BLOCK = 16_384
 
 @dataclass(frozen=True, eq=False)
 class ExposureRating:
-    """By policy: the layer's share of expected loss, the insured value in it, and the claims that reach it."""
+    """A layer's figures, by policy.
+
+    Attributes:
+        exposure_factor: The layer's share of the expected loss.
+        ground_up_loss: The expected loss before any layer.
+        layer_value: The insured value that lies in the layer.
+        layer_claims: The expected number of claims that reach it.
+    """
 
     exposure_factor: FloatArray
     ground_up_loss: FloatArray
@@ -37,11 +44,18 @@ def exposure_rate(
     ground_up_loss: ArrayLike | None = None,
     policy_c: FloatArray | None = None,
 ) -> ExposureRating:
-    """Rate `limit` in excess of `retention`. All but the curve may differ by policy.
+    """Rate a layer by an exposure curve. All but the curve may differ by policy.
 
     Args:
+        insured_value: Each policy's insured value.
+        retention: Where the layer starts.
+        limit: Its width, which may be infinite.
+        curve: The exposure curve.
         ground_up_loss: Premium times a loss ratio that leaves out catastrophes. By default, the insured value.
         policy_c: A Swiss Re curve for each policy, or NaN where `curve` applies.
+
+    Returns:
+        Each policy's exposure factor and expected loss in the layer.
     """
     value, low = positive("insured_value", insured_value), non_negative("retention", retention)
     width = np.asarray(limit, dtype=float)
@@ -75,7 +89,15 @@ def _rated(
 
 
 def allocate(total: float, base: ArrayLike) -> FloatArray:
-    """`total`, shared in proportion to `base`."""
+    """Share out an amount in proportion to a base.
+
+    Args:
+        total: The amount.
+        base: Each row's base, 0 or more.
+
+    Returns:
+        Each row's part.
+    """
     weights = non_negative("base", base)
     if not weights.any():
         raise InputError("base is 0 throughout, so it gives no shares. Check that some policy reaches the layer.")
@@ -84,7 +106,14 @@ def allocate(total: float, base: ArrayLike) -> FloatArray:
 
 @dataclass(frozen=True, eq=False)
 class LayerBlend:
-    """Each layer's actual loss, weighed against a complement. `historical` is its exposure-rated loss."""
+    """Each layer's actual loss, weighed against a complement.
+
+    Attributes:
+        actual: Its loss over the experience years.
+        historical: Its exposure-rated loss over the same years.
+        credibility: The weight of the actual loss.
+        complement: What takes the rest of the weight.
+    """
 
     actual: FloatArray
     historical: FloatArray
@@ -113,8 +142,12 @@ def blend_layers(
     Args:
         actual: Each layer's loss over some years.
         historical: Its exposure-rated loss over the same years.
+        credibility: The weight of each layer's own loss.
         base_layer: The credible layer, counting from 1.
         complement: Where it is not NaN, another complement for those years, such as a reinsurer's expected loss.
+
+    Returns:
+        The blend, whose `prospective_cost` gives a year's cost.
     """
     losses = non_negative("actual", actual).ravel()
     rated = positive("historical", one_each("historical", historical, len(losses), "layer"))

@@ -21,7 +21,13 @@ _MOST_WORK = 2e9
 
 @dataclass(frozen=True, eq=False)
 class Allocation:
-    """`total` capital, shared in proportion to each account's `base`."""
+    """Capital, shared among accounts in proportion to their bases.
+
+    Attributes:
+        base: Each account's measure under the method.
+        share: Its base over the sum of the bases.
+        total: The capital shared out.
+    """
 
     base: FloatArray
     share: FloatArray
@@ -35,7 +41,17 @@ class Allocation:
 def allocate_capital(
     portfolio: Portfolio, measure: Measure, method: Method = "co", capital: float | None = None
 ) -> Allocation:
-    """Share out `capital`, which by default is the measure of the portfolio's total."""
+    """Share a portfolio's capital among its accounts.
+
+    Args:
+        portfolio: The accounts' losses.
+        measure: The risk measure.
+        method: How each account's base is found: as in `bases`, or by Bodoff's percentile layers.
+        capital: What to share out. By default, the measure of the portfolio's total.
+
+    Returns:
+        Each account's base, share and capital.
+    """
     total = measure(portfolio.total) if capital is None else capital
     base = _percentile_layers(portfolio, total) if method == "percentile" else bases(portfolio, measure, method)
     if abs(base.sum()) <= 1e-12 * np.abs(base).sum():
@@ -47,7 +63,16 @@ def allocate_capital(
 
 
 def bases(portfolio: Portfolio, measure: Measure, method: Method) -> FloatArray:
-    """Each account's standalone, marginal, Shapley or co-measure. The last two add up to the portfolio's measure."""
+    """Each account's claim on the portfolio's risk measure.
+
+    Args:
+        portfolio: The accounts' losses.
+        measure: The risk measure.
+        method: "standalone", "marginal", "shapley" or "co". The last two add up to the portfolio's measure.
+
+    Returns:
+        One figure for each account.
+    """
     accounts = range(portfolio.accounts)
     if method == "co" or (method == "shapley" and measure.name in ("mean", "variance")):
         return portfolio.weighted(measure.weights(portfolio.total))

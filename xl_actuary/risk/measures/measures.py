@@ -37,7 +37,13 @@ _NOMINAL_TAIL_TRIALS = 50
 
 @dataclass(frozen=True, eq=False)
 class Outcomes:
-    """Losses and their probabilities. `are_trials` says that they are an equally likely sample."""
+    """A discrete distribution of losses. Build one with `Outcomes.of`.
+
+    Attributes:
+        losses: The loss in each outcome.
+        probabilities: The probability of each.
+        are_trials: Whether they are an equally likely sample.
+    """
 
     losses: FloatArray
     probabilities: FloatArray

@@ -14,7 +14,11 @@ from xl_actuary.risk.measures.measures import Outcomes
 
 
 class Portfolio(ABC):
-    """Accounts whose joint distribution is known. `losses` has a column for each."""
+    """Accounts whose joint distribution is known.
+
+    Args:
+        losses: A column for each account.
+    """
 
     def __init__(self, losses: ArrayLike) -> None:
         values = np.asarray(losses, dtype=float)
@@ -51,7 +55,12 @@ class Portfolio(ABC):
 
 
 class Trials(Portfolio):
-    """One row per trial, such as a simulated year. Rows are equally likely unless `probabilities` are given."""
+    """Accounts' losses in trials, such as simulated years.
+
+    Args:
+        losses: A row for each trial and a column for each account.
+        probabilities: The probability of each row. By default they are equally likely.
+    """
 
     def __init__(self, losses: ArrayLike, probabilities: ArrayLike | None = None) -> None:
         super().__init__(losses)

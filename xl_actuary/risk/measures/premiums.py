@@ -30,7 +30,14 @@ METHODS = {f"{kind}_{name}": (name, *how) for kind, how in _KINDS.items() for na
 
 @dataclass(frozen=True, eq=False)
 class CatPremiums:
-    """The capital under each of `METHODS`, and the premium that earns the target return on it."""
+    """The capital under each of `METHODS`, and the premium that earns the target return on it.
+
+    Attributes:
+        expected_loss: The account's mean loss.
+        capital: Its capital under each method.
+        target_return: The return wanted on capital.
+        commission: A share of the premium.
+    """
 
     expected_loss: float
     capital: FloatArray
@@ -54,12 +61,17 @@ class CatPremiums:
 def cat_premiums(
     portfolio: Portfolio, tail: Measure, target_return: float, *, basis: Basis = "loss", commission: float = 0.0
 ) -> CatPremiums:
-    """Price the first of two accounts; the second is the reference portfolio, without it.
+    """Price an account under each of Robbin's twelve methods.
 
     Args:
+        portfolio: Two accounts: the one to price, and the reference portfolio without it.
         tail: Gives the level, the rule for the value at risk and the band.
+        target_return: The return wanted on capital.
         basis: "underwriting" measures the account's loss beyond its premium net of commission.
         commission: A share of the premium.
+
+    Returns:
+        The capital and premium under each of `METHODS`.
     """
     if portfolio.accounts != 2:
         raise InputError("Give two columns of losses: the account's, and the reference portfolio's.")

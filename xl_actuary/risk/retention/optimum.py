@@ -30,9 +30,12 @@ _TIE = 1e-5
 
 @dataclass(frozen=True, eq=False)
 class Optimum:
-    """The best position, or None if the target cannot be met.
+    """The answer of a search.
 
     Attributes:
+        position: The best position, or None if the target cannot be met.
+        status: Whether it is optimal, not unique, a corner or infeasible, in words.
+        rm2: The break-even loading there.
         multiple: For a block, each policy's cap over its mean loss.
         local: At a loading, the best position with some cover, even if buying none is cheaper.
     """
@@ -45,7 +48,15 @@ class Optimum:
 
 
 class Search:
-    """One term of a position, or both caps, set free."""
+    """One term of a position, or both caps, set free.
+
+    Args:
+        start: The position, without the term that varies.
+        vary: The term to choose.
+        level: The probability of the value at risk.
+        band: With simulated totals for the rest of the book, the probability on each side of the level that a slope
+            averages.
+    """
 
     def __init__(self, start: Position, vary: Vary = "max_loss", level: float = 0.95, band: float | None = None):
         self.start, self.vary, self.level, self.band = start, vary, level, band

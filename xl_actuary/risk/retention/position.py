@@ -24,7 +24,13 @@ TERMS = ("deductible", "max_loss", "coinsurance")
 
 @dataclass(frozen=True, eq=False)
 class Kept:
-    """Of a loss Y, coinsurance × (min(Y, max_loss) − min(Y, deductible)) is kept. Each may differ by policy."""
+    """Of a loss Y, coinsurance × (min(Y, max_loss) − min(Y, deductible)) is kept. Each may differ by policy.
+
+    Attributes:
+        deductible: Where what is kept starts.
+        max_loss: Where it ends, on the ground-up scale.
+        coinsurance: The share kept between the two.
+    """
 
     deductible: Any = 0.0
     max_loss: Any = np.inf
@@ -46,9 +52,12 @@ class Kept:
 
 @dataclass(frozen=True, eq=False)
 class Risk:
-    """Independent policies, each with a count of losses and their severity, and the rest of the book.
+    """Independent policies, and the rest of the book. Build one with `Risk.of`.
 
     Attributes:
+        counts: Each policy's number of losses in a year.
+        severities: Each policy's size of loss.
+        rest: The rest of the book: a distribution, or equally likely totals.
         points: Fixes the size of the grids. By default they grow until each answer settles.
     """
 
@@ -92,7 +101,13 @@ class Risk:
 
 @dataclass(frozen=True, eq=False)
 class Position:
-    """A risk kept on terms for each loss, and then on terms for the year's sum over all its policies."""
+    """A risk and the terms on which it is kept.
+
+    Attributes:
+        risk: The policies.
+        per_loss: The terms on each loss.
+        annual: The terms on the year's sum over all the policies.
+    """
 
     risk: Risk
     per_loss: Kept = Kept()

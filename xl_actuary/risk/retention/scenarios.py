@@ -26,7 +26,14 @@ _KEYS = {"loss": ("policy", "line"), "line": ("policy", "line"), "policy": ("pol
 
 @dataclass(frozen=True)
 class Clause:
-    """Terms on each loss, on each line of a policy, on each policy or on the portfolio; perhaps for only one."""
+    """Terms at one stage.
+
+    Attributes:
+        applies_to: Whether they apply to each loss, each line of a policy, each policy or the portfolio.
+        kept: The terms.
+        policy: The only policy that they reach, if any.
+        line: The only line that they reach, if any.
+    """
 
     applies_to: Stage
     kept: Kept
@@ -45,7 +52,16 @@ class _Step:
 
 
 class Scenarios:
-    """Losses numbered by scenario from 1, passed through the four stages in turn.
+    """Simulated losses, passed through the four stages in turn.
+
+    Args:
+        scenario: The scenario of each loss, numbered from 1.
+        losses: Each ground-up loss.
+        clauses: The terms.
+        policy: The policy of each loss.
+        line: The line of each loss.
+        rest: The rest of the book's total in each scenario.
+        simulations: The number of scenarios, counting those without loss. By default that of `rest`, or the highest.
 
     Attributes:
         gross: Each scenario's losses.

@@ -19,7 +19,12 @@ _KINK = 0.05
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """The slopes of the value at risk and of the mean in one term."""
+    """How a position responds to one term.
+
+    Attributes:
+        var_slope: The change in the value at risk for each unit of the term.
+        mean_slope: The change in the retained mean.
+    """
 
     var_slope: float
     mean_slope: float
@@ -31,7 +36,17 @@ class Sensitivity:
 
 
 def sensitivities(position: Position, level: float = 0.95, band: float | None = None) -> dict[str, Sensitivity]:
-    """For each term on a loss, and each annual term in force. A term that differs by policy moves equally in all."""
+    """The slopes of the value at risk and the mean. A term that differs by policy moves equally in all.
+
+    Args:
+        position: The risk and its terms.
+        level: The probability of the value at risk.
+        band: With simulated totals for the rest of the book, the probability on each side of the level that a slope
+            averages.
+
+    Returns:
+        The slopes by name, for each term on a loss and each annual term in force.
+    """
     annual = [f"annual_{name}" for name in TERMS if getattr(position.annual, name) != getattr(Position.annual, name)]
     found = {name: sensitivity(position, name, level, band) for name in (*TERMS, *annual)}
     for name, slopes in found.items():
