@@ -13,9 +13,7 @@ from oletools.olevba import VBA_Parser
 
 from tests.support import ROOT
 from xl_actuary.cells import registry
-from xl_actuary.core.errors import InputError
 from xl_actuary.hosts.excel.build import build_addin, own_modules
-from xl_actuary.hosts.excel.hardening import hardened
 from xl_actuary.hosts.ribbon.macros import macros
 
 
@@ -38,16 +36,14 @@ def test_builds_are_repeatable(addin):
 
 def test_an_independent_reader_gets_our_modules_back(modules):
     assert {name: modules[name] for name in own_modules()} == own_modules()
-    assert "RibbonMyAddin" not in modules
+    assert set(modules) == {*own_modules(), "ThisWorkbook", "Sheet2"}
+    assert "host_WorkbookActivate" in modules["ThisWorkbook"]
 
 
 @pytest.mark.slow
 def test_the_vba_passes_static_analysis(addin):
     for module, findings in pyvbaanalysis.analyze_workbook(addin).items():
-        serious = [
-            x for x in findings if module.startswith("Xa") or x.severity is pyvbaanalysis.DiagnosticSeverity.ERROR
-        ]
-        assert [x.message for x in serious] == [], module
+        assert [x.message for x in findings] == [], module
 
 
 def test_every_function_has_a_wrapper_and_wizard_help(modules):
@@ -57,18 +53,14 @@ def test_every_function_has_a_wrapper_and_wizard_help(modules):
 
 
 def test_a_workbook_can_choose_neither_interpreter_nor_import_path(modules):
-    source = modules["xlwings"]
-    command = source[source.index("Function XLPyCommand()") : source.index("Sub XLPyLoadDLL()")]
-    assert 'PROJECT_NAME As String = "xl_actuary"' in source
-    assert 'Optional source As String = "user"' in source
-    assert re.findall(r'"ADD_WORKBOOK_TO_PYTHONPATH", "(\w+)"', source) == ["false", "false"]
-    assert "ActiveWorkbook" not in command and " -P -c " in command
-    assert re.findall(r"(?m)^ *(?:Public )?(?:Declare \w+ )?(?:Function|Sub) (\w+)", source) == ["XLPy"]
+    assert not re.search("Workbook|CurDir|{{", modules["XaPythonLink"])
+    assert not re.search(r"cmd\.exe|Shell", "".join(modules[name] for name in modules if name != "XaWizard"))
 
 
-def test_vba_that_cannot_be_hardened_is_refused(modules):
-    with pytest.raises(InputError, match="cannot be made safe"):
-        hardened(modules["xlwings"])
+def test_a_cell_can_call_only_the_worksheet_functions(modules):
+    visible = "".join(source for source in modules.values() if "Option Private Module" not in source)
+    names = re.findall(r"(?m)^(?:Public )?Function (\w+)", visible)
+    assert names == [function.name for function in registry.in_every_spelling()]
 
 
 def test_every_ribbon_control_has_its_callback_and_macro(addin, modules):
@@ -80,15 +72,17 @@ def test_every_ribbon_control_has_its_callback_and_macro(addin, modules):
     for button in buttons:
         module, procedure = button.get("onAction").split(".")
         assert f"Public Sub {procedure}(control As IRibbonControl)" in modules[module]
-    assert {button.get("tag").partition(":")[0] for button in buttons} == {item.name for item in macros()}
+    assert {button.get("tag").partition(":")[0] for button in buttons if button.get("tag")} == {
+        item.name for item in macros()
+    }
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("checks", ["check_addin.py", "check_stock_addin.py", "check_macros.py"])
+@pytest.mark.parametrize("checks", ["check_addin.py", "check_starting.py", "check_stock_addin.py", "check_macros.py"])
 def test_in_simulated_windows(checks):
     """These stand in for Windows' own modules, so each gets a process to itself."""
     if sys.platform == "win32":
-        pytest.skip("on Windows, test_real_excel.py drives Excel itself")
+        pytest.skip("on Windows, tests/windows and test_real_excel.py use the real thing")
     command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", f"tests/hosts/simulated/{checks}"]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-4000:]

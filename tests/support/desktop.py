@@ -1,6 +1,7 @@
 """A desktop for macro tests: an openpyxl workbook that formualizer calculates."""
 
 import io
+from contextlib import nullcontext
 
 import openpyxl
 from openpyxl.styles import Font
@@ -13,14 +14,14 @@ from xl_actuary.spreadsheet.areas import Area, column_letters
 class MemoryDesktop:
     """Starts with `rows` on a sheet named Data, all selected. `answers` reply to its questions in turn."""
 
-    def __init__(self, rows=((None,),), select=None, answers=(), path=None):
+    def __init__(self, rows=((None,),), select=None, answers=(), path=None, url=None):
         self.book = openpyxl.Workbook()
         self.book.active.title = "Data"
         for row in rows:
             self.book.active.append(list(row))
         whole = Area("Data", 1, 1, len(rows), max(map(len, rows)))
         self.selected = Area.parse(select, "Data") if select else whole
-        self.answers, self.path = list(answers), path
+        self.answers, self.path, self.url = list(answers), path, url
         self.statuses, self.opened, self.stale_links = [], [], 0
         self._calculation = None
 
@@ -43,6 +44,12 @@ class MemoryDesktop:
 
     def _cell(self, area):
         return self.book[area.sheet].cell(area.row, area.column)
+
+    def workbook_name(self):
+        return self.path.name if self.path else (self.url or "Book1").rpartition("/")[2]
+
+    def workbook_url(self):
+        return self.url
 
     def workbook_path(self):
         return self.path
@@ -106,6 +113,9 @@ class MemoryDesktop:
 
     def calculate(self):
         self._calculation = None
+
+    def calculation_paused(self):
+        return nullcontext()
 
     def open(self, path):
         self.opened.append(path)

@@ -1,26 +1,23 @@
-"""Windows as far as xlwings needs it, over pyOpenVBA's Excel object model and VBA interpreter.
+"""Windows as far as xlwings needs it, on a machine that is not Windows.
 
 The shipped VBA, xlwings' COM server class, its converters and its Windows engine all run for real.
-COM's marshalling is modelled here from pywin32's documented behaviour, not tested.
+COM's marshalling is modelled here from pywin32's documented behaviour; tests/windows has the real thing.
 Importing this changes the process, so only the tests in tests/hosts/simulated do, in one of their own.
 """
 
 import atexit
 import ctypes
 import datetime as dt
-import re
+import ntpath
 import sys
+from types import SimpleNamespace
 from unittest import mock
 
 import xlwings as xw
-from pyopenvba.apps.excel import ExcelApplication
-from pyopenvba.exceptions import VBARuntimeError
 from pyopenvba.interpreter import _values as vba
-from pyopenvba.interpreter._inventory import member_exists
-from pyopenvba.interpreter._objects import MemberSpec, VBAObject, member, method
 
-_MACRO_OPTIONS = ("Macro", "Description", "Category", "ArgumentDescriptions")
-_MISSING, _FIRST_ERROR = -2147352572, -2146828288
+from tests.support.vba import Excel, Server
+from xl_actuary.hosts.excel.launch import dll_name
 
 
 def _load_windows_engine():
@@ -51,155 +48,56 @@ def _load_windows_engine():
 
 XLPython = _load_windows_engine()
 
-# Members that Excel has and the model lacks, by "Type.Member". Tests add their own.
-STAND_INS = {
-    "Application.Hwnd": lambda application: 1,
-    "Window.RangeSelection": lambda window: window.Application.Selection,
-}
+GONE, DIED = -2147023174, -2147023170
+_DLL_FAILED = -2147467259
 
 
-class Com:
-    """An object of the model as pywin32 would present it."""
+class PretendMachine:
+    """The DLL and the disk. Python is this process. `faults` are the error numbers of the next calls."""
 
-    def __init__(self, target):
-        self.__dict__["target"] = target
+    def __init__(self, profile="C:\\Users\\Zo\u00eb O'Hara", python="C:\\venv\\Scripts\\python.exe"):
+        self.profile, self.python, self.log = profile, python, f"{profile}\\.xl_actuary\\xl_actuary.log"
+        self.files = {python: "", self.log: "An old error\r\n", f"C:\\venv\\{dll_name(64)}": ""}
+        self.files[self.log.removesuffix("log") + "conf"] = f'"SHOW CONSOLE","True"\r\n"Interpreter_Win","{python}"\r\n'
+        self.faults, self.calls, self.started, self.stopped = [], [], [], []
+        self.last_words = self.result = None
 
-    @property
-    def _oleobj_(self):
-        info = mock.Mock()
-        is_range = self.target.vba_type_name == "Range"
-        info.GetTypeInfo().GetTypeAttr().iid = "{00020846-0000-0000-C000-000000000046}" if is_range else ""
-        return info
+    def variable(self, name):
+        return {"USERPROFILE": self.profile}[name]
 
-    def __getattr__(self, name):
-        kind = self.target.vba_type_name
-        if f"{kind}.{name}" in STAND_INS:
-            assert self.target.vba_member(name) or member_exists(kind, name, "excel"), f"Excel has no {kind}.{name}"
-            return STAND_INS[f"{kind}.{name}"](self)
-        spec = self.target.vba_member(name)
-        if spec and (spec.kind == "method" or name in ("Range", "Resize", "Offset")):
-            return lambda *given, **named: self._get(name, given, named)
-        return self._get(name, (), {})
+    def load_library(self, path):
+        return int(path in self.files)
 
-    def _get(self, name, given, named):
-        given = [vba.MISSING if item is None else to_vba(item) for item in given]
-        try:
-            return from_vba(self.target.vba_get(name, given, {key: to_vba(item) for key, item in named.items()}))
-        except VBARuntimeError as error:
-            raise sys.modules["pywintypes"].com_error(str(error)) from error
+    def activate(self, command, mode):
+        (self.started if mode == 1 else self.stopped).append(command)
+        if mode == 1 and self.last_words is not None:
+            self.files[self.log] += self.last_words
+            self.result = f"Python process exited.\nCommand: {command}"
+            return _DLL_FAILED
+        self.result = Server(self._call) if mode == 1 else None
+        return 0
 
-    def __setattr__(self, name, value):
-        self.target.vba_set(name, to_vba(value))
+    def create_object(self, name):
+        assert name == "Scripting.FileSystemObject"
 
-    def __call__(self, *given):
-        return self._get("Item", given, {})
+        def opened(path):
+            text = self.files[path]
+            return SimpleNamespace(AtEndOfStream=not text, ReadAll=lambda: text, Close=lambda: None)
 
-    def __iter__(self):
-        return map(from_vba, self.target.vba_iterate())
+        return SimpleNamespace(
+            FileExists=self.files.__contains__, GetParentFolderName=ntpath.dirname, OpenTextFile=opened
+        )
 
-
-def from_vba(value):
-    if isinstance(value, vba.VBAArray):
-        items = [from_vba(item) for item in value.items]
-        height = value.bounds[0][1] - value.bounds[0][0] + 1
-        return tuple(items) if value.dimensions == 1 else tuple(tuple(items[row::height]) for row in range(height))
-    if isinstance(value, vba.VBAErrorValue):
-        return _FIRST_ERROR + value.number
-    if isinstance(value, vba.VBADate):
-        return value.to_datetime()
-    if isinstance(value, VBAObject):
-        return Com(value)
-    if value is vba.MISSING:
-        return _MISSING
-    if isinstance(value, vba.VBAInt):
-        return int(value)
-    return None if value is vba.EMPTY or value is vba.NOTHING else value
+    def _call(self, module, entry, *arguments):
+        if entry != "greet":
+            self.calls.append(arguments[0])
+            if self.faults:
+                raise vba.error(self.faults.pop(0), "Automation error")
+        return XLPython().CallUDF(module, entry, *arguments)
 
 
-def to_vba(value):
-    if isinstance(value, list | tuple):
-        if value and isinstance(value[0], list | tuple):
-            items = [to_vba(item) for column in zip(*value, strict=True) for item in column]
-            return vba.VBAArray([(0, len(value) - 1), (0, len(value[0]) - 1)], items=items)
-        return vba.VBAArray([(0, len(value) - 1)], items=[to_vba(item) for item in value])
-    if isinstance(value, Com):
-        return value.target
-    assert value is None or type(value) in (bool, int, float, str), f"COM cannot carry {value!r}"
-    return vba.EMPTY if value is None else vba.VBAInt(value, "Long") if type(value) is int else value
-
-
-class Server(VBAObject):
-    """What XLPy gives: xlwings' real XLPython. The next `failures` calls find it gone."""
-
-    failures = 0
-
-    @method
-    def CallUDF(self, *arguments):  # noqa: N802
-        if self.failures:
-            self.failures -= 1
-            raise vba.error(1000, "The RPC server is unavailable.")
-        return to_vba(XLPython().CallUDF(*map(from_vba, arguments)))
-
-
-class Control(VBAObject):
-    """A ribbon button."""
-
-    vba_type_name = "IRibbonControl"
-
-    def __init__(self, tag):
-        self.tag = tag
-
-    @member
-    def Tag(self):  # noqa: N802
-        return self.tag
-
-
-# What the interpreter cannot parse: attributes, and a comment after a directive.
-_UNREAD = re.compile(r"(?m)^Attribute .*\n|(?<=^#Const App = \"Microsoft Excel\").*")
-
-_XLPY = """
-Private server As Object
-Public Sub Connect(given As Object)
-    Set server = given
-End Sub
-Public Function XLPy()
-    Set XLPy = server
-End Function
-"""
-
-
-class Excel(ExcelApplication):
-    """The interpreter with one workbook and some VBA modules, in which XLPy reaches Python without the DLL."""
-
-    def __init__(self, modules):
-        super().__init__()
-        self.add_workbook()
-        self.server, self.com = Server(), Com(self.application)
-        for name, source in {"Dll": _XLPY, **modules}.items():
-            self.add_module(_UNREAD.sub("", source), name=name)
-        self.interpreter.run("Connect", [self.server])
-        self.described = {}
-        spec = MemberSpec("MacroOptions", "method", self._describe, parameters=_MACRO_OPTIONS)
-        self.application._vba_members = self.application._vba_members | {"macrooptions": spec}
-        # Outside a formula, Excel's Caller is #REF!.
-        self.caller, self.books_from_1904 = vba.VBAErrorValue(2023), []
-        self._add_property(self.application, "Caller", lambda application: self.caller)
-        self._add_property(type(self.com.ActiveWorkbook.target), "Date1904", lambda book: book in self.books_from_1904)
-
-    @staticmethod
-    def _add_property(owner, name, getter):
-        assert member_exists(owner.vba_type_name, name, "excel"), f"Excel has no {name}"
-        owner._vba_members = owner._vba_members | {name.lower(): MemberSpec(name, "property", getter)}
-
-    def _describe(self, application, macro, *details):
-        self.described[macro.rpartition("!")[2]] = [from_vba(detail) for detail in details]
-
-    def result(self, expression):
-        """A VBA expression's value, as COM would deliver it."""
-        name = f"Probe{len(self.interpreter.modules)}"
-        self.add_module(f"Function Get{name}()\nGet{name} = {expression}\nEnd Function", name=name)
-        return from_vba(self.interpreter.run(f"Get{name}", []))
-
-    @property
-    def messages(self):
-        return [prompt for _, prompt, _, _ in self.interpreter.dialogs]
+def with_xlpy(modules):
+    """Excel for VBA that reaches Python through xlwings' own XLPy."""
+    link = SimpleNamespace(XLPy=Server(XLPython().CallUDF))
+    xlpy = 'Function XLPy()\nSet XLPy = CreateObject("").XLPy\nEnd Function'
+    return Excel(modules | {"Dll": xlpy}, SimpleNamespace(create_object=lambda name: link))

@@ -55,6 +55,6 @@ def function_list(desktop: Desktop) -> None:
 def diagnostics(desktop: Desktop) -> None:
     """Check the set-up, and write what was found on a new sheet."""
     desktop.status("Checking the set-up...")
-    rows = [["status", "finding"], *([finding.status, finding.text] for finding in diagnose())]
+    rows = [["status", "finding"], *([finding.status, finding.text] for finding in diagnose(start_python=False))]
     area = Report(desktop, "Diagnostics", "xl_actuary diagnostics").values(rows)
     desktop.set_width(area.part(0, 1), 140)

@@ -29,26 +29,33 @@ def new_workbook(desktop: Desktop, template: str) -> None:
 @macro("Relink", "Workbook", "RefreshAll")
 def relink(desktop: Desktop) -> str:
     """Cure #NAME? in XA_ formulas by tying them to this copy of the add-in."""
-    links, entered = desktop.relink(), 0
-    for sheet in desktop.sheet_names():
-        desktop.status(f"Relinking {sheet}...")
-        for cell, formula in desktop.formulas(sheet).items():
-            if calls_in(formula):
-                desktop.set_formula(cell, without_links(formula))
-                entered += 1
+    with desktop.calculation_paused():
+        links, entered = desktop.relink(), 0
+        for sheet in desktop.sheet_names():
+            desktop.status(f"Relinking {sheet}...")
+            for cell, formula in desktop.formulas(sheet).items():
+                if calls_in(formula):
+                    desktop.set_formula(cell, without_links(formula))
+                    entered += 1
     return f"XA_ formulas entered again: {entered:,}. Links to another copy of the add-in moved: {links}."
 
 
 @macro("Save values-only copy", "Workbook", "FileSaveAs")
 def save_values_copy(desktop: Desktop) -> str | None:
     """Save a copy with results in place of XA_ formulas, for a reader who lacks the add-in."""
-    source = desktop.workbook_path() or Path.home() / "Documents" / "workbook.xlsx"
+    source = local_path(desktop)
     path = ask_where(desktop, source.with_stem(f"{source.stem} (values)"))
     if path is None:
         return None
     desktop.calculate()
     files.write_bytes(path, values_only(desktop.snapshot()))
     return f"Saved {path}. Its other formulas are still live, but the XA_ results will not follow its inputs."
+
+
+def local_path(desktop: Desktop) -> Path:
+    """Where the active workbook is. One that is online or not yet saved is thought of as in Documents."""
+    name = Path(desktop.workbook_name())
+    return desktop.workbook_path() or Path.home() / "Documents" / name.with_suffix(name.suffix or ".xlsx")
 
 
 def ask_where(desktop: Desktop, suggestion: Path) -> Path | None:

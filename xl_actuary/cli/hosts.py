@@ -43,6 +43,18 @@ def remove() -> None:
     print("Removed the add-in." if remove() else "The add-in was not installed.")
 
 
+@addin.command()
+def bundle(output: Output = Path("xl_actuary_for_windows.zip"), force: Force = False) -> None:
+    """Zip the add-in with this Python and all that it needs, for colleagues who have no Python."""
+    from xl_actuary.hosts.excel.bundle import bundle_bytes
+
+    require_suffix(output, ".zip")
+    if not force:
+        files.refuse_existing(output)
+    files.write_bytes(output, bundle_bytes(), overwrite=force)
+    print(f"Wrote {output}\nA colleague unpacks it, closes Excel and double-clicks Install.cmd.")
+
+
 @libreoffice.command("install")
 def install_in_calc(profile: Profile = None) -> None:
     """Give Calc the XA_ functions, calculated by this Python. Close LibreOffice first."""

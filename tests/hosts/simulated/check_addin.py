@@ -1,8 +1,9 @@
 """The shipped wrappers, in a VBA interpreter, through xlwings' real CallUDF."""
 
 import pytest
+from pyopenvba.interpreter._values import error
 
-from tests.support.windows import Excel, from_vba, to_vba
+from tests.support.vba import from_vba, to_vba
 from tools.surface import example_arguments
 from xl_actuary import call
 from xl_actuary.cells import registry
@@ -61,13 +62,45 @@ def test_several_areas_are_refused(excel):
     assert COM_ERRORS[excel.result('XA_LDF(Range("A1:B2,C1:C2"))')] == "#VALUE!"
 
 
-def test_a_closed_python_is_restarted_and_a_missing_one_reported_once(excel):
-    excel.server.failures = 1
+@pytest.mark.parametrize(("address", "shape"), [("A2:C1048576", (2, 3)), ("1:20", (3, 3))])
+def test_a_large_range_is_cut_to_the_part_in_use(excel, address, shape):
+    excel.result(f'XA_LDF(Range("{address}"))')
+    ((_, rows),) = excel.machine.calls
+    assert (len(rows), len(rows[0])) == shape
+
+
+def test_a_range_is_never_cut_to_one_cell(excel):
+    assert [excel.run("Kept", given, used) for given, used in [(200_000, -5), (200_000, 1), (1, 9)]] == [2, 2, 1]
+
+
+@pytest.mark.parametrize("address", ["A1:C3", "B2", "B2:B3"])
+def test_a_formula_not_yet_calculated_is_never_sent_as_a_blank(excel, address, monkeypatch):
+    excel.com.Range("B2").Formula = "=160"
+    assert excel.result('XA_LDF(Range("A1:C3"))')[0] == pytest.approx(1.55)
+    # The model always calculates first, so the formula's value is emptied as it is read.
+    kind = type(excel.com.Range(address).target)
+
+    def emptied(value):
+        return tuple(map(emptied, value)) if isinstance(value, tuple) else None if value == 160 else value
+
+    def early(cells, name, *rest, get=kind.vba_get):
+        found = get(cells, name, *rest)
+        if name != "Value2":
+            return found
+        found = to_vba(emptied(from_vba(found)))
+        if hasattr(found, "bounds"):
+            found.bounds = [(low + 1, high + 1) for low, high in found.bounds]
+        return found
+
+    monkeypatch.setattr(kind, "vba_get", early)
+    assert COM_ERRORS[excel.result(f'XA_LDF(Range("{address}"))')] == "#N/A"
+    assert len(excel.machine.calls) == 1 and excel.messages == []
+
+
+def test_slow_functions_give_the_wizard_no_preview(excel, monkeypatch):
+    monkeypatch.setattr("xl_actuary.hosts.excel.screen.wizard_is_open", lambda: True)
+    assert excel.result('XA_BOOTSTRAP(Range("A1:C3"))') == "Calculated when you press OK"
     assert excel.result('XA_LDF(Range("A1:B2"))') == pytest.approx(1.55)
-    excel.server.failures = 4
-    assert [COM_ERRORS[excel.result('XA_LDF(Range("A1:B2"))')] for _ in range(2)] == ["#N/A", "#N/A"]
-    (message,) = excel.messages
-    assert "RPC server is unavailable" in message and "xl-actuary doctor" in message
 
 
 def test_every_function_gives_what_python_gives(excel):
@@ -88,25 +121,17 @@ def test_the_wizard_is_told_about_every_function(excel):
     assert triangle.startswith("Cumulative losses") and "drop_high" in options
 
 
-def test_a_settings_sheet_in_the_active_workbook_is_ignored(shipped):
-    source = shipped["xlwings"]
-    get_config = source[source.index("Private Function GetConfig(") : source.index("Private Function SaveConfigToFile")]
-    # Every source of settings offers a value; only the user's own file may be heard.
-    sources = """
-#Const App = "Microsoft Excel"
-Const PROJECT_NAME = "xl_actuary"
-Function SheetExists(book, name): SheetExists = True: End Function
-Function GetConfigFromSheet(book)
-    Set GetConfigFromSheet = CreateObject("Scripting.Dictionary")
-    GetConfigFromSheet.Add "INTERPRETER_WIN", "from the sheet"
-End Function
-Function GetFullName(book): GetFullName = "filing.xlsx": End Function
-Function FileExists(path): FileExists = True: End Function
-Function GetDirectoryConfigFilePath(): GetDirectoryConfigFilePath = "from the folder": End Function
-Function GetConfigFilePath(): GetConfigFilePath = "from the user": End Function
-Function GetConfigFromFile(path, key, value): value = path: GetConfigFromFile = True: End Function
-Function ExpandEnvironmentStrings(text): ExpandEnvironmentStrings = text: End Function
-"""
-    excel = Excel({"Settings": sources + get_config.removeprefix("Private ")})
-    assert excel.result('GetConfig("INTERPRETER_WIN")') == "from the user"
-    assert excel.result('GetConfig("INTERPRETER_WIN", "", "directory")') == "from the folder"
+def test_the_wizard_is_told_later_if_excel_refuses_at_first(excel):
+    describe, refusals = excel.describe, [1004, 1004]
+
+    def unwilling(*arguments):
+        if refusals:
+            raise error(refusals.pop())
+        describe(*arguments)
+
+    excel.describe = unwilling
+    excel.run("XaDescribe")
+    assert excel.described == {} and excel.messages == []
+    assert excel.assigned == [("IsAddin", False), ("IsAddin", True)]
+    excel.run("XaDescribe")
+    assert "XA_LDF" in excel.described

@@ -7,15 +7,19 @@ import openpyxl
 import pytest
 import xlwings as xw
 
-from tests.support.windows import STAND_INS, Com, Control
+from tests.support.vba import STAND_INS, Com
+from tests.support.windows import DIED
 from xl_actuary import CellError
 from xl_actuary.cells.values import COM_ERRORS
-from xl_actuary.hosts.excel import bridge
+from xl_actuary.core.errors import InputError
+from xl_actuary.hosts.excel import bridge, escape
 from xl_actuary.hosts.excel.desktop import ExcelDesktop
 from xl_actuary.hosts.ribbon.desktop import Desktop
 from xl_actuary.spreadsheet.areas import Area
 
 ADDIN = r"C:\XLSTART\xl_actuary.xlam"
+MANUAL, AUTOMATIC = -4135, -4105
+VALUE_ERROR = -2146826273
 
 
 @pytest.fixture
@@ -30,8 +34,7 @@ def stand_in(monkeypatch):
 
 
 def click(excel, tag):
-    excel.interpreter.run("XaOnAction", [Control(tag)])
-    return excel.messages
+    return excel.click("XaOnAction", tag)
 
 
 def at(address):
@@ -69,8 +72,9 @@ def test_explain_error_overhears_the_recalculation(excel, stand_in):
 
 def test_failures_become_messages(excel):
     assert "addin install" in click(excel, "no_such_macro")[0]
-    excel.server.failures = 1
-    assert "xl-actuary doctor" in click(excel, "relink")[1]
+    excel.machine.faults = [DIED]
+    assert "xl_actuary doctor" in click(excel, "relink")[1]
+    assert excel.com.DisplayAlerts is True
 
 
 def test_text_stays_text(excel, desktop):
@@ -88,8 +92,16 @@ def test_selections_regions_and_spills(excel, desktop):
     desktop.set_formula(at("E1"), "=A1:B2")
     desktop.calculate()
     assert (desktop.spill(at("F2")), desktop.spill(at("A1"))) == (at("E1:F2"), at("A1"))
+
+
+def test_number_formats_are_set_by_vba_or_else_directly(excel, desktop, stand_in):
+    asked = []
+    stand_in("Application.Run", lambda macro, *given: asked.append(excel.run(macro.partition("!")[2], *given)))
     desktop.set_format(at("A1:B2"), "0.000")
-    assert excel.com.Range("B2").Text == "160.000"
+    assert excel.com.Range("B2").Text == "160.000" and len(asked) == 1
+    stand_in("Application.Run", lambda macro, *given: excel.run("NoSuchProcedure"))
+    desktop.set_format(at("A1:B2"), "0.0")
+    assert excel.com.Range("B2").Text == "160.0"
 
 
 def test_relink_moves_only_links_to_the_addin(excel, stand_in, monkeypatch):
@@ -97,10 +109,13 @@ def test_relink_moves_only_links_to_the_addin(excel, stand_in, monkeypatch):
     monkeypatch.setitem(STAND_INS, "Workbook.FullName", lambda book: ADDIN)
     monkeypatch.setitem(STAND_INS, "Workbook.Name", lambda book: "xl_actuary.xlam")
     stand_in("Workbook.LinkSources", lambda kind: (r"D:\old\XL_ACTUARY.xlam", r"D:\losses.xlsx", ADDIN))
-    stand_in("Workbook.ChangeLink", lambda old, new, kind: moved.append((old, new)))
+    stand_in(
+        "Workbook.ChangeLink", lambda *link: moved.append((*link[:2], excel.com.Calculation, excel.com.DisplayAlerts))
+    )
     excel.com.Range("E1").Formula2 = "=XA_LDF(A1:C3)"
     assert "again: 1." in click(excel, "relink")[0]
-    assert moved == [(r"D:\old\XL_ACTUARY.xlam", ADDIN)]
+    assert moved == [(r"D:\old\XL_ACTUARY.xlam", ADDIN, MANUAL, False)]
+    assert (excel.com.Calculation, excel.com.DisplayAlerts) == (AUTOMATIC, True)
 
 
 def test_questions_can_be_answered_or_cancelled(excel, desktop, stand_in):
@@ -110,6 +125,41 @@ def test_questions_can_be_answered_or_cancelled(excel, desktop, stand_in):
     assert [desktop.ask("?"), desktop.ask("?")] == ["gamma", None]
     assert [desktop.ask_range("?"), desktop.ask_range("?")] == [at("A1:B2"), None]
     assert desktop.ask_new_path(Path("copy.xlsx")) is None
+
+
+def test_a_long_question_is_cut_and_an_error_is_no_answer(desktop, stand_in):
+    def input_box(**asked):
+        return VALUE_ERROR if max(len(asked["Prompt"]), len(asked["Default"])) > 255 else "Inputs"
+
+    stand_in("Application.InputBox", input_box)
+    assert desktop.ask("Which sheet: " + "Exhibit, " * 60) == "Inputs"
+    with pytest.raises(InputError, match="so long an answer"):
+        desktop.ask("Which columns?", "territory, " * 30)
+
+
+def test_an_online_workbook_keeps_its_name(excel, desktop, stand_in, monkeypatch):
+    folder, suggested = "https://files.example/Filings", []
+    for name, value in {"Path": folder, "Name": "Auto.xlsm", "FullName": f"{folder}/Auto.xlsm"}.items():
+        monkeypatch.setitem(STAND_INS, f"Workbook.{name}", lambda book, value=value: value)
+    stand_in("Application.GetSaveAsFilename", lambda name, kinds: bool(suggested.append(Path(name).name)))
+    assert click(excel, "save_values_copy") == click(excel, "review_workbook") == []
+    assert suggested == ["Auto (values).xlsm", "Auto review.xlsx"]
+    assert (desktop.workbook_path(), desktop.workbook_url()) == (None, f"{folder}/Auto.xlsm")
+
+
+def test_esc_stops_a_sensitivity_table_and_its_input_is_restored(excel, stand_in, monkeypatch):
+    answers = [excel.com.Range("A1"), excel.com.Range("B1"), "10%; 20%"]
+    stand_in("Application.InputBox", lambda **asked: answers.pop(0))
+    tried = []
+
+    def calculate():
+        tried.append(excel.com.Range("A1").Value)
+        if tried[-1] != 100:
+            monkeypatch.setattr(escape, "_pressed", True)
+
+    stand_in("Application.Calculate", calculate)
+    assert click(excel, "sensitivity_table") == ["Stopped by Esc."]
+    assert tried == pytest.approx([100, 110, 100]) and excel.com.StatusBar is False
 
 
 def test_import_data_into_a_1904_workbook(excel, desktop, stand_in, tmp_path):

@@ -6,7 +6,7 @@ from unittest import mock
 import pytest
 import pyvbaanalysis
 
-from tests.support.windows import Excel
+from tests.support.windows import with_xlpy
 from xl_actuary.cells import registry
 
 
@@ -25,7 +25,7 @@ def imported():
 @pytest.fixture
 def excel(imported):
     # The interpreter has no calling cell.
-    excel = Excel({"xlwings_udfs": imported[0].replace("Application.Caller", "Nothing")})
+    excel = with_xlpy({"xlwings_udfs": imported[0].replace("Application.Caller", "Nothing")})
     excel.com.Range("A1:C3").Value = [[100.0, 150.0, 165.0], [100.0, 160.0, None], [100.0, None, None]]
     return excel
 

@@ -1,34 +1,40 @@
-"""Building the .xlam from the installed xlwings' own add-in template."""
+"""Building the .xlam from our own VBA, in the emptied shell of xlwings' add-in template."""
 
-import importlib.util
+import importlib.metadata
 import tempfile
 from pathlib import Path
 
 import pyopenvba
 
+import xl_actuary
 from xl_actuary.cells import registry
-from xl_actuary.core.errors import InputError
-from xl_actuary.hosts.excel.hardening import hardened
+from xl_actuary.hosts.excel import launch
 from xl_actuary.hosts.excel.ribbon import ribbon_xml
 from xl_actuary.hosts.excel.wrappers import functions_module, wizard_module
 from xl_actuary.spreadsheet.package import Package
 
+_VBA = Path(__file__).parent / "vba"
+_FOREIGN_MODULES = ["xlwings", "Dictionary", "RibbonMyAddin"]
+
 
 def own_modules() -> dict[str, str]:
-    """The source of each of our VBA modules."""
-    written = {path.stem: path.read_text(encoding="ascii") for path in sorted(Path(__file__).parent.glob("vba/*.bas"))}
+    """The source of each of our standard VBA modules."""
+    written = {path.stem: _filled_in(path.read_text(encoding="ascii")) for path in sorted(_VBA.glob("*.bas"))}
     wrappers = functions_module(registry.in_every_spelling())
     return written | {"XaFunctions": wrappers, "XaWizard": wizard_module(registry.functions())}
 
 
 def build_addin() -> bytes:
     """The add-in. Its VBA names the DLL of the installed xlwings, so it is built where it will run."""
+    template = importlib.metadata.distribution("xlwings").locate_file("xlwings/quickstart_addin_ribbon.xlam")
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder) / "draft.xlam"
-        with pyopenvba.ExcelFile(_xlwings_template()) as addin:
-            addin.set_module("xlwings", hardened(addin.get_module("xlwings")))
+        with pyopenvba.ExcelFile(str(template)) as addin:
+            events = (_VBA / "ThisWorkbook.cls").read_text(encoding="ascii").replace("\n", "\r\n")
+            addin.set_module("ThisWorkbook", addin.get_module("ThisWorkbook") + events)
             project = addin.vba_project()
-            project.delete_module("RibbonMyAddin")
+            for name in _FOREIGN_MODULES:
+                project.delete_module(name)
             for name, source in own_modules().items():
                 project.add_module(name, source.replace("\n", "\r\n"))
             addin.save(draft)
@@ -37,8 +43,14 @@ def build_addin() -> bytes:
     return package.to_bytes()
 
 
-def _xlwings_template() -> Path:
-    spec = importlib.util.find_spec("xlwings")
-    if spec is None or spec.origin is None:
-        raise InputError("xlwings is not installed. Reinstall xl_actuary with pip.")
-    return Path(spec.origin).parent / "quickstart_addin_ribbon.xlam"
+def _filled_in(source: str) -> str:
+    texts = {
+        "bridge": launch.BRIDGE,
+        "command": launch.COMMAND,
+        "dll_32": launch.dll_name(32),
+        "dll_64": launch.dll_name(64),
+        "version": xl_actuary.__version__,
+    }
+    for name, text in texts.items():
+        source = source.replace("{{" + name + "}}", text.replace('"', '""'))
+    return source

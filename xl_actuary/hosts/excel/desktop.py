@@ -1,21 +1,36 @@
 """The macros' view of Excel, through xlwings. `api` is Excel's own object model, for what xlwings lacks."""
 
+import inspect
 import tempfile
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from xl_actuary.cells.grid import MAX_CELLS
-from xl_actuary.cells.values import Cell, CellError, CellRows
+from xl_actuary.cells.help import shortened
+from xl_actuary.cells.values import COM_ERRORS, Cell, CellError, CellRows
 from xl_actuary.core.errors import InputError
+from xl_actuary.hosts.excel import escape
 from xl_actuary.spreadsheet.areas import Area
 from xl_actuary.spreadsheet.formulas import calls_in
 
 _EXCEL_LINKS = 1
+_MANUAL_CALCULATION = -4135
 _TEXT_ANSWER, _RANGE_ANSWER = 2, 8
 
+_Class = TypeVar("_Class", bound=type)
 
+
+def _in_whole_steps(cls: _Class) -> _Class:
+    """Esc stops a macro only between its requests, so that none is half done. In a question, Esc is Cancel."""
+    for name, method in list(vars(cls).items()):
+        if inspect.isfunction(method) and not name.startswith("_"):
+            setattr(cls, name, escape.held_back("ignored" if name.startswith("ask") else "waits")(method))
+    return cls
+
+
+@_in_whole_steps
 class ExcelDesktop:
     """A `Desktop`. `addin` is the add-in's own xlwings Book."""
 
@@ -31,9 +46,16 @@ class ExcelDesktop:
     def _range(self, area: Area) -> Any:
         return self._book.sheets[area.sheet].range(area.a1)
 
+    def workbook_name(self) -> str:
+        return str(self._book.api.Name)
+
     def workbook_path(self) -> Path | None:
         folder = self._book.api.Path
-        return Path(folder, self._book.name) if folder and "://" not in folder else None
+        return Path(folder, self.workbook_name()) if folder and "://" not in folder else None
+
+    def workbook_url(self) -> str | None:
+        address = str(self._book.api.FullName)
+        return address if "://" in address else None
 
     def dates_from_1904(self) -> bool:
         book = self._app.api.ActiveWorkbook
@@ -106,7 +128,11 @@ class ExcelDesktop:
 
     def set_format(self, area: Area, number_format: str = "General", *, bold: bool = False) -> None:
         target = self._range(area)
-        target.number_format, target.font.bold = number_format, bold
+        target.font.bold = bold
+        try:
+            self._app.api.Run(f"'{self._addin.name}'!XaSetNumberFormat", area.sheet, area.a1, number_format)
+        except Exception:  # an add-in from the first release lacks that procedure
+            target.number_format = number_format
 
     def set_width(self, area: Area, width: float) -> None:
         self._range(area).column_width = width
@@ -117,6 +143,17 @@ class ExcelDesktop:
 
     def calculate(self) -> None:
         self._app.calculate()
+
+    @contextmanager
+    def calculation_paused(self) -> Iterator[None]:
+        self._book  # noqa: B018 - refuses when there is no workbook
+        mode = self._app.api.Calculation
+        try:
+            self._app.api.Calculation = _MANUAL_CALCULATION
+            yield
+        finally:
+            with escape.held_back("waits"):
+                self._app.api.Calculation = mode
 
     def open(self, path: Path) -> None:
         self._app.books.open(str(path), update_links=False)
@@ -136,11 +173,14 @@ class ExcelDesktop:
             return copy.read_bytes()
 
     def ask(self, prompt: str, default: str = "") -> str | None:
-        answer = self._app.api.InputBox(Prompt=prompt, Title="Actuary", Default=default, Type=_TEXT_ANSWER)
+        answer = self._app.api.InputBox(Prompt=shortened(prompt), Title="Actuary", Default=default, Type=_TEXT_ANSWER)
+        # For a text of over 255 characters, Excel gives an error's number in place of the answer.
+        if type(answer) is int and answer in COM_ERRORS:
+            raise InputError(f"Excel cannot take so long an answer to this question: {prompt}")
         return None if answer is False else str(answer)
 
     def ask_range(self, prompt: str) -> Area | None:
-        answer = self._app.api.InputBox(Prompt=prompt, Title="Actuary", Type=_RANGE_ANSWER)
+        answer = self._app.api.InputBox(Prompt=shortened(prompt), Title="Actuary", Type=_RANGE_ANSWER)
         if answer is not False and answer.Worksheet.Parent.Name != self._book.name:
             raise InputError("Point at cells in the active workbook.")
         return None if answer is False else self._area(answer)

@@ -8,6 +8,14 @@ from xl_actuary.hosts.ribbon.macros import Macro, Menu, macros
 
 _NAMESPACE = "http://schemas.microsoft.com/office/2006/01/customui"
 _MOST_LARGE_BUTTONS = 3
+# No macro, as it must work when Python does not.
+_RESTART = {
+    "label": "Restart Python",
+    "imageMso": "Refresh",
+    "size": "large",
+    "supertip": "Start a new Python, after a failure or an upgrade.",
+    "onAction": "XaRibbon.XaOnRestart",
+}
 
 
 def ribbon_xml() -> bytes:
@@ -23,6 +31,7 @@ def ribbon_xml() -> bytes:
                 _fill(SubElement(group, "menu", look), item, item.menu(), ids)
             else:
                 SubElement(group, "button", look | _action(item, item.name))
+    SubElement(tab[-1], "button", _RESTART, id=next(ids))
     indent(root)
     return bytes(tostring(root, encoding="utf-8"))
 

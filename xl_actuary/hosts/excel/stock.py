@@ -4,12 +4,11 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-import xlwings as xw
-
 from xl_actuary.cells.declaration import Function
 from xl_actuary.cells.dispatch import evaluate
 from xl_actuary.cells.help import options_help
 from xl_actuary.hosts.excel.bridge import for_excel
+from xl_actuary.hosts.excel.wings import xw
 from xl_actuary.hosts.excel.wrappers import category
 
 

@@ -1,6 +1,7 @@
 """What a ribbon macro may ask of the spreadsheet that it runs in."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -10,6 +11,12 @@ from xl_actuary.spreadsheet.areas import Area
 
 class Desktop(Protocol):
     """The open spreadsheet program. Areas are in its active workbook, and formulas start with =."""
+
+    def workbook_name(self) -> str:
+        """The active workbook's file name, which has no suffix until it is saved."""
+
+    def workbook_url(self) -> str | None:
+        """The active workbook's address, if it is online."""
 
     def workbook_path(self) -> Path | None:
         """Where the active workbook is saved; None if it is not, or is online."""
@@ -54,6 +61,9 @@ class Desktop(Protocol):
 
     def calculate(self) -> None:
         """Bring every formula up to date, even when calculation is set to manual."""
+
+    def calculation_paused(self) -> AbstractContextManager[None]:
+        """Inside a `with` block, a change does not recalculate the formulas that depend on it."""
 
     def open(self, path: Path) -> None:
         """Open a workbook that we wrote, and make it the active one."""

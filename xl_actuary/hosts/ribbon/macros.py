@@ -10,6 +10,7 @@ from typing import Literal, TypeVar, get_args
 from xl_actuary.cells import registry
 from xl_actuary.cells.docstrings import Docstring
 from xl_actuary.core import notes
+from xl_actuary.core.commands import command
 from xl_actuary.core.date_text import date_system
 from xl_actuary.core.errors import ActuarialError, InputError
 from xl_actuary.hosts.ribbon.desktop import Desktop
@@ -74,7 +75,7 @@ def run_macro(desktop: Desktop, tag: str) -> str:
     try:
         found = next((item for item in macros() if item.name == name), None)
         if found is None:
-            raise InputError("This button is from another version. Close Excel and run: xl-actuary addin install")
+            raise InputError(f"This button is from another version. Close Excel and run: {command('addin install')}")
         with notes.collect(), date_system(from_1904=desktop.dates_from_1904()):
             return found.body(desktop, *([key] if found.menu else [])) or ""
     except ActuarialError as error:

@@ -1,22 +1,6 @@
 Attribute VB_Name = "XaRibbon"
-' The Actuary tab's buttons, and the function wizard's help.
+' The Actuary tab's buttons.
 Option Explicit
-
-Private described As Boolean
-
-' Excel refuses to describe functions until a workbook is showing, so this waits for start-up to end.
-Public Sub Auto_Open()
-    Application.OnTime Now, "'" & ThisWorkbook.Name & "'!XaDescribe"
-End Sub
-
-Public Sub XaDescribe()
-    If described Then Exit Sub
-    On Error GoTo later
-    XaDescribeFunctions
-    described = True
-later:
-    ThisWorkbook.Saved = True
-End Sub
 
 Public Sub XaOnAction(control As IRibbonControl)
     RunMacro control.Tag
@@ -26,16 +10,37 @@ Public Sub XaOnActionThenWizard(control As IRibbonControl)
     If RunMacro(control.Tag) Then ActiveCell.FunctionWizard
 End Sub
 
-' Macros run in the functions' own Python. RunPython would start another for each click, need a
-' workbook to be open, and put that workbook's name on a command line.
-Private Function RunMacro(ByVal macroTag As String) As Boolean
-    Dim message As String
-    XaDescribe
+Public Sub XaOnRestart(control As IRibbonControl)
     On Error GoTo failed
-    message = XaPython().CallUDF(XA_PYTHON_MODULE, "run", Array(macroTag), ThisWorkbook)
-    If Len(message) > 0 Then MsgBox message, vbInformation, "Actuary"
-    RunMacro = (Len(message) = 0)
-    Exit Function
+    XaStop
+    XaForgetFailure
+    XaPython
+    If MsgBox("Python has started. Calculate every formula again?", vbYesNo + vbQuestion, "Actuary") = vbYes Then
+        Application.CalculateFull
+    End If
+    Exit Sub
 failed:
     MsgBox XaFailure(Err.Description), vbExclamation, "Actuary"
+End Sub
+
+' Python calls this. A format that it sent itself might be read in the user's language.
+Public Sub XaSetNumberFormat(ByVal sheetName As String, ByVal cellAddress As String, ByVal formatCode As String)
+    ActiveWorkbook.Worksheets(sheetName).Range(cellAddress).NumberFormat = formatCode
+End Sub
+
+' Macros run in the functions' own Python. With alerts on, Excel would keep saying that it is waiting for it.
+Private Function RunMacro(ByVal macroTag As String) As Boolean
+    Dim reply As Variant, failure As String, alerts As Boolean
+    XaDescribe
+    alerts = Application.DisplayAlerts
+    Application.DisplayAlerts = False
+    failure = XaAsk("run", Array(macroTag), reply)
+    Application.DisplayAlerts = alerts
+    If Len(failure) > 0 Then
+        MsgBox XaFailure(failure), vbExclamation, "Actuary"
+    ElseIf Len(reply) > 0 Then
+        MsgBox reply, vbInformation, "Actuary"
+    Else
+        RunMacro = True
+    End If
 End Function
