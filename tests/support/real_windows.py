@@ -3,6 +3,7 @@
 import ctypes
 import os
 import subprocess
+import tempfile
 from contextlib import suppress
 from pathlib import Path
 
@@ -24,8 +25,11 @@ def as_user(profile, monkeypatch):
 
 def typed(line, folder=None, status=0):
     """What a line prints in a command prompt."""
-    done = subprocess.run(line, shell=True, cwd=folder, input=b"\r\n", stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
-    printed = done.stdout.decode("utf-8", "replace")
+    # Into a file: Wine's services would inherit a pipe, and keep it open.
+    with tempfile.TemporaryFile() as output:
+        done = subprocess.run(line, shell=True, cwd=folder, input=b"\r\n", stdout=output, stderr=output, timeout=1200)
+        output.seek(0)
+        printed = output.read().decode("utf-8", "replace")
     assert done.returncode == status, printed
     return printed
 

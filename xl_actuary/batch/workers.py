@@ -11,6 +11,7 @@ from typing import Any, Protocol
 
 import xl_actuary
 from xl_actuary.batch.jobs import Product, Task
+from xl_actuary.core.commands import pip_command
 from xl_actuary.core.errors import ActuarialError, InputError
 
 MAX_PROCESSES = 256
@@ -126,7 +127,7 @@ class DaskWorkers:
         try:
             import distributed
         except ImportError:
-            raise InputError('--scheduler needs Dask. In the checkout, run: pip install ".[cluster]"') from None
+            raise InputError(f"--scheduler needs Dask. Run: {pip_command('distributed>=2025.1')}") from None
         # Dask advises scattering large data instead, but that would be lost with the worker that held it.
         warnings.filterwarnings("ignore", "Sending large graph")
         self._killed, self._deserted = distributed.KilledWorker, False

@@ -9,6 +9,7 @@ from xl_actuary.cells.declaration import Function
 from xl_actuary.cells.help import help_text
 from xl_actuary.cells.search import no_such_function
 from xl_actuary.cells.search import search as matching
+from xl_actuary.core.commands import command
 from xl_actuary.core.errors import InputError
 
 app = typer.Typer()
@@ -25,7 +26,7 @@ def search(words: Annotated[list[str] | None, typer.Argument()] = None) -> None:
     elif matches := matching(" ".join(words)):
         print(_lines(matches))
     else:
-        raise InputError(f'No function matches "{" ".join(words)}". To list them all, run: xl-actuary search')
+        raise InputError(f'No function matches "{" ".join(words)}". To list them all, run: {command("search")}')
 
 
 def function_text(name: str) -> str:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from xl_actuary.core.commands import pip_command
 from xl_actuary.core.errors import InputError
 
 # Takes what is being done, and the share of it that is finished.
@@ -82,7 +83,7 @@ def connected(paths: Sequence[Path], limits: Limits) -> Iterator[Database]:
     try:
         import duckdb
     except ImportError:
-        raise InputError('Summarizing needs DuckDB. In the checkout, run: pip install ".[large]"') from None
+        raise InputError(f"Summarizing needs DuckDB. Run: {pip_command('duckdb>=2.0')}") from None
     if limits.memory_mb < _LEAST_MEMORY_MB:
         raise InputError(f"The memory limit must be at least {_LEAST_MEMORY_MB} MB.")
     if not paths:
