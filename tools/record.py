@@ -20,8 +20,6 @@ RECORD = Path(__file__).parents[1] / "tests" / "released" / "values.jsonl"
 
 # A result that passes through one of these stops at a tolerance, so its last digits differ by processor.
 _SEARCHES = ("scipy/optimize", "fitting/likelihood.py", "glm/solver.py", "penalised/conic.py", "fitting/differences.py")
-# Places held out of a fused fit may take any value between their neighbours', so this differs by processor.
-_UNREPEATABLE = ("XA_GRAPH_SMOOTH", "cross_validation")
 
 
 class Entry(TypedDict):
@@ -47,8 +45,7 @@ def example_calls() -> Iterator[tuple[str, list[Any]]]:
         for example in function.doc.examples if function.name != "XA_HELP" else ():
             arguments = without_option(example_arguments(example), "output")
             for output in function.doc.outputs or ["result"]:
-                if (function.name, output) != _UNREPEATABLE:
-                    yield function.name, [*arguments, "output", output]
+                yield function.name, [*arguments, "output", output]
 
 
 def _entry(function: str, arguments: list[Any]) -> Entry:

@@ -62,8 +62,12 @@ def test_aliased_columns_are_named_in_any_units(unit):
     assert design.aliased == ("born", "north", "constant") and "born, north, constant" in str(said[0])
 
 
-def test_a_year_and_its_square_are_not_aliased():
-    assert build_design({"year": np.arange(2015, 2025)}, terms="year^2").aliased == ()
+def test_the_powers_of_a_year_are_not_aliased():
+    design = build_design({"year": np.arange(2015, 2025)}, terms="year^2, year^3")
+    (scaled, restore), b = design.standardised(), np.arange(4.0)
+    assert design.aliased == () and np.linalg.cond(scaled.gram()) < 10
+    assert_allclose(scaled.times(b), design.times(restore @ b), atol=1e-4)
+    assert_allclose(scaled.on({"year": [2016, 2020]}).times(b), scaled.times(b)[[1, 5]], atol=1e-4)
 
 
 def test_a_factor_keeps_every_level_where_nothing_stands_for_the_base():

@@ -6,7 +6,7 @@ from xl_actuary.cells import DataTable
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import require
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.labels import listed, name_key
+from xl_actuary.core.labels import listed, name_key, word_key
 from xl_actuary.core.notes import note
 from xl_actuary.fitting.counts import Inflated, NegativeBinomial, count_distribution
 from xl_actuary.fitting.families import family_named
@@ -31,8 +31,10 @@ def read_covers(table: DataTable, severity: str | None) -> list[Cover]:
         ]
 
     family = family_named(severity)
+    if "family" in table and (others := [x for x in table.labels("family").names if word_key(x) != word_key(severity)]):
+        raise InputError(f'covers is of the {listed(others)} family, not the {severity}. Check "severity".')
     names = family.names_for(2 * sum(name_key(name).startswith("weight") for name in table.names))
-    _note_unused(table, ("frequency", *names, *_DEFAULTS))
+    _note_unused(table, ("frequency", "family", *names, *_DEFAULTS))
     sizes, frequency = family(*map(table.numbers, names)), table.numbers("frequency")
     alpha, zero_share, one_share, correlation, max_loss = (_optional(table, name) for name in _DEFAULTS)
     require("frequency", frequency, (frequency >= 0) & (frequency <= _MOST_CLAIMS), "from 0 to 1E+9")

@@ -9,10 +9,10 @@ import numpy as np
 from xl_actuary.cells import DataTable, LabelList, Table
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.labels import Label, Labels, name_key
+from xl_actuary.core.labels import Label, Labels, name_key, show
 from xl_actuary.core.notes import note, undefined
 from xl_actuary.fitting.design import BaseLevels, Design, build_design
-from xl_actuary.fitting.design_terms import find_column, split_list
+from xl_actuary.fitting.design_terms import find_column, split_list, split_pairs
 from xl_actuary.fitting.wald import as_factors, critical_value, two_sided_p_value
 
 
@@ -47,7 +47,7 @@ class TermOptions:
             if name_key(entry) in map(name_key, names):
                 bases[split_list(entry, names)[0]] = next(entries, "")
                 continue
-            for name, equals, level in (item.partition("=") for item in split_list(entry, names)):
+            for name, equals, level in split_pairs(show(entry)):
                 if not equals:
                     raise InputError(f'base_levels: "{name[:60]}" must name a factor and its level, as in area=B.')
                 bases[name] = level
@@ -100,10 +100,8 @@ class DesignOptions(TermOptions):
         table = self.new_predictors
         if table is None:
             return design.flagging_unseen()
-        if design.aliased:
-            note("Predictions give aliased columns no effect, which is right only for rows like those fitted.")
         columns = {
-            x.column: table.labels(x.column) if x.column in term.factors else table.numbers(x.column)
+            x.column: table.levels(x.column) if x.column in term.factors else table.numbers(x.column)
             for term in design.terms
             for x in term.variables
         }
@@ -119,6 +117,7 @@ def coefficient_table(
     degrees_of_freedom: float = np.inf,
     multiplicative: bool | Sequence[bool] = True,
     aliased: Iterable[str] = (),
+    log_mean_over_median: float = 0.0,
 ) -> Table:
     """term, estimate, std_error, p_value, relativity, lower, upper, t_value and status.
 
@@ -130,10 +129,12 @@ def coefficient_table(
         degrees_of_freedom: Of Student's t, where a dispersion was estimated; else the normal is used.
         multiplicative: Whether exp(estimate) means something, for all rows or for each. If not it is blank.
         aliased: Names of dropped columns. They come last, with blanks and the status "aliased".
+        log_mean_over_median: What turns a lognormal model's intercept into the log of its base rate.
     """
     dropped = list(aliased)
     margin = critical_value(level, degrees_of_freedom) * std_errors
     t_values = estimates / std_errors
+    logs = estimates + log_mean_over_median * (np.arange(len(estimates)) == 0)
     additive = np.broadcast_to(np.logical_not(multiplicative), len(estimates))
     if (std_errors == 0).any():
         undefined("An estimate with a standard error of 0, as in an exact fit, cannot be tested.", at="t_value")
@@ -148,13 +149,21 @@ def coefficient_table(
             "estimate": column(estimates),
             "std_error": column(std_errors),
             "p_value": column(two_sided_p_value(t_values, degrees_of_freedom)),
-            "relativity": column(as_factors(estimates, additive), additive),
-            "lower": column(as_factors(estimates - margin, additive), additive),
-            "upper": column(as_factors(estimates + margin, additive), additive),
+            "relativity": column(as_factors(logs, additive), additive),
+            "lower": column(as_factors(logs - margin, additive), additive),
+            "upper": column(as_factors(logs + margin, additive), additive),
             "t_value": column(t_values),
             "status": ["unbounded" if np.isinf(x) else "fitted" for x in estimates] + ["aliased"] * len(dropped),
         }
     )
+
+
+def note_lognormal_base(log_mean_over_median: float) -> None:
+    if log_mean_over_median > 0:
+        note(
+            f"The Intercept's relativity and the predictions are means, {np.exp(log_mean_over_median):.6g} times the "
+            "medians that the estimates alone would give."
+        )
 
 
 def prediction_table(predicted: FloatArray, **more: FloatArray) -> Table:

@@ -115,4 +115,5 @@ def glm_coefficients(fit: GlmFit, level: float, prefix: str = "") -> Table:
         degrees_of_freedom=fit.test_df,
         multiplicative=is_multiplicative(fit),
         aliased=[prefix + name for name in fit.design.aliased],
+        log_mean_over_median=fit.log_mean_over_median,
     )

@@ -1,5 +1,6 @@
 """Options, readers and tables that the penalised fits share."""
 
+import re
 from dataclasses import dataclass
 from typing import Annotated, Any, get_args
 
@@ -9,11 +10,12 @@ from xl_actuary.cells import Between, DataTable, Grid, Level, NumberColumn, Seed
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, as_label, label_key, name_key, show, suggest
 from xl_actuary.core.number_text import PLAIN_NUMBER
-from xl_actuary.fitting.design_terms import split_list
+from xl_actuary.fitting.design_terms import split_pairs
 from xl_actuary.fitting.penalised import Bounds, CrossValidation, Graph, Loss, Ratio, Rule, Sample
 from xl_actuary.fitting.penalised.conic import Norm
 from xl_actuary.fitting.penalised.losses import LossName
 from xl_actuary.fitting.penalised.operators import MAX_ORDER, Shape
+from xl_actuary.fitting.slips import is_whole, note_amounts_for_counts, note_rates_for_totals
 
 SOURCE = "Semenovich (2013)"
 Folds = Annotated[int, Between(2, 20)]
@@ -58,7 +60,15 @@ class SampleOptions(LossOptions):
     offset: NumberColumn | None = None
 
     def sample(self, response: NumberColumn) -> Sample:
-        return Sample.of(self.loss, response, self.exposure, self.weights, self.offset)
+        sample = Sample.of(self.loss, response, self.exposure, self.weights, self.offset)
+        is_rate = note_rates_for_totals(
+            "response", response, self.exposure, counted=self.family in ("poisson", "binomial")
+        )
+        if self.family == "poisson" and not is_rate and not is_whole(sample.response * sample.weights):
+            note_amounts_for_counts(
+                "response", response, "If it is money, a strength then depends on the currency unit."
+            )
+        return sample
 
 
 @dataclass(frozen=True)
@@ -130,12 +140,16 @@ def cross_validation_table(found: CrossValidation, label: str) -> Table:
 
 
 def _levels(_: str, cell: Any) -> tuple[Label, ...]:
-    return tuple(map(as_label, split_list(as_label(cell), ())))
+    """Levels may hold commas: in brackets, as thousands marks where a space follows the others, or between ; marks."""
+    text = show(cell)
+    thousands = r"(?!\d{3}(?!\d))" if ", " in text else ""
+    items = text.split(";") if ";" in text else re.split(rf",{thousands}(?![^(\[]*[)\]])", text)
+    return tuple(as_label(item) for item in items if item.strip())
 
 
 def _risk(name: str, cell: Any) -> dict[str, Label]:
     risk = {}
-    for column, equals, level in (item.partition("=") for item in split_list(show(cell), ())):
+    for column, equals, level in split_pairs(show(cell)):
         if not (equals and level.strip()):
             raise InputError(f'{name} must name columns and their levels, as in "age=18, area=B".')
         risk[column.strip()] = _number_or_text(level)

@@ -1,25 +1,57 @@
 """Reading a severity distribution from cells: `family: Family, parameters: Grid`, then `read_distribution`."""
 
-from typing import Annotated, TypeAlias
+from typing import Annotated, Any, TypeAlias
+
+import numpy as np
 
 from xl_actuary.cells import Grid, Reader
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.labels import listed, name_key
+from xl_actuary.core.labels import Label, listed, name_key, show, word_key
+from xl_actuary.core.notes import note
 from xl_actuary.fitting.families import FAMILIES, Distribution, MixedExponential, family_named
+from xl_actuary.fitting.severity import SeverityFit
 
 Family: TypeAlias = Annotated[
     str, Reader("choice", lambda _, cell: family_named(cell).name, scalar=True, choices=tuple(FAMILIES))
 ]
 
+# Columns that can only be a family's parameters. A mean or a minimum may well stand beside them for other reasons.
+_PARAMETERS = {name for kind in FAMILIES.values() for name in kind.names_for(2)} - {"mean", "minimum"}
 
-def read_distribution(family: str, parameters: Grid) -> Distribution:
+
+def meaning_columns(fit: SeverityFit, rows: int) -> dict[str, Any]:
+    """The last columns of a fit's table, which `_check_meaning` reads back."""
+    return {"family": [fit.family] * rows, "valid_above": [fit.floor] * rows}
+
+
+def _check_meaning(kind: type[Distribution], table: Grid, used_above: float = 0.0) -> None:
+    """Refuse a fit's table if it is of another family, or if the fit is degenerate where it is to be used."""
+    for family in _below(table, "family"):
+        if word_key(family) != word_key(kind.name):
+            raise InputError(
+                f"{table.name} is a fit of the {show(family)} family, not the {kind.name}. Check the family."
+            )
+    floor = max((amount for amount in _below(table, "valid_above") if isinstance(amount, float)), default=0.0)
+    if floor:
+        fault = f"{table.name} is a fit that is degenerate below its smallest deductible, {show(floor)}."
+        if used_above < floor:
+            raise InputError(f"{fault} Fit another family, such as the single_pareto, or price only above that amount.")
+        note(f"{fault} Only figures for losses known to exceed that amount have meaning.")
+    for status in _below(table, "status"):
+        if any(trouble in show(status) for trouble in ("boundary", "unidentified")):
+            note(f"{table.name} is a fit with no clear maximum ({show(status)}). Use it only where it had data.")
+
+
+def read_distribution(family: str, parameters: Grid, *, used_above: float = 0.0) -> Distribution:
     """One distribution, or one per policy: its `batch_shape` is () or (policies,).
 
     `parameters` is a row or a column in the family's order; a block with one row per policy; either with the
     parameters' names, which may then come in any order; or the table that XA_SEVERITY_FIT returned.
+    `used_above` is an amount that every loss in the caller's figures is known to exceed.
     """
     kind, grid = family_named(family), parameters.trimmed()
+    _check_meaning(kind, grid, used_above)
     if (named := _by_header(kind, grid)) is None:
         if grid.width > 1 and grid.is_title(grid.height - 1, 0):
             named = _by_first_column(kind, grid)
@@ -29,6 +61,14 @@ def read_distribution(family: str, parameters: Grid) -> Distribution:
         else:
             named = _by_position(kind, grid.part(slice(int(grid.height > 1 and grid.is_title()), None)))
     return kind(*(values[0] if len(values) == 1 else values for values in named))
+
+
+def _below(table: Grid, header: str) -> list[Label]:
+    """The distinct entries of a column, if the table has it."""
+    for column in range(table.width if table.height > 1 else 0):
+        if name_key(table.label(0, column)) == name_key(header):
+            return list(dict.fromkeys(table.label(row, column) for row in np.flatnonzero(table.filled[:, column])[1:]))
+    return []
 
 
 def _by_position(kind: type[Distribution], grid: Grid) -> list[FloatArray]:
@@ -44,6 +84,9 @@ def _by_header(kind: type[Distribution], grid: Grid) -> list[FloatArray] | None:
     places = _places(kind, [grid.label(0, column) for column in range(grid.width)])
     if places is None or grid.height == 1 or not all(grid.is_title(0, column) for column in range(grid.width)):
         return None
+    others = {name_key(grid.label(0, column)) for column in range(grid.width) if column not in places}
+    if foreign := sorted(others & _PARAMETERS):
+        raise InputError(f"{_needs(kind, grid)}, but it also has {listed(foreign)}. Check the family.")
     return [grid.part(slice(1, None), slice(column, column + 1)).numbers().ravel() for column in places]
 
 

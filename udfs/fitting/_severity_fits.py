@@ -18,10 +18,12 @@ from xl_actuary.fitting.families import SinglePareto
 from xl_actuary.fitting.severity import Claims, EmpiricalCurve, SeverityFit, chi_square, distances, layer_severity
 from xl_actuary.fitting.severity.claims import Basis, BelowDeductible
 from xl_actuary.fitting.severity.goodness import Distances
+from xl_actuary.fitting.severity.heaps import note_caps, note_rounding
 from xl_actuary.fitting.severity.limits import round_amounts
 from xl_actuary.fitting.severity.search import MOST_COMPONENTS
 
 from ._design import TermOptions
+from ._severity import meaning_columns
 
 MOST_AMOUNTS = 1_000
 _QQ_POINTS, _CURVE_POINTS = 200, 40
@@ -69,6 +71,8 @@ class ClaimOptions:
         )
         if (claims.weights % 1).any():
             note(f"weights count claims, so errors and criteria assume a sample of {claims.count:,.6g}.")
+        note_caps(claims)
+        note_rounding(claims)
         design = terms.design(self.predictors, len(losses), claims.weights)
         return claims, None if self.predictors is None else design
 
@@ -154,6 +158,7 @@ def parameter_table(fit: SeverityFit) -> Table:
             "std_error": [*errors, *blanks],
             "tail_index": [shown_tail_index(fit.tail_index), *[None] * (len(errors) - 1), *blanks],
             "status": statuses + ["aliased"] * len(aliased),
+            **meaning_columns(fit, len(errors) + len(aliased)),
         }
     )
 

@@ -25,11 +25,13 @@ from xl_actuary.fitting.counts import CountData, CountFit, compare_counts, count
 from xl_actuary.fitting.counts.comparison import USUAL_MODELS, nested_tests, vuong_test
 from xl_actuary.fitting.counts.models import MODELS, ModelName
 from xl_actuary.fitting.design_terms import split_list
+from xl_actuary.fitting.slips import note_overdispersion
 
 from . import _count_tables as tables
 from ._counts import CountColumns, CountParameters, DistributionName
 from ._design import DesignOptions, TermOptions, prediction_table
 from ._glm import for_rows
+from ._listing import Listing
 
 SOURCE = "Ismail and Zamani (2013); Lee (2017)"
 LastCount = Annotated[int, Between(1, 1_000)]
@@ -84,6 +86,7 @@ def count_fit(
     level: Level = 0.95,
     last_count: LastCount | None = None,
     min_expected: float = 5.0,
+    listing: Listing,
 ) -> Outputs:
     """Fit claim counts by Poisson, negative binomial, generalized Poisson or inflated regression.
 
@@ -122,6 +125,10 @@ def count_fit(
     dispersion = fit.pearson_dispersion if quasi else None
     if quasi and fit.data.n <= len(fit.maximum.names):
         raise InputError("quasi_poisson needs more risks than parameters, to estimate the dispersion.")
+    if model == "Poisson":
+        freedom = fit.data.n - len(fit.maximum.names)
+        cure = "Use quasi_poisson or NB-2; or, for amounts of money, XA_GLM."
+        note_overdispersion(fit.pearson_dispersion * freedom, fit.poisson_deviance, freedom, cure)
     last = _last_count(fit.data, last_count)
 
     def with_likelihood() -> CountFit:
@@ -140,7 +147,7 @@ def count_fit(
         risks = with_likelihood().frequencies(last)
         return tables.frequency_table(risks.observed, {"expected": risks.expected})
 
-    return {
+    outputs: Outputs = {
         "coefficients": lambda: tables.coefficients(fit, level, dispersion),
         "fit": lambda: tables.statistics(fit, dispersion, last, min_expected),
         "predict": predictions,
@@ -151,6 +158,7 @@ def count_fit(
         ),
         "cdf": lambda: tables.places(with_likelihood()),
     }
+    return listing.outputs(outputs, columns.predictors, columns.zero_predictors)
 
 
 @worksheet_function(source=SOURCE, cached=True)

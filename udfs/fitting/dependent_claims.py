@@ -37,6 +37,7 @@ from ._counts import CountColumns
 from ._covers import read_covers
 from ._dependence import CopulaOptions, Correlations, NamedMatrix
 from ._design import TermOptions, prediction_table
+from ._listing import Listing
 from ._severity import Family
 from ._severity_fits import shown_tail_index
 
@@ -58,6 +59,7 @@ def freq_sev_copula(
     design: TermOptions,
     family: CopulaOptions,
     joint: bool = False,
+    listing: Listing,
 ) -> Outputs:
     """Fits the number of claims, their average size, and a copula between the two.
 
@@ -103,13 +105,14 @@ def freq_sev_copula(
         copula = np.ma.masked_array(parts[2], data.weights * data.counts == 0)
         return Table({"row": np.arange(len(counts)) + 1, "log_likelihood": whole, "copula": copula})
 
-    return {
+    outputs: Outputs = {
         "coefficients": lambda: _coefficients(fit),
         "fit": lambda: _statistics(fit, parts @ data.weights),
         "predict": lambda: _predictions(fit),
         "row_parameters": lambda: _row_parameters(fit),
         "log_likelihoods": log_likelihoods,
     }
+    return listing.outputs(outputs, columns.predictors, columns.zero_predictors, severity_predictors)
 
 
 def _term_options(
@@ -176,7 +179,8 @@ def _row_parameters(fit: DependentClaims) -> Table:
         **fit.average_claim(predictors).parameters,
     }
     rows = np.arange(len(data.counts)) + 1
-    return Table({"row": rows, **{name: np.broadcast_to(x, len(rows)) for name, x in columns.items()}})
+    figures = {name: np.broadcast_to(values, len(rows)) for name, values in columns.items()}
+    return Table({"row": rows, **figures, "family": [fit.severity.family] * len(rows)})
 
 
 @worksheet_function(source=SOURCE, cached=True)

@@ -24,10 +24,11 @@ from xl_actuary.fitting.frequency_severity import FrequencyName, FrequencySeveri
 from xl_actuary.fitting.glm.fit import DispersionRule
 from xl_actuary.fitting.likelihood import fit_statistics
 from xl_actuary.fitting.random_intercept import fit_random_intercept
+from xl_actuary.fitting.slips import note_amounts_for_counts, note_rates_for_totals
 from xl_actuary.fitting.tobit import fit_tobit
 from xl_actuary.fitting.two_part import ExposureRule, fit_two_part
 
-from ._design import DesignOptions, TermOptions, coefficient_table, prediction_table
+from ._design import DesignOptions, TermOptions, coefficient_table, note_lognormal_base, prediction_table
 from ._glm import (
     STATUSES,
     Effect,
@@ -40,6 +41,7 @@ from ._glm import (
     level_columns,
     level_sums,
 )
+from ._listing import Listing
 
 SOURCE = "Frees (2014)"
 
@@ -57,6 +59,7 @@ def freq_sev(
     design: PredictionOptions,
     dispersion: float | DispersionRule = "pearson",
     level: Level = 0.95,
+    listing: Listing,
 ) -> Outputs:
     """Frequency times severity: a count model and a gamma model, and their combined relativities.
 
@@ -91,6 +94,9 @@ def freq_sev(
     """
     designs = _designs(design, predictors, severity_predictors, severity_terms, np.abs(exposure))
     fit = fit_frequency_severity(counts, losses, exposure, *designs, frequency=frequency, dispersion=dispersion)
+    if not note_rates_for_totals("counts", counts, exposure, counted=True):
+        note_amounts_for_counts("counts", counts, "Check that counts and losses are in the right order.")
+    note_rates_for_totals("losses", losses, counts, per="counts")
     counted, severity, years = fit.frequency, fit.severity, design.exposure_to_predict(exposure)
     new_rows = design.to_predict(counted.design), design.to_predict(severity.design)
 
@@ -121,12 +127,13 @@ def freq_sev(
             power=np.full(len(years), rows.power),
         )
 
-    return {
+    outputs: Outputs = {
         "relativities": lambda: _relativities(fit, exposure, counts, level),
         "coefficients": coefficients,
         "fit": statistics,
         "predict": predict,
     }
+    return listing.outputs(outputs, predictors, severity_predictors)
 
 
 @worksheet_function(source=SOURCE, cached=True)
@@ -140,6 +147,7 @@ def two_part(
     nonclaim_sampling: float = 1.0,
     design: PredictionOptions,
     level: Level = 0.95,
+    listing: Listing,
 ) -> Outputs:
     """A logistic model of whether there is a loss, times a gamma model of its size. It allows for over-sampling.
 
@@ -179,21 +187,24 @@ def two_part(
     rows, severity_rows = design.to_predict(fit.design), design.to_predict(fit.severity.design)
 
     def statistics() -> Table:
-        first = fit_statistics(fit.log_likelihood, fit.design.width, covered)
+        first = fit_statistics(fit.log_likelihood, fit.parameters, covered)
         both = _joint(first, fit.severity.information_criteria(), "probability")
         return Table.statistics(both | {"dispersion": fit.severity.dispersion})
 
     def predict() -> Table:
         chance, size = fit.probability(rows, years), fit.severity.predict(severity_rows)
-        return prediction_table(fit.probability(rows) * size, probability=chance, severity=size, expected=chance * size)
+        # A level with no loss has no severity, and needs none.
+        predicted, expected = (np.where(x == 0, 0.0, x * size) for x in (fit.probability(rows), chance))
+        return prediction_table(predicted, probability=chance, severity=size, expected=expected)
 
-    return {
+    outputs: Outputs = {
         "coefficients": lambda: _stacked(
             _coefficients(fit, level, multiplicative=True), glm_coefficients(fit.severity, level, "severity:")
         ),
         "fit": statistics,
         "predict": predict,
     }
+    return listing.outputs(outputs, predictors)
 
 
 @worksheet_function(source=SOURCE, cached=True)
@@ -204,6 +215,7 @@ def tobit(
     deductible: NumberColumn | None = None,
     design: DesignOptions,
     new_deductible: Numbers | None = None,
+    listing: Listing,
 ) -> Outputs:
     """The tobit model: a normal regression whose response is seen only above a known deductible.
 
@@ -238,12 +250,13 @@ def tobit(
             fit.mean(rows, floor), latent=rows.times(fit.coefficients), probability=fit.probability(rows, floor)
         )
 
-    figures = fit_statistics(fit.log_likelihood, fit.design.width + 1, len(response))
-    return {
+    figures = fit_statistics(fit.log_likelihood, fit.parameters, len(response))
+    outputs: Outputs = {
         "coefficients": coefficients,
         "fit": lambda: Table.statistics(figures | {"sigma": fit.sigma, "censored": fit.censored}),
         "predict": predict,
     }
+    return listing.outputs(outputs, predictors)
 
 
 @worksheet_function(source=SOURCE, cached=True)
@@ -255,6 +268,7 @@ def random_intercept(
     family: Literal["lognormal", "normal"] = "lognormal",
     design: DesignOptions,
     level: Level = 0.95,
+    listing: Listing,
 ) -> Outputs:
     """A regression of single claims in which those of one policy share a random intercept.
 
@@ -285,12 +299,15 @@ def random_intercept(
     figures = fit_statistics(log_likelihood, fit.design.width + 2, len(y))
     by_group = {"count": groups.sums(np.ones(len(y))), "credibility": fit.credibility, "effect": fit.effects}
     rows = design.to_predict(fit.design)
-    return {
-        "coefficients": lambda: _coefficients(fit, level, multiplicative=logged),
+    to_mean = fit.log_mean_over_median if logged else 0.0
+    note_lognormal_base(to_mean)
+    outputs: Outputs = {
+        "coefficients": lambda: _coefficients(fit, level, multiplicative=logged, log_mean_over_median=to_mean),
         "fit": lambda: Table.statistics(figures | variances),
         "groups": lambda: Table({"group": groups.names, **by_group}),
         "predict": lambda: prediction_table(fit.lognormal_mean(rows) if logged else rows.times(fit.coefficients)),
     }
+    return listing.outputs(outputs, predictors)
 
 
 def _designs(
@@ -305,11 +322,9 @@ def _designs(
     return first, design(own or predictors, predictors, own_terms) if own or own_terms else first
 
 
-def _coefficients(fit: Any, level: float, *, multiplicative: bool) -> Table:
+def _coefficients(fit: Any, level: float, **scale: Any) -> Table:
     names, aliased = fit.design.names, fit.design.aliased
-    return coefficient_table(
-        names, fit.coefficients, fit.std_errors, level=level, multiplicative=multiplicative, aliased=aliased
-    )
+    return coefficient_table(names, fit.coefficients, fit.std_errors, level=level, aliased=aliased, **scale)
 
 
 def _stacked(first: Table, second: Table) -> Table:

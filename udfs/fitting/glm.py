@@ -28,10 +28,11 @@ from xl_actuary.fitting.design_terms import split_list
 from xl_actuary.fitting.glm import FamilyName, GlmFit, LinkName, drop_one_tests, fit_glm, power_profile
 from xl_actuary.fitting.glm.fit import DispersionRule, ErrorKind
 from xl_actuary.fitting.relativities import rate_rows
+from xl_actuary.fitting.slips import is_whole, note_amounts_for_counts, note_overdispersion, note_rates_for_totals
 from xl_actuary.fitting.tweedie import HIGHEST_POWER, LOWEST_POWER, Tweedie
 from xl_actuary.fitting.wald import critical_value
 
-from ._design import prediction_table
+from ._design import note_lognormal_base, prediction_table
 from ._glm import (
     PredictionOptions,
     effects,
@@ -43,6 +44,7 @@ from ._glm import (
     level_columns,
     level_sums,
 )
+from ._listing import Listing
 
 _MOST_POWERS = 50
 _MOST_VALUES = 1_100_000
@@ -67,16 +69,18 @@ def glm(
     shrink: LabelList = (),
     strength: float | None = None,
     powers: Annotated[Numbers, Between(LOWEST_POWER, HIGHEST_POWER)] | None = None,
+    listing: Listing,
 ) -> Outputs:
     """A generalised linear model: base rate and relativities, with their errors and tests.
 
-    An aliased column is left out and a level with no claims gets a relativity of 0; the column status marks
-    both. The Intercept's relativity is the base rate.
+    The Intercept's relativity is the base rate. A column that repeats others is left out as aliased, and a level
+    or cell with no claims gets a relativity of 0. The column status marks both.
 
     Args:
         response: Claim counts, losses or successes. With exposure, each row's total.
         predictors: A table with headers. Text columns are categorical.
-        family: The distribution of the response. The lognormal is least squares on logarithms.
+        family: The distribution of the response. The lognormal is least squares on logarithms, with a base
+            rate that is a mean.
         link: By default the log; the identity for the normal and the logit for the binomial.
         power: The Tweedie power, 1.5 by default. "fit" (or "auto") takes the one of highest likelihood.
         exposure: The response is divided by it and weighted by it: car years for a frequency or pure premium,
@@ -86,6 +90,7 @@ def glm(
         new_offset: The offset of each row of new_predictors. By default 0.
         level: The probability of the intervals.
         dispersion: A number, or how to estimate it. By default 1 for the Poisson and binomial, else pearson.
+            With "pearson" the Poisson is over-dispersed, and takes negative increments.
         std_error_kind: Standard errors from the model, or robust (sandwich) ones.
         shrink: Terms whose coefficients are shrunk towards 0 by a ridge penalty.
         strength: Half the deviance plus this times the sum of the shrunk coefficients' squares is minimised.
@@ -133,6 +138,8 @@ def glm(
     )
     if strength:
         note("Standard errors of a penalised fit treat the penalty as a normal prior.")
+    _note_slips(fit, response, exposure, given_dispersion=dispersion is not None)
+    note_lognormal_base(fit.log_mean_over_median)
     data = fit.model.data
     if data.count < len(response):
         note(f"Rows left out of the fit for having no weight or exposure: {len(response) - data.count:,}.")
@@ -146,7 +153,7 @@ def glm(
         predicted = fit.predict(rows, rows_offset)
         return prediction_table(predicted, expected=predicted * rows_exposure)
 
-    return {
+    outputs: Outputs = {
         "coefficients": lambda: glm_coefficients(fit, level),
         "relativities": lambda: _relativities(fit, level),
         "fit": lambda: Table.statistics(fit.statistics()),
@@ -157,6 +164,7 @@ def glm(
         ),
         "profile": lambda: _profile(power_profile(fit, np.arange(11, 20) / 10 if powers is None else powers)),
     }
+    return listing.outputs(outputs, predictors)
 
 
 @worksheet_function(cached=True)
@@ -226,11 +234,24 @@ def tweedie_dist(
     )
 
 
+def _note_slips(fit: GlmFit, response: FloatArray, exposure: FloatArray | None, *, given_dispersion: bool) -> None:
+    family, data = fit.family.name, fit.model.data
+    is_rate = note_rates_for_totals("response", response, exposure, counted=not fit.family.has_dispersion)
+    if is_rate or given_dispersion or fit.family.has_dispersion or fit.model.std_error_kind == "robust":
+        return
+    cure = 'Give "dispersion", "pearson". For amounts of money use the tweedie or gamma family.'
+    if family == "poisson" and not is_whole(data.y * data.weights):  # weights that make it whole act as exposure
+        note_amounts_for_counts("response", response, f"Its standard errors take the dispersion as 1. {cure}")
+    if family == "poisson" or (data.exposure > 1).any():
+        note_overdispersion(fit.pearson, fit.deviance, fit.residual_df, cure)
+
+
 def _relativities(fit: GlmFit, level: float) -> Table:
     if not is_multiplicative(fit):
         raise InputError(f'The {fit.family.link.name} link gives no relativities. Give "link", "log".')
     levels = effects(fit.design, fit.coefficients, fit.std_errors)
     estimates, errors = estimates_and_errors(levels.values())
+    estimates[0] += fit.log_mean_over_median
     relativity, lower, upper = interval(levels.values(), estimates, errors * critical_value(level, fit.test_df))
     weights = list(level_sums(fit.design, fit.model.data.weights).values())
     columns: dict[str, Any] = {"weight": weights, "relativity": relativity, "lower": lower, "upper": upper}

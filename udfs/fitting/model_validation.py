@@ -24,10 +24,12 @@ from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels, show
 from xl_actuary.core.notes import note, undefined
 from xl_actuary.fitting import validation
+from xl_actuary.fitting.slips import note_rates_for_totals
 from xl_actuary.fitting.tweedie import Tweedie
 from xl_actuary.fitting.wald import critical_value, two_sided_p_value
 
 from ._design import TermOptions
+from ._listing import Listing
 
 Bands: TypeAlias = Annotated[int, Between(1, 1_000)]
 
@@ -55,6 +57,7 @@ def one_way(
     predicted: NumberColumn | None = None,
     factors: LabelList = (),
     bands: Bands = 10,
+    listing: Listing,
 ) -> Table:
     """Experience by each level of each predictor, one predictor at a time.
 
@@ -78,6 +81,9 @@ def one_way(
         =XA_ONE_WAY({"area";"A";"A";"B"}, {1;2;5}, "counts", {1;3;8}, "losses", {90;330;1200},
             "premium", {150;300;1500}, "predicted", {140;140;240})
     """
+    for name, totals in (("counts", counts), ("losses", losses)):
+        if totals is not None:
+            note_rates_for_totals(name, totals, exposure, counted=name == "counts")
     expected = None if predicted is None else predicted * exposure
     given = {"exposure": exposure, "counts": counts, "losses": losses, "premium": premium, "expected": expected}
     amounts = {name: values for name, values in given.items() if values is not None}
@@ -92,7 +98,8 @@ def one_way(
         "factor": [name for name, _ in levels],
         "level": [level for _, level in levels],
     }
-    return Table(labels | _with_ratios(sums), _with_ratios({name: values.sum() for name, values in amounts.items()}))
+    total = _with_ratios({name: values.sum() for name, values in amounts.items()})
+    return listing.table(Table(labels | _with_ratios(sums), total), predictors)
 
 
 @worksheet_function(cached=True)
@@ -275,6 +282,7 @@ def _exposure(exposure: FloatArray | None, losses: FloatArray) -> FloatArray:
     if exposure is None:
         return np.ones(len(losses))
     require("losses", losses, (non_negative("exposure", exposure) > 0) | (losses == 0), "0 where the exposure is 0")
+    note_rates_for_totals("losses", losses, exposure, counted=True)
     if empty := np.count_nonzero(exposure == 0):
         note(f"Rows left out for having no exposure: {empty:,}.")
     return exposure

@@ -29,6 +29,7 @@ from xl_actuary.fitting.penalised import Drift, RatingPlan
 from xl_actuary.fitting.penalised.conic import Norm
 
 from ._design import DesignOptions, TermOptions, prediction_table
+from ._listing import Listing
 from ._penalised import (
     SOURCE,
     FoldOptions,
@@ -60,6 +61,7 @@ def rating_fit(
     tune: str | None = None,
     simulations: Annotated[int, Between(2, 1000)] = 100,
     level: Level = 0.95,
+    listing: Listing,
 ) -> Outputs:
     """A rating plan that is smoothed, banded, shrunk and held within limits, all in one fit.
 
@@ -96,7 +98,7 @@ def rating_fit(
     """
     columns = model.columns(predictors)
     rules = read_rules(penalties)
-    mapped = [predictors.labels(rule.term) for rule in rules if rule.on_graph and rule.term in predictors]
+    mapped = [predictors.levels(rule.term) for rule in rules if rule.on_graph and rule.term in predictors]
     plan = penalised.rating_plan(
         data.sample(response),
         columns,
@@ -116,20 +118,21 @@ def rating_fit(
         return cross_validation_table(penalised.cross_validate(plan.problem, folds, tried, tuned), "multiplier")
 
     def bootstrap() -> Table:
-        draws = plan.reporting @ penalised.bootstrap(plan.problem, simulations, held_out.random_state, groups).T
-        ends = np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=1)
+        draws = plan.reported(penalised.bootstrap(plan.problem, simulations, held_out.random_state, groups))
+        ends = np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=0)
         logged = plan.data.loss.is_multiplicative
         shown = np.exp([plan.estimates, *ends]) if logged else [plan.estimates, *ends]
         names = "relativity" if logged else "estimate", "lower", "upper"
         return Table({"term": plan.design.names, **dict(zip(names, shown, strict=True))})
 
-    return {
+    outputs: Outputs = {
         "relativities": lambda: _relativity_table(plan),
         "fit": lambda: Table.statistics(plan.statistics()),
         "predict": lambda: prediction_table(plan.predict(_new_columns(model.new_predictors, plan))),
         "cross_validation": cross_validation,
         "bootstrap": bootstrap,
     }
+    return listing.outputs(outputs, predictors)
 
 
 def _new_columns(table: DataTable | None, plan: RatingPlan) -> dict[str, FloatArray | Labels] | None:
@@ -138,7 +141,7 @@ def _new_columns(table: DataTable | None, plan: RatingPlan) -> dict[str, FloatAr
     if plan.data.offset.any():
         note("Predictions for new_predictors leave out the offset.")
     used = {x.column: x.column in term.factors for term in plan.design.terms for x in term.variables}
-    return {name: table.labels(name) if factor else table.numbers(name) for name, factor in used.items()}
+    return {name: table.levels(name) if factor else table.numbers(name) for name, factor in used.items()}
 
 
 def _relativity_table(plan: RatingPlan) -> Table:

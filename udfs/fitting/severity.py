@@ -21,7 +21,8 @@ from xl_actuary.fitting.severity.goodness import simulated_p_values
 
 from . import _severity_fits as tables
 from ._design import DesignOptions, TermOptions, prediction_table
-from ._severity import Family, read_distribution
+from ._listing import Listing
+from ._severity import Family, meaning_columns, read_distribution
 from ._severity_fits import ClaimOptions, ExhibitOptions
 
 Kind = Literal["cdf", "pdf", "survival", "quantile", "limited_mean", "moment", "mean_excess", "hazard", "log_pdf"]
@@ -39,6 +40,7 @@ def severity_fit(
     exhibit: ExhibitOptions,
     simulations: Annotated[int, Between(19, 9_999)] = 199,
     random_state: Seed = 1,
+    listing: Listing,
 ) -> Outputs:
     """Fits a severity distribution by maximum likelihood, allowing for deductibles, caps, bands and predictors.
 
@@ -53,7 +55,8 @@ def severity_fit(
 
     Outputs:
         parameters: Each parameter's estimate, std_error and status, and the tail index. The status names any
-            parameter at a boundary, which leaves the std_error blank.
+            parameter at a boundary, which leaves the std_error blank. The last columns, family and valid_above, let
+            other functions check that they use the table rightly.
         fit: The log-likelihood, criteria, distances, tail index and status.
         predict: Each row's ground-up mean and median, and its limited_mean at "basic_limit".
         row_parameters: Each row's parameters, ready for XA_SEVERITY_DIST.
@@ -81,11 +84,11 @@ def severity_fit(
     def rows() -> Distribution:
         return fit.on(model.to_predict(design or Design.intercept_only(len(losses))))
 
-    return {
+    outputs: Outputs = {
         "parameters": lambda: tables.parameter_table(fit),
         "fit": lambda: tables.fit_table(fit),
         "predict": lambda: _predictions(fit, rows(), exhibit.basic_limit),
-        "row_parameters": lambda: _row_parameters(rows()),
+        "row_parameters": lambda: _row_parameters(fit, rows()),
         "tests": lambda: tables.goodness_table(fit, p_values),
         "qq": lambda: tables.qq_table(fit),
         "survival": lambda: tables.survival_table(fit, exhibit),
@@ -94,6 +97,7 @@ def severity_fit(
         "residuals": lambda: tables.residual_table(fit),
         "covariance": lambda: Table.matrix("parameter", fit.names, fit.names, fit.covariance),
     }
+    return listing.outputs(outputs, observed.predictors)
 
 
 def _predictions(fit: SeverityFit, rows: Distribution, basic_limit: float | None) -> Table:
@@ -106,8 +110,9 @@ def _predictions(fit: SeverityFit, rows: Distribution, basic_limit: float | None
     return prediction_table(rows.mean() + unusable, median=rows.quantile(0.5) + unusable, limited_mean=limited)
 
 
-def _row_parameters(rows: Distribution) -> Table:
-    return Table({"row": np.arange(1.0, rows.batch_shape[0] + 1), **rows[:].parameters})
+def _row_parameters(fit: SeverityFit, rows: Distribution) -> Table:
+    count = rows.batch_shape[0]
+    return Table({"row": np.arange(1.0, count + 1), **rows[:].parameters, **meaning_columns(fit, count)})
 
 
 @worksheet_function(cached=True)
@@ -221,7 +226,7 @@ def severity_dist(
     """
     if order != 1 and kind != "limited_mean":
         raise InputError('"order" applies only to the kind "limited_mean". For a moment, x is the order.')
-    model, grid = read_distribution(family, parameters), x.trimmed()
+    model, grid = read_distribution(family, parameters, used_above=np.inf), x.trimmed()
     headed = grid.width == 1 and has_header(grid, "numbers")
     points = grid.part(slice(int(headed), None)).numbers(blanks=True)
     if model.batch_shape:
@@ -276,6 +281,7 @@ def increased_limits(
     Example:
         =XA_INCREASED_LIMITS({100000;250000;1000000}, "mixed_exponential", {5000,0.8,60000,0.18,900000,0.02})
     """
-    limits, model = tables.with_basic_limit("limits", limits, basic_limit), read_distribution(family, parameters)
+    limits = tables.with_basic_limit("limits", limits, basic_limit)
+    model = read_distribution(family, parameters, used_above=retention)
     severities = layer_severity(model, limits, retention, 1.0 if weights is None else weights)
     return Table(tables.limit_columns(limits, severities))

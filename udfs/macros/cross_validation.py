@@ -51,7 +51,7 @@ def cross_validate(desktop: Desktop) -> str | None:
     report.heading("Held-out loss, one term at a time, with the terms above it already tuned")
     report.values(trials, {"held_out_loss": "#,##0.00"})
     report.heading("The plan at the chosen strengths")
-    fit = Call.of("XA_RATING_FIT", response, predictors, table, **ranges).pick(**choices)
+    fit = Call.of("XA_RATING_FIT", response, predictors, table, **ranges).pick(**choices, order="natural")
     report.formula(fit, {"exposure": "#,##0", "estimate": "0.0000", "relativity": "0.000"})
     ends = [row[0] for row in trials[1:] if row[3] and row[1] in (_MULTIPLIERS[0], _MULTIPLIERS[-1])]
     return (

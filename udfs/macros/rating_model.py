@@ -105,7 +105,7 @@ def _predictors(
     first, *_, last = sorted(map(names.index, variables * 2))
     lists = {"factors": factors, "terms": [f"-{name}" for name in names[first:last] if name not in variables]}
     settings: dict[str, object] = {name: entries for name, entries in lists.items() if entries}
-    return area.part(0, first, area.height, last - first + 1), settings | {"base_levels": "largest"}
+    return area.part(0, first, area.height, last - first + 1), settings | {"base_levels": "largest", "order": "natural"}
 
 
 def _is_numeric(table: DataTable, name: str) -> bool:

@@ -12,7 +12,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from xl_actuary.core.labels import Label, Labels, label_key, listed, show, sugge
 from xl_actuary.core.lazy import sparse
 from xl_actuary.core.notes import note, undefined
 from xl_actuary.fitting.design_products import Block, BlockMatrix
+from xl_actuary.fitting.design_scaling import ScaledTerm, aliased_columns, nearly_aliased, null_direction, rescaled
 from xl_actuary.fitting.design_terms import INTERCEPT, Columns, Term, Variable, find_column, parse_terms
 
 __all__ = ["INTERCEPT", "MAX_COLUMNS", "BaseLevels", "Design", "Term", "as_columns", "build_design"]
@@ -29,8 +30,18 @@ __all__ = ["INTERCEPT", "MAX_COLUMNS", "BaseLevels", "Design", "Term", "as_colum
 BaseLevels: TypeAlias = Mapping[str, Label] | Literal["first", "largest"]
 
 MAX_COLUMNS = 3_000
-# A column is aliased when the earlier ones leave less than this share of its sum of squares unexplained.
-_ALIASED = 1e-11
+# A row breaks a relation among standardised columns if it misses by more than this.
+_LEAST_BREACH = 1e-6
+
+
+class BlindSpot(NamedTuple):
+    """A change of coefficients, one for each cell, that moves no fitted row by more than `tolerance`.
+
+    The data cannot say what to predict for a row that it does move.
+    """
+
+    direction: FloatArray
+    tolerance: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +54,9 @@ class Design:
         rows: The number of rows.
         kept: For the cells of all terms in turn, whether each has a column.
         aliased: The names of the columns dropped because earlier ones already span them.
-        unseen: On new rows, which of them have a level that the fitted rows lacked.
+        blind_spots: What dropping them leaves undecided.
+        unseen: On rows to predict, which of them are of a kind that the fitted rows say nothing about.
+        recipes: In a standardised design, a row for each term that gives its values from the original ones.
     """
 
     terms: tuple[Term, ...]
@@ -51,7 +64,9 @@ class Design:
     rows: int
     kept: BoolArray
     aliased: tuple[str, ...] = ()
+    blind_spots: tuple[BlindSpot, ...] = ()
     unseen: BoolArray | None = None
+    recipes: FloatArray | None = None
 
     @classmethod
     def intercept_only(cls, rows: int) -> Design:
@@ -60,8 +75,7 @@ class Design:
     @cached_property
     def names(self) -> tuple[str, ...]:
         """The name of each column."""
-        cells = [name for term in self.terms for name in term.cell_names]
-        return tuple(name for name, kept in zip(cells, self.kept, strict=True) if kept)
+        return tuple(compress(self._cell_names, self.kept))
 
     @property
     def width(self) -> int:
@@ -82,13 +96,18 @@ class Design:
         positions = self.positions(term)
         return positions[positions >= 0]
 
+    def cells(self, term: Term) -> IntArray:
+        """The cell of a term that each row is in."""
+        codes = self.blocks[self.terms.index(term)].codes
+        return np.zeros(self.rows, np.intp) if codes is None else codes
+
     def cell_sums(self, term: Term, values: FloatArray) -> FloatArray:
         """The sum of `values` over the rows in each of a term's cells."""
         block = self.blocks[self.terms.index(term)]
         return BlockMatrix([replace(block, values=None)], self.rows).transpose_times(values)
 
     def times(self, coefficients: FloatArray) -> FloatArray:
-        """X·b. It is NaN for a new row with an unseen level."""
+        """X·b. It is NaN for a row that is `unseen`."""
         by_cell = np.zeros(len(self.kept))
         by_cell[self.kept] = coefficients
         result = self._matrix.times(by_cell)
@@ -130,56 +149,96 @@ class Design:
         vars(design)["_matrix"] = self._matrix
         return design
 
-    def without_terms(self, dropped: Collection[Term]) -> Design:
-        """The design less some terms."""
-        stays = [term not in dropped for term in self.terms]
-        kept = self.kept[np.repeat(stays, [block.size for block in self.blocks])]
-        return replace(
-            self, terms=tuple(compress(self.terms, stays)), blocks=tuple(compress(self.blocks, stays)), kept=kept
-        )
+    def with_columns(self, names: Collection[str]) -> Design:
+        """The design with a column for each of these cells, even a base level or one that was dropped."""
+        kept = self.kept | np.isin(self._cell_names, list(names))
+        return replace(self, kept=kept, aliased=tuple(name for name in self.aliased if name not in names))
 
-    def standardised(self, *, keep_zero: bool = False) -> tuple[Design, FloatArray]:
+    def without_terms(self, dropped: Collection[Term]) -> Design:
+        """The design less some terms. Aliased columns return, since what they repeated may have gone."""
+        stays = [term not in dropped for term in self.terms]
+        kept = self.with_columns(self.aliased).kept[np.repeat(stays, [block.size for block in self.blocks])]
+        return Design(tuple(compress(self.terms, stays)), tuple(compress(self.blocks, stays)), self.rows, kept)
+
+    def rebased(self, unfit: Collection[str]) -> Design:
+        """The design with any base level named in `unfit` changed for the first level with data that is not."""
+        design = self
+        for term in (term for term in self.terms if term.is_categorical and len(term.variables) == 1):
+            is_unfit = np.isin(term.cell_names, list(unfit))
+            usable = term.seen & ~is_unfit
+            if (term.base & is_unfit).any() and usable.any():
+                old, new = int(np.argmax(term.base)), int(np.argmax(usable))
+                note(f"{term.cell_names[old]} has no finite estimate, so the base level is {term.cell_names[new]}.")
+                design = design._with_base(term.name, old, new)
+        return design
+
+    def _with_base(self, factor: str, old: int, new: int) -> Design:
+        terms = list(self.terms)
+        for index, term in enumerate(terms):
+            if factor in term.factors:
+                levels = np.arange(len(term.factors[factor]))
+                levels[[old, new]] = new, old
+                table = term.base.reshape([len(names) for names in term.factors.values()])
+                terms[index] = replace(term, base=table.take(levels, list(term.factors).index(factor)).ravel())
+        return Design(tuple(terms), self.blocks, self.rows, ~np.concatenate([term.base for term in terms]))
+
+    def standardised(self, *, keep_zero: bool = False, orthogonal: bool = True) -> tuple[Design, FloatArray]:
         """The design with its numeric columns centred and scaled, so that a fit does not depend on units.
 
         Also returns the matrix R that restores the units: b = R b_scaled, and the covariance is R C R'.
         With `keep_zero` a column whose range includes 0, such as an indicator, is scaled but not centred.
+        A column that earlier ones all but span, such as the cube of a calendar year, is made orthogonal to them.
+        A penalty on single coefficients needs `orthogonal` to be False.
         """
-        terms, blocks, restore = list(self.terms), list(self.blocks), np.eye(self.width)
-        numeric = [(index, block.values) for index, block in enumerate(blocks) if block.values is not None]
-        for index, values in numeric:
-            term, columns = terms[index], self.columns_of(terms[index])
-            stays = term.factors or (keep_zero and values.min() <= 0 <= values.max())
-            centre, unit = _centre_and_unit(values, centred=bool(self.kept[0]) and not stays)
-            terms[index] = replace(term, centre=term.centre + centre * term.unit, unit=term.unit * unit)
-            blocks[index] = replace(blocks[index], values=(values - centre) / unit)
-            restore[columns, columns] = 1 / unit
-            restore[0, columns] -= centre / unit
-        return replace(self, terms=tuple(terms), blocks=tuple(blocks)) if numeric else self, restore
+        restore = np.eye(self.width)
+        numeric = {index: block.values for index, block in enumerate(self.blocks) if block.values is not None}
+        if not numeric:
+            return self, restore
+        terms = [
+            ScaledTerm(tuple(term.factors), self.positions(term), block.values, recipe)
+            for term, block, recipe in zip(self.terms, self.blocks, np.eye(len(self.terms)), strict=True)
+        ]
+        for index, values in numeric.items():
+            stays = terms[index].factors or (keep_zero and values.min() <= 0 <= values.max())
+            terms[index].rescale(restore, centred=bool(self.kept[0]) and not stays)
+        if orthogonal and len(numeric) > 1:
+            for index in compress(numeric, nearly_aliased([x.values for x in terms if x.values is not None])):
+                terms[index].orthogonalise(terms[:index], restore)
+        blocks = tuple(replace(block, values=term.values) for block, term in zip(self.blocks, terms, strict=True))
+        recipes = np.array([term.recipe for term in terms])
+        recipes = recipes if self.recipes is None else recipes @ self.recipes
+        return replace(self, blocks=blocks, blind_spots=(), recipes=recipes), restore
 
-    def find_aliased(self, weights: FloatArray | None = None) -> BoolArray:
-        """For each column, whether the earlier ones span it on the rows that have weight."""
-        gram = self.standardised()[0].gram(None if weights is None else (weights > 0).astype(float))
-        root, aliased = np.zeros_like(gram), np.zeros(self.width, bool)
-        for column in range(self.width):  # a Cholesky factorisation that skips the empty pivots
-            rest = gram[column:, column] - root[column:, :column] @ root[column, :column]
-            if rest[0] > _ALIASED * gram[column, column]:
-                root[column:, column] = rest / math.sqrt(rest[0])
-            else:
-                aliased[column] = True
-        return aliased
+    def without_aliased(
+        self, weights: FloatArray | None = None, *, among: BoolArray | None = None, infinite: Collection[str] = ()
+    ) -> Design:
+        """The design less the columns that earlier ones span on the rows with weight. A note names them.
 
-    def without_aliased(self, weights: FloatArray | None = None, *, among: BoolArray | None = None) -> Design:
-        """The design less its aliased columns, which a note names. `among` leaves other columns out of account."""
-        aliased = np.ones(self.width, bool) if among is None else among.copy()
-        aliased[aliased] = self.without(~aliased).find_aliased(weights)
-        if not aliased.any():
+        Args:
+            weights: Only whether each is above 0 matters.
+            among: Which columns to take into account; by default all.
+            infinite: Columns with infinite estimates. They stay, and decide the prediction of every row in them.
+        """
+        judged = ~np.isin(self.names, list(infinite)) & (True if among is None else among)
+        fitted = self.without(~judged)
+        if weights is not None and not (weights > 0).all() and weights.any():
+            fitted = fitted.take(weights > 0)
+        scaled, restore = fitted.standardised()
+        gram = scaled.gram()
+        if not (aliased := aliased_columns(gram)).any():
             return self
-        names = tuple(self.names[column] for column in np.flatnonzero(aliased))
+        names = tuple(compress(fitted.names, aliased))
         note(f"Aliased, and so left out: {listed(names, 20)}. Each has no data or repeats what earlier columns say.")
-        return replace(self, kept=self.without(aliased).kept, aliased=self.aliased + names)
+        direction = np.zeros(len(self.kept))
+        direction[fitted.kept] = restore @ null_direction(gram, aliased)
+        tolerance = max(_LEAST_BREACH, 10 * float(np.abs(fitted._matrix.times(direction)).max()))
+        direction[np.isin(self._cell_names, list(infinite))] = np.nan  # NaN exceeds no tolerance
+        kept = self.without(np.flatnonzero(judged)[aliased]).kept
+        spots = (*self.blind_spots, BlindSpot(direction, tolerance))
+        return replace(self, kept=kept, aliased=self.aliased + names, blind_spots=spots)
 
     def on(self, predictors: Any) -> Design:
-        """The same columns on new rows. Unseen levels are named, and `times` gives NaN for their rows."""
+        """The same columns on new rows. Where the fitted rows cannot decide a prediction, `times` gives NaN."""
         given, rows = _with_rows(predictors)
         columns: dict[str, FloatArray | Labels] = {}
         for term in self.terms:
@@ -196,19 +255,18 @@ class Design:
                 unseen |= lacking
                 block = replace(block, codes=np.maximum(block.codes, 0))
             blocks.append(block)
+        if self.recipes is not None:
+            blocks = rescaled(blocks, self.recipes)
         return replace(self, blocks=tuple(blocks), rows=rows, unseen=None)._flagging(unseen, named)
 
     def seen_with(self, weights: FloatArray) -> Design:
         """The design for a fit with these weights, in which levels that have none count as unseen."""
         terms = tuple(replace(term, seen=self.cell_sums(term, weights) > 0) for term in self.terms)
-        for term in terms:
-            if len(term.variables) == 1 and (lacking := term.base & ~term.seen).any():
-                name = term.cell_names[int(np.argmax(lacking))]
-                raise InputError(f'The base level {name} has no claims or no weight. Choose other "base_levels".')
-        return replace(self, terms=terms)
+        lacking = [term.cell_names[cell] for term in terms for cell in np.flatnonzero(term.base & ~term.seen)]
+        return replace(self, terms=terms).rebased(lacking)
 
     def flagging_unseen(self) -> Design:
-        """For predicting the design's own rows: those of a level that had no weight count as unseen."""
+        """For predicting the design's own rows: those unlike any that had weight count as unseen."""
         unseen, named = np.zeros(self.rows, bool), []
         for term, block in zip(self.terms, self.blocks, strict=True):
             if block.codes is not None and not term.seen.all():
@@ -220,7 +278,19 @@ class Design:
     def _flagging(self, unseen: BoolArray, named: list[str]) -> Design:
         if named:
             undefined(f"The model was fitted without {listed(named)}, so it cannot predict there. Use a known level.")
-        return replace(self, unseen=unseen) if named else self
+        for direction, tolerance in self.blind_spots:
+            undecided = (np.abs(self._matrix.times(direction)) > tolerance) & ~unseen
+            if undecided.any():
+                undefined(
+                    f"The data cannot tell {listed(self.aliased) or 'some columns'} from other columns, so they give "
+                    f"no prediction for row {listed(np.flatnonzero(undecided) + 1)}. Leave out a predictor."
+                )
+                unseen = unseen | undecided
+        return replace(self, unseen=unseen) if unseen.any() else self
+
+    @cached_property
+    def _cell_names(self) -> list[str]:
+        return [name for term in self.terms for name in term.cell_names]
 
     @cached_property
     def _matrix(self) -> BlockMatrix:
@@ -320,14 +390,6 @@ def _bases(factors: Mapping[str, Labels], base_levels: BaseLevels, weights: Floa
         if sums[name][bases[name]] == 0:
             raise InputError(f"base_levels: {name}={show(level)} has no weight. Choose another level.")
     return bases
-
-
-def _centre_and_unit(values: FloatArray, *, centred: bool) -> tuple[float, float]:
-    size = float(np.abs(values).max()) or 1.0
-    shrunk = values / size
-    centre = float(shrunk.mean()) if centred else 0.0
-    spread = math.sqrt(np.mean((shrunk - centre) ** 2))
-    return centre * size, size * (spread or 1.0)
 
 
 def _cells_named(term: Term, columns: Columns, rows: BoolArray) -> list[str]:

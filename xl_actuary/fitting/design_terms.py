@@ -36,6 +36,7 @@ _OPERATIONS: dict[str, np.ufunc] = {
 }
 _LOOSEST_FIRST = ("<>", "+-", "*/", "^")
 _CALL = re.compile(r"(log|ln|log1p|sqrt|min|max|)\s*\((.+)\)", re.IGNORECASE)
+_STARTS_PAIR = re.compile(r"[^=]*[^<>=]=")
 _NUMBER = re.compile(r"\s*-?([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?\s*", re.IGNORECASE)
 
 
@@ -103,16 +104,12 @@ class Term:
         factors: The sorted levels of each categorical variable.
         base: For each cell, whether it is a base level, which has no column.
         seen: For each cell, whether the data had a row in it.
-        centre: What is taken from the product of the numeric variables.
-        unit: What the rest is divided by.
     """
 
     variables: tuple[Variable, ...]
     factors: Mapping[str, tuple[Label, ...]]
     base: BoolArray
     seen: BoolArray
-    centre: float = 0.0
-    unit: float = 1.0
 
     @property
     def name(self) -> str:
@@ -149,7 +146,7 @@ class Term:
                 codes = own if codes is None else np.where((codes < 0) | (own < 0), -1, codes * len(levels) + own)
             else:
                 numbers.append(variable.of(column))
-        values = (reduce(np.multiply, numbers) - self.centre) / self.unit if numbers else None
+        values = reduce(np.multiply, numbers) if numbers else None
         if values is not None and not np.isfinite(values).all():
             raise InputError(f"The term {self.name} is too large to calculate. Use smaller units.")
         return Block(len(self.base), codes, values)
@@ -170,6 +167,16 @@ def split_list(entries: Label | Iterable[Label], known: Collection[str], separat
     for entry in map(show, [entries] if isinstance(entries, str | float) else entries):
         items += [entry] if name_key(entry) in keys else _split(entry, separators)
     return [item.strip() for item in items if item.strip()]
+
+
+def split_pairs(text: str) -> list[tuple[str, str, str]]:
+    """Each name, its = sign and its level, from "area=B, limit=50,000 CSL". Either may hold a comma."""
+    pairs = [""]
+    for piece in re.split(r"(?=[,;])", text):
+        if "=" in pairs[-1] and _STARTS_PAIR.match(piece):
+            pairs.append("")
+        pairs[-1] += piece
+    return [pair.strip(",; ").partition("=") for pair in pairs]
 
 
 def _split(text: str, separators: str) -> list[str]:

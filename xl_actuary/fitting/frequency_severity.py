@@ -110,8 +110,9 @@ def fit_average_claim(
     losses: FloatArray, counts: FloatArray, design: Design, dispersion: float | DispersionRule = "pearson"
 ) -> GlmFit:
     """A gamma GLM of the average claim. The design may have been built on all rows, claims or not."""
+    design = design.seen_with(counts)
     with collect() as said:
-        fit = fit_glm(losses, design.seen_with(counts), family="gamma", exposure=counts, dispersion=dispersion)
+        fit = fit_glm(losses, design, family="gamma", exposure=counts, dispersion=dispersion)
     for item in said:
         note(f"Severity: {item}")
     return fit
@@ -122,11 +123,9 @@ def _frequency(counts: FloatArray, exposure: FloatArray, design: Design, family:
     if family == "poisson":
         return Frequency(poisson.design, poisson.coefficients, poisson.std_errors, 0.0, poisson.information_criteria())
     # A level with no claims has a frequency of 0 under any count model, so its rows add nothing to the rest.
-    coefficients, errors = poisson.coefficients.copy(), poisson.std_errors
-    bounded, live = np.isfinite(coefficients), np.isfinite(poisson.design.times(coefficients))
-    fit = fit_counts(
-        count_data(counts[live], poisson.design.without(~bounded).take(live), exposure=exposure[live]), "NB-2"
-    )
-    coefficients[bounded], errors[bounded] = fit.estimates("mean"), fit.maximum.std_errors[fit.places["mean"]]
-    statistics = fit_statistics(fit.maximum.log_likelihood, len(coefficients) + 1, poisson.model.data.count)
-    return Frequency(poisson.design, coefficients, errors, fit.alpha, statistics)
+    apart = poisson.separation
+    fit = fit_counts(count_data(counts[apart.live], apart.remainder, exposure=exposure[apart.live]), "NB-2")
+    errors = poisson.std_errors
+    errors[apart.bounded] = fit.maximum.std_errors[fit.places["mean"]]
+    statistics = fit_statistics(fit.maximum.log_likelihood, apart.rank + 1, poisson.model.data.count)
+    return Frequency(poisson.design, apart.coefficients(fit.estimates("mean")), errors, fit.alpha, statistics)

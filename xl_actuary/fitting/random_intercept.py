@@ -34,9 +34,14 @@ class RandomIntercept:
     def std_errors(self) -> FloatArray:
         return np.sqrt(np.diag(self.covariance))
 
+    @property
+    def log_mean_over_median(self) -> float:
+        """Half the whole variance, where the logs of the amounts were fitted."""
+        return (self.between_variance + self.within_variance) / 2
+
     def lognormal_mean(self, rows: Design) -> FloatArray:
         """The mean amount in a group about which nothing is known, where the logs of the amounts were fitted."""
-        return np.exp(rows.times(self.coefficients) + (self.between_variance + self.within_variance) / 2)
+        return np.exp(rows.times(self.coefficients) + self.log_mean_over_median)
 
 
 def fit_random_intercept(response: ArrayLike, design: Design, groups: Labels) -> RandomIntercept:

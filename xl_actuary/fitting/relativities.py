@@ -20,14 +20,14 @@ class Risks(Protocol):
 
     def __len__(self) -> int: ...
 
-    def labels(self, name: str) -> Labels: ...
+    def levels(self, name: str) -> Labels: ...
 
     def numbers(self, name: str) -> FloatArray: ...
 
 
 def rate_rows(risks: Risks, plan: Mapping[str, float]) -> FloatArray:
     """The product of the relativities that apply to each row; NaN where the plan lacks one of its levels."""
-    labels, numbers = cache(risks.labels), cache(risks.numbers)
+    labels, numbers = cache(risks.levels), cache(risks.numbers)
     rates = np.ones(len(risks))
     covered: dict[str, BoolArray] = {}
     for name, relativity in plan.items():

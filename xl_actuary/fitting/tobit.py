@@ -13,8 +13,11 @@ from xl_actuary.core.labels import listed
 from xl_actuary.core.lazy import special
 from xl_actuary.fitting.design import Design
 from xl_actuary.fitting.likelihood import maximize
+from xl_actuary.fitting.separation import separate
 
 _LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
+# At this normal score the density and the probability are both 0 to a computer.
+_NEVER_ABOVE = -50.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +30,7 @@ class Tobit:
     covariance: FloatArray
     log_likelihood: float
     censored: int
+    parameters: int
 
     @property
     def std_errors(self) -> FloatArray:
@@ -38,7 +42,7 @@ class Tobit:
 
     def mean(self, rows: Design, deductible: ArrayLike = 0.0) -> FloatArray:
         """The mean of what is observed: the larger of the latent amount and the deductible."""
-        z = self._score(rows, deductible)
+        z = np.maximum(self._score(rows, deductible), _NEVER_ABOVE)
         excess = z * special.ndtr(z) + np.exp(-(z**2) / 2 - _LOG_ROOT_TWO_PI)
         return np.asarray(np.asarray(deductible, dtype=float) + self.sigma * excess)
 
@@ -55,9 +59,11 @@ def fit_tobit(response: ArrayLike, design: Design, *, deductible: ArrayLike = 0.
     seen, middle, unit = int(above.sum()), response.mean(), response.std()
     if seen < 2 or not 0 < unit < np.inf:
         raise InputError("response needs two or more amounts above the deductible, and must vary.")
-    design = design.without_aliased()
-    scaled, restore = design.standardised()
-    y = (response - middle) / unit
+    apart = separate(
+        design, np.ones(len(above)), np.where(above, 0.0, -1.0), lower_edge="no amount above the deductible"
+    )
+    scaled, restore = apart.remainder.standardised()
+    y, above = (response[apart.live] - middle) / unit, above[apart.live]
 
     def log_likelihood(point: FloatArray) -> float:
         z = point[-1] * y - scaled.times(point[:-1])
@@ -72,17 +78,24 @@ def fit_tobit(response: ArrayLike, design: Design, *, deductible: ArrayLike = 0.
         hessian = np.block([[scaled.gram(bend), cross[:, None]], [cross, bend @ y**2 - seen / point[-1] ** 2]])
         return np.append(-scaled.transpose_times(slope), slope @ y + seen / point[-1]), hessian
 
-    start, names = np.append(np.zeros(design.width), 1.0), (*design.names, "sigma")
+    start, names = np.append(np.zeros(scaled.width), 1.0), (*scaled.names, "sigma")
     best = maximize(log_likelihood, start, names, derivatives=derivatives, subject="The tobit model")
     if stuck := best.at_boundary + best.unidentified:
         raise NumericalError(
-            f"Separation: the estimate of {listed(stuck)} runs to a limit, as when every row of a level is at the "
-            "deductible. Merge that level, or remove the predictor."
+            f"Separation: the estimate of {listed(stuck)} runs to a limit, as when a predictor singles out the rows "
+            "that are at the deductible. Band or remove that predictor."
         )
     sigma = unit / best.estimates[-1]
     estimates = np.append(restore @ best.estimates[:-1], 1.0) * sigma
     jacobian = np.zeros_like(best.covariance)
     jacobian[:-1, :-1], jacobian[:, -1] = restore * sigma, -estimates / best.estimates[-1]
     estimates[0] += middle
-    covariance = jacobian @ best.covariance @ jacobian.T
-    return Tobit(design, estimates[:-1], sigma, covariance, best.log_likelihood - seen * math.log(unit), len(y) - seen)
+    return Tobit(
+        apart.design,
+        apart.coefficients(estimates[:-1]),
+        sigma,
+        apart.covariance(jacobian @ best.covariance @ jacobian.T),
+        log_likelihood=best.log_likelihood - seen * math.log(unit),
+        censored=len(response) - seen,
+        parameters=apart.rank + 1,
+    )

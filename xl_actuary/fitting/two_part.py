@@ -21,13 +21,15 @@ ExposureRule: TypeAlias = Literal["uniform", "constant_hazard", "balducci"]
 
 # 366 days over 365, rounded up.
 _LEAP_YEAR = 1.003
+# Log odds that stand for certainty, while their exponential is still a number.
+_CERTAIN = 700.0
 
 
 @dataclass(frozen=True, eq=False)
 class TwoPart:
     """A logistic model for the chance of a loss in one unit of exposure, and a gamma model for its size.
 
-    `coefficients`, `covariance` and `log_likelihood` are those of the logistic part.
+    `coefficients`, `covariance`, `log_likelihood` and `parameters` are those of the logistic part.
     """
 
     design: Design
@@ -35,6 +37,7 @@ class TwoPart:
     coefficients: FloatArray
     covariance: FloatArray
     log_likelihood: float
+    parameters: int
     severity: GlmFit
 
     @property
@@ -43,7 +46,8 @@ class TwoPart:
 
     def probability(self, rows: Design, exposure: ArrayLike = 1.0) -> FloatArray:
         """The chance of a loss in the population, not the sample, for `design` or `design.on(...)`."""
-        log_odds = _log_odds(rows.times(self.coefficients), _checked(exposure, rows.rows, self.rule), self.rule)[0]
+        eta = rows.times(self.coefficients)
+        log_odds = _log_odds(np.minimum(eta, _CERTAIN), _checked(exposure, rows.rows, self.rule), self.rule)[0]
         return np.asarray(special.expit(log_odds))
 
 
@@ -67,9 +71,13 @@ def fit_two_part(
     claimed, tilt = (losses > 0).astype(float), np.log(claim_sampling / nonclaim_sampling)
     # Balducci's rule is a logistic GLM with an offset. It starts the others, and names any separation.
     offset = np.log(np.where(used, years, 1.0)) + tilt
-    logistic = fit_glm(claimed, design, family="binomial", weights=used, offset=offset)
-    severity = fit_average_claim(losses, claimed, design)
-    (scaled, restore), claimed, years = logistic.design.take(used).standardised(), claimed[used], years[used]
+    logistic = fit_glm(claimed, design, family="binomial", weights=used, offset=offset, allow_unbounded=True)
+    apart = logistic.separation
+    severity = fit_average_claim(losses, claimed, design.rebased(apart.limits))
+    # Under the uniform rule, a loss that is certain in a full year is still in doubt in part of one.
+    certain = _log_odds(np.array(_CERTAIN), years[(claimed > 0) & ~apart.live], rule)[0] + tilt
+    scaled, restore = apart.remainder.standardised()
+    claimed, years = claimed[apart.live], years[apart.live]
 
     def log_likelihood(point: FloatArray) -> float:
         log_odds = _log_odds(scaled.times(point), years, rule)[0] + tilt
@@ -81,15 +89,17 @@ def fit_two_part(
         surprise = claimed - chance
         return scaled.transpose_times(surprise * slope), scaled.gram(surprise * bend - chance * (1 - chance) * slope**2)
 
-    start = np.linalg.solve(restore, logistic.coefficients)
+    start = np.linalg.solve(restore, logistic.coefficients[apart.bounded])
     best = maximize(log_likelihood, start, scaled.names, derivatives=derivatives, subject="The chance of a loss")
     if stuck := best.at_boundary + best.unidentified:
         raise NumericalError(
             f"Under the {rule} rule the chance of a loss in a full year runs to 1 with {listed(stuck)}. "
             'Use "rule", "balducci", or merge levels.'
         )
-    covariance = restore @ best.covariance @ restore.T
-    return TwoPart(logistic.design, rule, restore @ best.estimates, covariance, best.log_likelihood, severity)
+    coefficients = apart.coefficients(restore @ best.estimates)
+    covariance = apart.covariance(restore @ best.covariance @ restore.T)
+    maximum = best.log_likelihood + float(special.log_expit(certain).sum())
+    return TwoPart(apart.design, rule, coefficients, covariance, maximum, apart.rank, severity)
 
 
 def _checked(exposure: ArrayLike, rows: int, rule: ExposureRule) -> FloatArray:
@@ -113,6 +123,6 @@ def _log_odds(eta: FloatArray, years: FloatArray, rule: ExposureRule) -> tuple[F
             slope = years * special.expit(eta) / chance
             return np.log(chance) + hazard, slope, slope * (special.expit(-eta) - slope * (1 - chance))
         # The odds of a loss in the rest of the year, which Balducci's rule leaves out.
-        later = np.maximum((1 - years) * np.exp(np.minimum(eta, 700)), -1) * (rule == "uniform")
+        later = np.maximum((1 - years) * np.exp(np.minimum(eta, _CERTAIN)), -1) * (rule == "uniform")
         share = later / (1 + later)
         return eta + np.log(years) - np.log1p(later), 1 - share, -share * (1 - share)

@@ -165,8 +165,12 @@ def test_the_tobit_maximises_its_likelihood():
     assert_allclose(table("XA_TOBIT", y, x, deductible=floor, **new)["predicted"], mean)
 
 
-def test_a_wholly_censored_level_is_named():
-    assert "a=y" in refusal("XA_TOBIT", [0, 2, 5, 3, 0, 0], [["a"], *column("xxxxyy")], code="#NUM!")
+@pytest.mark.parametrize("levels", ["xxxxyy", "xxxxaa"])
+def test_a_wholly_censored_level_is_marked_and_the_rest_fitted(levels):
+    arguments = "XA_TOBIT", [0, 2, 5, 3, 0, 0], column(["a", *levels])
+    rest = table("XA_TOBIT", [0, 2, 5, 3], column(["a", *"xxxx"]), output="predict")["predicted"]
+    assert table(*arguments)["status"] == ["fitted", "unbounded", "fitted"]
+    assert_allclose(table(*arguments, output="predict")["predicted"], [*rest, 0, 0])
 
 
 def test_the_random_intercept_agrees_with_statsmodels():

@@ -155,7 +155,7 @@ def test_faults_in_the_design_are_named():
     assert "area=C has no claims" in table("XA_GLM", *arguments)["estimate"][2].reason
     assert "area=D, coast" in notes("XA_GLM", *arguments)
     assert "area=D" in table("XA_GLM", *arguments, output="predict")["predicted"][5].reason
-    assert "area=C has no claims" in refusal("XA_GLM", *arguments, base_levels="area=C", code="#NUM!")
+    assert "the base level is area=A" in notes("XA_GLM", *arguments, base_levels="area=C")
 
 
 def test_new_rows_and_unseen_levels():

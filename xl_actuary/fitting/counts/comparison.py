@@ -7,7 +7,7 @@ import numpy as np
 
 from xl_actuary.core.errors import ActuarialError, InputError
 from xl_actuary.core.lazy import special
-from xl_actuary.core.notes import note
+from xl_actuary.core.notes import collect, note
 from xl_actuary.fitting.counts.data import CountData
 from xl_actuary.fitting.counts.models import ALPHA, MODELS, NB, POWER, count_model
 from xl_actuary.fitting.counts.regression import CountFit, fit_from, refuse_unused_zero_predictors
@@ -84,9 +84,10 @@ def drop_one(fit: CountFit) -> dict[str, tuple[CountFit, ModelTest]]:
         raise InputError(f"{fit.model.name} has no maximum of its own to test against. Use {fit.stand_in.name}.")
     design, results = fit.data.design, {}
     for term in design.terms[1:]:
-        columns = design.columns_of(term)
-        if columns.size and not any(set(term.variables) < set(other.variables) for other in design.terms):
-            reduced = fit.refit(design.without(columns), fit.data.zero_design)
+        if design.columns_of(term).size and not any(set(term.variables) < set(x.variables) for x in design.terms):
+            with collect():
+                smaller = design.without_terms([term]).without_aliased(fit.data.weights)
+            reduced = fit.refit(smaller, fit.data.zero_design)
             freedom = len(fit.maximum.names) - len(reduced.maximum.names)
             results[term.name] = reduced, _chi_square("likelihood_ratio", _ratio(reduced, fit), freedom)
     return results
@@ -99,7 +100,7 @@ def _ratio(simpler: CountFit, larger: CountFit) -> float:
 
 def _chi_square(name: str, statistic: float, freedom: int, *, on_boundary: bool = False) -> ModelTest:
     """On a boundary the statistic has one degree of freedom fewer half the time (Self and Liang, 1987)."""
-    p_value = special.chdtrc(freedom, statistic)
+    p_value = special.chdtrc(freedom, statistic) if freedom else 1.0
     if on_boundary and statistic > 0:
         p_value = (p_value + (special.chdtrc(freedom - 1, statistic) if freedom > 1 else 0.0)) / 2
     return ModelTest(name, statistic, freedom, float(p_value))

@@ -87,7 +87,9 @@ def count_data(
     if left_out := np.count_nonzero(weights == 0):
         note(f"Rows left out for having no exposure, weight or reported share: {left_out:,}.")
     design, zero_design = (_design(given, weights) for given in (predictors, zero_predictors))
-    _note_levels_without_claims(design, counts * weights, weights)
+    if empty := _cells_without_claims(design, counts * weights, weights):
+        note(f"There are no claims at {listed(empty)}, so the frequency there runs to 0. Merge it with another level.")
+    design, zero_design = design.rebased(empty).without_aliased(weights), zero_design.without_aliased(weights)
     return CountData(counts, design, zero_design, exposure, weights, share)
 
 
@@ -95,18 +97,16 @@ def _design(predictors: Any, weights: FloatArray) -> Design:
     if predictors is None:
         return Design.intercept_only(len(weights))
     if not isinstance(predictors, Design):
-        return build_design(predictors, weights=weights, rows=len(weights))
+        return build_design(predictors, weights=weights, rows=len(weights), drop_aliased=False)
     if predictors.rows != len(weights):
         raise InputError(f"predictors has {predictors.rows:,} rows but counts has {len(weights):,}.")
-    return predictors.without_aliased(weights)
+    return predictors
 
 
-def _note_levels_without_claims(design: Design, claims: FloatArray, weights: FloatArray) -> None:
-    empty = [
+def _cells_without_claims(design: Design, claims: FloatArray, weights: FloatArray) -> list[str]:
+    return [
         term.cell_names[cell]
         for term in design.terms
         if term.is_categorical
         for cell in np.flatnonzero((design.cell_sums(term, claims) == 0) & (design.cell_sums(term, weights) > 0))
     ]
-    if empty:
-        note(f"There are no claims at {listed(empty)}, so the frequency there runs to 0. Merge it with another level.")

@@ -160,6 +160,11 @@ def fit_from(search: CountSearch, model: CountModel) -> CountFit:
             f"{model.name}: at the boundary, and so without a standard error: {listed(names)}. "
             "A simpler model fits as well, or a predictor separates the rows."
         )
+    if (limit := search.limits.get(model, -np.inf)) > found.log_likelihood:
+        note(
+            f"{model.name}: this is the highest peak found, but the log-likelihood rises to {limit:,.3f} as a "
+            "predictor of the extra zeros separates a few rows without claims. Those estimates are weakly supported."
+        )
     if names := fit.maximum.unidentified:
         note(f"{model.name}: the data do not determine {listed(names)}. Use a simpler model.")
     return fit

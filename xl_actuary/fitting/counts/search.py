@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -32,6 +33,11 @@ _START_ODDS = {ZERO: -1.5, ONE: -3.0}
 _NO_INFLATION = -20.0
 # With more rows than this and constant inflation, the best parent alone is start enough.
 _FEW_ROWS = 2_000
+# On few rows the likelihood may have other peaks: at these powers, and where extra zeros rise steeply at one end of
+# a predictor. Those starts give even odds at this share of the rows, and the slope is per standard deviation.
+_OTHER_POWERS = (0.0, 3.5)
+_END_SHARE, _STEEP_SLOPE, _MOST_STEEPENED = 0.05, 5.0, 4
+_CLEARLY_HIGHER = 1e-5
 # The score statistic for dispersion falls below this in 1 Poisson sample in 1,000.
 _CLEARLY_NARROW = -3.09
 _GP_CURE = (
@@ -45,6 +51,7 @@ class CountSearch:
 
     Attributes:
         stand_ins: For a generalized Poisson model with no maximum of its own, the simpler model whose fit it has.
+        limits: For some models, a log-likelihood that is approached only as the odds of an extra zero run off.
     """
 
     def __init__(self, data: CountData) -> None:
@@ -56,6 +63,7 @@ class CountSearch:
         self.data, self.restores = data, {MEAN: restore, ZERO: zero_restore, ONE: zero_restore}
         self._rows = replace(rows, design=design, zero_design=zero_design)
         self.stand_ins: dict[CountModel, CountModel] = {}
+        self.limits: dict[CountModel, float] = {}
         self._found: dict[CountModel, tuple[CountLikelihood, Maximum] | ActuarialError] = {}
 
     def maximum(self, model: CountModel) -> tuple[CountLikelihood, Maximum]:
@@ -93,9 +101,38 @@ class CountSearch:
         with suppress(NumericalError):
             best = self._climb(likelihood, starts)
             if best.log_likelihood > parents[0][1].log_likelihood - 1e-6:
-                return best
+                return self._highest_peak(likelihood, best, starts[0])
         # A model can do no worse than one inside it, so climb again from exactly there.
-        return self._climb(likelihood, [*starts, self._start(likelihood, *parents[0], exactly=True)])
+        best = self._climb(likelihood, [*starts, self._start(likelihood, *parents[0], exactly=True)])
+        return self._highest_peak(likelihood, best, starts[0])
+
+    def _highest_peak(self, likelihood: CountLikelihood, best: Maximum, start: FloatArray) -> Maximum:
+        """`best`, unless a climb from further afield ends on a peak that is clearly higher."""
+        model = likelihood.model
+        for other in self._distant_starts(likelihood, start) if len(self._rows.counts) <= _FEW_ROWS else ():
+            with suppress(NumericalError):
+                found = self._proper(likelihood, self._climb(likelihood, [other]))
+                if found.log_likelihood < best.log_likelihood + _CLEARLY_HIGHER:
+                    continue
+                if _running_off(likelihood, found) > _running_off(likelihood, best):
+                    self.limits[model] = max(found.log_likelihood, self.limits.get(model, -np.inf))
+                else:
+                    best = found
+        return best
+
+    def _distant_starts(self, likelihood: CountLikelihood, start: FloatArray) -> Iterator[FloatArray]:
+        for power in _OTHER_POWERS if POWER in likelihood.places else ():
+            yield np.append(start[:-1], power)
+        design = self._rows.zero_design
+        numeric = [term for term in design.terms[1:] if not term.factors and design.columns_of(term).size]
+        for term in numeric[:_MOST_STEEPENED] if ZERO in likelihood.places else ():
+            for slope in (-_STEEP_SLOPE, _STEEP_SLOPE):
+                odds = np.zeros(design.width)
+                odds[design.columns_of(term)] = slope
+                odds[0] = -np.quantile(design.times(odds), 1 - _END_SHARE)
+                steep = start.copy()
+                steep[likelihood.places[ZERO]] = odds
+                yield steep
 
     def _proper(self, likelihood: CountLikelihood, found: Maximum) -> Maximum:
         """`found`, unless its probabilities are far from adding up to 1."""
@@ -194,6 +231,11 @@ class CountSearch:
     def _poisson_means(self) -> FloatArray:
         rows, poisson = self._rows, self.maximum(MODELS["Poisson"])[1]
         return np.asarray(np.exp(rows.design.times(poisson.estimates)) * rows.exposure * rows.reported_share)
+
+
+def _running_off(likelihood: CountLikelihood, found: Maximum) -> int:
+    """How many estimates in the log odds of an extra zero have no standard error."""
+    return int(np.isnan(found.std_errors[likelihood.places.get(ZERO, slice(0))]).sum())
 
 
 def parameter_names(likelihood: CountLikelihood) -> list[str]:

@@ -93,7 +93,7 @@ class PowerFamily(Family):
             require("response", data.y * data.exposure, (data.y >= 0) | ~data.used, rule)
 
     def pull(self, y: FloatArray) -> FloatArray:
-        return -(y <= 0).astype(float) if self.link.name == "log" else np.zeros_like(y)
+        return -(y == 0 if self.power == 1 else y <= 0).astype(float) if self.link.name == "log" else np.zeros_like(y)
 
     def variance(self, mean: FloatArray) -> FloatArray:
         return mean**self.power
@@ -110,10 +110,11 @@ class PowerFamily(Family):
         if self.power == 3:
             return (y / mean - 1) ** 2 / y
         # Most policies have no claim, and their deviance is much the cheaper.
-        result, claims = 2 * mean ** (2 - self.power) / (2 - self.power), np.flatnonzero(y > 0)
+        result, claims = 2 * mean ** (2 - self.power) / (2 - self.power), np.flatnonzero(y)
         y, mean = y[claims], mean[claims]
         if self.power == 1:
-            result[claims] = 2 * (y * np.log(y / mean) - (y - mean))
+            # An over-dispersed Poisson may have y below 0, where this is its quasi-likelihood up to a constant.
+            result[claims] = 2 * (y * np.log(np.abs(y) / mean) - (y - mean))
         else:
             result[claims] = tweedie.unit_deviance(y, mean, self.power)
         return result

@@ -10,7 +10,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xl_actuary.core.arrays import BoolArray, FloatArray
+from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.errors import NumericalError
 from xl_actuary.core.labels import listed
 from xl_actuary.core.notes import collect, undefined
@@ -19,6 +19,7 @@ from xl_actuary.fitting.glm.families import Family, Likelihood, PowerFamily
 from xl_actuary.fitting.glm.observations import Observations
 from xl_actuary.fitting.glm.solver import Solution, inverse, solve
 from xl_actuary.fitting.likelihood import fit_statistics
+from xl_actuary.fitting.separation import Separation, separate
 
 DispersionRule: TypeAlias = Literal["pearson", "deviance", "likelihood"]
 ErrorKind: TypeAlias = Literal["model", "robust"]
@@ -41,60 +42,44 @@ class Glm:
         return replace(self, family=PowerFamily("tweedie", self.family.link, power))
 
     def fit(self) -> GlmFit:
-        design = self.design.without_aliased(self.data.weights, among=self._ridge_on(self.design) == 0)
-        limits, live = self._unbounded(design)
-        if limits:  # without those levels' rows, other columns may have nothing left to tell them apart
-            free = (self._ridge_on(design) == 0) & ~np.isin(design.names, list(limits))
-            design = design.without_aliased(self.data.weights * live, among=free)
-        bounded = ~np.isin(design.names, list(limits))
-        scaled, restore = (
-            design.without(~bounded) if live.all() else design.without(~bounded).take(live)
-        ).standardised()
-        problem = _Problem(scaled, restore, self.data.take(live), self._ridge_on(scaled) * np.diag(restore) ** 2, live)
-        return GlmFit(self, design, limits, problem, solve(scaled, self.family, problem.data, problem.ridge))
+        shrunk = {name for name, strength in self.ridge.items() if strength}
+        pull = self.family.pull(self.data.y)
+        apart = separate(self.design, self.data.weights, pull, shrunk=shrunk, allowed=self.allow_unbounded)
+        self._refuse_negative_totals(apart)
+        scaled, restore = apart.remainder.standardised(orthogonal=not shrunk)
+        ridge = np.array([2 * self.ridge.get(name, 0.0) for name in scaled.names]) * np.diag(restore) ** 2
+        problem = _Problem(scaled, restore, self.data.take(apart.live), ridge)
+        return GlmFit(self, apart, problem, solve(scaled, self.family, problem.data, ridge))
 
-    def _ridge_on(self, design: Design) -> FloatArray:
-        return np.array([2 * self.ridge.get(name, 0.0) for name in design.names])
-
-    def _unbounded(self, design: Design) -> tuple[dict[str, float], BoolArray]:
-        """Columns of levels whose every response is at one edge, with their infinite estimates; and the other rows."""
-        limits: dict[str, float] = {}
-        pull, live = self.family.pull(self.data.y), self.data.used.copy()
-        for sign, edge in ((-1, "no claims (a response of 0 throughout)"), (1, "a success in every trial")):
-            if not (pull == sign).any():
-                continue
-            others = (self.data.used & (pull != sign)).astype(float)
-            if not others.any():
-                raise NumericalError(f"The data have {edge}, so there is nothing to fit.")
-            for term in (term for term in design.terms if term.is_categorical):
-                empty = design.cell_sums(term, others) == 0
-                if not empty.any() or any(map(self.ridge.get, term.cell_names)):
-                    continue
-                empty &= design.cell_sums(term, live.astype(float)) > 0
-                names = [term.cell_names[cell] for cell in np.flatnonzero(empty)]
-                stuck = [name for name in names if not (self.allow_unbounded and name in design.names)]
-                if stuck:
-                    rebase = ', or choose other "base_levels"' if self.allow_unbounded else ""
+    def _refuse_negative_totals(self, apart: Separation) -> None:
+        """An over-dispersed Poisson reproduces each level's total, which must therefore be above 0."""
+        if not self.has_negative_counts:
+            return
+        totals = self.data.y * self.data.weights
+        for term in self.design.terms:
+            if len(term.factors) == len(term.variables) and not any(map(self.ridge.get, term.cell_names)):
+                occupied = self.design.cell_sums(term, apart.live.astype(float)) > 0
+                if (short := np.flatnonzero(occupied & (self.design.cell_sums(term, totals) <= 0))).size:
+                    where = listed(term.cell_names[cell] for cell in short) if term.factors else "the data"
                     raise NumericalError(
-                        f"{listed(stuck)} has {edge}, so its estimate runs to infinity (separation). "
-                        f"Merge it with another level{rebase}."
+                        f"The total response of {where} is not above 0, so no Poisson mean fits it. "
+                        "Merge it with another level."
                     )
-                for name in names:
-                    limits[name] = sign * np.inf
-                    undefined(f"{name} has {edge}, so its estimate runs to infinity (separation). Merge it.", at=name)
-                live &= design.times(np.isin(design.names, names).astype(float)) == 0
-        return limits, live
+
+    @cached_property
+    def has_negative_counts(self) -> bool:
+        """Whether this is an over-dispersed Poisson with a response below 0, which has no deviance."""
+        return self.family.name == "poisson" and bool((self.data.y[self.data.used] < 0).any())
 
 
 @dataclass(frozen=True, eq=False)
 class _Problem:
-    """What the solver saw: standardised columns with finite estimates, on the `live` rows."""
+    """What the solver saw: standardised columns with finite estimates, on the rows that are left to fit."""
 
     design: Design
     restore: FloatArray
     data: Observations
     ridge: FloatArray
-    live: BoolArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,15 +88,23 @@ class GlmFit:
 
     Attributes:
         model: What was fitted.
-        design: Its design, less the aliased columns.
-        unbounded: The infinite estimates of levels that have no claims, by name.
+        separation: Its design, with the levels that have no claims set apart.
     """
 
     model: Glm
-    design: Design
-    unbounded: Mapping[str, float]
+    separation: Separation
     _problem: _Problem
     _solution: Solution
+
+    @property
+    def design(self) -> Design:
+        """The model's design, less the aliased columns."""
+        return self.separation.design
+
+    @property
+    def unbounded(self) -> Mapping[str, float]:
+        """The infinite estimates of levels that have no claims, by name."""
+        return self.separation.limits
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -128,13 +121,19 @@ class GlmFit:
 
     @property
     def deviance(self) -> float:
+        if self.model.has_negative_counts:
+            undefined("A negative response has no Poisson deviance or likelihood. Use Pearson's chi-square.")
+            return np.nan
+        return self.quasi_deviance
+
+    @property
+    def quasi_deviance(self) -> float:
+        """The deviance; with a negative response, a figure of which only differences between models have meaning."""
         return self._solution.deviance
 
     @cached_property
     def coefficients(self) -> FloatArray:
-        coefficients = np.array([self.unbounded.get(name, 0.0) for name in self.names])
-        coefficients[np.isfinite(coefficients)] = self._problem.restore @ self._solution.coefficients
-        return coefficients
+        return self.separation.coefficients(self._problem.restore @ self._solution.coefficients)
 
     @cached_property
     def covariance(self) -> FloatArray:
@@ -145,9 +144,7 @@ class GlmFit:
             inner = inner @ problem.design.gram(scores**2) @ inner * self._per_df(self.model.data.count)
         else:
             inner = inner * self.dispersion
-        covariance, bounded = np.full((self.design.width,) * 2, np.nan), np.isfinite(self.coefficients)
-        covariance[np.ix_(bounded, bounded)] = problem.restore @ inner @ problem.restore.T
-        return covariance
+        return self.separation.covariance(problem.restore @ inner @ problem.restore.T)
 
     @property
     def std_errors(self) -> FloatArray:
@@ -157,7 +154,7 @@ class GlmFit:
     def parameters(self) -> float:
         """The number of coefficients; under a penalty, the effective number."""
         ridge = self._problem.ridge
-        return self.design.width - (float(ridge @ np.diag(self._inverse_information)) if ridge.any() else 0.0)
+        return self.separation.rank - (float(ridge @ np.diag(self._inverse_information)) if ridge.any() else 0.0)
 
     @property
     def residual_df(self) -> float:
@@ -186,11 +183,21 @@ class GlmFit:
     def likelihood(self) -> Likelihood:
         """The log-likelihood, and the dispersion that maximises it, which is the one to use for probabilities."""
         data = self.model.data
+        if np.isnan(self.deviance):
+            return Likelihood(np.nan, 1.0)
         return self.family.likelihood(data.take(data.used), self.deviance)
 
     @property
     def log_likelihood(self) -> float:
         return self.likelihood.value
+
+    @property
+    def log_mean_over_median(self) -> float:
+        """Half the variance of a lognormal row's logarithm, at the average weight; 0 in the other families."""
+        if self.family.name != "lognormal":
+            return 0.0
+        data = self.model.data
+        return self.dispersion / float(data.weights[data.used].mean()) / 2
 
     @cached_property
     def null(self) -> GlmFit:
@@ -207,7 +214,7 @@ class GlmFit:
         design = predictors if isinstance(predictors, Design) else self.design.on(predictors)
         eta = design.times(self.coefficients) + np.asarray(offset, dtype=float)
         if self.family.name == "lognormal":
-            return np.asarray(np.exp(eta + self.dispersion / 2))
+            return np.asarray(np.exp(eta + self.log_mean_over_median))
         with np.errstate(all="ignore"):
             mean = self.family.link.mean(eta)
         impossible = (mean < 0) | ((mean > 1) & (self.power is None)) | (np.isnan(mean) & ~np.isnan(eta))
@@ -223,8 +230,11 @@ class GlmFit:
             squares = (data.y - mean) ** 2 / np.maximum(self.family.variance(mean), 1e-300)
         else:
             squares = np.maximum(self.family.deviances(data.y, self._eta), 0.0)
+            if self.model.has_negative_counts:
+                undefined("A negative response has no Poisson deviance.", at="deviance")
+                squares[data.y < 0] = np.nan
         residuals = np.zeros(self.design.rows)
-        residuals[self._problem.live] = np.sign(data.y - mean) * np.sqrt(data.weights * squares)
+        residuals[self.separation.live] = np.sign(data.y - mean) * np.sqrt(data.weights * squares)
         return residuals
 
     def information_criteria(self) -> dict[str, float]:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xl_actuary.core.checks import non_negative, positive
+from xl_actuary.core.checks import non_negative, positive, require
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label
 from xl_actuary.fitting.design import INTERCEPT, BaseLevels, Design, build_design
@@ -51,13 +51,22 @@ def fit_glm(
         base_levels: As for `build_design`.
         ridge: Strengths by name of term or column: deviance / 2 + Σ strength × coefficient² is minimised.
         dispersion: A number, or how to estimate it. By default 1 for the Poisson and binomial, else Pearson's.
+            With a number or Pearson's, the Poisson takes negative responses.
         std_error_kind: Model-based or robust (sandwich) standard errors.
         allow_unbounded: Give a level with no claims an infinite estimate and fit the rest, instead of refusing.
+            If it is the base level, the first level with claims takes its place.
+
+    Returns:
+        The fit, with its coefficients, standard errors, statistics and predictions.
     """
     data = Observations.of(response, exposure, weights, offset)
     rows = len(data.y)
     distribution = family_of(family, link, 1.5 if isinstance(power, str) else power)
-    distribution.check(data)
+    if family != "poisson":
+        distribution.check(data)
+    elif dispersion in (None, "deviance"):
+        rule = '0 or more for the poisson family (an over-dispersed one, with "dispersion", "pearson", may be negative)'
+        require("response", data.y * data.exposure, (data.y >= 0) | ~data.used, rule)
     if family == "lognormal":
         data = replace(data, y=np.log(np.where(data.used, data.y, 1.0)))
     if not isinstance(predictors, Design):

@@ -41,8 +41,8 @@ def drop_one_tests(fit: GlmFit) -> list[TermTest]:
         dropped = [other for other in design.terms if set(term.variables) <= set(other.variables)]
         with collect():
             smaller = replace(fit.model, design=design.without_terms(dropped)).fit()
-        df = fit.design.width - smaller.design.width
-        statistic = max(smaller.deviance - fit.deviance, 0.0) / np.float64(fit.dispersion) if df else 0.0
+        df = fit.separation.rank - smaller.separation.rank
+        statistic = max(smaller.quasi_deviance - fit.quasi_deviance, 0.0) / np.float64(fit.dispersion) if df else 0.0
         p_value = float(special.chdtrc(df, statistic)) if df else 1.0
         tests.append(TermTest(term.name, tuple(x.name for x in dropped), df, smaller.deviance, statistic, p_value))
     return tests

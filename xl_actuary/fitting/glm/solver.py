@@ -66,7 +66,7 @@ class _Descent:
             )
 
     def run(self) -> Solution:
-        link, first_objective, last_size = self.family.link, self.objective, np.inf
+        link, first_objective, last_size = self.family.link, abs(self.objective), np.inf
         step = np.zeros_like(self.coefficients)
         for iteration in range(1, _MOST_STEPS + 1):
             slopes = self.family.slopes(self.data.y, self.eta)
@@ -80,7 +80,8 @@ class _Descent:
             size = float(np.abs(change).max()) / (1.0 if link.is_unit_free else self._size_of_eta())
             if size < _SETTLED or last_size <= size < _NOISE:
                 deviance = self.objective - self.ridge @ self.coefficients**2
-                return Solution(self.coefficients + step, max(float(deviance), 0.0), iteration)
+                least = 0.0 if self.data.y.min() >= 0 or self.family.name != "poisson" else -np.inf
+                return Solution(self.coefficients + step, max(float(deviance), least), iteration)
             promised = float(gradient @ step)
             if size > 0.01 and promised < 1e-9 * first_objective:
                 self._refuse_separation(step, change)
@@ -133,7 +134,7 @@ class _Descent:
     def _move(self, step: FloatArray, change: FloatArray, promised: float, share: float) -> bool:
         """Take the step, or the longest half of it that delivers a fair part of what it promises."""
         # The deviance cannot judge a gain below its own rounding.
-        unjudged = promised < 1e-12 * self.objective or np.abs(change).max() < _NOISE * np.abs(self.eta).max()
+        unjudged = promised < 1e-12 * abs(self.objective) or np.abs(change).max() < _NOISE * np.abs(self.eta).max()
         for _ in range(40):
             coefficients, eta = self.coefficients + share * step, self.eta + share * change
             objective = self._objective(coefficients, eta)

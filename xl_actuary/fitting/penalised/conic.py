@@ -68,6 +68,13 @@ class Penalty:
             self.bend / unit if self.norm == "huber" else self.bend,
         )
 
+    def moving(self) -> Penalty:
+        """Without the rows that no coefficient enters, where they only add a constant."""
+        if self.norm in ("group", "max") or self.cap is not None:
+            return self
+        rows, strength, target = _moving_rows(self.matrix, self.strength, self.target)
+        return replace(self, matrix=rows, strength=strength, target=target)
+
 
 @dataclass(frozen=True, eq=False)
 class Limit:
@@ -81,6 +88,16 @@ class Limit:
     def in_steps(self, origin: FloatArray, basis: SparseArray, unit: float) -> Limit:
         now = self.matrix @ origin
         return replace(self, matrix=self.matrix @ basis, low=(self.low - now) / unit, high=(self.high - now) / unit)
+
+    def moving(self) -> Limit:
+        """Without the rows that no coefficient enters."""
+        rows, low, high = _moving_rows(self.matrix, self.low, self.high)
+        return replace(self, matrix=rows, low=low, high=high)
+
+
+def _moving_rows(matrix: SparseArray, *by_row: float | FloatArray) -> list[Any]:
+    rows = np.flatnonzero(abs(matrix).sum(axis=1))
+    return [sparse.csr_array(matrix)[rows], *(np.broadcast_to(values, matrix.shape[0])[rows] for values in by_row)]
 
 
 class ConflictError(InputError):

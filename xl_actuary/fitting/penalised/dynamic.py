@@ -11,12 +11,13 @@ from numpy.typing import ArrayLike
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import non_negative
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.labels import Label, Labels, show
+from xl_actuary.core.labels import Label, Labels, listed, show
 from xl_actuary.core.lazy import sparse
+from xl_actuary.core.ordering import natural_order
 from xl_actuary.fitting.design import Design
 from xl_actuary.fitting.penalised.conic import Limit, Norm, Penalty, SparseArray
 from xl_actuary.fitting.penalised.losses import Sample
-from xl_actuary.fitting.penalised.operators import differences, evenly_spaced
+from xl_actuary.fitting.penalised.operators import chain_of, differences, evenly_spaced
 from xl_actuary.fitting.penalised.problem import MAX_COEFFICIENTS, Problem
 from xl_actuary.fitting.penalised.territories import square, whitening
 
@@ -60,13 +61,14 @@ class DynamicFit:
 
 def fit_dynamic(periods: Labels | Iterable[Label], data: Sample, design: Design, drift: Drift) -> DynamicFit:
     """One set of coefficients for each period, gaps included, tied together by a penalty on their changes."""
-    time = evenly_spaced("periods", Labels.of(periods))
+    listing = evenly_spaced("periods", Labels.of(periods))
+    time = _in_time_order(listing)
     count, width = len(time.names), design.width
     _check(drift, count, width)
     moving = np.arange(width)
     if drift.terms:
         moving = np.unique(np.concatenate([design.columns_of(design.term(name)) for name in drift.terms]))
-    spread = 1 / np.diag(design.standardised()[1])
+    spread = 1 / np.diag(design.standardised(orthogonal=False)[1])
     # The unknowns, each in standard units: the constant coefficients, the smooth parts, the jump parts, the seasons.
     in_units = sparse.diags_array(1 / spread, format="csc")
     steady, each_period = np.delete(np.arange(width), moving), sparse.kron(sparse.eye_array(count), in_units[:, moving])
@@ -93,15 +95,25 @@ def fit_dynamic(periods: Labels | Iterable[Label], data: Sample, design: Design,
     first_jumps = sizes[0] + sizes[1] + np.arange(len(moving) if sizes[2] else 0)
     problem = Problem(matrix, data, names, flat, penalties, limits, tuple(first_jumps)).identified()
     found = problem.solve()
+    listed_rows = Labels(listing.names, np.arange(count)).positions_in(time.names)
     return DynamicFit(
-        time.names,
+        listing.names,
         design.names,
-        (paths @ found).reshape(count, width),
-        (jump_paths @ found).reshape(count, width),
-        cycle @ found,
+        (paths @ found).reshape(count, width)[listed_rows],
+        (jump_paths @ found).reshape(count, width)[listed_rows],
+        (cycle @ found)[listed_rows],
         data.loss.mean(problem.linear(found)),
         problem.statistics(found),
     )
+
+
+def _in_time_order(periods: Labels) -> Labels:
+    ranked, unranked = natural_order(periods.names)
+    if ranked and unranked:
+        strays = listed(periods.names[at] for at in unranked)
+        raise InputError(f"periods holds {strays}, which has no place in time among the others. Correct it.")
+    names = tuple(periods.names[at] for at in chain_of("periods", periods.names, "Number them to give another."))
+    return Labels(names, periods.positions_in(names))
 
 
 def _check(drift: Drift, periods: int, width: int) -> None:

@@ -32,19 +32,17 @@ class Bounds:
     maximum: float | None = None
     max_step: float | None = None
 
-    def limits(
-        self, loss: Loss, sizes: tuple[int, ...], axes: list[int] | None = None, *, relative: bool
-    ) -> list[Limit]:
+    def limits(self, loss: Loss, differences_of: Callable[[int], SparseArray], *, relative: bool) -> list[Limit]:
         """On the linear predictor. `relative` reads the minimum and maximum as relativities, not as means."""
-        limits = shape_limits(self.shape, sizes, axes)
+        limits = shape_limits(self.shape, differences_of)
         to_linear = loss.of_relativity if relative else loss.of_mean
         if self.minimum is not None:
-            limits.append(Limit(differences(sizes, 0), low=to_linear("minimum", self.minimum), name="minimum"))
+            limits.append(Limit(differences_of(0), low=to_linear("minimum", self.minimum), name="minimum"))
         if self.maximum is not None:
-            limits.append(Limit(differences(sizes, 0), high=to_linear("maximum", self.maximum), name="maximum"))
+            limits.append(Limit(differences_of(0), high=to_linear("maximum", self.maximum), name="maximum"))
         if self.max_step is not None:
             step = loss.of_step("max_step", self.max_step)
-            limits.append(Limit(differences(sizes, 1, axes), -step, step, "max_step"))
+            limits.append(Limit(differences_of(1), -step, step, "max_step"))
         return limits
 
 
@@ -103,7 +101,7 @@ def graduate(
         [f"entry {', '.join(str(at + 1) for at in cell)}" for cell in np.ndindex(sizes)],
         np.ones(given.size),
         [Penalty(sparse.csr_array(roughness), penalty, 1.0, cap=max_roughness, name="max_roughness")],
-        bounds.limits(loss, sizes, relative=False),
+        bounds.limits(loss, partial(differences, sizes), relative=False),
     )
     # Each held-out point keeps its neighbours, which are what the smoother predicts it from.
     fold = (np.cumsum(mass.ravel() > 0) if len(sizes) == 1 else np.indices(sizes).sum(axis=0).ravel()) % folds

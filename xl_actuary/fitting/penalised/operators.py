@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -13,9 +13,10 @@ from numpy.typing import ArrayLike
 from xl_actuary.core.arrays import FloatArray, IntArray
 from xl_actuary.core.checks import finite, positive
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.labels import Label, Labels, show
+from xl_actuary.core.labels import Label, Labels, listed, show
 from xl_actuary.core.lazy import sparse, spatial
 from xl_actuary.core.notes import note
+from xl_actuary.core.ordering import natural_order
 from xl_actuary.fitting.design import MAX_COLUMNS
 from xl_actuary.fitting.penalised.conic import Limit, SparseArray
 
@@ -36,26 +37,37 @@ _SAME_BAND = 1e-4
 _ORDER_AND_SIGN = {"increasing": (1, 1), "decreasing": (1, -1), "convex": (2, 1), "concave": (2, -1)}
 
 
-def differences(sizes: Sequence[int], order: int, axes: Iterable[int] | None = None) -> SparseArray:
-    """Differences of some order along axes of a grid whose cells are listed row by row. Order 0 is the identity."""
+def differences(
+    sizes: Sequence[int],
+    order: int,
+    axes: Iterable[int] | None = None,
+    chains: Mapping[int, Sequence[int]] | None = None,
+) -> SparseArray:
+    """Differences along axes of a grid whose cells are listed row by row. Order 0 is the identity.
+
+    `chains` has, for any axis whose levels are not listed in order, the positions that the differences run through.
+    """
     if order == 0:
         return sparse.eye_array(math.prod(sizes), format="csr")
     blocks = [sparse.csr_array((0, math.prod(sizes)))]
+    weights = [(-1.0) ** (order - lag) * math.comb(order, lag) for lag in range(order + 1)]
     for axis in range(len(sizes)) if axes is None else axes:
-        if sizes[axis] > order:
-            weights = [(-1.0) ** (order - lag) * math.comb(order, lag) for lag in range(order + 1)]
-            line = sparse.diags_array(weights, offsets=range(order + 1), shape=(sizes[axis] - order, sizes[axis]))
+        chain = chains[axis] if chains and axis in chains else range(sizes[axis])
+        if len(chain) > order:
+            line = sparse.diags_array(weights, offsets=range(order + 1), shape=(len(chain) - order, len(chain)))
+            if not isinstance(chain, range):
+                line = line @ sparse.eye_array(sizes[axis], format="csr")[chain]
             before, after = (sparse.eye_array(math.prod(part)) for part in (sizes[:axis], sizes[axis + 1 :]))
             blocks.append(sparse.kron(sparse.kron(before, line, format="csr"), after, format="csr"))
     return sparse.vstack(blocks, format="csr")
 
 
-def shape_limits(shape: Shape | None, sizes: Sequence[int], axes: Sequence[int] | None = None) -> list[Limit]:
-    """The limits that give a curve or surface its shape."""
+def shape_limits(shape: Shape | None, differences_of: Callable[[int], SparseArray]) -> list[Limit]:
+    """The limits that give a curve or surface its shape, from its differences of each order."""
     limits = []
     for word in shape.split("_") if shape else ():
         order, sign = _ORDER_AND_SIGN[word]
-        limits.append(Limit(sign * differences(sizes, order, axes), low=0.0, name=word))
+        limits.append(Limit(sign * differences_of(order), low=0.0, name=word))
     return limits
 
 
@@ -65,12 +77,24 @@ def bands(steps: SparseArray, values: FloatArray, unit: float) -> IntArray:
     return np.asarray(sparse.csgraph.connected_components(joined.T @ joined, directed=False)[1] + 1, dtype=np.intp)
 
 
+def chain_of(name: str, levels: Sequence[Label], cure: str) -> list[int]:
+    """The positions of the levels that have a place in an order, lowest first. A note gives the order of text."""
+    ranked, unranked = natural_order(levels)
+    if not any(isinstance(level, str) for level in levels):
+        return ranked
+    if not ranked:
+        ordered = listed((levels[at] for at in unranked), 25)
+        note(f"The names in {name} show no order, so they are taken in alphabetical order: {ordered}. {cure}")
+        return unranked
+    note(f"{name} is taken in this order, in equal steps: {listed((levels[at] for at in ranked), 25)}.")
+    if unranked:
+        note(f"{listed(levels[at] for at in unranked)} has no place in the order of {name}, so it is left free. {cure}")
+    return ranked
+
+
 def evenly_spaced(name: str, labels: Labels) -> Labels:
     """Numbered levels with their gaps filled by empty ones, since differences assume equal spacing."""
-    if any(isinstance(level, str) for level in labels.names):
-        note(f"{name} is text, so its levels are taken in sorted order, from {show(labels.names[0])}.")
-        return labels
-    if len(labels.names) < 2:
+    if len(labels.names) < 2 or any(isinstance(level, str) for level in labels.names):
         return labels
     values = np.array(labels.names)
     steps = (values - values[0]) / np.diff(values).min()

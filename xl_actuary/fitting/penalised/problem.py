@@ -22,6 +22,8 @@ from xl_actuary.fitting.penalised.losses import Loss, Sample
 MAX_COEFFICIENTS = 50_000
 _MOST_STEPS = 60
 _FAINT = 1e-9
+# Beside a penalty with corners, a ridge this slight only chooses among the fits that tie.
+_TIE_BREAK = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +77,7 @@ class Problem:
         if len(self.names) > MAX_COEFFICIENTS:
             raise InputError(f"The fit has {len(self.names):,} values to find; the limit is {MAX_COEFFICIENTS:,}.")
         parts = [self.matrix[np.flatnonzero(self.data.weights)]]
-        parts += [x.matrix for x in self.penalties if x.cap is not None or np.any(x.strength)]
+        parts += [x.matrix for x in self._active]
         parts += [x.matrix for x in self.limits if np.all(x.low == x.high)]
         stacked = sparse.vstack(parts, format="csr")
         gram, problem = stacked.T @ stacked, self
@@ -91,13 +93,14 @@ class Problem:
 
     def solve(self) -> FloatArray:
         """The coefficients."""
-        return self._descend(self.start, lenient=False)
+        return self._settled(self._descend(self.start, lenient=False))
 
     def refit(self, weights: FloatArray, near: FloatArray | None = None) -> FloatArray:
         """The coefficients for a resample, in which a rare level may have lost all its rows or all its claims."""
         anchor = Penalty(sparse.eye_array(len(self.flat)), "ridge", _FAINT * self._size / self.data.unit**2, self.start)
-        resampled = replace(self, data=replace(self.data, weights=weights), penalties=[*self.penalties, anchor])
-        return resampled._descend(self.start if near is None else near, lenient=True)
+        resampled = replace(self, data=replace(self.data, weights=weights))
+        anchored = replace(resampled, penalties=[*self.penalties, anchor])
+        return resampled._settled(anchored._descend(self.start if near is None else near, lenient=True))
 
     @cached_property
     def start(self) -> FloatArray:
@@ -154,6 +157,30 @@ class Problem:
                 )
         raise NumericalError("The penalised fit did not converge. Try a less extreme strength or looser limits.")
 
+    def _settled(self, coefficients: FloatArray) -> FloatArray:
+        """Of the fits that tie, the one whose coefficients without data have the least squared differences.
+
+        Under a lasso, a place without data costs the same anywhere between its neighbours.
+        """
+        empty = np.setdiff1d(np.flatnonzero(abs(self.matrix).T @ self.data.weights == 0), self.pinned)
+        ties = [x for x in self.penalties if x.norm in ("lasso", "max") and x.strength and x.cap is None]
+        if not (empty.size and ties):
+            return coefficients
+        unit, basis = self.data.unit, sparse.eye_array(len(self.flat), format="csc")[:, empty]
+        size = unit * max(float(np.max(x.strength)) for x in ties)
+        ridges = [Penalty(x.matrix, "ridge", _TIE_BREAK * x.strength / unit, x.target) for x in ties]
+        penalties = [x.in_steps(coefficients, basis, unit, size).moving() for x in (*self._active, *ridges)]
+        limits = [limit.in_steps(coefficients, basis, unit).moving() for limit in self.limits]
+        try:
+            steps = minimise(_FAINT * sparse.eye_array(len(empty)), np.zeros(len(empty)), penalties, limits)
+        except (ConflictError, NumericalError):  # the limits leave no room, to within rounding
+            return coefficients
+        return np.asarray(coefficients + unit * (basis @ steps))
+
+    @property
+    def _active(self) -> list[Penalty]:
+        return [x for x in self.penalties if x.cap is not None or np.any(x.strength)]
+
     def _breaks_limits(self, coefficients: FloatArray) -> bool:
         values = [(limit, limit.matrix @ coefficients) for limit in self.limits]
         return any(np.any((value < limit.low) | (value > limit.high)) for limit, value in values)
@@ -161,7 +188,7 @@ class Problem:
     def _step(self, origin: FloatArray) -> FloatArray:
         """The move to the minimum of the problem in which a smooth loss is replaced by its quadratic."""
         unit, size, basis = self.data.unit, self._size, self._basis
-        penalties = [x for x in self.penalties if x.cap is not None or np.any(x.strength)]
+        penalties = self._active
         if self.loss.is_smooth:
             slopes, curvatures = self.data.derivatives(self.linear(origin))
             columns = self._free_columns

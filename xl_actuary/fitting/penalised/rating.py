@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from xl_actuary.core.arrays import FloatArray, IntArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, show, suggest
 from xl_actuary.core.lazy import sparse
+from xl_actuary.core.notes import collect
 from xl_actuary.fitting.design import BaseLevels, Design, Term, as_columns, build_design
 from xl_actuary.fitting.design_terms import find_column, split_list
 from xl_actuary.fitting.penalised.conic import Limit, Penalty, SparseArray
@@ -21,6 +22,7 @@ from xl_actuary.fitting.penalised.losses import Sample
 from xl_actuary.fitting.penalised.operators import Graph, bands
 from xl_actuary.fitting.penalised.problem import Problem
 from xl_actuary.fitting.penalised.rules import EVERY_TERM, Levelling, Ratio, Rule, sizes_of
+from xl_actuary.fitting.separation import infinite_estimates, note_infinite
 
 _BINDS = 1e-6
 
@@ -34,6 +36,7 @@ class RatingPlan:
     Attributes:
         design: In the columns' own units, with a column for every level.
         bases: The base level of each factor, as a position.
+        unbounded: The infinite estimates of levels that have no claims and no penalty, by name.
     """
 
     design: Design
@@ -43,13 +46,14 @@ class RatingPlan:
     graph: Graph | None
     levelling: Levelling
     bases: Mapping[str, int]
+    unbounded: Mapping[str, float]
 
     @cached_property
     def problem(self) -> Problem:
         """Its unknowns are the coefficients of standardised columns, before they are put relative to the base."""
         penalties = [
             Penalty(
-                x.operator(term, self.graph) @ self._cells(term),
+                x.operator(term, self.graph, self.levelling.chains) @ self._cells(term),
                 x.penalty,
                 x.strength,
                 cap=x.max_roughness,
@@ -63,7 +67,11 @@ class RatingPlan:
         matrix = sparse.csr_array(self._standardised[0].sparse())
         spare = [self._base_cell(term) for term in self.design.terms if term.factors]
         spare += np.flatnonzero(np.concatenate([term.base for term in self.design.terms])).tolist()
-        return Problem(matrix, self.data, self.design.names, flat, penalties, limits).identified(spare)
+        data = self.data
+        if self.unbounded:  # their rows are fitted exactly, and say nothing of the rest
+            data = replace(data, weights=data.weights * (self.design.times(self._infinities) == 0))
+            spare += self._spared_by_infinities()
+        return Problem(matrix, data, self.design.names, flat, penalties, limits).identified(spare)
 
     @cached_property
     def reporting(self) -> SparseArray:
@@ -78,8 +86,11 @@ class RatingPlan:
     @cached_property
     def estimates(self) -> FloatArray:
         """On the scale of the linear predictor, one for each of the design's names. Base levels are 0."""
-        solution = np.where(np.abs(self._solution) < 1e-9 * self.data.unit, 0.0, self._solution)
-        return np.asarray(self.reporting @ solution)
+        return self.reported(np.where(np.abs(self._solution) < 1e-9 * self.data.unit, 0.0, self._solution))
+
+    def reported(self, unknowns: FloatArray) -> FloatArray:
+        """The estimates from one solution of `problem`, or from a row for each of several."""
+        return np.asarray((self.reporting @ unknowns.T).T + self._infinities)
 
     def statistics(self) -> dict[str, float]:
         return self.problem.statistics(self._solution)
@@ -87,7 +98,7 @@ class RatingPlan:
     def predict(self, predictors: Any = None, offset: ArrayLike = 0.0) -> FloatArray:
         """The mean per unit of exposure for new rows, or else for those fitted, with their own offset."""
         if predictors is None:
-            return self.data.loss.mean(self.problem.linear(self._solution))
+            return self.data.loss.mean(self.problem.linear(self._solution) + self.design.times(self._infinities))
         design = self.design.on(self.levelling.on(as_columns(predictors)))
         return self.data.loss.mean(design.times(self.estimates) + np.asarray(offset))
 
@@ -96,8 +107,10 @@ class RatingPlan:
         numbers = np.zeros(self.design.width, np.intp)
         for term, rule in self.rules:
             if rule.compares_levels:
-                columns = self.design.columns_of(term)
-                numbers[columns] = bands(rule.steps(term, self.graph), self._solution[columns], self.data.unit)
+                cells = self._cells_in_order(term)
+                steps = rule.steps(term, self.graph, self.levelling.chains)[:, cells]
+                columns = self.design.columns_of(term)[cells]
+                numbers[columns] = bands(steps, self._solution[columns], self.data.unit)
         return numbers
 
     def binding(self) -> list[str]:
@@ -124,14 +137,15 @@ class RatingPlan:
 
     @cached_property
     def _standardised(self) -> tuple[Design, FloatArray]:
-        return self.design.standardised()
+        return self.design.standardised(orthogonal=all(term.is_categorical for term, _ in self.rules))
 
     @cached_property
     def _limits(self) -> list[Limit]:
         """On the estimates."""
         loss, limits = self.data.loss, []
         for term, rule in self.rules:
-            for limit in rule.bounds.limits(loss, sizes_of(term), rule.axes(term), relative=True):
+            differences_of = partial(rule.differences, term, self.levelling.chains)
+            for limit in rule.bounds.limits(loss, differences_of, relative=True):
                 limits.append(
                     Limit(limit.matrix @ self._cells(term), limit.low, limit.high, f"{term.name} {limit.name}")
                 )
@@ -159,6 +173,29 @@ class RatingPlan:
             named = ", ".join(f"{name}={show(value)}" for name, value in risk.items())
             raise InputError(f"constraints: {named} has a level that is not in the data.")
         return design.transpose_times(np.ones(1))
+
+    @cached_property
+    def _infinities(self) -> FloatArray:
+        return np.array([self.unbounded.get(name, 0.0) for name in self.design.names])
+
+    def _spared_by_infinities(self) -> list[int]:
+        """The columns that lose their data, then those of interactions that the other cells no longer settle."""
+        live = self.data.weights * (self.design.times(self._infinities) == 0)
+        emptied, settled_by_others = [], []
+        for term in self.design.terms:
+            columns = self.design.columns_of(term)
+            had, has = (self.design.cell_sums(term, weights) > 0 for weights in (self.data.weights, live))
+            emptied += columns[had & ~has].tolist()
+            if len(term.factors) > 1 and self._infinities[columns].any():
+                settled_by_others += columns[::-1].tolist()
+        return emptied + settled_by_others
+
+    def _cells_in_order(self, term: Term) -> IntArray:
+        """A term's cells with each factor's levels from lowest to highest, and then those that have no place."""
+        cells = np.arange(len(term.base)).reshape(sizes_of(term))
+        for axis, (name, levels) in enumerate(term.factors.items()):
+            cells = cells.take(list(dict.fromkeys([*self.levelling.chains.get(name, ()), *range(len(levels))])), axis)
+        return cells.ravel()
 
     def _cells(self, term: Term) -> SparseArray:
         return sparse.eye_array(self.design.width, format="csr")[self.design.columns_of(term)]
@@ -189,12 +226,28 @@ def rating_plan(
     listed_terms = [*split_list(terms, columns), *interactions]
     design = build_design(columns, terms=listed_terms, drop_aliased=False, **options)
     factors = {name: columns[name] for term in design.terms for name in term.factors}
-    main_effects = build_design(factors, drop_aliased=False, **options).terms[1:]
+    ruled = list(_by_term(design, rules))
+    unbounded = {} if ratios else _unbounded(design, data, ruled)
+    main_effects = build_design(factors, drop_aliased=False, **options).rebased(unbounded).terms[1:]
+    with collect():
+        design = design.rebased(unbounded)
     # The penalties fill levels that have no data, so none is unseen.
     every_level = tuple(replace(term, seen=np.ones_like(term.seen)) for term in design.terms)
     design = replace(design, terms=every_level, kept=np.ones_like(design.kept))
     bases = {term.name: int(np.argmax(term.base)) for term in main_effects}
-    return RatingPlan(design, data, list(_by_term(design, rules)), ratios, graph, levelling, bases)
+    return RatingPlan(design, data, list(_by_term(design, rules)), ratios, graph, levelling, bases, unbounded)
+
+
+def _unbounded(design: Design, data: Sample, rules: Sequence[tuple[Term, Rule]]) -> dict[str, float]:
+    """The infinite estimates, among the terms that no rule restrains."""
+    if not data.loss.is_multiplicative:
+        return {}
+    held = {name for term, rule in rules if rule.restrains for name in term.cell_names}
+    limits, live = infinite_estimates(design, data.weights > 0, data.loss.family.pull(data.response), held)
+    if not live.any():
+        return {}
+    note_infinite(limits)
+    return limits
 
 
 def _by_term(design: Design, rules: Sequence[Rule]) -> Iterator[tuple[Term, Rule]]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 import numpy as np
 
@@ -16,9 +17,11 @@ from xl_actuary.fitting.design import MAX_COLUMNS, Term
 from xl_actuary.fitting.design_terms import Columns, find_column, split_list
 from xl_actuary.fitting.penalised.conic import Norm, SparseArray
 from xl_actuary.fitting.penalised.graduation import UNBOUNDED, Bounds
-from xl_actuary.fitting.penalised.operators import Graph, differences, evenly_spaced
+from xl_actuary.fitting.penalised.operators import Graph, chain_of, differences, evenly_spaced
 
 EVERY_TERM = "*"
+# For each ordered column of text, the positions of its levels from lowest to highest.
+Chains: TypeAlias = Mapping[str, Sequence[int]]
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,11 @@ class Rule:
         return name_key(self.along) == "graph"
 
     @property
+    def restrains(self) -> bool:
+        """Whether it penalises or limits its term, and does not only bin it."""
+        return bool(self.strength) or self.max_roughness is not None or self.bounds != UNBOUNDED
+
+    @property
     def compares_levels(self) -> bool:
         return bool(self.order or self.bounds.shape or self.bounds.max_step is not None or self.bins or self.levels)
 
@@ -64,21 +72,26 @@ class Rule:
             return list(range(len(term.factors)))
         return [list(term.factors).index(find_column(self.along, term.factors, f"along, for {term.name}"))]
 
-    def steps(self, term: Term, graph: Graph | None) -> SparseArray:
+    def differences(self, term: Term, chains: Chains, order: int) -> SparseArray:
+        """Among a term's cells, along the factors that the rule names."""
+        by_axis = {axis: chains[name] for axis, name in enumerate(term.factors) if name in chains}
+        return differences(sizes_of(term), order, self.axes(term), by_axis)
+
+    def steps(self, term: Term, graph: Graph | None, chains: Chains) -> SparseArray:
         """The first differences between neighbouring cells."""
         if graph and self.on_graph:
             return graph.differences(term.levels)
-        return differences(sizes_of(term), 1, self.axes(term))
+        return self.differences(term, chains, 1)
 
-    def operator(self, term: Term, graph: Graph | None) -> SparseArray:
+    def operator(self, term: Term, graph: Graph | None, chains: Chains) -> SparseArray:
         """What the norm is taken of."""
         if graph and self.on_graph:
             return graph.penalised(term.levels, self.order, self.penalty)
         if name_key(self.along) == "grid":
             require(f"The order on the grid of {term.name}", self.order, self.order in (1, 2), "1 or 2")
-            steps = self.steps(term, graph)
+            steps = self.steps(term, graph, chains)
             return steps if self.order == 1 else sparse.csr_array(steps.T @ steps)
-        matrix = differences(sizes_of(term), self.order, self.axes(term))
+        matrix = self.differences(term, chains, self.order)
         if matrix.shape[0] == 0:
             raise InputError(f"{term.name} has too few levels for differences of order {self.order}.")
         return matrix
@@ -105,14 +118,16 @@ class Ratio:
 
 @dataclass(frozen=True, eq=False)
 class Levelling:
-    """The columns that the rules turn into ordered levels, and the lower edges of those that are binned."""
+    """The columns that the rules turn into ordered levels, the lower edges of their bins, and the order of text."""
 
     columns: dict[str, FloatArray | Labels]
     edges: dict[str, FloatArray]
+    chains: Chains
 
     @classmethod
     def of(cls, predictors: Columns, rules: Sequence[Rule], graph: Graph | None) -> Levelling:
         columns, edges = dict(predictors), {}
+        chains: dict[str, list[int]] = {}
         done: dict[str, object] = {}
         if any(rule.on_graph for rule in rules) != (graph is not None):
             raise InputError(
@@ -135,8 +150,9 @@ class Levelling:
                 elif rule.levels:
                     columns[name] = _in_order(name, Labels.of(column), rule.levels)
                 else:
-                    columns[name] = evenly_spaced(name, Labels.of(column))
-        return cls(columns, edges)
+                    columns[name] = levels = evenly_spaced(name, Labels.of(column))
+                    chains[name] = chain_of(name, levels.names, 'The column "levels" of penalties gives an order.')
+        return cls(columns, edges, chains)
 
     def on(self, predictors: Columns) -> dict[str, FloatArray | Labels]:
         """New rows, in the same bins. Values beyond the first or last bin join it."""
@@ -175,7 +191,7 @@ def _edges(name: str, column: FloatArray | Labels, rule: Rule) -> FloatArray:
         require(f"bins for {name}", rule.bins, 2 <= rule.bins <= MAX_COLUMNS, f"from 2 to {MAX_COLUMNS:,}")
         return np.unique([float(f"{x:.12g}") for x in np.linspace(values.min(), values.max(), rule.bins + 1)[:-1]])
     try:
-        return np.unique(finite(f"levels for {name}", [float(edge) for edge in rule.levels]))
+        return np.unique(finite(f"levels for {name}", [float(show(edge).replace(",", "")) for edge in rule.levels]))
     except ValueError:
         raise InputError(f"{name} holds numbers, so its levels must be the lower edges of its bins.") from None
 

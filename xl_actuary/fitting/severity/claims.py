@@ -17,6 +17,11 @@ from xl_actuary.core.notes import note
 Basis: TypeAlias = Literal["ground_up", "payment"]
 BelowDeductible: TypeAlias = Literal["refuse", "drop"]
 
+# A payment plus its deductible may miss the cap by this share.
+_FORMULA_ERROR = 1e-12
+# Claims that fall short of their cap by no more than this share may have been capped, and then rounded.
+_ROUNDING = 1e-4
+
 
 @dataclass(frozen=True, eq=False)
 class Claims:
@@ -80,7 +85,7 @@ class Claims:
         claims = cls(amounts + net, tops + net, start, np.minimum(cap, start + most), counts)
         if upper is not None:
             claims = claims._without_gaps()
-        return claims._above_deductibles(basis, below_deductible).capped()
+        return claims._above_deductibles(basis, below_deductible)._rounded_to_caps().capped()
 
     @property
     def count(self) -> float:
@@ -114,9 +119,8 @@ class Claims:
 
     def capped(self) -> Claims:
         """The claims with those that reach their cap marked as censored there."""
-        # A payment plus its deductible may miss the cap by rounding.
-        reaches = self.lower >= self.max_loss * (1 - 1e-12)
-        if beyond := int(np.sum((self.lower > self.max_loss * (1 + 1e-12)) & (self.weights > 0))):
+        reaches = self.lower >= self.max_loss * (1 - _FORMULA_ERROR)
+        if beyond := int(np.sum((self.lower > self.max_loss * (1 + _FORMULA_ERROR)) & (self.weights > 0))):
             note(f"{beyond:,} rows exceed their cap, and are treated as capped there.")
         # The band that ends at a cap holds the capped claims, unless they have a row of their own.
         holds_cap = (self.upper > self.max_loss) | (
@@ -127,6 +131,16 @@ class Claims:
             lower=np.where(reaches, self.max_loss, self.lower),
             upper=np.where(reaches | holds_cap, np.inf, self.upper),
         )
+
+    def _rounded_to_caps(self) -> Claims:
+        """Claims just short of their caps are put there, if they are more than chance would leave."""
+        shortfall = 1 - self.lower / self.max_loss
+        near = self.exact & (shortfall > _FORMULA_ERROR) & (shortfall <= _ROUNDING) & (self.weights > 0)
+        further = self.exact & (shortfall > _ROUNDING) & (shortfall <= 20 * _ROUNDING)
+        if self.weights[near].sum() <= 1 + self.weights[further].sum():
+            return self
+        note(f"{int(near.sum()):,} rows are within {_ROUNDING:.2%} of their cap, and are treated as capped there.")
+        return replace(self, lower=np.where(near, self.max_loss, self.lower))
 
     def _without_gaps(self) -> Claims:
         """Tables print bands as 1 to 1,000 and 1,001 to 5,000. A gap between them would count as an empty band."""

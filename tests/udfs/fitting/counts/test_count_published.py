@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from pytest import approx
-from scipy import special
+from scipy import special, stats
 
 from tests.support import column, notes, reference, statistics, table
 from xl_actuary.fitting.counts import compare_counts, count_data, fit_counts
@@ -186,11 +186,21 @@ def test_lees_shares_of_zero_and_one_claim(line):
     expected = read("published/multivariate-claims/count_proportions.csv").query("line == @line")
     models = {"Poisson": "poisson", "NB-2": "nb", "ZIP": "zip", "ZINB-2": "zinb", "ZOIP": "zoip", "ZOINB": "zoinb"}
     # These printed fits are not the maximum likelihood ones.
-    for model in {"BC": ["ZOIP", "ZOINB"], "CN": ["Poisson"]}.get(line, []):
+    for model in {"BC": ["ZOIP", "ZOINB"], "PN": ["ZOIP"], "CN": ["Poisson"]}.get(line, []):
         del models[model]
     result = lee("XA_COUNT_COMPARE", line, models=column(models), output="frequencies", last_count=2)
     for model, name in models.items():
         assert_allclose(result[model][:2] / result["observed"][-1], expected[name], atol=0.001)
+
+
+@pytest.mark.slow
+def test_line_pn_has_a_higher_peak_than_the_printed_one():
+    counts, common, entities = property_fund("PN")
+    x, z = (np.insert(part.to_numpy(float), 0, 1, axis=1) for part in (common.join(entities), common))
+    mean, zero, one = np.split(lee("XA_COUNT_FIT", "PN", model="ZOIP")["estimate"], [x.shape[1], -z.shape[1]])
+    shares = special.softmax([np.zeros(len(z)), z @ zero, z @ one], axis=0)
+    chances = (shares * [stats.poisson.pmf(counts, np.exp(x @ mean)), counts == 0, counts == 1]).sum(axis=0)
+    assert np.log(chances).sum() > -1065.1  # the peak that gives the printed shares is at -1067.27
 
 
 def test_separation_in_a_thin_line_is_named():

@@ -214,7 +214,7 @@ def test_aliased_columns_empty_levels_and_rows_without_exposure_are_named():
     assert book(predictors=twice)["status"] == ["fitted", "fitted", "fitted", "aliased"]
     for level, statuses in {
         "C": ["fitted"] * 3 + ["at boundary"],
-        "A": ["at boundary", "fitted"] + ["at boundary"] * 2,
+        "A": ["fitted", "fitted", "at boundary", "fitted"],  # B becomes the base
     }.items():
         counts = column(np.where(level == AREA, 0, COUNTS))
         assert table("XA_COUNT_FIT", counts, **BOOK)["status"] == [*statuses, "fitted"]

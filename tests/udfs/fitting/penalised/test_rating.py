@@ -161,7 +161,7 @@ def test_bins_and_new_rows():
 
 def test_text_levels_take_the_order_given():
     rule = {"term": "area", "shape": "increasing"}
-    assert "sorted order" in run(notes, rule)
+    assert "in this order, in equal steps: A, B, C" in run(notes, rule)
     free = relativities({"term": "area"})
     ordered = relativities({**rule, "levels": "C, A, B" if free["area=C"] < 1 else "A, C, B"}, base_levels="area=A")
     assert ordered == pytest.approx(free, rel=1e-6)
