@@ -151,7 +151,7 @@ def _new_columns(
     given = {name: isinstance(column, Labels) for name, column in fitted.items() if name in table}
     if not given:
         raise InputError("new_predictors has none of the headers of predictors. Give it the same ones.")
-    return {name: table.labels(name) if is_factor else table.numbers(name) for name, is_factor in given.items()}
+    return {name: table.levels(name) if is_factor else table.numbers(name) for name, is_factor in given.items()}
 
 
 def _multiples(fit: WeibullFit, contrasts: FloatArray, level: float) -> dict[str, FloatArray]:

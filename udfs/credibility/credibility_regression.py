@@ -146,7 +146,9 @@ def credibility_regression(
 
 
 def _values(design: Design) -> FloatArray:
-    return np.asarray(design.sparse().toarray()[:, 1:])
+    """The columns beside the intercept. They are NaN in a new row that the data say nothing about."""
+    values = np.asarray(design.sparse().toarray()[:, 1:])
+    return values if design.unseen is None else np.where(design.unseen[:, np.newaxis], np.nan, values)
 
 
 def _coefficients(fit: CredibleRegressions, experience: Experience, design: Design) -> Table:

@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 from typing import cast, get_args
 
+import numpy as np
+
 from xl_actuary.cells import DataTable, Numbers, Table
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import one_each
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels, listed, name_key
-from xl_actuary.core.notes import explained, note
+from xl_actuary.core.notes import note, undefined
 from xl_actuary.pricing.demand import DemandModel, Response
 from xl_actuary.pricing.demand.curves import DemandLink
 from xl_actuary.pricing.demand.models import price_powers
@@ -71,9 +73,11 @@ class PriceOptions:
 
 
 def _response_table(found: Response) -> Table:
+    if np.isinf(found.linear_predictor).any():
+        undefined("Every offer in this row's level was taken, or none was; or a term is too large for its units.")
     return prediction_table(
         found.demand,
-        linear_predictor=explained(found.linear_predictor, "A term is too large. Check price_powers and the units."),
+        linear_predictor=found.linear_predictor,
         elasticity=found.elasticity,
         linear_elasticity=found.linear_elasticity,
     )

@@ -110,7 +110,7 @@ def demand_fit(
         table, factors = new_predictors, [name for name, x in columns.items() if isinstance(x, Labels)]
         if table is None:
             return price.response(fit.model, columns)
-        return price.response(fit.model, {x: table.labels(x) if x in factors else table.numbers(x) for x in columns})
+        return price.response(fit.model, {x: table.levels(x) if x in factors else table.numbers(x) for x in columns})
 
     fit = fitted(False)
     odds = price.link == "logit" and form == "glm"

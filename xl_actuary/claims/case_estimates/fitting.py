@@ -21,6 +21,8 @@ from xl_actuary.fitting.glm import LINKS, fit_glm
 
 # The chance given to something that the data never show.
 _NO_CHANCE = 1e-14
+# Stands for the infinite coefficient of a level that always shows it, or never does.
+_CERTAIN = 35.0
 
 
 def fit_model(experience: Experience, base_levels: BaseLevels = "first", copies: ArrayLike = 1) -> CaseModel:
@@ -76,7 +78,9 @@ class _Fitter:
         claims, state = claims[example], {name: values[example] for name, values in state.items()}
         if BAND in state:
             state = {**state, BAND: self._merged_bands(claims, state, events, trials)}
-        return self._fit(claims, state, events, family="binomial", link=self.regression.link, exposure=trials)
+        # A level without a payment is forecast to have none. One without a recovery would be paid for ever.
+        options = {"link": self.regression.link, "exposure": trials, "allow_unbounded": self.name != RECOVERY}
+        return self._fit(claims, state, events, family="binomial", **options)
 
     def size(self, claims: IntArray, state: State, amounts: Any, copies: IntArray) -> Estimates:
         item = self.regression.type
@@ -134,11 +138,13 @@ class _Fitter:
             every_column=False,
         )
         fit = fit_glm(response, design, **options)
-        fitted = dict(zip(fit.names, fit.coefficients.tolist(), strict=True))
+        fitted = dict(
+            zip(fit.names, np.nan_to_num(fit.coefficients, posinf=_CERTAIN, neginf=-_CERTAIN).tolist(), strict=True)
+        )
         # A base level is listed with its 0, so that the table shows every level that was seen.
         values = {
             name: fitted.get(name, 0.0)
-            for term in design.terms
+            for term in fit.design.terms
             for name, base in zip(term.cell_names, term.base, strict=True)
             if name in fitted or (base and len(term.variables) == 1)
         }

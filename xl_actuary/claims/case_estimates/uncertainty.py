@@ -119,9 +119,11 @@ def _normal_draws(fitted: CaseModel, count: int, random: np.random.Generator) ->
     for draw in normals:
         model = dict(fitted)
         for (name, fit), own in zip(parts.items(), np.split(draw, np.cumsum(sizes)), strict=False):
-            roots, axes = np.linalg.eigh(fit.covariance)
+            roots, axes = np.linalg.eigh(np.nan_to_num(fit.covariance))  # NaN for a level that is certain
             shifts = axes @ (np.sqrt(roots.clip(0)) * (own @ axes))
-            model[name] = fitted[name].changed(dict(zip(fit.names, (fit.coefficients + shifts).tolist(), strict=True)))
+            values = fitted[name].values
+            moved = {term: values[term] + shift for term, shift in zip(fit.names, shifts.tolist(), strict=True)}
+            model[name] = fitted[name].changed(moved)
         yield model
 
 

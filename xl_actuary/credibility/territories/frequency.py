@@ -67,7 +67,10 @@ def town_frequency(
     towns = relative_to_state(experience)
     towns.note_empty_classes()
     exposure, actual = towns.class_weights, towns.class_means
-    design, restore = (design or Design.intercept_only(len(exposure))).without_aliased(exposure).standardised()
+    design = (design or Design.intercept_only(len(exposure))).without_aliased(exposure)
+    # A town without exposure may have features whose effect the other towns do not show.
+    unknown = np.isnan(design.flagging_unseen().times(np.zeros(design.width)))
+    design, restore = design.standardised()
     spare = np.count_nonzero(exposure) - design.width
     if spare < 1:
         raise InputError(f"The regression has {design.width} terms, so it needs more towns than that with exposure.")
@@ -106,4 +109,4 @@ def town_frequency(
         model = np.maximum(model, LOWEST_MODEL_INDEX)
     balance = float(quotient(exposure @ model, exposure.sum()))
     named = dict(zip(design.names, (restore @ coefficients).tolist(), strict=True))
-    return TownFrequency(exposure, actual, model / balance, within, between, balance, named)
+    return TownFrequency(exposure, actual, np.where(unknown, np.nan, model / balance), within, between, balance, named)

@@ -84,7 +84,8 @@ class DemandModel:
             return self.linear(given | {x: numbers(x, given[x]) * ratio**power for x, power in prices.items()})
 
         below, linear, above = (at((1 + change) * np.exp(side * _NUDGE)) for side in (-1, 0, 1))
-        sensitivity = (below - above) / (2 * _NUDGE)
+        with np.errstate(invalid="ignore"):  # a level in which every offer went one way has no elasticity
+            sensitivity = (below - above) / (2 * _NUDGE)
         return Response(
             LINKS[self.link].mean(linear), linear, point_elasticity(linear, sensitivity, self.link), sensitivity
         )
@@ -154,11 +155,12 @@ def fit_demand(
     spec = _Specification(tuple(powers), link, form, terms, base_levels)
     fitted = spec.fit(taken, offered, given) if segment is None else spec.fit_each(segment, taken, offered, given)
     model = DemandModel(fitted.linear, powers, link)
-    now, used = model.respond(given), offered > 0
+    now = model.respond(given)
+    used = (offered > 0) & np.isfinite(now.linear_predictor)
     backward = float(np.average(now.elasticity[used] < 0, weights=offered[used]))
     if backward:
         note(f"Demand rises with our price for {backward:.1%} of offers. Check price_powers and the model.")
-    statistics = fit_statistics(fitted.log_likelihood, fitted.parameters, int(used.sum())) | {
+    statistics = fit_statistics(fitted.log_likelihood, fitted.parameters, int(np.count_nonzero(offered))) | {
         "deviance": fitted.deviance,
         "demand": taken.sum() / offered.sum(),
         "elasticity": float(np.average(now.elasticity[used], weights=(offered * now.demand)[used])),
@@ -186,7 +188,8 @@ class _Specification:
     def fit(self, taken: FloatArray, offers: FloatArray, columns: Columns) -> Fitted:
         # Prices come last, so that one which the predictors already explain is the column found aliased.
         ordered = {name: columns[name] for name in sorted(columns, key=self.prices.__contains__)}
-        first = self._glm(taken, offers, ordered, terms=self.terms, base_levels=self.base_levels)
+        model = {"terms": self.terms, "base_levels": self.base_levels, "allow_unbounded": self.form == "glm"}
+        first = self._glm(taken, offers, ordered, **model)
         priced = [term for term in first.design.terms if any(x.column in self.prices for x in term.variables)]
         for name in self.prices:
             own = [term for term in priced if any(x.column == name for x in term.variables)]

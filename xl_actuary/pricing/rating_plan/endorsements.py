@@ -99,10 +99,11 @@ class EndorsementModel:
             weights=~held,
             offset=data.offset,
             ridge=dict.fromkeys(self.endorsements, strength),
+            allow_unbounded=True,
         )
         rates = fit.fitted
         premium, actual = rates * data.exposure, data.y * data.exposure
-        bare = premium / np.exp(fit.design.times(fit.coefficients * np.isin(fit.names, self.endorsements)))
+        bare = premium / np.exp(fit.design.times(np.where(np.isin(fit.names, self.endorsements), fit.coefficients, 0)))
         tested = held & data.used
         deviances = fit.family.deviances(data.y[tested], np.log(rates[tested]))
         return Shrunk(
