@@ -21,7 +21,7 @@ from xl_actuary.cells.table import Column
 from xl_actuary.core.checks import require
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels
-from xl_actuary.core.notes import undefined
+from xl_actuary.core.notes import note, undefined
 from xl_actuary.development import Triangle, regression
 from xl_actuary.development.regression import Forecast, TriangleCells
 from xl_actuary.development.regression.subsets import Criterion
@@ -96,6 +96,8 @@ def regress(
         =XA_REGRESS({2.1;3.9;6.2;7.8;15;12.1}, {"x";1;2;3;4;5;6}, "robust", "biweight")
     """
     fit = fitting.fit(response, model.design(predictors, len(response)), weights, log)
+    if log:
+        note("In a log model the relativities and the fitted values give medians. The output predict gives means.")
     return {**fit_outputs(fit), "predict": lambda: prediction_table(fit.mean(model.to_predict(fit.design)))}
 
 

@@ -169,8 +169,8 @@ def pattern_reweight(
     """A year's emergence pattern for a new mix of months or quarters, as for a new or seasonal book.
 
     Args:
-        pattern: Shares emerged, a sub-period apart, and taken as 1 after the last. With old_weights they are a
-            year's, from age 12 on. Without, they are one sub-period's, from its end on.
+        pattern: The share emerged at each month or quarter, taken as 1 after the last. With old_weights it is a whole
+            year's pattern, from age 12. Without them it is that of a single month or quarter, from its end.
         new_weights: Expected loss of each month or quarter of the year, earliest first.
         old_weights: The same for the year that the pattern describes.
 

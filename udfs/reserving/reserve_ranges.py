@@ -166,8 +166,8 @@ def bootstrap(
             triangle its own before adding their simulations.
         levels: The probabilities of the percentiles. By default 0.5, 0.75, 0.9, 0.95, 0.99 and 0.995.
         tail: Factor from the last age to ultimate, or the curve to fit for it. It is the same in every run.
-        residual_rule: How the residuals are enlarged: each by its leverage, or all by the degrees of freedom, as
-            they always are in a triangle with gaps.
+        residual_rule: How the residuals are enlarged for the parameters fitted: hat by each one's leverage, or all
+            alike by the degrees of freedom. A triangle with gaps always takes the second.
 
     Outputs:
         reserves: The mean, std_error and percentiles (p50, p99_5, ...) of each origin's reserve and of the total.

@@ -134,7 +134,7 @@ def reserve_segments(
         trend: For cape_cod: the yearly growth of the loss ratio. By default 0.
         months: For cdr: the time ahead. By default 12.
         simulations: For bootstrap: the number of runs. By default 10,000.
-        random_state: For bootstrap: the seed, 1 by default. Every segment starts from it.
+        random_state: For bootstrap: the seed, 1 by default. Every segment starts from it, so their runs are correlated.
         levels: For bootstrap: the probabilities of the percentiles.
         residual_rule: For bootstrap: how the residuals are enlarged.
         curve: For clark: the shape of development. By default, loglogistic.

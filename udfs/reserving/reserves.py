@@ -99,7 +99,7 @@ def cape_cod(
 
     Args:
         triangle: Cumulative losses, one row per origin period.
-        premium: Each origin's earned premium or exposure.
+        premium: Each origin's earned premium or exposure. For an origin that is not over, give the whole period's.
         decay: The weight of an origin one period away. 1 gives one loss ratio for all; 0 is the chain ladder.
         trend: The yearly growth of losses per unit of on-level premium.
         onlevel_factors: Each origin's factor to the current rate level.
@@ -211,7 +211,7 @@ def actual_expected(
 
     Args:
         triangle: Cumulative losses up to today, one row per origin period.
-        months_ago: When the last valuation was. By default, one step.
+        months_ago: How long ago the last valuation was. The triangle must have a diagonal then. By default, one step.
         factors: The age-to-age factors selected then. A blank keeps that day's average.
 
     Keywords:

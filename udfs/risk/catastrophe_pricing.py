@@ -191,8 +191,8 @@ def event_losses(
     Outputs:
         exceedance: For the sum of the accounts, the largest event, the year's total and that total's tail value, at
             each return period, without simulation.
-        distribution: Each possible total, its probability, and each account's mean loss given that total. These means
-            serve co-measures only; for others give the events themselves, with "event_probabilities".
+        distribution: Each possible total, its probability, and each account's mean loss given that total. Only the
+            method co can allocate from these means. For the others, give the events and "event_probabilities".
         simulations: Simulated years, by account.
 
     Keywords:

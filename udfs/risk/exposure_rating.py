@@ -153,12 +153,13 @@ def exposure_rate(
     """Each policy's expected loss in a layer, from an exposure curve: premium × loss ratio × exposure factor.
 
     Args:
-        insured_value: Of each policy; for a band of policies, its midpoint.
+        insured_value: Each policy's insured value; for a band of policies, the band's midpoint.
         retention: Where the layer starts. One amount, or one per policy.
         limit: How wide the layer is; blank or "unlimited" for no limit. One amount, or one per policy.
         curve: A Swiss Re c (1.5, 2, 3, 4; 5 is Lloyd's), MBBEFD's b and g in that order, the table from
             XA_EXPOSURE_CURVE_FIT, or three or more rows of damage ratio and share.
-        premium: Of each policy. Without it the result is insured value × exposure factor, fit only to allocate by.
+        premium: Each policy's premium. Without it the result is insured value × exposure factor, which serves only
+            as a base for XA_ALLOCATE.
         loss_ratio: One, or one per policy; 1 by default. Leave out catastrophe cost and any extra profit.
         policy_c: A Swiss Re c for each policy. Where it is blank, curve applies.
         policies: Names for the rows.

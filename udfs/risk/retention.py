@@ -144,7 +144,7 @@ def retention_optimize(
     Args:
         family: The distribution of a ground-up loss.
         parameters: Its parameters, in one row per policy for a block of independent policies.
-        targets: The least mean to keep from these policies, without the rest of the book; or loading factors.
+        targets: Premiums, each the least mean loss to keep from these policies; or, by target_kind, loading factors.
         vary: The term to choose. both_caps is max_loss and annual_max_loss together; block_multiple caps each
             policy at one multiple of its own mean loss.
         target_kind: What the targets are. A loading of 1.5 charges 150 for 100 of expected loss.
