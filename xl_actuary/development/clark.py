@@ -161,7 +161,7 @@ def clark(
     """
     if max_age is not None and not max_age >= triangle.ages[-1]:
         raise InputError(f"max_age must be at least the triangle's last age, {triangle.ages[-1]:g} months.")
-    exposure = 1.0 * (triangle.latest > 0) if premium is None else by_origin("premium", premium, triangle)
+    exposure = (triangle.latest > 0).astype(float) if premium is None else by_origin("premium", premium, triangle)
     cells = _cells_to_fit(triangle, exposure, pooled=premium is not None)
     group = np.cumsum(exposure > 0).clip(1) - 1 if premium is None else np.zeros(exposure.size, np.intp)
     shape = _Curve(curve, origin_months or triangle.origin_months)

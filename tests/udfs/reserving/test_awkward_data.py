@@ -139,6 +139,26 @@ def test_a_log_regressions_predictions_ignore_the_unit_of_weights():
     assert weighted == pytest.approx(plain)
 
 
+def test_a_cubic_in_calendar_year_is_fitted_as_if_it_were_centred():
+    years = np.arange(2010.0, 2027)
+    losses = 100 + (years - 2016) ** 3 + np.random.default_rng(1).normal(0, 5, years.size)
+    expected = np.polynomial.Polynomial.fit(years[:-3], losses[:-3], 3)(years[-3:])
+    powers = [["year", "square", "cube"], *(years[:, np.newaxis] ** [1, 2, 3]).tolist()]
+    response = column([*losses[:-3].tolist(), None, None, None])
+    result = table("XA_REGRESSION_RESERVE", response, powers, log=False, output="predict")
+    assert result["predicted"] == pytest.approx(expected, rel=1e-6)
+    best = table("XA_BEST_SUBSETS", response, powers)
+    past = np.polynomial.Polynomial.fit(years[:-3], losses[:-3], 3)(years[:-3])
+    assert best["rss"][0] == pytest.approx(((losses[:-3] - past) ** 2).sum(), rel=1e-6)
+
+
+def test_a_stepwise_search_refuses_columns_that_all_but_repeat_each_other():
+    random = np.random.default_rng(1)
+    columns = np.column_stack([random.uniform(2010, 2025, (60, 1)) ** [1, 2, 3], random.normal(size=(60, 14))])
+    predictors = [[f"x{number}" for number in range(17)], *columns.tolist()]
+    assert "Centre them" in refusal("XA_BEST_SUBSETS", column(random.normal(size=60)), predictors, code="#NUM!")
+
+
 def test_actual_against_expected_is_for_the_months_asked():
     triangle = [[100, 150, 165, 170], [110, 170, 182], [90, 140], [120]]
     assert '"months_ago" may be 12, 24, 36' in refusal("XA_ACTUAL_EXPECTED", triangle, months_ago=6)

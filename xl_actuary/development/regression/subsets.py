@@ -15,6 +15,8 @@ from xl_actuary.development.regression.least_squares import Regression
 Criterion: TypeAlias = Literal["cp", "sp"]
 
 MOST_ENUMERATED = 15
+# The stepwise search works on cross products, in which the square of this is near rounding.
+_LEAST_SINGULAR_VALUE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,17 +62,24 @@ def best_subsets(full: Regression, forced: BoolArray, criterion: Criterion = "cp
     data = np.column_stack([columns[:, ~forced], full.effects])
     span = np.linalg.qr(columns[:, forced]).Q
     data -= span @ (span.T @ data)
-    products = data.T @ data
-    products[-1, -1] += full.rss
+    optional = data.shape[1] - 1
+    # One more row stands for what even the full model leaves unexplained.
+    data = np.vstack([data, np.append(np.zeros(optional), np.sqrt(full.rss))])
 
     def subsets(chosen: BoolArray, rss: FloatArray) -> Subsets:
         members = np.tile(forced, (len(chosen), 1))
         members[:, ~forced] = chosen
         return Subsets(full, members, rss)
 
-    if len(products) - 1 <= MOST_ENUMERATED:
-        found = subsets(*_every_subset(products))
+    if optional <= MOST_ENUMERATED:
+        found = subsets(*_every_subset(np.linalg.qr(data, mode="r")))
     else:
+        if np.linalg.svd(data[:, :-1], compute_uv=False)[-1] < _LEAST_SINGULAR_VALUE:
+            raise NumericalError(
+                "Some columns all but repeat others, as powers of a calendar year do, so a stepwise search would be "
+                "lost in rounding. Centre them, or leave some out."
+            )
+        products = data.T @ data
         note(f"With over {MOST_ENUMERATED} optional columns the search is stepwise, and may miss the best subset.")
         ends = [_stepwise(products, lambda *tried: subsets(*tried).score(criterion), start) for start in (False, True)]
         chosen, first = np.unique(np.vstack([end[0] for end in ends]), axis=0, return_index=True)
@@ -88,13 +97,18 @@ def _columns(full: Regression) -> FloatArray:
     return np.asarray(columns / np.linalg.norm(columns, axis=0))
 
 
-def _every_subset(products: FloatArray) -> tuple[BoolArray, FloatArray]:
-    """Each column in turn doubles the stack of cross products: once left out, and once regressed out."""
-    count, stack = len(products) - 1, products[np.newaxis]
+def _every_subset(data: FloatArray) -> tuple[BoolArray, FloatArray]:
+    """Each column in turn doubles the stack of data: once left out, and once regressed out by Gram-Schmidt.
+
+    The last column is the response, and what is left of it in the end is each subset's residuals.
+    """
+    count, stack = data.shape[1] - 1, data.T[np.newaxis]
     for _ in range(count):
-        rest = stack[:, 1:, 1:]
-        stack = np.concatenate([rest, rest - stack[:, 1:, :1] * (stack[:, :1, 1:] / stack[:, :1, :1])])
-    return (np.arange(len(stack))[:, np.newaxis] >> np.arange(count)) % 2 == 1, stack.ravel()
+        column, rest = stack[:, 0], stack[:, 1:]
+        slopes = np.einsum("sij,sj->si", rest, column) / np.einsum("sj,sj->s", column, column)[:, np.newaxis]
+        stack = np.concatenate([rest, rest - slopes[:, :, np.newaxis] * column[:, np.newaxis]])
+    members = (np.arange(len(stack))[:, np.newaxis] >> np.arange(count)) % 2 == 1
+    return members, np.einsum("sij,sij->s", stack, stack)
 
 
 def _stepwise(

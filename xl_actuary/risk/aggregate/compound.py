@@ -121,7 +121,7 @@ class JointNet(Total):
         joint = np.vstack([joint, kept_alone - joint.sum(axis=0)])
         handed_back = self.returned(across.edges)
         layer_alone = across.invert(self.kept.pgf(across.transform(claim[:-1].sum(axis=1))))
-        on_grid = handed_back @ np.append(layer_alone, 1 - layer_alone.sum())
+        on_grid = float(handed_back @ np.append(layer_alone, 1 - layer_alone.sum()))
         self._biases[lattice] = on_grid - self.returned.capped(across.edges[-1]).mean(self.layer.layer_mean)
         return lattice.spread((handed_back[:, np.newaxis] + lattice.amounts).ravel(), joint.ravel())
 
