@@ -182,13 +182,16 @@ class Design:
                 terms[index] = replace(term, base=table.take(levels, list(term.factors).index(factor)).ravel())
         return Design(tuple(terms), self.blocks, self.rows, ~np.concatenate([term.base for term in terms]))
 
-    def standardised(self, *, keep_zero: bool = False, orthogonal: bool = True) -> tuple[Design, FloatArray]:
+    def standardised(
+        self, weights: FloatArray | None = None, *, keep_zero: bool = False, orthogonal: bool = True
+    ) -> tuple[Design, FloatArray]:
         """The design with its numeric columns centred and scaled, so that a fit does not depend on units.
 
         Also returns the matrix R that restores the units: b = R b_scaled, and the covariance is R C R'.
         With `keep_zero` a column whose range includes 0, such as an indicator, is scaled but not centred.
         A column that earlier ones all but span, such as the cube of a calendar year, is made orthogonal to them.
-        A penalty on single coefficients needs `orthogonal` to be False.
+        A penalty on single coefficients needs `orthogonal` to be False, and `weights` so that the scale does not
+        depend on how the rows are grouped.
         """
         restore = np.eye(self.width)
         numeric = {index: block.values for index, block in enumerate(self.blocks) if block.values is not None}
@@ -200,7 +203,7 @@ class Design:
         ]
         for index, values in numeric.items():
             stays = terms[index].factors or (keep_zero and values.min() <= 0 <= values.max())
-            terms[index].rescale(restore, centred=bool(self.kept[0]) and not stays)
+            terms[index].rescale(restore, weights, centred=bool(self.kept[0]) and not stays)
         if orthogonal and len(numeric) > 1:
             for index in compress(numeric, nearly_aliased([x.values for x in terms if x.values is not None])):
                 terms[index].orthogonalise(terms[:index], restore)
@@ -317,6 +320,9 @@ def build_design(
         rows: The number of rows, needed only if there are no predictors.
         drop_aliased: False keeps aliased columns, as a penalised fit may.
         every_column: False takes only the `terms` listed.
+
+    Returns:
+        The design matrix, with the name of each column.
     """
     columns, rows = _with_rows(predictors, rows)
     model = [(), *parse_terms(terms, columns, every_column=every_column)]
@@ -342,7 +348,14 @@ def build_design(
 
 
 def as_columns(predictors: Any) -> dict[str, FloatArray | Labels]:
-    """A data frame, or a mapping of sequences, as columns of numbers or labels."""
+    """Tell the numeric predictors from the categorical ones.
+
+    Args:
+        predictors: A data frame, or sequences by name.
+
+    Returns:
+        By name, an array for each column of numbers and `Labels` for each other column.
+    """
     return {show(name): _as_column(values) for name, values in predictors.items()}
 
 

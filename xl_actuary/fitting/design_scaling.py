@@ -38,13 +38,13 @@ class ScaledTerm:
     recipe: FloatArray
     rounding: float = 0.0
 
-    def rescale(self, restore: FloatArray, *, centred: bool) -> None:
+    def rescale(self, restore: FloatArray, weights: FloatArray | None, *, centred: bool) -> None:
         """Give the values a root mean square of 1, and record the change in `restore`."""
         assert self.values is not None
         size = float(np.abs(self.values).max()) or 1.0
         shrunk = self.values / size
-        centre = float(shrunk.mean()) if centred else 0.0
-        spread = math.sqrt(np.mean((shrunk - centre) ** 2)) or 1.0
+        centre = float(np.average(shrunk, weights=weights)) if centred else 0.0
+        spread = math.sqrt(np.average((shrunk - centre) ** 2, weights=weights)) or 1.0
         self.values = (shrunk - centre) / spread
         self.recipe = self.recipe / (size * spread)
         self.recipe[0] -= centre / spread

@@ -82,10 +82,9 @@ class DependentClaims:
 
     @property
     def predictors_where_seen(self) -> FloatArray:
-        """The same, but with no severity for a level that had no claims."""
-        return np.vstack(
-            [self.predictors[:-1], self.severity_design.flagging_unseen().times(self.estimates[self.parts[-1][1]])]
-        )
+        """The same, but NaN where the fitted rows say nothing, as of the severity of a level that had no claims."""
+        unseen = [design.flagging_unseen().times(np.zeros(design.width)) for design, _ in self.parts]
+        return np.asarray(self.predictors + unseen)
 
     def count(self, predictors: FloatArray, reported_share: FloatArray | float = 1.0) -> CountDistribution:
         fit, extras = self.frequency, shares([0.0, *predictors[1:-1]])[0][1:]
@@ -210,7 +209,20 @@ def fit_dependent_claims(
     degrees_of_freedom: float = np.inf,
     joint: bool = False,
 ) -> DependentClaims:
-    """Fit each margin and then the correlation; if `joint`, go on to maximise them together."""
+    """Fit a count, an average claim, and then the copula between them.
+
+    Args:
+        data: The counts and their predictors.
+        average_severity: Each row's average claim; 0 or NaN on a row without claims.
+        severity_design: Predictors of the log of the severity's scale, on all the rows.
+        model: The count model.
+        family: The family of the average claim.
+        degrees_of_freedom: Of the t copula; infinite for the Gaussian.
+        joint: Whether to go on and maximise the coefficients and the correlation together.
+
+    Returns:
+        Both margins and the correlation, with standard errors.
+    """
     claimed, sizes = _claimed(data), one_each("average_severity", average_severity, len(data.counts), "count")
     require("average_severity", sizes, ~claimed | (sizes > 0), "above 0 on a row with claims")
     require("average_severity", sizes, (data.counts > 0) | ~(np.abs(sizes) > 0), "0 or blank on a row without claims")

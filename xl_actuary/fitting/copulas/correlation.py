@@ -14,7 +14,15 @@ _LEAST_EIGENVALUE = 1e-8
 
 
 def correlation_matrix(values: ArrayLike, name: str = "correlation") -> FloatArray:
-    """`values` as a correlation matrix, or a refusal that says why it is none. One number stands for a pair."""
+    """Check a correlation matrix, and say why if it is none.
+
+    Args:
+        values: A square matrix, or one number for a pair of variables.
+        name: What a message calls it.
+
+    Returns:
+        The matrix, made exactly symmetric.
+    """
     matrix = pairwise_correlations(values, name)
     if not is_consistent(matrix):
         raise InputError(
@@ -47,7 +55,15 @@ def is_consistent(matrix: FloatArray) -> bool:
 
 
 def nearest_correlation(values: ArrayLike, name: str = "correlation") -> FloatArray:
-    """The correlation matrix with the least sum of squared changes, by Higham's (2002) alternating projections."""
+    """The correlation matrix with the least sum of squared changes, by Higham's (2002) alternating projections.
+
+    Args:
+        values: Symmetric correlations, which may contradict each other.
+        name: What a message calls them.
+
+    Returns:
+        A valid correlation matrix. One that was valid already is unchanged.
+    """
     matrix = pairwise_correlations(values, name)
     if is_consistent(matrix):
         return matrix

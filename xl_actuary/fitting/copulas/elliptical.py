@@ -46,7 +46,12 @@ class Copula:
 
 @dataclass(frozen=True)
 class PairCopula:
-    """Two variables. The methods that end in `_at` take values on the copula's own scale, not probabilities."""
+    """Two variables. The methods that end in `_at` take values on the copula's own scale, not probabilities.
+
+    Attributes:
+        correlation: Above -1 and below 1.
+        degrees_of_freedom: Of the t copula; infinite for the Gaussian.
+    """
 
     correlation: float
     degrees_of_freedom: float = np.inf

@@ -69,7 +69,16 @@ class CopulaFit:
 def fit_copula(
     margins: Mapping[str, Scores], degrees_of_freedom: float | Literal["fit"] = np.inf, structure: Structure = "free"
 ) -> CopulaFit:
-    """Each pair uses the rows that have both its variables. With ar1 the correlation is ρ to the power of the gap."""
+    """Fit a Gaussian or t copula by pairwise likelihood. Each pair uses the rows that have both its variables.
+
+    Args:
+        margins: The scores of each variable under its fitted margin, by name.
+        degrees_of_freedom: Of the t copula; infinite for the Gaussian, or "fit" to estimate them.
+        structure: A correlation for each pair, one for all, or (ar1) one raised to the number of columns apart.
+
+    Returns:
+        The correlations, their standard errors and the likelihood.
+    """
     if not 2 <= len(margins) <= MOST_FITTED:
         raise InputError(f"A copula is fitted to from 2 to {MOST_FITTED} variables, not {len(margins):,}.")
     for name, scores in margins.items():

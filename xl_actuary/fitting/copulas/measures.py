@@ -20,7 +20,17 @@ Measure: TypeAlias = Literal["spearman", "kendall", "pearson", "polychoric", "po
 
 
 def association(first: ArrayLike, second: ArrayLike, method: Measure = "spearman", names: str = "The columns") -> float:
-    """On the rows where neither is NaN. For the polyserial, `first` is continuous and `second` a count."""
+    """A correlation of two columns, on the rows where neither is NaN.
+
+    Args:
+        first: One column. For the polyserial, the continuous one.
+        second: The other. For the polyserial, a count or ordered category.
+        method: Which correlation.
+        names: What a message calls the pair.
+
+    Returns:
+        The correlation, from -1 to 1.
+    """
     both = np.array([first, second], dtype=float)
     both = both[:, ~np.isnan(both).any(axis=0)]
     if both.shape[1] < FEWEST_ROWS or (both.min(axis=1) == both.max(axis=1)).any():

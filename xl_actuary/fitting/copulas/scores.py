@@ -17,7 +17,12 @@ from xl_actuary.fitting.families import Distribution
 
 @dataclass(frozen=True, eq=False)
 class Scores:
-    """Φ⁻¹ of the cdf just below each observation, and at it. NaN is a missing observation."""
+    """Observations as normal scores under their margin. NaN is a missing observation.
+
+    Attributes:
+        lower: Φ⁻¹ of the cdf just below each observation.
+        upper: Φ⁻¹ of the cdf at it. The two are equal for a continuous margin.
+    """
 
     lower: FloatArray
     upper: FloatArray

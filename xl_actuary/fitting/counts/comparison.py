@@ -23,7 +23,14 @@ _NO_DIFFERENCE = 1e-6
 
 @dataclass(frozen=True)
 class ModelTest:
-    """A test between two models. Vuong's is normal, and has no degrees of freedom."""
+    """A test between two models.
+
+    Attributes:
+        name: Which test.
+        statistic: Chi-square; for Vuong's test, standard normal.
+        degrees_of_freedom: Of the chi-square. Vuong's test has none.
+        p_value: It allows for a parameter that is tested on its boundary.
+    """
 
     name: str
     statistic: float
@@ -32,7 +39,15 @@ class ModelTest:
 
 
 def compare_counts(data: CountData, models: Iterable[str] = USUAL_MODELS) -> dict[str, CountFit | ActuarialError]:
-    """Each model's fit by rising AIC, and then the reason for each that has none."""
+    """Fit several count models to the same rows.
+
+    Args:
+        data: From `count_data`.
+        models: The models, or their names.
+
+    Returns:
+        By name, each model's fit in order of rising AIC, and then the error of each that has none.
+    """
     forms = list(dict.fromkeys(map(count_model, models)))
     refuse_unused_zero_predictors(data, forms)
     search, fits, failures = CountSearch(data), [], {}
@@ -47,7 +62,15 @@ def compare_counts(data: CountData, models: Iterable[str] = USUAL_MODELS) -> dic
 
 
 def nested_tests(simpler: CountFit, larger: CountFit) -> list[ModelTest]:
-    """The likelihood ratio test, and Wald's too where only alpha or the power is restricted."""
+    """Test a model against one that contains it.
+
+    Args:
+        simpler: The fit of a special case of the larger model.
+        larger: The fit of that model to the same rows.
+
+    Returns:
+        The likelihood ratio test, and Wald's too where only alpha or the power is restricted.
+    """
     small, large = simpler.model, larger.model
     if not large.nests(small):
         raise InputError(f"{small.name} is not a special case of {large.name}. Use Vuong's test.")
@@ -71,7 +94,16 @@ def nested_tests(simpler: CountFit, larger: CountFit) -> list[ModelTest]:
 
 
 def vuong_test(first: CountFit, second: CountFit, *, penalty: bool = True) -> ModelTest:
-    """Vuong's (1989) test. A positive statistic favours `first`; `penalty` charges for parameters as BIC does."""
+    """Vuong's (1989) test between two models, neither of which contains the other.
+
+    Args:
+        first: One model's fit.
+        second: Another's, to the same rows.
+        penalty: Whether to charge for parameters as BIC does.
+
+    Returns:
+        The test. A positive statistic favours `first`.
+    """
     gains = first.row_log_likelihoods - second.row_log_likelihoods
     extra = penalty * (len(first.maximum.names) - len(second.maximum.names))
     statistic = Vuong.of(gains, first.data.weights, extra, f"{first.model.name} and {second.model.name}").statistic

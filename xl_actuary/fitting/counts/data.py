@@ -69,7 +69,19 @@ def count_data(
     weights: ArrayLike = 1.0,
     reported_share: ArrayLike = 1.0,
 ) -> CountData:
-    """Check the rows. Either set of predictors is a `Design`, a data frame, or columns by name."""
+    """Check the rows that a count model is to be fitted to.
+
+    Args:
+        counts: The number of claims on each row.
+        predictors: Of the log mean: a `Design`, a data frame, or columns by name.
+        zero_predictors: Likewise, of the log odds of an extra zero or one.
+        exposure: What each row's mean is proportional to.
+        weights: How many identical risks each row stands for.
+        reported_share: The probability that a loss is reported as a claim.
+
+    Returns:
+        The rows with their designs, less any aliased columns.
+    """
     counts = whole_counts("counts", counts)
 
     def column(name: str, values: ArrayLike) -> FloatArray:

@@ -115,7 +115,12 @@ class Poisson(CountDistribution):
 
 @dataclass(frozen=True, eq=False)
 class NegativeBinomial(CountDistribution):
-    """Variance μ(1 + αμ): a Poisson whose mean is gamma with shape 1/α."""
+    """Variance μ(1 + αμ): a Poisson whose mean is gamma with shape 1/α.
+
+    Attributes:
+        expected: The mean μ.
+        alpha: The dispersion α; 0 gives the Poisson.
+    """
 
     expected: Values
     alpha: Values
@@ -151,6 +156,10 @@ class GeneralizedPoisson(CountDistribution):
     """Variance μ(1 + αμ)². Consul's second parameter is αμ/(1 + αμ).
 
     A negative α ends the counts below -1/α; the probabilities and moments then hold only nearly (`total_probability`).
+
+    Attributes:
+        expected: The mean μ.
+        alpha: The dispersion α, of either sign.
     """
 
     expected: Values
@@ -245,7 +254,13 @@ class Binomial(CountDistribution):
 
 @dataclass(frozen=True, eq=False)
 class Inflated(CountDistribution):
-    """0 for a share of risks, 1 for another share, and a count from `base` for the rest."""
+    """0 for a share of risks, 1 for another share, and a count from `base` for the rest.
+
+    Attributes:
+        base: The ordinary count.
+        zero_share: The share of risks that are certain to have no claim.
+        one_share: The share that are certain to have one.
+    """
 
     base: CountDistribution
     zero_share: Values

@@ -13,7 +13,12 @@ from xl_actuary.fitting.counts.distributions import CountDistribution
 
 @dataclass(frozen=True, eq=False)
 class Frequencies:
-    """Risks with 0, 1, 2, ... claims. The last cell holds the whole tail."""
+    """Risks with 0, 1, 2, ... claims. The last cell holds the whole tail.
+
+    Attributes:
+        observed: The number of risks with each count.
+        expected: The number that the model expects.
+    """
 
     observed: FloatArray
     expected: FloatArray

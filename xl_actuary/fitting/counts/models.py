@@ -122,7 +122,14 @@ _ALIASES = {"negative_binomial": "NB-2", "NB": "NB-2", "ZINB": "ZINB-2"}
 
 
 def count_model(name: str | CountModel) -> CountModel:
-    """The model called, say, "ZINB-2"."""
+    """Look up a count model.
+
+    Args:
+        name: Such as "ZINB-2", in any case. A model is returned as it is.
+
+    Returns:
+        The model's family, variance power and inflation.
+    """
     if isinstance(name, CountModel):
         return name
     for known in (*MODELS, *_ALIASES):
@@ -141,9 +148,19 @@ def count_distribution(
     one_share: Values | None = None,
     trials: Values | None = None,
 ) -> CountDistribution:
-    """A named model's distribution, or the "binomial". It needs exactly the parameters that the model has.
+    """A named model's distribution. It takes exactly the parameters that the model has.
 
-    `mean` is that of the count before any inflation.
+    Args:
+        model: A name such as "NB-2" or "ZIP", or "binomial".
+        mean: Of the count before any inflation.
+        alpha: The dispersion of the NB and GP models.
+        variance_power: P of the models that end in -P.
+        zero_share: The share of extra zeros.
+        one_share: The share of extra ones.
+        trials: The binomial's largest count.
+
+    Returns:
+        The distribution, with one member for each mean given.
     """
     given = {"alpha": alpha, "variance_power": variance_power, "zero_share": zero_share, "one_share": one_share}
     mean = checks.non_negative("mean", mean)

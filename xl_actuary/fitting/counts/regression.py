@@ -133,7 +133,15 @@ class CountFit:
 
 
 def fit_counts(data: CountData, model: str | CountModel = "NB-2") -> CountFit:
-    """Fit one model, such as "Poisson", "NB-2", "GP-1", "ZINB-P" or "ZOINB"."""
+    """Fit one count model by maximum likelihood. It needs no start values.
+
+    Args:
+        data: From `count_data`.
+        model: Such as "Poisson", "NB-2", "GP-1", "ZINB-P" or "ZOINB".
+
+    Returns:
+        The estimates, their covariance and each row's distribution.
+    """
     model = count_model(model)
     refuse_unused_zero_predictors(data, [model])
     return fit_from(CountSearch(data), model)

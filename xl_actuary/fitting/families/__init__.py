@@ -45,7 +45,14 @@ _BY_KEY = {word_key(name): family for name, family in (FAMILIES | _SYNONYMS).ite
 
 
 def family_named(name: object) -> type[Distribution]:
-    """A family by its name, however spaced or capitalised."""
+    """Look up a severity family.
+
+    Args:
+        name: Such as "lognormal", however spaced or capitalised.
+
+    Returns:
+        The family's class. Calling it with parameters gives a distribution.
+    """
     if word_key(name) not in _BY_KEY:
         raise InputError(f'family cannot be "{show(name)}". {suggest(name, FAMILIES)}')
     return _BY_KEY[word_key(name)]

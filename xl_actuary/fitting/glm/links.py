@@ -19,6 +19,7 @@ class Link:
     """A link function.
 
     Attributes:
+        name: Such as "log".
         of: From the mean to eta.
         mean: From eta to the mean.
         slope: The derivative of the mean with respect to eta.

@@ -15,7 +15,16 @@ _POWERS_SEARCHED = (1.01, 1.99)
 
 @dataclass(frozen=True)
 class TermTest:
-    """The model without a term, against the full one. `dropped` adds the interactions that contain the term."""
+    """The model without a term, against the full one.
+
+    Attributes:
+        term: The term that is tested.
+        dropped: That term and the interactions that contain it.
+        degrees_of_freedom: How many parameters go with them.
+        deviance: Of the model without them.
+        statistic: The rise in deviance over the dispersion.
+        p_value: From the chi-square distribution.
+    """
 
     term: str
     dropped: tuple[str, ...]
@@ -29,6 +38,12 @@ def drop_one_tests(fit: GlmFit) -> list[TermTest]:
     """Likelihood ratio tests: the rise in deviance over the dispersion, against chi-square.
 
     A term leaves together with its interactions, since otherwise the answer would depend on the base levels.
+
+    Args:
+        fit: The full model, without a penalty.
+
+    Returns:
+        A test for each term but the intercept.
     """
     if any(fit.model.ridge.values()):
         raise InputError("Drop-one tests do not hold for a penalised fit. Test the model without shrinking.")
@@ -49,7 +64,15 @@ def drop_one_tests(fit: GlmFit) -> list[TermTest]:
 
 
 def power_profile(fit: GlmFit, powers: Iterable[float]) -> list[GlmFit]:
-    """The Tweedie fit at each power, for its likelihood."""
+    """Refit a Tweedie GLM at other powers, to compare their likelihoods.
+
+    Args:
+        fit: A Tweedie fit, from which the others start.
+        powers: The powers to try.
+
+    Returns:
+        The fit at each power.
+    """
     if fit.family.name != "tweedie":
         raise InputError('The profile is of the Tweedie power. Give "family", "tweedie".')
     return [fit := fit.at_power(power) for power in powers]

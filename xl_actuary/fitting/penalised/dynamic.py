@@ -29,6 +29,7 @@ class Drift:
     Attributes:
         strength: What multiplies the norm of their differences from period to period.
         penalty: The ridge gives smooth drift; the lasso, jumps at order 1 and changes of trend at order 2.
+        order: Of the differences.
         terms: The terms that move; by default all.
         jump_strength: Adds to each moving coefficient a part that only jumps, at this cost per unit.
         season: The length of a cycle of effects that sum to 0.
@@ -48,7 +49,17 @@ class Drift:
 
 @dataclass(frozen=True, eq=False)
 class DynamicFit:
-    """`coefficients` and `jumps`, the part of them that is jumps so far, have a row for each period."""
+    """The path of each coefficient.
+
+    Attributes:
+        periods: In sorted order, with gaps between numbered ones filled.
+        names: Of the coefficients.
+        coefficients: A row for each period.
+        jumps: The part of the coefficients that is jumps so far.
+        seasonal: Each period's seasonal effect.
+        fitted: Each row's mean per unit of exposure.
+        statistics: The objective, its parts and the weighted totals.
+    """
 
     periods: tuple[Label, ...]
     names: tuple[str, ...]
@@ -60,7 +71,17 @@ class DynamicFit:
 
 
 def fit_dynamic(periods: Labels | Iterable[Label], data: Sample, design: Design, drift: Drift) -> DynamicFit:
-    """One set of coefficients for each period, gaps included, tied together by a penalty on their changes."""
+    """One set of coefficients for each period, gaps included, tied together by a penalty on their changes.
+
+    Args:
+        periods: The period of each row.
+        data: The response and its loss.
+        design: The predictors.
+        drift: How the coefficients may move.
+
+    Returns:
+        The coefficients of each period, and the fitted values.
+    """
     listing = evenly_spaced("periods", Labels.of(periods))
     time = _in_time_order(listing)
     count, width = len(time.names), design.width
@@ -68,7 +89,7 @@ def fit_dynamic(periods: Labels | Iterable[Label], data: Sample, design: Design,
     moving = np.arange(width)
     if drift.terms:
         moving = np.unique(np.concatenate([design.columns_of(design.term(name)) for name in drift.terms]))
-    spread = 1 / np.diag(design.standardised(orthogonal=False)[1])
+    spread = 1 / np.diag(design.standardised(data.weights, orthogonal=False)[1])
     # The unknowns, each in standard units: the constant coefficients, the smooth parts, the jump parts, the seasons.
     in_units = sparse.diags_array(1 / spread, format="csc")
     steady, each_period = np.delete(np.arange(width), moving), sparse.kron(sparse.eye_array(count), in_units[:, moving])

@@ -25,7 +25,14 @@ MAX_CROSS_VALIDATED = 5_000
 
 @dataclass(frozen=True)
 class Bounds:
-    """Limits on a curve. Under a log link a step is a proportion, and the shape is that of the logarithm."""
+    """Limits on a curve. Under a log link a step is a proportion, and the shape is that of the logarithm.
+
+    Attributes:
+        shape: Such as "increasing" or "decreasing_convex".
+        minimum: The least that a value may be.
+        maximum: The most.
+        max_step: The largest change between neighbours.
+    """
 
     shape: Shape | None = None
     minimum: float | None = None
@@ -51,9 +58,13 @@ UNBOUNDED = Bounds()
 
 @dataclass(frozen=True, eq=False)
 class Smoothed:
-    """Fitted values, and the band of equal neighbours that each is in.
+    """The result of smoothing a curve, a table or a map.
 
-    `cross_validation` runs the search for a strength, unless that has been done.
+    Attributes:
+        fitted: The smoothed values.
+        bands: The band of equal neighbours that each is in, from 1.
+        statistics: The objective, its parts, the strength and the weighted totals.
+        cross_validation: Runs the search for a strength, unless that has been done.
     """
 
     fitted: FloatArray
@@ -79,9 +90,18 @@ def graduate(
 
     Args:
         response: A curve, or a table, which is smoothed both ways.
-        strength: What multiplies the norm of the differences.
+        weights: The exposure behind each value.
+        strength: What multiplies the norm of the differences; "cv" chooses it by cross-validation.
+        order: Of the differences.
+        penalty: Their norm.
+        loss: What a miss costs.
+        bounds: Limits on the curve.
         across: The strength along a table's rows, as a multiple of that down its columns.
         max_roughness: The most that the norm may be.
+        folds: Cross-validation holds out one value in this many.
+
+    Returns:
+        The smoothed values and their bands, shaped like the response.
     """
     given = np.asarray(response, dtype=float)
     sizes = tuple(size for size in given.shape if size > 1) or (1,)

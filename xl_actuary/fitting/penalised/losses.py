@@ -37,6 +37,7 @@ class Loss:
     """The loss is summed, not averaged: squared errors for the normal, and half the deviance for other families.
 
     Attributes:
+        name: A GLM family, or a robust loss.
         power: Of the Tweedie family; 1.5 by default.
         quantile: The probability that the quantile loss aims at; 0.5 by default.
         threshold: The size of error at which Huber's loss turns from square to straight.
@@ -100,7 +101,14 @@ SQUARED = Loss()
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """A loss and the rows that it is summed over. The response is per unit of exposure, which the weights include."""
+    """A loss and the rows that it is summed over; `Sample.of` makes one.
+
+    Attributes:
+        loss: What a miss costs.
+        response: Per unit of exposure.
+        weights: With the exposure multiplied in.
+        offset: Added to the linear predictor.
+    """
 
     loss: Loss
     response: FloatArray

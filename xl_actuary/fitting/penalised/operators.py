@@ -109,7 +109,13 @@ def evenly_spaced(name: str, labels: Labels) -> Labels:
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """Which places are neighbours. `pairs` holds each edge once, as two positions in `nodes`."""
+    """Which places are neighbours.
+
+    Attributes:
+        nodes: The places.
+        pairs: Each edge once, as two positions in `nodes`.
+        weights: What multiplies the strength of each edge's penalty.
+    """
 
     nodes: tuple[Label, ...]
     pairs: IntArray

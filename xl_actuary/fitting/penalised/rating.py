@@ -35,6 +35,11 @@ class RatingPlan:
 
     Attributes:
         design: In the columns' own units, with a column for every level.
+        data: The response and its loss.
+        rules: Each rule, with the term that it applies to.
+        ratios: Limits on the rate of one risk over that of another.
+        graph: The map, if a rule runs along one.
+        levelling: How the columns became ordered levels.
         bases: The base level of each factor, as a position.
         unbounded: The infinite estimates of levels that have no claims and no penalty, by name.
     """
@@ -137,7 +142,8 @@ class RatingPlan:
 
     @cached_property
     def _standardised(self) -> tuple[Design, FloatArray]:
-        return self.design.standardised(orthogonal=all(term.is_categorical for term, _ in self.rules))
+        slopes_are_free = all(term.is_categorical for term, _ in self.rules)
+        return self.design.standardised(self.data.weights, orthogonal=slopes_are_free)
 
     @cached_property
     def _limits(self) -> list[Limit]:
@@ -218,6 +224,18 @@ def rating_plan(
     """A plan with an intercept, every predictor, and each interaction that `terms` or a rule names.
 
     A column of numbers is one standardised slope, unless a rule smooths, shapes or bins it.
+
+    Args:
+        data: The response and its loss.
+        predictors: A data frame, or columns by name.
+        rules: The penalties and limits on each term.
+        ratios: Limits on the rate of one risk over that of another.
+        graph: The map, for a rule that runs along "graph".
+        terms: As for `build_design`.
+        base_levels: As for `build_design`.
+
+    Returns:
+        The plan, which is fitted when a result is first asked for.
     """
     levelling = Levelling.of(as_columns(predictors), rules, graph)
     columns = levelling.columns

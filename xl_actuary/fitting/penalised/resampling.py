@@ -16,7 +16,12 @@ from xl_actuary.fitting.penalised.problem import Problem
 
 @dataclass(frozen=True, eq=False)
 class CrossValidation:
-    """The loss on each held-out fold (columns) at each multiplier of the strengths (rows, rising)."""
+    """The loss on held-out rows at several strengths.
+
+    Attributes:
+        multipliers: Of the strengths, rising.
+        fold_losses: A row for each multiplier and a column for each fold.
+    """
 
     multipliers: FloatArray
     fold_losses: FloatArray
@@ -40,7 +45,17 @@ class CrossValidation:
 def cross_validate(
     problem: Problem, folds: IntArray, multipliers: Iterable[float], name: str | None = None
 ) -> CrossValidation:
-    """Fit without each fold in turn. `name` confines the multipliers to the penalties on one term."""
+    """Fit without each fold in turn, and measure the loss on it.
+
+    Args:
+        problem: What is fitted, such as a rating plan's `problem`.
+        folds: The fold of each row.
+        multipliers: Of the strengths.
+        name: The one term whose penalties are multiplied; by default all.
+
+    Returns:
+        The loss on each fold at each multiplier.
+    """
     weights, tried = problem.data.weights, np.unique(list(multipliers))
     held_out = [folds == fold for fold in np.unique(folds[weights > 0])]
     if len(held_out) < 2:
@@ -78,13 +93,33 @@ def search_strength(problem: Problem, folds: IntArray, decades: float) -> CrossV
 
 
 def random_folds(problem: Problem, count: int, random_state: int, groups: Labels | None = None) -> IntArray:
-    """A fold for each row, with the rows of a group together."""
+    """Deal the rows into folds at random.
+
+    Args:
+        problem: What is fitted, such as a rating plan's `problem`.
+        count: How many folds.
+        random_state: The seed.
+        groups: Rows to keep in one fold.
+
+    Returns:
+        The fold of each row, from 0. It does not depend on the order of the rows.
+    """
     units = _units(problem, groups)
     return np.asarray(np.random.default_rng(random_state).permutation(units.max() + 1)[units] % count)
 
 
 def bootstrap(problem: Problem, simulations: int, random_state: int, groups: Labels | None = None) -> FloatArray:
-    """Coefficients, a row for each resample of the rows or of whole groups."""
+    """Refit a penalised problem to rows drawn with replacement.
+
+    Args:
+        problem: What is fitted, such as a rating plan's `problem`.
+        simulations: How many resamples.
+        random_state: The seed.
+        groups: Rows to draw together. By default each row is drawn alone.
+
+    Returns:
+        The problem's coefficients, with a row for each resample.
+    """
     units, generator = _units(problem, groups), np.random.default_rng(random_state)
     count = int(units.max()) + 1
     draws = (np.bincount(generator.integers(count, size=count), minlength=count) for _ in range(simulations))

@@ -30,6 +30,7 @@ class Rule:
 
     Attributes:
         term: A column, an interaction such as "age:year", or "*" for every term.
+        penalty: The norm.
         strength: What multiplies the norm.
         order: Of the differences penalised; 0 penalises the coefficients themselves.
         along: One variable of an interaction, "graph" for neighbours on a map, or "grid" for neighbours in a table.
@@ -104,6 +105,8 @@ class Ratio:
     Attributes:
         risk: Its levels, or its values of numeric columns, by column.
         versus: The other risk; by default the base.
+        minimum: The least that the ratio may be.
+        maximum: The most.
     """
 
     risk: Mapping[str, Label]

@@ -34,10 +34,23 @@ def smooth_on_graph(
     folds: int = 5,
     random_state: int = 1,
 ) -> tuple[Labels, Smoothed]:
-    """One value for each place, drawn towards its neighbours'. Also gives the places, with those that lack data.
+    """One value for each place, drawn towards its neighbours'.
 
     With the ridge penalty on edges from child to parent this is hierarchical credibility, the strength being
     the within variance over the between variance.
+
+    Args:
+        ids: The place of each row.
+        data: The response and its loss.
+        graph: Which places are neighbours.
+        strength: What multiplies the penalty; "cv" chooses it by cross-validation.
+        penalty: The lasso gives flat zones, and the ridge a smooth surface.
+        order: 1 penalises the difference along each edge; 2, each place's sum of those.
+        folds: How many parts cross-validation holds out in turn.
+        random_state: Seeds the choice of those parts.
+
+    Returns:
+        The places, including those that only the graph names, and the value of each.
     """
     places = graph.covering("ids", Labels.of(ids))
     problem = _by_place(places, data, Penalty(graph.penalised(places.names, order, penalty), penalty, 1.0))
@@ -56,7 +69,16 @@ def krige(
 ) -> tuple[Labels, Smoothed]:
     """Ordinary kriging: a free mean, and departures d from it that cost strength × d' covariance⁻¹ d.
 
-    `covariance` has a row and a column for each place, in the order in which `ids` first names them.
+    Args:
+        ids: The place of each row.
+        data: The response and its loss.
+        covariance: A row and a column for each place, in the order in which `ids` first names them.
+        strength: What multiplies the penalty; "cv" chooses it by cross-validation.
+        folds: How many parts cross-validation holds out in turn.
+        random_state: Seeds the choice of those parts.
+
+    Returns:
+        The places, and the value of each.
     """
     places = Labels.of(ids)
     count = len(places.names)

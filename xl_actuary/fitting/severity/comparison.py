@@ -20,7 +20,14 @@ Criterion: TypeAlias = Literal["aic", "bic", "ks", "ad"]
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """One family's fit with its statistics, or the reason that it has none."""
+    """One family's fit with its statistics, or the reason that it has none.
+
+    Attributes:
+        family: Its name.
+        fit: None if it could not be fitted.
+        statistics: The log-likelihood, criteria, distances and tail index.
+        status: "fitted", the parameters at a boundary, or why the fit failed.
+    """
 
     family: str
     fit: SeverityFit | None
@@ -37,7 +44,19 @@ def compare_severities(
     components: int | None = None,
     minimum: float | None = None,
 ) -> list[Candidate]:
-    """Every family that suits the data, or those named. One that cannot be fitted comes last, with the reason."""
+    """Fit several families to the same claims.
+
+    Args:
+        claims: The losses.
+        families: Their names. By default every family that suits the data.
+        design: Predictors of the log of the scale.
+        rank_by: The statistic to sort by.
+        components: As for `fit_severity`.
+        minimum: As for `fit_severity`.
+
+    Returns:
+        The families, best first. One that cannot be fitted comes last, with the reason.
+    """
     names = list(dict.fromkeys(family_named(name).name for name in families or FAMILIES))
     if not families and minimum is None and (design or not claims.lower[claims.weights > 0].all()):
         names.remove(SinglePareto.name)

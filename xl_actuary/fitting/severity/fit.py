@@ -39,6 +39,9 @@ def fit_severity(
         design: Predictors of the log of the scale, with a row for each row of `claims`.
         components: How many a mixed exponential has. By default, as many as lower the AIC.
         minimum: Where a single-parameter Pareto starts. By default the smallest deductible, or else the smallest loss.
+
+    Returns:
+        The fit, with its estimates, standard errors and distribution.
     """
     name = family_named(family).name
     refuse_unused([name], components, minimum)
@@ -88,6 +91,12 @@ def _pareto_minimum(search: Search, given: float | None) -> tuple[float, bool]:
 class SeverityFit:
     """The estimates are the family's parameters. With predictors they are the coefficients of the log scale, then the
     shapes; a second amount, such as the inverse Gaussian's shape, is then given as a multiple of the first.
+
+    Attributes:
+        search: The claims and their design.
+        form: The family, in the parameters that were searched.
+        maximum: The maximum in those parameters. `estimates` has the family's own.
+        known_minimum: The single-parameter Pareto's minimum, if it was not estimated.
     """
 
     search: Search

@@ -31,7 +31,14 @@ class ChiSquare(NamedTuple):
 
 
 def distances(fit: SeverityFit) -> Distances:
-    """How far the claims lie from the fit."""
+    """How far the claims lie from the fit.
+
+    Args:
+        fit: A fit to claims or bands.
+
+    Returns:
+        The Kolmogorov-Smirnov and Anderson-Darling statistics.
+    """
     with np.errstate(all="ignore"):
         return (_grouped if fit.restated.banded.any() else _individual)(fit.restated, fit.typical)
 
@@ -65,7 +72,14 @@ def _grouped(claims: Claims, model: Distribution) -> Distances:
 
 
 def chi_square(fit: SeverityFit) -> ChiSquare:
-    """Pearson's test for grouped data. Each pair of deductible and cap has its own bands."""
+    """Pearson's test for grouped data. Each pair of deductible and cap has its own bands.
+
+    Args:
+        fit: A fit to bands, without predictors.
+
+    Returns:
+        The statistic, its degrees of freedom and its p-value.
+    """
     claims, statistic, free, fewest = fit.restated, 0.0, -fit.parameter_count, np.inf
     if claims.exact.any() or fit.design is not None:
         raise InputError("The chi-square test needs every claim in a band, and no predictors.")
@@ -89,6 +103,14 @@ def simulated_p_values(fit: SeverityFit, simulations: int = 199, random_state: i
     """How often claims drawn from the fit, with the same deductibles and caps and then refitted, lie as far from it.
 
     Printed tables of these statistics assume known parameters, and would pass almost any fit.
+
+    Args:
+        fit: A fit to individual claims.
+        simulations: How many samples to draw and refit.
+        random_state: The seed.
+
+    Returns:
+        The p-values of the Kolmogorov-Smirnov and Anderson-Darling statistics.
     """
     claims = fit.claims
     if claims.banded.any() or (claims.censored & (claims.lower < claims.max_loss)).any():

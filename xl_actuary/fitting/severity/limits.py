@@ -14,9 +14,16 @@ _MOST_LAYERS = 20_000_000
 def layer_severity(
     distribution: Distribution, limits: ArrayLike, retention: float = 0.0, weights: ArrayLike = 1.0
 ) -> FloatArray:
-    """The mean payment per claim over the retention, for each limit.
+    """Limited mean severities above a retention.
 
-    Several distributions stand for a book, in which `weights` are the policies' expected numbers of ground-up losses.
+    Args:
+        distribution: Of the ground-up loss: one, or one for each policy of a book.
+        limits: The most that is paid above the retention.
+        retention: Where cover starts.
+        weights: Each policy's expected number of ground-up losses.
+
+    Returns:
+        For each limit, the mean payment per claim that exceeds the retention.
     """
     start, policies = float(non_negative("retention", retention)), int(np.prod(distribution.batch_shape))
     if policies * np.size(limits) > _MOST_LAYERS:

@@ -222,5 +222,5 @@ def test_faults_are_named():
     assert "area=Z" in run(refusal, {"term": "area"}, constraints=as_range({"risk": "area=Z", "maximum": 1}))
     assert "two ways" in run(refusal, {**SMOOTH_AGE, "bins": 4}, {**SMOOTH_AGE, "bins": 5})
     empty = "XA_RATING_FIT", column([1, 2, 0, 0]), column(["area", *"AABB"])
-    assert "area=B" in refusal(*empty, as_range({"term": "area"}), code="#NUM!")
+    assert "area=B" in refusal(*empty, as_range({"term": "area", "maximum": 2}), code="#NUM!")
     assert table(*empty, as_range({"term": "area", "minimum": 0.25}))["relativity"][2] == pytest.approx(0.25)
