@@ -72,7 +72,7 @@ def best_subsets(full: Regression, forced: BoolArray, criterion: Criterion = "cp
         return Subsets(full, members, rss)
 
     if optional <= MOST_ENUMERATED:
-        found = subsets(*_every_subset(np.linalg.qr(data, mode="r")))
+        found = subsets(*_every_subset(np.linalg.qr(data).R))
     else:
         if np.linalg.svd(data[:, :-1], compute_uv=False)[-1] < _LEAST_SINGULAR_VALUE:
             raise NumericalError(
