@@ -54,3 +54,15 @@ def test_a_level_without_claims_and_a_stale_rule_fail_their_checks():
     book = calculate(with_inputs(built("class_plan"), policies(data, ["area"]) | {"BaseLevels": "first"}))
     assert book.errors == []
     assert failing_checks(book) == ["Every smoothing rule names a variable on Policies", "Every level has claims"]
+
+
+def test_bands_a_blank_level_and_a_base_without_claims():
+    data = simulated(400)
+    bands = np.array(["<25", "25-39", "40-59", "60+"])[np.searchsorted([25, 40, 60], data.age)]
+    data = data.assign(band=bands, use=data.use.where(data.index % 9 > 0, ""))
+    data.loc[data.area == "A", ["counts", "losses"]] = 0
+    inputs = policies(data, ["band", "use", "area"]) | {"BaseLevels": "first"} | NO_RULES
+    book = calculate(with_inputs(built("class_plan"), inputs))
+    levels = [term.partition("=")[2] for term in used(book, "Terms")]
+    assert levels == ["<25", "25-39", "40-59", "60+", "home", "work", "(blank)", "A", "B", "C"]
+    assert book.errors == [] and failing_checks(book) == ["Every level has claims"]

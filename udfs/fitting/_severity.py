@@ -36,7 +36,8 @@ def _check_meaning(kind: type[Distribution], table: Grid, used_above: float = 0.
     if floor:
         fault = f"{table.name} is a fit that is degenerate below its smallest deductible, {show(floor)}."
         if used_above < floor:
-            raise InputError(f"{fault} Fit another family, such as the single_pareto, or price only above that amount.")
+            cure = "Fit another family, such as the single_pareto. To use it all the same, give only its estimates."
+            raise InputError(f"{fault} {cure}")
         note(f"{fault} Only figures for losses known to exceed that amount have meaning.")
     for status in _below(table, "status"):
         if any(trouble in show(status) for trouble in ("boundary", "unidentified")):

@@ -7,7 +7,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple, TypeAlias
 
+from xl_actuary.core.date_text import full_year, is_date_text, month_number, read_dates
 from xl_actuary.core.labels import Label, Labels, show
+from xl_actuary.core.number_text import UnreadableTextError
 
 LevelOrder: TypeAlias = Literal["sorted", "natural"]
 
@@ -25,6 +27,7 @@ _MINUS = re.compile(r"(?<!\w)[-−][$€£]?$")
 _WORD = re.compile(r"[^\W\d_]+")
 # A prefix such as "01." or "B)" is there to give the order.
 _INDEX = re.compile(r"(\d{1,2}|[a-z])(?:[.)] |[:_]|\.(?!\d))")
+_MONTH_AND_YEAR = re.compile(r"([a-z]{3,9})\W*(\d{4}|\d\d)|(\d{4})\W*([a-z]{3,9})")
 _LETTERED = re.compile(r"(.*\W)?[a-z]")
 _MULTIPLES = {"k": 1e3, "thousand": 1e3, "m": 1e6, "mm": 1e6, "mn": 1e6, "mil": 1e6, "million": 1e6, "bn": 1e9}
 _DAYS = {"d": 1, "day": 1, "w": 7, "wk": 7, "week": 7, "m": 30, "mo": 30, "month": 30, "y": 360, "yr": 360, "year": 360}
@@ -66,7 +69,14 @@ def natural_order(levels: Sequence[Label]) -> Ordering:
     if not any(isinstance(level, str) for level in levels):
         return Ordering(sorted(listing, key=lambda at: float(levels[at])), [])
     named = {at: texts[at] for at in listing}
-    ranked = _by_index(named) or _by_number(named) or _by_scale(named) or _by_letter(named)
+    ranked = (
+        _by_date(named)
+        or _by_month(named)
+        or _by_index(named)
+        or _by_number(named)
+        or _by_scale(named)
+        or _by_letter(named)
+    )
     placed = set(ranked)
     return Ordering(ranked, [at for at in listing if at not in placed])
 
@@ -86,6 +96,23 @@ def _by_words_and_numbers(text: str) -> tuple[bool, list[str | int]]:
 def _most(ranked: list[int], texts: dict[int, str]) -> list[int]:
     """An order counts only if it places two levels or more, and at least half of them."""
     return ranked if len(ranked) >= max(2, len(texts) / 2) else []
+
+
+def _by_date(texts: dict[int, str]) -> list[int]:
+    dates = {at: text for at, text in texts.items() if is_date_text(text)}
+    try:
+        serials = read_dates(list(dates.values()))
+    except UnreadableTextError:
+        return []
+    return _most(sorted(dates, key=lambda at: serials[dates[at]]), texts)
+
+
+def _by_month(texts: dict[int, str]) -> list[int]:
+    months = {}
+    for at, text in texts.items():
+        if (found := _MONTH_AND_YEAR.fullmatch(text)) and (month := month_number(found[1] or found[4])):
+            months[at] = full_year(int(found[2] or found[3])), month
+    return _most(sorted(months, key=months.__getitem__), texts)
 
 
 def _by_index(texts: dict[int, str]) -> list[int]:
@@ -124,7 +151,7 @@ def _band(text: str, decimal_mark: str, number: re.Pattern[str]) -> _Band | None
         text = ";".join(interval.groups())
     parts = number.split(text)
     before, digits, after = parts[0], parts[1::2], parts[2::2]
-    if not digits:
+    if not digits or is_date_text(text):
         return None
     grouping = "[, ']" if decimal_mark == "." else "[. ']"
     numbers = [float(re.sub(grouping, "", x).replace(decimal_mark, ".")) for x in digits]

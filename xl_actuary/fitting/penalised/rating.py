@@ -192,7 +192,7 @@ class RatingPlan:
             columns = self.design.columns_of(term)
             had, has = (self.design.cell_sums(term, weights) > 0 for weights in (self.data.weights, live))
             emptied += columns[had & ~has].tolist()
-            if len(term.factors) > 1 and self._infinities[columns].any():
+            if len(term.factors) > 1 and had.all() and self._infinities[columns].any():
                 settled_by_others += columns[::-1].tolist()
         return emptied + settled_by_others
 

@@ -23,7 +23,9 @@ ABOUT = About(
 )
 
 DESIGN = {"factors": "VariableNames", "base_levels": "BaseLevels"}
-ONE_WAY = Call.of("XA_ONE_WAY", "Variables", "Exposure", counts="Claims", losses="Losses", factors="VariableNames")
+ONE_WAY = Call.of(
+    "XA_ONE_WAY", "Variables", "Exposure", counts="Claims", losses="Losses", factors="VariableNames"
+).pick(order="natural")
 MODEL = Call.of(
     "XA_FREQ_SEV", "Claims", "Losses", "Exposure", "Variables", frequency="FrequencyModel", level="Confidence", **DESIGN
 )
