@@ -38,7 +38,7 @@ class PriceOptions:
 
     def stated_beside(self, table: Table, prices: DataTable) -> Table:
         """A table of coefficients, with what is needed to predict from it."""
-        stated = {"link": self.link} | {f"power={name}": power for name, power in self.powers(prices).items()}
+        stated = {"link": self.link} | {f"power_{name}": power for name, power in self.powers(prices).items()}
         return Table({**table.columns} | {name: [x] * len(table.columns["term"]) for name, x in stated.items()})
 
     def link_of(self, coefficients: DataTable) -> DemandLink:
@@ -59,8 +59,8 @@ class PriceOptions:
     def powers_of(self, coefficients: DataTable, prices: DataTable) -> dict[str, float]:
         """The option, or else the powers that a table of coefficients states."""
         powers = self.powers(prices)
-        for name in (name for name in powers if f"power={name}" in coefficients):
-            stated = float(coefficients.numbers(f"power={name}")[0])
+        for name in (name for name in powers if f"power_{name}" in coefficients):
+            stated = float(coefficients.numbers(f"power_{name}")[0])
             if self.price_powers is not None and powers[name] != stated:
                 raise InputError(f'coefficients has the power {stated:g} for {name}. Remove "price_powers".')
             powers[name] = stated

@@ -29,6 +29,7 @@ from xl_actuary.core.notes import undefined
 from xl_actuary.fitting.families import FAMILIES, family_named
 from xl_actuary.fitting.severity import Claims
 from xl_actuary.fitting.severity.claims import Basis, BelowDeductible
+from xl_actuary.fitting.severity.heaps import note_caps
 from xl_actuary.pricing import deductibles as pricing
 from xl_actuary.pricing.deductibles.elasticity import Selection
 
@@ -107,7 +108,9 @@ def layer_cost(
     Example:
         =XA_LAYER_COST("pareto", {2.5,8000}, {500;1000;5000}, "max_loss", 250000, "frequency", 0.4)
     """
-    severity = read_distribution(family, parameters)
+    # Its costs per ground-up loss need the whole curve, unless the user says where the data start.
+    lowest = 0.0 if reach.observed_deductibles is None else float(deductible.min())
+    severity = read_distribution(family, parameters, used_above=lowest)
     shares, losses = (np.ones(1) if values is None else values for values in (coinsurance, frequency))
     cover = reach.cover(max(*severity.batch_shape, len(deductible), len(shares), len(losses)))
     costs = pricing.layer_costs(
@@ -160,7 +163,7 @@ def deductible_relativity(
         cover = reach.cover(len(losses))
         relativity = pricing.empirical_relativities(deductibles, base, losses, cover, weights=counts, observed=observed)
     else:
-        severity = read_distribution(family, parameters)
+        severity = read_distribution(family, parameters, used_above=min(base, deductibles.min()))
         cover = reach.cover(max((*severity.batch_shape, len(counts))))
         relativity = pricing.model_relativities(deductibles, base, severity, cover, weights=counts, observed=observed)
     return Table({"deductible": deductibles, "relativity": relativity, "credit": 1 - relativity})
@@ -287,6 +290,7 @@ def peril_mix_fit(
     """
     seen: dict[str, Any] = {"deductible": deductible, "max_loss": max_loss, "limit": limit, "weights": weights}
     claims = Claims.of(losses, basis=basis, below_deductible=below_deductible, **seen)
+    note_caps(claims)
     if constant_perils and predictors is None:
         raise InputError('"constant_perils" needs "predictors". Give both, or neither.')
     designs = [
@@ -318,7 +322,7 @@ def peril_mix_fit(
             "peril": fit.perils * len(shares),
         }
         values = {name: own.ravel() for name, own in severities[:].parameters.items()}
-        return Table(labels | {"weight": shares.ravel()} | values)
+        return Table(labels | {"weight": shares.ravel()} | values | {"family": [family] * shares.size})
 
     multiplicative = [":" in name for name in fit.names]
     return {
