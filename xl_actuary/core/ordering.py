@@ -69,14 +69,11 @@ def natural_order(levels: Sequence[Label]) -> Ordering:
     if not any(isinstance(level, str) for level in levels):
         return Ordering(sorted(listing, key=lambda at: float(levels[at])), [])
     named = {at: texts[at] for at in listing}
-    ranked = (
-        _by_date(named)
-        or _by_month(named)
-        or _by_index(named)
-        or _by_number(named)
-        or _by_scale(named)
-        or _by_letter(named)
-    )
+    numbered = {at: text for at, text in named.items() if re.search(r"\d", text)}
+    if numbered and all(map(is_date_text, numbered.values())):
+        ranked = _most(_by_date(numbered), named)
+    else:
+        ranked = _by_month(named) or _by_index(named) or _by_number(named) or _by_scale(named) or _by_letter(named)
     placed = set(ranked)
     return Ordering(ranked, [at for at in listing if at not in placed])
 
@@ -98,13 +95,12 @@ def _most(ranked: list[int], texts: dict[int, str]) -> list[int]:
     return ranked if len(ranked) >= max(2, len(texts) / 2) else []
 
 
-def _by_date(texts: dict[int, str]) -> list[int]:
-    dates = {at: text for at, text in texts.items() if is_date_text(text)}
+def _by_date(dates: dict[int, str]) -> list[int]:
     try:
         serials = read_dates(list(dates.values()))
     except UnreadableTextError:
         return []
-    return _most(sorted(dates, key=lambda at: serials[dates[at]]), texts)
+    return sorted(dates, key=lambda at: serials[dates[at]])
 
 
 def _by_month(texts: dict[int, str]) -> list[int]:
@@ -151,7 +147,7 @@ def _band(text: str, decimal_mark: str, number: re.Pattern[str]) -> _Band | None
         text = ";".join(interval.groups())
     parts = number.split(text)
     before, digits, after = parts[0], parts[1::2], parts[2::2]
-    if not digits or is_date_text(text):
+    if not digits:
         return None
     grouping = "[, ']" if decimal_mark == "." else "[. ']"
     numbers = [float(re.sub(grouping, "", x).replace(decimal_mark, ".")) for x in digits]

@@ -75,12 +75,12 @@ class ScaledTerm:
 def rescaled(blocks: Sequence[Block], recipes: FloatArray) -> list[Block]:
     """The blocks of new rows, standardised as the fitted rows were."""
     originals = [1.0 if block.values is None else block.values for block in blocks]
-    return [
-        block
-        if block.values is None
-        else replace(block, values=sum(recipe[term] * originals[term] for term in np.flatnonzero(recipe)))
-        for block, recipe in zip(blocks, recipes, strict=True)
-    ]
+
+    def values(recipe: FloatArray) -> FloatArray:
+        return np.asarray(sum(recipe[term] * originals[term] for term in np.flatnonzero(recipe)))
+
+    pairs = zip(blocks, recipes, strict=True)
+    return [block if block.values is None else replace(block, values=values(recipe)) for block, recipe in pairs]
 
 
 def nearly_aliased(columns: Sequence[FloatArray]) -> BoolArray:

@@ -48,8 +48,8 @@ class Glm:
         self._refuse_negative_totals(apart)
         scaled, restore = apart.remainder.standardised(orthogonal=not shrunk)
         ridge = np.array([2 * self.ridge.get(name, 0.0) for name in scaled.names]) * np.diag(restore) ** 2
-        problem = _Problem(scaled, restore, self.data.take(apart.live), ridge)
-        return GlmFit(self, apart, problem, solve(scaled, self.family, problem.data, ridge))
+        problem = _Problem(scaled, restore, self.data.take(apart.live), ridge, apart)
+        return GlmFit(self, apart.design, apart.limits, problem, solve(scaled, self.family, problem.data, ridge))
 
     def _refuse_negative_totals(self, apart: Separation) -> None:
         """An over-dispersed Poisson reproduces each level's total, which must therefore be above 0."""
@@ -80,6 +80,7 @@ class _Problem:
     restore: FloatArray
     data: Observations
     ridge: FloatArray
+    separation: Separation
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,23 +89,20 @@ class GlmFit:
 
     Attributes:
         model: What was fitted.
-        separation: Its design, with the levels that have no claims set apart.
+        design: Its design, less the aliased columns.
+        unbounded: The infinite estimates of levels that have no claims, by name.
     """
 
     model: Glm
-    separation: Separation
+    design: Design
+    unbounded: Mapping[str, float]
     _problem: _Problem
     _solution: Solution
 
     @property
-    def design(self) -> Design:
-        """The model's design, less the aliased columns."""
-        return self.separation.design
-
-    @property
-    def unbounded(self) -> Mapping[str, float]:
-        """The infinite estimates of levels that have no claims, by name."""
-        return self.separation.limits
+    def separation(self) -> Separation:
+        """The rows and columns that were left to fit, once the unbounded levels were set apart."""
+        return self._problem.separation
 
     @property
     def names(self) -> tuple[str, ...]:

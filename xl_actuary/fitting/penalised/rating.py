@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -51,7 +51,7 @@ class RatingPlan:
     graph: Graph | None
     levelling: Levelling
     bases: Mapping[str, int]
-    unbounded: Mapping[str, float]
+    unbounded: Mapping[str, float] = field(default_factory=dict)
 
     @cached_property
     def problem(self) -> Problem:
