@@ -1,8 +1,8 @@
 """Windows itself, for the add-in's VBA to call and for tests to run commands in."""
 
-import ctypes
 import os
 import subprocess
+import sys
 import tempfile
 from contextlib import suppress
 from pathlib import Path
@@ -38,7 +38,8 @@ class RealMachine:
     """What the VBA declares, passed to kernel32, xlwings' DLL and COM. `server` is the last that was started."""
 
     def __init__(self):
-        self.dll = self.server = self.result = None
+        self.dll = launch.find_dll(Path(sys.executable), 64)
+        self.server = self.result = None
         self.started = []
 
     def variable(self, name):
@@ -51,8 +52,8 @@ class RealMachine:
         return dynamic.Dispatch(name, clsctx=pythoncom.CLSCTX_INPROC_SERVER)
 
     def load_library(self, path):
-        self.dll = Path(path)
-        return int(ctypes.windll.kernel32.LoadLibraryW(path) != 0)
+        """This Python's copy is loaded in its place, as a loaded file could not be removed while the tests run."""
+        return int(Path(path).is_file() and Path(path).read_bytes() == self.dll.read_bytes())
 
     def activate(self, command, mode):
         if mode == launch.START:

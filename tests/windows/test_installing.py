@@ -50,6 +50,7 @@ def test_a_colleague_without_python_installs_calls_and_removes(checkout, tmp_pat
     profile = as_user(tmp_path / "Zoë & Co (RE)", monkeypatch)
     unpacked = profile / "Downloads"
     with zipfile.ZipFile(checkout / "bundle.zip") as archive:
+        assert len(set(archive.namelist())) == len(archive.namelist())
         archive.extractall(unpacked)
     licences = (unpacked / "Licences.txt").read_text(encoding="utf-8")
     for name in ("Python", "numpy", "scipy", "duckdb", "xlwings", "pywin32"):
@@ -58,11 +59,10 @@ def test_a_colleague_without_python_installs_calls_and_removes(checkout, tmp_pat
     monkeypatch.setenv("PATH", str(Path(os.environ["SYSTEMROOT"], "System32")))
     assert "has this version and answers a call" in typed(r".\Install.cmd", unpacked)
     home = profile / "AppData/Local/Programs/xl_actuary_bundle"
-    shutil.rmtree(unpacked / "python")
+    (unpacked / "python").rename(tmp_path / "elsewhere")
 
     excel = start_excel()
     assert excel.result(FACTORS) == pytest.approx((1.55, 1.1))
-    # The standard normal's 97.5th percentile, by way of scipy.
     excel.machine.run("import clarabel, duckdb, formualizer, lxml.etree, pandas, python_calamine, scipy.stats, ssl")
     assert float(excel.machine.ask("sys.modules['scipy.stats'].norm.ppf(0.975)")) == pytest.approx(1.959964)
     libraries = "[win32api.GetModuleFileName(x) for x in sys.modules['win32process'].EnumProcessModules(-1)]"

@@ -17,7 +17,6 @@ from xl_actuary.hosts.excel.install import install
 
 pytestmark = pytest.mark.slow
 FACTORS = 'XA_LDF(Range("A1:C3"))'
-DLL = launch.find_dll(Path(sys.executable), 64)
 
 
 @pytest.fixture
@@ -65,7 +64,7 @@ def test_nothing_is_imported_from_the_current_folder_or_pythonpath(excel, profil
 
 def test_a_broken_start_shows_pythons_own_error_once(profile, start_excel, monkeypatch):
     venv.create(profile / "empty")
-    shutil.copy(DLL, profile / "empty")
+    shutil.copy(launch.find_dll(Path(sys.executable), 64), profile / "empty")
     with monkeypatch.context() as patch:
         patch.setattr(sys, "executable", str(profile / "empty" / "Scripts" / "python.exe"))
         install()

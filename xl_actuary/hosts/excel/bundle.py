@@ -20,8 +20,8 @@ from xl_actuary.core.errors import InputError
 _OWN_DISTRIBUTION, _OWN_PACKAGES, _EXTRA = "xl-actuary", ["xl_actuary", "xl_actuary_udfs"], "large"
 _SITE = "Lib/site-packages"
 _UNUSED_STANDARD = {"site-packages", "test", "idlelib", "tkinter", "turtledemo", "ensurepip", "venv"}
-# Large test suites, and the part of xlwings that is not free.
-_UNUSED_PACKAGED = re.compile(r"(scipy|pandas)/(.*/)?tests/|xlwings/pro/")
+# Test suites (but numpy imports _natype from its own), files for developers, and xlwings' part that is not free.
+_UNUSED_PACKAGED = re.compile(r"(numpy|scipy|pandas)/(.*/)?tests/(?!_natype)|.*\.(pyc|pyi|chm|lib)$|xlwings/pro/")
 _LICENCE_FILE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)
 
 
@@ -111,11 +111,12 @@ def _installed_files(distribution: importlib.metadata.Distribution) -> Iterator[
     if not distribution.files:
         raise InputError(f"{distribution.name} was not installed by pip. Make the bundle in a virtual environment.")
     for entry in distribution.files:
-        path = Path(str(entry.locate()))
+        # Some wheels list a file twice, once with backslashes.
+        name, path = str(entry).replace("\\", "/"), Path(str(entry.locate()))
         if entry.match("xlwings*.dll"):
             yield entry.name, path
-        elif entry.parts[0] != ".." and entry.suffix != ".pyc" and not _UNUSED_PACKAGED.match(entry.as_posix()):
-            yield f"{_SITE}/{entry.as_posix()}", path
+        elif not name.startswith("../") and not _UNUSED_PACKAGED.match(name):
+            yield f"{_SITE}/{name}", path
 
 
 def _own_files(distribution: importlib.metadata.Distribution) -> dict[str, Path]:
