@@ -206,7 +206,7 @@ def test_text_columns_are_categorical_but_a_typing_slip_is_named():
     data = [["age", "area"], *([age, "AB"[age % 2]] for age in range(20, 50)), [None, None]]
     assert kinds([1] * 30, data) == [["age", "area"], ["ndarray", "Labels"], [30, 30]]
     data[5][0] = "n/a"
-    assert 'column "age", row 6, holds text among numbers' in reason(kinds([1] * 30, data))
+    assert 'column "age", row 6, holds "n/a", text among numbers' in reason(kinds([1] * 30, data))
     assert "no header row" in reason(kinds([1, 2], [[1, 2], [3, 4], [5, 6]]))
 
 

@@ -53,7 +53,12 @@ def test_other_cells_settle_the_decimal_mark():
 
 @pytest.mark.parametrize(
     ("texts", "cause"),
-    [(["1.234"], "ambiguous"), (["1,5", "2.5"], "decimal mark differs"), (["-"], "Enter 0"), (["1e999"], "too large")]
+    [
+        (["1.234"], "ambiguous"),
+        (["1,5", "2.5"], "decimal mark differs"),
+        (["-"], "not a number"),
+        (["1e999"], "too large"),
+    ]
     + [([text], "not a number") for text in ["nan", "inf", "1_000", "1,23,4", "--5", "(5", "12 34", "5k", "."]],
 )
 def test_unreadable_numbers(texts, cause):

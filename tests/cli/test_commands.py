@@ -89,7 +89,8 @@ def test_call_reads_a_workbook(run, place):
 )
 def test_call_reads_csv_as_people_save_it(run, tmp_path, content):
     (tmp_path / "paid.csv").write_bytes(content)
-    assert run("call", "XA_LDF", "paid.csv") == (0, "1.5005\n")
+    status, printed = run("call", "XA_LDF", "paid.csv")
+    assert status == 0 and [line for line in printed.splitlines() if not line.startswith("Note: ")] == ["1.5005"]
 
 
 def test_text_in_csv_output_cannot_become_a_formula(run, tmp_path):

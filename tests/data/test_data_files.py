@@ -131,7 +131,7 @@ def test_what_was_left_out_is_said(saved):
     with notes.collect() as said:
         arguments([str(saved("report.csv", REPORT))])
     assert [str(item).removeprefix("report.csv: rows ") for item in said] == [
-        "above the header were left out: 1, 2.",
+        "of the heading were left out: 1, 2.",
         "of totals were left out: 7, 10, 11.",
         "below the data were left out: 13.",
     ]

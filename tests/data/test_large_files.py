@@ -183,7 +183,7 @@ def test_what_cannot_be_skipped(saved, content, cause):
 
 def test_a_total_is_not_a_loss(saved):
     with pytest.raises(InputError, match="seems to be a total"):
-        large.bands(saved("id,loss\na,1200\nb,450\nc,811\nd,1500\nall,3961\n"), "loss")
+        large.bands(saved("id,loss\na,1200\nb,450\nc,811\nd,1500\nz,3961\n"), "loss")
     assert large.bands(saved("id,loss\na,100\nb,200\nTotal,300\n"), "loss", [0])[1:] == [[0, "", 2, 300]]
     assert large.cells(saved("kind,loss,remark\nTotal,900,\nPartial,40,\nTotal,800,fire\n"), ["kind"], ["loss"])[
         1:
@@ -212,7 +212,7 @@ def test_only_the_named_files_can_be_read_and_no_extension_loaded(saved):
 def test_the_command_writes_what_call_reads(saved, tmp_path):
     words = ["summarize", "triangle", *saved(SMALL), "--origin", "accident", "--date", "paid_on", "--amount", "paid"]
     done = subprocess.run([sys.executable, "-m", "xl_actuary", *words, "-o", tmp_path / "out.csv"], capture_output=True)
-    assert done.returncode == 0 and b"valuation date is taken to be 2021-12-31" in done.stderr
+    assert done.returncode == 0 and b"valuation date is taken to be the end of 2021-12" in done.stderr
     assert rows("XA_LDF", *arguments([str(tmp_path / "out.csv")])) == [[pytest.approx(1000.5 / 1200.5)]]
 
 

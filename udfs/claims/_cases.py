@@ -8,6 +8,7 @@ from typing import Annotated, Any, TypeAlias, get_args
 import numpy as np
 
 from xl_actuary.cells import Between, DataTable, Grid, LabelList, Numbers, Reader, Seed, Table, scalars
+from xl_actuary.cells.reading.columns import below_header
 from xl_actuary.claims import case_estimates as cases
 from xl_actuary.claims.case_estimates.model import CaseModel
 from xl_actuary.claims.case_estimates.specification import ONSET, TRANSITIONS, FrequencyLink, Kind, SeverityFamily
@@ -108,9 +109,9 @@ def _benefits(grid: Grid) -> cases.Benefits:
 
 def _two_columns(grid: Grid) -> tuple[Grid, Any]:
     grid = grid.trimmed()
-    if grid.width != 2 or grid.height <= grid.is_title(0, 1):
+    if grid.width != 2:
         raise InputError(f"{grid.name} needs two columns of data.")
-    body = grid.part(slice(int(grid.is_title(0, 1)), None))
+    body = below_header(grid, 1)
     return body.part(columns=slice(1)), body.part(columns=slice(1, 2)).numbers().ravel()
 
 

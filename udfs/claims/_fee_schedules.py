@@ -1,42 +1,33 @@
 """Options and tables that the medical index functions share."""
 
-import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from xl_actuary.cells import Between, DataTable, Grid, LabelList, Reader, Table
-from xl_actuary.cells.grid import TEXT
+from xl_actuary.cells import Between, Grid, LabelList, Reader, Table
+from xl_actuary.cells.readers import read_table
+from xl_actuary.cells.reading.columns import has_header, vector
 from xl_actuary.claims.fee_schedules import Periods, Seasonality
 from xl_actuary.claims.fee_schedules.bills import Statuses
 from xl_actuary.claims.fee_schedules.seasonal import Method
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels
-from xl_actuary.core.number_text import is_number_text
 from xl_actuary.fitting.design_terms import split_list
 
-_YEAR_AND_MONTH = re.compile(r"((?:19|20)[0-9]{2})[-/]?(0[1-9]|1[0-2])(?:\.0)?")
 _PERIOD_HEADERS = ("period", "month", "quarter", "date")
 # Larger numbers are date serials.
 _LAST_PERIOD_NUMBER = 2199
 
 
 def read_periods(grid: Grid) -> NDArray[Any]:
-    """Dates; months written 2005-07 or 200507; or period numbers."""
-    distinct = set(grid.cells.ravel().tolist())
-    months = {cell: _YEAR_AND_MONTH.fullmatch(str(cell).strip()) for cell in distinct}
-    if all(months.values()):
-        days = {cell: f"{month[1]}-{month[2]}-01" for cell, month in months.items() if month}
-        cells = np.vectorize(days.get, [object])(grid.cells)
-        return replace(grid, cells=cells, kinds=np.full_like(grid.kinds, TEXT)).dates().ravel()
-    if all(is_number_text(cell) for cell in distinct if isinstance(cell, str)):
-        numbers = grid.numbers().ravel()
-        if numbers.max() <= _LAST_PERIOD_NUMBER:
-            return numbers
-    return grid.dates().ravel()
+    """Dates; months or quarters, such as 2005-07, 200507 or 2005Q3; or period numbers."""
+    if (periods := grid.periods(longest=6)) is not None:
+        return periods[0].ravel()
+    numbers = grid.amounts().ravel()
+    return grid.numbers().ravel() if numbers.max() <= _LAST_PERIOD_NUMBER else grid.dates().ravel()
 
 
 PeriodColumn: TypeAlias = Annotated[NDArray[Any], Reader("column of dates or periods", read_periods, shape="dates")]
@@ -81,11 +72,9 @@ def read_series(grid: Grid, measures: LabelList) -> tuple[dict[str, FloatArray],
     """The series to study by name, and the table's own column of periods if it has one."""
     grid = grid.trimmed()
     grid = grid.as_column() if grid.height == 1 else grid
-    if not grid.is_title(0, grid.width - 1):
-        if grid.width > 1 or measures:
-            raise InputError("series has no header row. Include the column names, or give one column.")
-        return {"series": grid.numbers().ravel()}, None
-    table = DataTable.of(grid)
+    if grid.width == 1 and not has_header(grid) and not measures:
+        return {"series": vector(grid).numbers().ravel()}, None
+    table = read_table(grid)
     timing = next((table.spelling(name) for name in _PERIOD_HEADERS if name in table), None)
     names = split_list(measures, table.names)
     if not names and "severity" in table and "utilization" in table:

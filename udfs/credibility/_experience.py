@@ -5,16 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from xl_actuary.cells import Grid, Table, alignment
+from xl_actuary.cells import Grid, Table
 from xl_actuary.cells.grid import NUMBER
-from xl_actuary.cells.totals import block_without_totals, data_height
+from xl_actuary.cells.reading.blocks import LabelledGrid, without_title
+from xl_actuary.cells.reading.columns import Shape, aligned, data_rows
+from xl_actuary.cells.reading.totals import refuse_unlabelled_edge
+from xl_actuary.cells.words import DASHES, may_be_total
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels, listed
 from xl_actuary.core.notes import note
+from xl_actuary.core.periods import timeline
 from xl_actuary.credibility import Experience
 
-_YEARS = range(1900, 2200)
 # Data may begin 1, 2, 3 by chance, but hardly count this far.
 _SURELY_A_COUNT = 4
 
@@ -46,32 +49,37 @@ class Layout:
     def _grid(
         self, classes: Grid, figures: Grid, weights: Grid | None, periods: Grid | None
     ) -> tuple[Grid, FloatArray, FloatArray | float, Labels | None]:
+        if classes.height == figures.height:
+            beside = [weights] if weights is not None and weights.height == figures.height else []
+            classes, figures, *beside = without_title([classes, figures, *beside])
+            weights = beside[0] if beside else weights
         labels = classes.trimmed()
         header = _has_header(labels, figures, weights) if self.period_header is None else self.period_header
         # Ranges of one height pair up by position; otherwise the labels start below the header.
         if header and (classes.height == figures.height or labels.height == figures.trimmed().height):
             labels = labels.part(slice(1, None))
-        width = figures.trimmed().width
-        top = figures.part(slice(1), slice(width))
-        values = _block(figures.part(slice(int(header), None)), labels, width)
+        used = figures.trimmed()
+        top = figures.part(slice(1), slice(used.width))
+        body = _beside(figures.part(slice(int(header), None)), labels, used.width)
+        kept = data_rows([labels, body])
+        across = data_rows([used.turned()], trust_label=True, look_for_sums=False) if header else None
+
+        def data(cells: Grid) -> Grid:
+            return cells.where(kept).turned().where(across if cells.width == used.width else None).turned()
+
         exposure: FloatArray | float = 1.0
-        if weights is not None:
+        if weights is not None and weights.cells.size == 1:
+            exposure = weights.numbers()
+        elif weights is not None:
             own_header = header and (weights.height == figures.height or _repeats(top, weights))
-            single = weights.cells.size == 1
-            body = weights.part(slice(int(own_header), None))
-            exposure = weights.numbers() if single else _block(body, labels, 1 if weights.width == 1 else width)
-        rows = data_height([labels, figures.part(slice(int(header), header + labels.height), slice(width))])
-        block_without_totals(figures.part(slice(int(header), header + rows), slice(width)), 0, 0)
-        if isinstance(exposure, np.ndarray) and len(exposure) == len(values):
-            exposure = exposure[:rows]
-        labels, values = labels.part(slice(rows)), values[:rows]
-        if periods is not None:
-            return labels, values, exposure, periods.trimmed().as_column().labels()
-        named = top.labels() if header else None
-        if named is not None and any(isinstance(name, str) for name in named.names):
-            note("The periods have text headers, so they are numbered 1, 2, ... from the left.")
-            named = None
-        return labels, values, exposure, named
+            width = 1 if weights.width == 1 else used.width
+            cells = _beside(weights.part(slice(int(own_header), None)), labels, width)
+            exposure = data(_in_order_of(top, weights, cells) if own_header else cells).numbers(blanks=True)
+        values = _figures(data(body), exposure if weights is not None else 0.0)
+        if figures.find_totals:
+            refuse_unlabelled_edge(figures.name, values)
+        named = top.turned().where(across).labels() if header else None
+        return labels.where(kept), values, exposure, _numbered(named) if periods is None else _listed(periods)
 
 
 @dataclass(frozen=True)
@@ -122,27 +130,55 @@ def blank_if_missing(values: FloatArray) -> FloatArray:
 def _long(
     classes: Grid, figures: Grid, weights: Grid | None, periods: Grid | None
 ) -> tuple[Grid, FloatArray, FloatArray | float, Labels | None]:
-    given: list[tuple[Grid | None, alignment.Shape]] = [
+    given: list[tuple[Grid | None, Shape]] = [
         (classes, "label_columns"),
         (figures, "numbers"),
         (weights, "numbers"),
         (periods, "labels"),
     ]
-    columns = iter(alignment.align([alignment.member(grid, shape) for grid, shape in given if grid is not None]))
-    labels, values = next(columns), next(columns).numbers(blanks=True).ravel()
+    columns = iter(aligned([(grid, shape) for grid, shape in given if grid is not None]))
+    labels, cells = next(columns), next(columns)
     exposure = 1.0 if weights is None else next(columns).numbers(blanks=True).ravel()
+    values = _figures(cells, 0.0 if weights is None else np.reshape(exposure, (-1, 1))).ravel()
     return labels, values, exposure, None if periods is None else next(columns).labels()
 
 
-def _block(grid: Grid, labels: Grid, width: int) -> FloatArray:
-    """The numbers beside the labels. Blank rows at the end are classes without data."""
+def _figures(cells: Grid, exposure: FloatArray | float) -> FloatArray:
+    """A dash is missing, unless it has exposure: then it is an accountant's 0."""
+    zeros = cells.holds({text for text in cells.texts if text.strip() in DASHES}) & (np.asarray(exposure) > 0)
+    if zeros.any():
+        note(f"{cells.name}: dashes with a weight were read as 0.")
+    return np.where(zeros, 0.0, cells.without(zeros).numbers(blanks=True))
+
+
+def _listed(periods: Grid) -> Labels:
+    return periods.trimmed().as_column().labels()
+
+
+def _numbered(header: Labels | None) -> Labels | None:
+    """Periods named in text are numbered from the oldest, or failing that from the left."""
+    if header is None or not any(isinstance(name, str) for name in header.names):
+        return header
+    periods = timeline(header.tolist())
+    note(f"The periods have text headers, so they are numbered 1, 2, ... from the {'oldest' if periods else 'left'}.")
+    return Labels.of(periods.positions + 1) if periods else None
+
+
+def _in_order_of(top: Grid, weights: Grid, cells: Grid) -> Grid:
+    """The weights' columns in the order of the figures', if their headers name the same periods."""
+    own = LabelledGrid(cells.turned(), tuple(weights.part(slice(1), slice(cells.width)).as_labels()[0]))
+    return own.in_order_of(top.as_labels()[0]).body.turned()
+
+
+def _beside(grid: Grid, labels: Grid, width: int) -> Grid:
+    """The cells beside the labels. Blank rows at the end are classes without data."""
     used = grid.trimmed()
     if not used.height <= labels.height <= grid.height or not used.width <= width <= grid.width or not labels.height:
         raise InputError(
             f"{grid.name} has {used.height:,} rows and {used.width:,} columns of data, but {labels.height:,} by "
             f'{width:,} are needed to match {labels.name}. Select the same rows, or set "period_header".'
         )
-    return grid.part(slice(labels.height), slice(width)).numbers(blanks=True)
+    return grid.part(slice(labels.height), slice(width))
 
 
 def _repeats(top: Grid, weights: Grid | None) -> bool:
@@ -157,6 +193,10 @@ def _has_header(labels: Grid, figures: Grid, weights: Grid | None) -> bool:
         return False
     if all(top.is_title(0, column) for column in range(top.width)):
         return True
+    names = [name for name in top.as_labels()[0] if not may_be_total(name)]
+    periods = timeline(names)
+    if len(names) < top.width:
+        return periods is not None or not labels.filled[0].any() or labels.is_title()
     steps = np.diff(top.values[0])
     if not ((steps > 0).all() or (steps < 0).all()):
         return False
@@ -166,7 +206,7 @@ def _has_header(labels: Grid, figures: Grid, weights: Grid | None) -> bool:
         not labels.filled[0].any()
         or _repeats(top, weights)
         or (counting and (over_numbers or labels.height == used.height - 1))
-        or (counting and int(top.values[0, 0]) in _YEARS)
+        or (periods is not None and periods.is_orderly)
     )
     if not header and counting and top.values.min() == 1 and (weights is None or weights.height != figures.height):
         if top.width < _SURELY_A_COUNT:

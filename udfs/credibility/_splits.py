@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xl_actuary.cells import Grid, Table
+from xl_actuary.cells.reading.columns import figures_in
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import listed, name_key, show
 from xl_actuary.credibility.plans import ClaimSizes, GammaExponential, RiskTypes, Split, SplitMoments
@@ -75,7 +76,7 @@ class RiskOptions(SplitOptions):
 
 
 def _body(grid: Grid) -> Grid:
-    return grid.part(slice(int(grid.height > 1 and grid.is_title()), None))
+    return figures_in(grid)[1]
 
 
 def moment_table(moments: SplitMoments) -> Table:

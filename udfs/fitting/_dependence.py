@@ -5,12 +5,12 @@ from typing import Annotated, Literal, TypeAlias
 
 import numpy as np
 
-from xl_actuary.cells import DataTable, Grid, Reader
-from xl_actuary.cells.readers import matrix_body
+from xl_actuary.cells import Grid, LabelledGrid, Reader
+from xl_actuary.cells.reading.columns import figures_in
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import require
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.labels import Label, find_label, label_key, listed
+from xl_actuary.core.labels import Label, find_label, label_key, listed, name_key
 from xl_actuary.core.notes import note
 from xl_actuary.fitting.copulas import Scores
 
@@ -54,16 +54,12 @@ class NamedMatrix:
     labels: tuple[Label, ...]
 
     @classmethod
-    def read(cls, grid: Grid) -> "NamedMatrix":
+    def read(cls, block: LabelledGrid) -> "NamedMatrix":
         """One triangle of the matrix may be blank."""
-        grid = grid.trimmed()
-        body = matrix_body(grid)
-        values = body.numbers(blanks=True)
-        if body.height == body.width:
+        grid, across, down = block.body, block.top, block.side
+        values = grid.numbers(blanks=True)
+        if grid.height == grid.width:
             values = np.where(np.isnan(values), values.T, values)
-        rows, columns = body.top - grid.top, body.left - grid.left
-        across = tuple(grid.label(0, index) for index in range(columns, grid.width)) * rows
-        down = tuple(grid.label(index, 0) for index in range(rows, grid.height)) * columns
         if across and down and list(map(label_key, across)) != list(map(label_key, down)):
             raise InputError(f"{grid.name} must list the same names down its side as across its top, in one order.")
         labels = across or down
@@ -88,7 +84,7 @@ class NamedMatrix:
         return self.values[np.ix_(order, order)]
 
 
-Correlations: TypeAlias = Annotated[NamedMatrix, Reader("matrix", NamedMatrix.read)]
+Correlations: TypeAlias = Annotated[NamedMatrix, Reader("matrix", NamedMatrix.read, is_matrix=True)]
 
 
 def numbered(size: int) -> tuple[str, ...]:
@@ -97,22 +93,20 @@ def numbered(size: int) -> tuple[str, ...]:
 
 def read_variables(grid: Grid) -> dict[str, FloatArray]:
     """Columns of numbers, with or without headers. A blank is NaN."""
-    grid = grid.trimmed()
-    if _has_headers(grid):
-        table = DataTable.of(grid)
-        return {name: table.numbers(name, blanks=True) for name in table.names}
-    return dict(zip(numbered(grid.width), grid.numbers(blanks=True).T, strict=True))
+    return _by_name(*figures_in(grid))
 
 
-def _has_headers(grid: Grid) -> bool:
-    return any(grid.is_title(0, column) for column in range(grid.width))
+def _by_name(names: tuple[str, ...], body: Grid) -> dict[str, FloatArray]:
+    if "" in names or len(set(map(name_key, names))) < len(names):
+        raise InputError(f"{body.name} needs a different header for every column.")
+    return dict(zip(names or numbered(body.width), body.numbers(blanks=True).T, strict=True))
 
 
 def read_beside(grid: Grid, rows: int) -> dict[str, FloatArray]:
     """The columns of a second range, which covers the same rows though its last cells may be blank."""
-    columns = read_variables(grid)
-    used = len(next(iter(columns.values())))
-    if not used <= rows <= grid.height - _has_headers(grid):
+    names, body = figures_in(grid)
+    columns, used = _by_name(names, body), body.height
+    if not used <= rows <= grid.height - bool(names):
         raise InputError(f"{grid.name} has {used:,} rows of data but needs {rows:,}. Select the same rows for both.")
     return {name: np.append(values, np.full(rows - used, np.nan)) for name, values in columns.items()}
 
@@ -147,10 +141,10 @@ class MarginOptions:
             return {}
         names, below = list(columns), read_beside(self.below, len(next(iter(columns.values()))))
         keys = dict(zip(map(label_key, names), names, strict=True))
-        if _has_headers(self.below) and all(label_key(name) in keys for name in below):
+        if figures_in(self.below)[0] and all(label_key(name) in keys for name in below):
             return {keys[label_key(name)]: values for name, values in below.items()}
         if not len(below) <= len(names) <= self.below.width or (
-            _has_headers(self.below) and keys.keys() & set(map(label_key, below))
+            figures_in(self.below)[0] and keys.keys() & set(map(label_key, below))
         ):
             raise InputError(f"below needs a column for each of {listed(names)}, or headers from among those.")
         return dict(zip(names, below.values(), strict=False))

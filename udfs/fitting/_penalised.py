@@ -7,6 +7,7 @@ from typing import Annotated, Any, get_args
 import numpy as np
 
 from xl_actuary.cells import Between, DataTable, Grid, Level, NumberColumn, Seed, Table, scalars
+from xl_actuary.cells.reading.columns import below_header
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, as_label, label_key, name_key, show, suggest
 from xl_actuary.core.number_text import PLAIN_NUMBER
@@ -111,7 +112,7 @@ class MapOptions:
             if self.edges is not None:
                 raise InputError('Give "edges" or "coordinates", not both.')
             grid = _columns(self.coordinates, "an id and its coordinates", 4)
-            grid = grid.part(slice(int(grid.height > 1 and grid.is_title(0, 1)), None))
+            grid = below_header(grid, 1)
             ids, points = grid.part(columns=slice(1)).labels(), grid.part(columns=slice(1, None)).numbers()
             return Graph.of_nearest(ids.tolist(), points, self.neighbours or 10)
         if self.neighbours is not None:

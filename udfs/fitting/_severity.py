@@ -5,6 +5,7 @@ from typing import Annotated, Any, TypeAlias
 import numpy as np
 
 from xl_actuary.cells import Grid, Reader
+from xl_actuary.cells.reading.columns import below_header
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, listed, name_key, show, word_key
@@ -60,7 +61,7 @@ def read_distribution(family: str, parameters: Grid, *, used_above: float = 0.0)
             found = listed(grid.label(0, column) for column in range(grid.width))
             raise InputError(f"{_needs(kind, grid)}, but its headers are {found}. Check the family.")
         else:
-            named = _by_position(kind, grid.part(slice(int(grid.height > 1 and grid.is_title()), None)))
+            named = _by_position(kind, below_header(grid))
     return kind(*(values[0] if len(values) == 1 else values for values in named))
 
 
@@ -92,7 +93,7 @@ def _by_header(kind: type[Distribution], grid: Grid) -> list[FloatArray] | None:
 
 
 def _by_first_column(kind: type[Distribution], grid: Grid) -> list[FloatArray]:
-    grid = grid.part(slice(int(grid.height > 1 and grid.is_title(0, 1)), None))
+    grid = below_header(grid, 1)
     labels = [grid.label(row, 0) for row in range(grid.height)]
     if "intercept" in map(name_key, labels):
         raise InputError(f'{grid.name} is a fit with predictors. Give its "output", "row_parameters" instead.')

@@ -8,7 +8,6 @@ import numpy as np
 from xl_actuary.cells import (
     Between,
     DataColumns,
-    DataTable,
     Grid,
     LabelList,
     Level,
@@ -18,6 +17,7 @@ from xl_actuary.cells import (
     Table,
     worksheet_function,
 )
+from xl_actuary.cells.reading.columns import figures_in
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import non_negative, positive, require
 from xl_actuary.core.errors import InputError
@@ -312,11 +312,11 @@ def _score_columns(grid: Grid, rows: int) -> dict[str, FloatArray]:
     grid = grid.as_column() if grid.height == 1 else grid
     if grid.width > _MOST_SCORES:
         raise InputError(f"scores has {grid.width:,} columns; the limit is {_MOST_SCORES}. Give one for each model.")
-    if grid.is_title():
-        table = DataTable.of(grid)
-        columns, height = {name: table.numbers(name) for name in table.names}, len(table)
-    else:
-        columns, height = {f"score {index + 1}": x for index, x in enumerate(grid.numbers().T)}, grid.height
+    names, body = figures_in(grid)
+    names = names or tuple(f"score {number}" for number in range(1, body.width + 1))
+    columns, height = dict(zip(names, body.numbers().T, strict=True)), body.height
+    if len(columns) < len(names):
+        raise InputError("scores has two columns with the same header. Rename one.")
     if height != rows:
         raise InputError(f"scores has {height:,} rows of data but losses has {rows:,}. Select the same rows for both.")
     return columns

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from xl_actuary.cells import Between, Grid, LabelList, NumberColumn, Numbers, Outputs, Seed, Table, worksheet_function
-from xl_actuary.cells.alignment import has_header
+from xl_actuary.cells.reading.columns import below_header
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import non_negative, positive, probability
 from xl_actuary.core.errors import InputError
@@ -227,8 +227,7 @@ def severity_dist(
     if order != 1 and kind != "limited_mean":
         raise InputError('"order" applies only to the kind "limited_mean". For a moment, x is the order.')
     model, grid = read_distribution(family, parameters, used_above=np.inf), x.trimmed()
-    headed = grid.width == 1 and has_header(grid, "numbers")
-    points = grid.part(slice(int(headed), None)).numbers(blanks=True)
+    points = (below_header(grid) if grid.width == 1 else grid).numbers(blanks=True)
     if model.batch_shape:
         if len(points) not in (1, *model.batch_shape):
             raise InputError(f"x has {len(points):,} rows but parameters has {model.batch_shape[0]:,}. Give the same.")

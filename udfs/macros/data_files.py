@@ -16,7 +16,7 @@ from xl_actuary.core.labels import find_label, listed
 from xl_actuary.core.number_text import UnreadableTextError
 from xl_actuary.data import large
 from xl_actuary.data.data_files import SUFFIXES, DataFile
-from xl_actuary.data.listings import named_in, tidied
+from xl_actuary.data.listings import named_in
 from xl_actuary.development.listings import Period
 from xl_actuary.hosts.ribbon.desktop import Desktop
 from xl_actuary.hosts.ribbon.macros import macro
@@ -65,7 +65,7 @@ def import_data(desktop: Desktop) -> str | None:
         if answer is None:
             return None
         sheet = sheets[find_label("The answer", answer, sheets)]
-        rows = tidied(file.sheets[sheet](), file.name)
+        rows = file.listing(sheet)
         if len(rows) > MAX_ROWS - _TITLE_ROWS or len(rows[0]) > MAX_COLUMNS:
             raise InputError(f"{file.name} holds more than a sheet does. Use Summarize large files.")
         columns = [_with_serials(column, file.name) for column in zip(*rows, strict=True)]

@@ -4,6 +4,7 @@ from typing import Any
 
 from xl_actuary import call
 from xl_actuary.cells import Grid
+from xl_actuary.cells.reading.blocks import names_labels
 from xl_actuary.cells.values import CellRows, is_blank
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import name_key
@@ -13,7 +14,7 @@ from xl_actuary.hosts.ribbon.reports import Report, checked, selected_data
 from xl_actuary.spreadsheet.areas import Area
 from xl_actuary.spreadsheet.formulas import Call
 
-from ..risk._trials import PROBABILITIES, ROW_NUMBERS
+from ..risk._trials import PROBABILITIES
 
 _REQUIRED = ("claim_count", "family", "parameters")
 _MOST_CELLS, _CELLS_AT_ONCE = 5_000_000, 25_000
@@ -65,7 +66,8 @@ def _model(rows: list[list[Any]]) -> list[Any]:
         return ["XA_AGGREGATE", *required, *(part for pair in given.items() for part in pair)]
     headers = [name_key(grid.label(0, column)) for column in range(grid.width)]
     chances = [at for at, header in enumerate(headers) if header in PROBABILITIES]
-    accounts = [at for at, header in enumerate(headers) if header not in (*PROBABILITIES, *ROW_NUMBERS, "total")]
+    accounts = [at for at, header in enumerate(headers) if header not in (*PROBABILITIES, "total")]
+    accounts = [at for at in accounts if not names_labels(headers[at])]
     if len(chances) != 1 or not accounts:
         raise InputError(
             "Select an event loss table, with columns headed event, probability and each account's name. Or select "

@@ -5,7 +5,7 @@ from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 
-from xl_actuary.cells import Between, Grid, LabelList, Numbers
+from xl_actuary.cells import Between, Grid, LabelledGrid, LabelledMatrix, LabelList, Numbers
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import one_each
 from xl_actuary.core.errors import InputError
@@ -14,8 +14,6 @@ from xl_actuary.pricing.asset_share import ClassModel, ConstantElasticity, Polic
 from xl_actuary.pricing.asset_share.classes import MOST_TERMS
 from xl_actuary.pricing.asset_share.schedules import Compounding
 from xl_actuary.pricing.asset_share.single_class import PersistencyBasis
-
-from ._blocks import Block, LabelledMatrix
 
 Terms: TypeAlias = Annotated[int, Between(1, MOST_TERMS)]
 Lag: TypeAlias = Annotated[float, Between(0, 100)]
@@ -108,12 +106,12 @@ class ClassOptions(CommonOptions):
     capital: LabelledMatrix | None = None
     classes: LabelList | None = None
 
-    def model(self, transitions: Block, loss: Block, discount_rate: FloatArray) -> ClassModel:
+    def model(self, transitions: LabelledGrid, loss: LabelledGrid, discount_rate: FloatArray) -> ClassModel:
         count = transitions.values.shape[1]
         names = self.classes or transitions.top or transitions.side[:count] or None
         given: dict[str, Any] = self._given(count) | {"transitions": transitions, "loss": loss, "classes": names}
         for name, block in given.items():
-            if isinstance(block, Block):
+            if isinstance(block, LabelledGrid):
                 _require_order(name, block, names or (), square=block is transitions)
                 given[name] = block.values
         if self.priced_as:
@@ -121,7 +119,7 @@ class ClassOptions(CommonOptions):
         return ClassModel(discount_rate=discount_rate, **given)
 
 
-def _require_order(name: str, block: Block, names: tuple[Label, ...], *, square: bool) -> None:
+def _require_order(name: str, block: LabelledGrid, names: tuple[Label, ...], *, square: bool) -> None:
     """Classes pair up by position, so labels in another order would give wrong premiums unseen."""
     across = square or len(block.values) == 1
     for labels in (block.side, block.top if across else ()):

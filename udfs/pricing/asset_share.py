@@ -5,14 +5,13 @@ from typing import Annotated
 
 import numpy as np
 
-from xl_actuary.cells import Between, NumberColumn, Numbers, Outputs, Table, worksheet_function
+from xl_actuary.cells import Between, LabelledMatrix, NumberColumn, Numbers, Outputs, Table, worksheet_function
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.labels import show
 from xl_actuary.pricing import asset_share as lifetime
 from xl_actuary.pricing.asset_share import ClassPremiums, Exhibit
 
 from ._asset_share import ClassOptions, PolicyOptions, Terms
-from ._blocks import LabelledMatrix
 
 _EXHIBIT = (
     "premium loss variable_expense fixed_expense persistency cumulative_persistency profit discount_factor "

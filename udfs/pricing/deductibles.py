@@ -10,6 +10,7 @@ from xl_actuary.cells import (
     DataTable,
     Grid,
     LabelColumn,
+    LabelledGrid,
     LabelList,
     NumberColumn,
     Numbers,
@@ -20,7 +21,7 @@ from xl_actuary.cells import (
     Table,
     worksheet_function,
 )
-from xl_actuary.cells.readers import matrix_body
+from xl_actuary.cells.reading.columns import vector
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import non_negative
 from xl_actuary.core.errors import InputError
@@ -153,13 +154,12 @@ def deductible_relativity(
     at_most_a_page("deductibles", deductibles)
     observed, counts = reach.observed_deductibles, np.ones(1) if weights is None else weights
     if family == "power":
-        values = matrix_body(parameters).numbers().ravel()
+        values = LabelledGrid.read(parameters).values.ravel()
         if len(values) > 2 or any(given is not None for given in (weights, reach.max_loss, reach.limit)):
             raise InputError('A power curve takes an elasticity and a shift, and no "weights", "max_loss" or "limit".')
         relativity = pricing.power_relativities(deductibles, base, *values, observed=observed)
     elif family == "empirical":
-        column = parameters.as_column().trimmed()
-        losses = column.part(slice(int(column.height > 1 and column.is_title()), None)).numbers()
+        losses = vector(parameters).numbers()
         cover = reach.cover(len(losses))
         relativity = pricing.empirical_relativities(deductibles, base, losses, cover, weights=counts, observed=observed)
     else:

@@ -1,6 +1,6 @@
 """Explaining growth in frequency or severity by economic drivers and by the mix of business."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -11,6 +11,7 @@ from xl_actuary.cells import (
     DataTable,
     DateColumn,
     LabelColumn,
+    LabelledMatrix,
     LabelList,
     NumberColumn,
     Outputs,
@@ -23,13 +24,12 @@ from xl_actuary.core.checks import non_negative, positive, require
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels, find_label, label_key, show
 from xl_actuary.core.notes import note
+from xl_actuary.core.periods import timeline
 from xl_actuary.fitting.design_terms import split_list
 from xl_actuary.fitting.likelihood import fit_statistics
 from xl_actuary.pricing import trend
 from xl_actuary.pricing.trend import PanelFit
 from xl_actuary.pricing.trend.panel import MOST_FOR_INCLUSION
-
-from ._blocks import LabelledMatrix
 
 _SOURCE = "Schmid (2013)"
 
@@ -199,6 +199,11 @@ def mix_effect(rates: LabelledMatrix, exposure: LabelledMatrix, *, base_period: 
     for own, other in [(rates.side, exposure.side), (rates.top, exposure.top)]:
         if own and other and list(map(label_key, own)) != list(map(label_key, other)):
             raise InputError("rates and exposure have different labels. Put periods and classes in the same order.")
+    if timeline(exposure.side or rates.side):
+        # A matrix without labels follows the other.
+        labels = exposure.side or rates.side
+        rates, exposure = (replace(x, side=labels) if x.body.height == len(labels) else x for x in (rates, exposure))
+        rates, exposure = rates.oldest_first(), exposure.oldest_first()
     periods = exposure.side or rates.rows
     base = 0 if base_period is None else find_label("base_period", base_period, periods)
     result = trend.mix_effect(rates.values, exposure.values, base)

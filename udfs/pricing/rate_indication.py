@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xl_actuary.cells import LabelColumn, NumberColumn, Numbers, Outputs, Table, worksheet_function
+from xl_actuary.cells import LabelColumn, LabelledMatrix, NumberColumn, Numbers, Outputs, Table, worksheet_function
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import non_negative, one_each, positive, probability, require
 from xl_actuary.core.errors import InputError
@@ -15,7 +15,6 @@ from xl_actuary.pricing._rates import rate_change
 from xl_actuary.pricing.ratemaking import in_years
 from xl_actuary.pricing.ratemaking.loads import Average
 
-from ._blocks import LabelledMatrix
 from ._ratemaking import SOURCE, claim_credibility
 
 

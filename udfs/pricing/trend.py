@@ -1,6 +1,6 @@
 """Fitting and selecting trends."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, TypeAlias
 
 import numpy as np
@@ -9,6 +9,7 @@ from xl_actuary.cells import (
     Between,
     Grid,
     LabelColumn,
+    LabelledGrid,
     NumberColumn,
     Numbers,
     Outputs,
@@ -16,37 +17,65 @@ from xl_actuary.cells import (
     Table,
     worksheet_function,
 )
-from xl_actuary.cells.readers import matrix_body, reader_for
+from xl_actuary.cells.reading.columns import vector
 from xl_actuary.core.arrays import FloatArray, IntArray
 from xl_actuary.core.checks import require
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label
 from xl_actuary.core.notes import note, undefined
+from xl_actuary.core.periods import Timeline, timeline
 from xl_actuary.pricing.trend import Backtest, ExponentialTrend, Selector, exponential_trend, severity_trend
-
-from ._blocks import are_years
 
 _SOURCE = "Schmid, Laws and Montero (2013)"
 _Points: TypeAlias = Annotated[int, Between(1, 366)]
 
 
-def _read_series(grid: Grid) -> list[FloatArray]:
-    """One series in a row or a column; or one in each column, down to its last number and with NaN above its first."""
-    used = grid.trimmed()
-    if min(used.height, used.width) == 1 and (reader := reader_for(Numbers)):
-        return [reader.read(grid)]
-    body, series = matrix_body(grid), []
-    for index in range(body.width):
-        column = body.part(columns=slice(index, index + 1))
-        first = int(column.filled.argmax())
-        values = column.part(slice(first, column.trimmed().height or None)).numbers().ravel()
-        if are_years(values):
-            raise InputError(f"{grid.name} has a column of years. Select the values alone.")
-        series.append(np.append(np.full(first, np.nan), values))
-    return series
+@dataclass(frozen=True)
+class _Series:
+    """Columns from their first row to their last number, with NaN above their first; and their periods, if named."""
+
+    columns: list[FloatArray]
+    periods: Timeline | None = None
+    was_reordered: bool = False
+
+    @classmethod
+    def read(cls, grid: Grid) -> "_Series":
+        used = grid.trimmed()
+        if min(used.height, used.width) == 1:
+            return cls([vector(grid).numbers().ravel()])
+        block = LabelledGrid.read(grid)
+        block = block.turned() if block.body.height == 1 else block
+        given = block.side
+        block = block.oldest_first().turned().oldest_first().turned()
+        periods = timeline(block.side)
+        if periods and periods.positions[-1] >= len(block.side):
+            raise InputError(f"{grid.name} skips a period, but the values must be at equal intervals. Fill the gap.")
+        columns = [_down_to_last(block.body.part(columns=slice(at, at + 1))) for at in range(block.body.width)]
+        return cls(columns, periods, block.side != given)
 
 
-Series: TypeAlias = Annotated[list[FloatArray], Reader("one or more columns of numbers", _read_series)]
+def _down_to_last(column: Grid) -> FloatArray:
+    first = int(column.filled.argmax())
+    values = column.part(slice(first, column.trimmed().height or None)).numbers().ravel()
+    if (years := timeline(values.tolist())) and years.is_orderly:
+        raise InputError(f"{column.name} has a column of periods among its values. Put it first, or leave it out.")
+    return np.append(np.full(first, np.nan), values)
+
+
+def _points_per_year(per_year: int, periods: Timeline | None) -> int:
+    """Quarterly or monthly labels make a trend annual."""
+    if periods is None or len(periods.periods) < 2 or per_year == 12 // periods.grain:
+        return per_year
+    if per_year > 1:
+        note(f'The labels are {periods.grain} months apart, but "per_year" is {per_year}. It was used as given.')
+        return per_year
+    note(
+        f'The labels are {periods.grain} months apart, so "per_year" is {12 // periods.grain} and the trend is annual.'
+    )
+    return 12 // periods.grain
+
+
+Series: TypeAlias = Annotated[_Series, Reader("one or more columns of numbers", _Series.read)]
 
 
 @dataclass(frozen=True)
@@ -67,6 +96,9 @@ class SelectionOptions:
     per_year: _Points = 1
     prior: Numbers | None = None
 
+    def on(self, periods: Timeline | None) -> "SelectionOptions":
+        return replace(self, per_year=_points_per_year(self.per_year, periods))
+
     @property
     def selector(self) -> Selector:
         return Selector(**{name: value for name, value in vars(self).items() if value is not None})
@@ -82,7 +114,7 @@ def trend_exp(
         values: Positive values at equal intervals, oldest first.
         points: How many of the latest values to fit; by default all. A list gives a trend for each.
         per_year: Points in a year, such as 4 for quarters.
-        labels: The date or name of each value, for the output "fitted".
+        labels: The period of each value. Years, quarters, months or dates set the order, any gaps and per_year.
 
     Outputs:
         trend: One trend for each number of points, without a header.
@@ -96,8 +128,12 @@ def trend_exp(
     Example:
         =XA_TREND_EXP({100;104;107;113;116}, "points", {5;3})
     """
-    if labels:
-        _require_even(labels.tolist())
+    names: list[Label] = labels.tolist() if labels else list(map(float, range(1, len(values) + 1)))
+    periods = timeline(names)
+    order = _in_order_of_time(names, periods)
+    values, names = values[order], [names[row] for row in order]
+    numbers = np.sort(periods.positions) if periods else None
+    per_year = _points_per_year(per_year, periods)
     counts = np.array([len(values)]) if points is None else points
     require("points", counts, counts % 1 == 0, "whole numbers")
     require("The number of points listed", len(counts), len(counts) <= 1000, "at most 1,000")
@@ -106,11 +142,11 @@ def trend_exp(
         undefined(f"values has only {len(values):,} points.")
     missing = ExponentialTrend(np.nan, np.nan, np.nan, np.full(len(values), np.nan))
     fits = [
-        missing if skip and not too_long.all() else exponential_trend(values, int(count), per_year)
+        missing if skip and not too_long.all() else exponential_trend(values, int(count), per_year, periods=numbers)
         for count, skip in zip(counts, too_long, strict=True)
     ]
     columns = {name: [getattr(fit, name) for fit in fits] for name in ("trend", "std_error", "r_squared")}
-    names, latest = labels.tolist() if labels else range(1, len(values) + 1), slice(-len(fits[0].fitted), None)
+    latest = slice(-len(fits[0].fitted), None)
     return {
         "trend": lambda: np.array(columns["trend"]),
         "table": lambda: Table({"points": counts, **columns}),
@@ -118,10 +154,18 @@ def trend_exp(
     }
 
 
+def _in_order_of_time(labels: list[Label], periods: Timeline | None) -> IntArray:
+    """Periods that run backwards would turn the trend's sign, and a gap would steepen it."""
+    if periods:
+        if (missing := periods.positions.max() + 1 - len(labels)) > 0:
+            note(f"The labels skip {missing} of their periods, which the trend allows for.")
+        return np.argsort(periods.starts)
+    if all(isinstance(label, float) for label in labels) and len(labels) > 1:
+        _require_even(labels)
+    return np.arange(len(labels))
+
+
 def _require_even(labels: list[Label]) -> None:
-    """Dates or years that run backwards would turn the trend's sign, and a gap would steepen it."""
-    if not all(isinstance(label, float) for label in labels) or len(labels) < 2:
-        return
     steps = np.diff(np.array(labels))
     if (steps < 0).all():
         raise InputError("labels runs from newest to oldest. Put the values oldest first.")
@@ -149,12 +193,13 @@ def trend_bayes(values: Series, *, selection: SelectionOptions) -> Outputs:
     Example:
         =XA_TREND_BAYES({100;103;105;110;112;117;119;125;127;133;139}, "windows", {3,5})
     """
-    if len(values) == 1:
-        result = selection.selector.select(values[0])
-    elif selection.vintages in (None, len(values)):
-        result = selection.selector.select_from_vintages([x[~np.isnan(x)] for x in sorted(values, key=len)])
+    selector, series = selection.on(values.periods).selector, values.columns
+    if len(series) == 1:
+        result = selector.select(series[0])
+    elif selection.vintages in (None, len(series)):
+        result = selector.select_from_vintages([x[~np.isnan(x)] for x in sorted(series, key=len)])
     else:
-        raise InputError(f"values has {len(values)} columns, which are the vintages. Remove the option vintages.")
+        raise InputError(f"values has {len(series)} columns, which are the vintages. Remove the option vintages.")
     others = result.leave_one_out() if len(result.errors) > 1 else []
     summary = {
         "trend": result.trend,
@@ -190,10 +235,15 @@ def trend_components(frequency: Numbers, loss_ratios: Series, *, selection: Sele
     Example:
         =XA_TREND_COMPONENTS({50;49;47;47;45;44;44;42}, {60;61;60;63;62;64;66;65}, "windows", {2,3})
     """
+    selection = selection.on(loss_ratios.periods)
+    if loss_ratios.was_reordered:
+        raise InputError(
+            "loss_ratios must run from the oldest period to the newest, as frequency does. Sort them both."
+        )
     counts = selection.selector.select(frequency)
     frequency_trends = [*counts.trends, counts.trend]
     columns: dict[str, Any] = {"method": _methods(counts.windows), "frequency": frequency_trends}
-    for number, series in enumerate(loss_ratios, start=1):
+    for number, series in enumerate(loss_ratios.columns, start=1):
         if len(series) != len(frequency):
             raise InputError(f"loss_ratios has {len(series)} points but frequency has {len(frequency)}. Match them.")
         losses, suffix = selection.selector.select(series), f"_{number}" if number > 1 else ""

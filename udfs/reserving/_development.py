@@ -7,7 +7,7 @@ from typing import Annotated, Any, TypeAlias
 import numpy as np
 
 from xl_actuary.cells import Between, Count, Grid, Numbers, SparseNumbers, Table
-from xl_actuary.cells.triangles import read_link_ratio_marks
+from xl_actuary.cells.reading.link_ratios import read_link_ratio_marks
 from xl_actuary.core.arrays import BoolArray, FloatArray
 from xl_actuary.core.checks import require
 from xl_actuary.core.labels import Label

@@ -7,6 +7,7 @@ from typing import Annotated, TypeAlias
 import numpy as np
 
 from xl_actuary.cells import Between, Grid, Reader
+from xl_actuary.cells.reading.columns import below_header
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import require
 from xl_actuary.core.errors import InputError
@@ -20,7 +21,7 @@ def _read_curves(grid: Grid) -> ExcessCurves:
     names = [field.name for field in fields(ExcessCurves)]
     grid = grid.trimmed()
     if grid.width == 2:
-        grid = grid.part(slice(int(grid.is_title(0, 1)), None))
+        grid = below_header(grid, 1)
         given = [name_key(grid.label(row, 0)) for row in range(grid.height)]
         known = {name_key(name): name for name in names}
         for row, key in enumerate(given):

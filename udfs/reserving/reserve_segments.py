@@ -8,10 +8,10 @@ import numpy as np
 
 from xl_actuary import development
 from xl_actuary.cells import (
+    AgeColumn,
     Between,
     LabelColumn,
     LabelColumns,
-    NumberColumn,
     Outputs,
     Seed,
     Simulations,
@@ -89,7 +89,7 @@ _REQUIRED = {"bf": "expected", "benktander": "expected", "cape_cod": "premium"}
 def reserve_segments(
     segments: LabelColumns,
     origins: LabelColumn,
-    ages: NumberColumn,
+    ages: AgeColumn,
     amounts: SparseColumn,
     *,
     method: Literal["mack", "chainladder", "bf", "benktander", "cape_cod", "cdr", "bootstrap", "clark"] = "mack",
@@ -121,10 +121,10 @@ def reserve_segments(
     Args:
         segments: One or more adjacent columns, such as company and line. Each combination is one triangle.
         origins: Each row's origin period.
-        ages: Each row's age in months, its lag in years, or its calendar year.
+        ages: Each row's age in months, its lag, or the year or date of its valuation.
         amounts: Each row's cumulative amount. Rows for the same cell are added.
         method: The reserving method.
-        age_unit: What the ages count. By default months, unless they are plainly years or calendar years.
+        age_unit: What the ages count. By default months, unless they are plainly lags, years or dates.
         incremental: TRUE if each amount is a change. A missing row is then a change of 0.
         tail: Factor from the last age to ultimate, or the curve to fit to each segment. Not for cdr or clark.
         sigma_rule: For mack and cdr: how sigma is extended to a step with only one link ratio. By default, mack.

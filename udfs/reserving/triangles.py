@@ -1,20 +1,21 @@
 """Building triangles from listings and long tables, and restating them."""
 
 import datetime as dt
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeAlias
 
 import numpy as np
 
 from xl_actuary import development
 from xl_actuary.cells import (
+    AgeColumn,
     Between,
-    DateColumn,
     LabelColumn,
     LabelColumns,
     LabelList,
     NumberColumn,
     Numbers,
     Outputs,
+    Reader,
     SparseColumn,
     Table,
     worksheet_function,
@@ -24,16 +25,20 @@ from xl_actuary.core.labels import find_label, show
 from xl_actuary.development import LongTable, Triangle
 from xl_actuary.development.berquist_sherman import average_case_reserves, case_reserve_trends
 from xl_actuary.development.emergence import earlier
-from xl_actuary.development.listings import Period
-from xl_actuary.development.segments import AgeUnit, single
+from xl_actuary.development.listings import Dates, Period
+from xl_actuary.development.segments import AgeUnit, single, with_every_origin
 
 from ._development import triangle_table
+
+_Dated: TypeAlias = Annotated[
+    Dates, Reader("column of dates", lambda grid: Dates(*(grid.periods() or (grid.dates(), 0))), shape="dates")
+]
 
 
 @worksheet_function()
 def triangle(
-    origin_dates: DateColumn,
-    transaction_dates: DateColumn,
+    origin_dates: _Dated,
+    transaction_dates: _Dated,
     amounts: NumberColumn,
     *,
     period: Period = "year",
@@ -49,12 +54,13 @@ def triangle(
     Ages count back from the valuation, so at 30 June a yearly triangle has ages 6, 18, 30 and so on.
 
     Args:
-        origin_dates: Each row's accident date, report date or policy start date. This sets the basis.
+        origin_dates: Each row's accident date, report date or policy start date, or its month, quarter or year.
+            This sets the basis.
         transaction_dates: When each amount was paid, booked or valued. For claim counts, the report dates.
         amounts: Each row's payment or change in incurred loss. Give 1 to count the rows.
         period: The length of an origin period.
         development_period: The length of a step between ages, if shorter than that.
-        valuation: The last day of the last month to include. By default, that of the last transaction.
+        valuation: The last day to include. By default, the end of the last month with a transaction.
         first_month: The month in which a year starts. A year is named after the one in which it starts.
         claims: Each row's claim number, for to_date and max_loss.
         to_date: TRUE if each amount is its claim's total so far, as in a series of loss runs.
@@ -72,8 +78,8 @@ def triangle(
         =XA_TRIANGLE({"2020-03-01";"2020-03-01";"2021-05-10"}, {"2020-06-30";"2021-02-01";"2021-12-15"}, {100;50;80})
     """
     built = development.triangle_from_listing(
-        origin_dates,
-        transaction_dates,
+        origin_dates.first_days("origin_dates", period),
+        transaction_dates.last_days("transaction_dates", development_period or period),
         amounts,
         period=period,
         development_period=development_period,
@@ -89,7 +95,7 @@ def triangle(
 @worksheet_function()
 def triangle_pivot(
     origins: LabelColumn,
-    ages: NumberColumn,
+    ages: AgeColumn,
     amounts: SparseColumn,
     *,
     segments: LabelColumns | None = None,
@@ -101,11 +107,11 @@ def triangle_pivot(
 
     Args:
         origins: Each row's origin period.
-        ages: Each row's age in months, its lag in years, or its calendar year.
+        ages: Each row's age in months, its lag, or the year or date of its valuation.
         amounts: Each row's amount. Rows for the same origin and age are added.
         segments: One or more columns that divide the table into segments.
         segment: The segment to show: one label for each of those columns.
-        age_unit: What the ages count. By default months, unless they are plainly years or calendar years.
+        age_unit: What the ages count. By default months, unless they are plainly lags, years or dates.
         incremental: TRUE if each amount is a change. A missing row is then a change of 0.
 
     Keywords:
@@ -118,7 +124,8 @@ def triangle_pivot(
         raise InputError('Give "segments" and "segment" together: the columns, and the labels to look for in them.')
     stack = LongTable.of(segments or (), origins, ages, age_unit).stack(amounts, incremental=incremental)
     position = find_label("segment", ", ".join(map(show, segment)), stack.segments) if segment else 0
-    return triangle_table(single(stack, position))
+    shown = single(stack, position)
+    return triangle_table(with_every_origin(shown) if incremental else shown)
 
 
 @worksheet_function()

@@ -5,19 +5,16 @@ from typing import Annotated, TypeAlias
 
 import numpy as np
 
-from xl_actuary.cells import Between, Grid, Level, Numbers, Reader
-from xl_actuary.cells.alignment import has_header
-from xl_actuary.cells.readers import matrix_body
-from xl_actuary.cells.totals import data_height
+from xl_actuary.cells import Between, Grid, LabelledGrid, Level, Numbers, Reader
+from xl_actuary.cells.reading.columns import has_header, vector
+from xl_actuary.cells.reading.totals import refuse_hidden_totals
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, name_key
-from xl_actuary.core.notes import note
 from xl_actuary.risk.measures import EventTable, Measure, Portfolio, Trials
 from xl_actuary.risk.measures.measures import MeasureName, VarRule
 
 # Headers of columns that hold numbers but not losses.
-ROW_NUMBERS = ("year", "trial", "simulation", "scenario", "event", "eventid", "id")
 PROBABILITIES = ("probability", "probabilities", "eventprobability", "eventprobabilities")
 
 
@@ -30,34 +27,24 @@ class Accounts:
 
     @classmethod
     def read(cls, grid: Grid) -> "Accounts":
-        grid = grid.trimmed()
-        if min(grid.height, grid.width) == 1:
-            column = grid.as_column()
-            headed = has_header(column, "numbers")
-            return cls((column.label(0, 0) if headed else 1.0,), _above_total(column.part(slice(int(headed), None))))
-        if grid.is_title() and name_key(grid.label(0, 0)) in ROW_NUMBERS:
-            note(f'{grid.name}: the column "{grid.label(0, 0)}" was read as labels, not losses.')
-            body = grid.part(slice(1, None), slice(1, None))
-        elif grid.is_title(0, 0) and grid.filled[0, 0] and not grid.is_title(grid.height - 1, 0):
-            body = grid.part(slice(1, None))
-        else:
-            body = matrix_body(grid)
-        places = range(body.left - grid.left, grid.width)
-        names = [grid.label(0, at) if body.height < grid.height else at + 1.0 - places[0] for at in places]
+        used = grid.trimmed()
+        if min(used.height, used.width) == 1:
+            column = used.as_column()
+            return cls((column.label(0, 0) if has_header(column) else 1.0,), vector(column).numbers())
+        block = LabelledGrid.read(grid, total_column_is_data=True)
+        names = block.top or tuple(map(float, range(1, block.body.width + 1)))
         if set(map(name_key, names)) & set(PROBABILITIES):
             raise InputError(f"{grid.name} includes the probabilities. Give those as an argument of their own.")
         if len(set(names)) < len(names):
             raise InputError(f"{grid.name} has two columns with the same header. Rename one.")
-        return cls(tuple(names), _above_total(body, grid.part(slice(grid.height - body.height, None))))
+        if grid.find_totals:
+            refuse_hidden_totals([block.body])
+        return cls(names, block.values)
 
     def refuse_total(self) -> None:
         """Adding up the accounts would count a column of totals twice."""
         if len(self.names) > 1 and "total" in map(name_key, self.names):
             raise InputError('losses has a column "total", which would be counted twice. Select only the accounts.')
-
-
-def _above_total(body: Grid, labelled: Grid | None = None) -> FloatArray:
-    return body.part(slice(data_height([labelled or body]))).numbers()
 
 
 AccountLosses: TypeAlias = Annotated[Accounts, Reader("one column per account", Accounts.read)]

@@ -9,6 +9,7 @@ from xl_actuary.cells import (
     Count,
     Grid,
     LabelColumn,
+    LabelledGrid,
     Matrix,
     NumberColumn,
     Outputs,
@@ -18,7 +19,6 @@ from xl_actuary.cells import (
     worksheet_function,
 )
 from xl_actuary.cells.grid import BLANK, TEXT
-from xl_actuary.cells.readers import matrix_body
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import non_negative, probability
 from xl_actuary.core.errors import InputError
@@ -42,7 +42,7 @@ def _read_curve(grid: Grid) -> ExposureCurve:
     elif grid.height == 2 and all(grid.is_title(0, column) for column in range(grid.width)):
         named = {name_key(grid.label(0, at)): value for at, value in enumerate(grid.part(slice(1, None)).numbers()[0])}
     else:
-        numbers = matrix_body(grid).numbers()
+        numbers = LabelledGrid.read(grid).values
         if numbers.shape[1] == 2 and len(numbers) >= 3:
             return TabularCurve(numbers[:, 0], numbers[:, 1])
         named = dict(zip({1: "c", 2: "bg"}.get(numbers.size, ""), numbers.ravel(), strict=False))

@@ -3,6 +3,7 @@
 from xl_actuary.cells.data_table import DataTable
 from xl_actuary.cells.grid import Grid
 from xl_actuary.cells.readers import (
+    AgeColumn,
     Between,
     Count,
     DataColumns,
@@ -10,6 +11,7 @@ from xl_actuary.cells.readers import (
     Dates,
     LabelColumn,
     LabelColumns,
+    LabelledMatrix,
     LabelList,
     Level,
     Matrix,
@@ -23,10 +25,12 @@ from xl_actuary.cells.readers import (
     SparseMatrix,
     SparseNumbers,
 )
+from xl_actuary.cells.reading.blocks import LabelledGrid
 from xl_actuary.cells.registry import worksheet_function
 from xl_actuary.cells.table import Outputs, Table
 
 __all__ = [
+    "AgeColumn",
     "Between",
     "Count",
     "DataColumns",
@@ -37,6 +41,8 @@ __all__ = [
     "LabelColumn",
     "LabelColumns",
     "LabelList",
+    "LabelledGrid",
+    "LabelledMatrix",
     "Level",
     "Matrix",
     "NumberColumn",

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from xl_actuary.cells import alignment
 from xl_actuary.cells.declaration import Argument, Function, option_group
 from xl_actuary.cells.grid import Grid
+from xl_actuary.cells.reading.blocks import LabelledGrid, in_one_order
+from xl_actuary.cells.reading.columns import Shape, aligned
 from xl_actuary.cells.scalars import single
 from xl_actuary.cells.values import is_blank
 from xl_actuary.core.errors import InputError
@@ -90,23 +91,27 @@ def read(
             values[name] = reader.blank
         elif position < required:
             raise InputError(f"{name} is blank. {argument.help}")
-    for argument, grid in _aligned(ranges) if ranges else ():
+    for argument, cells in _aligned(ranges) if ranges else ():
         layout = argument.reader.layout
         extra = [option_group(layout).of(values)] if layout else []
-        values[argument.name] = argument.reader.read(grid, *extra)
+        values[argument.name] = argument.reader.read(cells, *extra)
     for argument in arguments:
         if argument.reader.limits and argument.name in values:
             argument.reader.limits.check(argument.name, values[argument.name])
     return values
 
 
-def _aligned(ranges: list[tuple[Argument, Grid]]) -> Iterator[tuple[Argument, Grid]]:
-    sets: dict[str, list[tuple[Argument, alignment.Member]]] = {}
+def _aligned(ranges: list[tuple[Argument, Grid]]) -> Iterator[tuple[Argument, Grid | LabelledGrid]]:
+    """Columns of the same rows are read together, as are matrices."""
+    sets: dict[str, dict[Argument, tuple[Grid, Shape]]] = {}
+    matrices = {}
     for argument, grid in ranges:
-        if argument.reader.shape is None:
+        if argument.reader.is_matrix:
+            matrices[argument] = LabelledGrid.read(grid)
+        elif argument.reader.shape is None:
             yield argument, grid
         else:
-            sets.setdefault(argument.reader.rows, []).append((argument, alignment.member(grid, argument.reader.shape)))
+            sets.setdefault(argument.reader.rows, {})[argument] = grid, argument.reader.shape
+    yield from zip(matrices, in_one_order(list(matrices.values())), strict=True)
     for columns in sets.values():
-        arguments, members = zip(*columns, strict=True)
-        yield from zip(arguments, alignment.align(members), strict=True)
+        yield from zip(columns, aligned(list(columns.values())), strict=True)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from xl_actuary.cells import words
 from xl_actuary.cells.grid import NUMBER, TEXT, Grid
+from xl_actuary.cells.reading.heading import other_names
 from xl_actuary.core.arrays import DateArray, FloatArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, Labels, name_key, show, suggest, word_key
@@ -21,10 +23,14 @@ BLANK_LEVEL = "(blank)"
 
 @dataclass(frozen=True, eq=False)
 class DataTable:
-    """Named columns. Names match without regard to case, spaces, hyphens and underscores."""
+    """Named columns. Names match without regard to case, spaces, hyphens and underscores.
+
+    `other_names` leads from the key of a name in stacked headers to the column's own.
+    """
 
     names: tuple[str, ...]
     body: Grid
+    other_names: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, grid: Grid) -> DataTable:
@@ -41,13 +47,13 @@ class DataTable:
         for column, key in enumerate(keys):
             if key in keys[:column]:
                 raise InputError(f'{grid.name} has two columns named "{names[column]}". Rename one.')
-        return cls(names, grid.part(slice(1, None)))
+        return cls(names, grid.part(slice(1, None)), other_names(header.cells[0].tolist()))
 
     def __len__(self) -> int:
         return self.body.height
 
     def __contains__(self, name: Label) -> bool:
-        return name_key(name) in map(name_key, self.names)
+        return name_key(name) in map(name_key, self.names) or name_key(name) in self.other_names
 
     def spelling(self, name: Label) -> str:
         """A column's name as its header spells it."""
@@ -55,6 +61,8 @@ class DataTable:
             for known in self.names:
                 if key(known) == key(name):
                     return known
+        if name_key(name) in self.other_names:
+            return self.other_names[name_key(name)]
         raise InputError(f'{self.body.name} has no column "{show(name)}". {suggest(name, self.names)}')
 
     def column(self, name: Label) -> Grid:
@@ -62,7 +70,7 @@ class DataTable:
         spelling = self.spelling(name)
         index = self.names.index(spelling)
         cells = self.body.part(columns=slice(index, index + 1))
-        return replace(cells, name=f'{self.body.name}, column "{spelling}"', left=0)
+        return replace(cells, name=f'{self.body.name}, column "{spelling}"', columns=range(1))
 
     def numbers(self, name: Label, *, blanks: bool = False) -> FloatArray:
         return self.column(name).numbers(blanks=blanks).ravel()
@@ -98,18 +106,23 @@ class DataTable:
             labels = column.labels()
             if not any(is_number_text(show(label)) for label in labels.names):
                 return labels
-        return self.levels(name) if self._holds_text(name) else self.numbers(name)
+        return self.levels(name) if _is_categorical(column) else self.numbers(name)
 
-    def _holds_text(self, name: str) -> bool:
-        column = self.column(name)
-        texts = set(column.cells[column.kinds == TEXT].tolist())
-        words = {text for text in texts if not is_number_text(text)}
-        numbers = len(texts - words) + len(np.unique(column.values[column.kinds == NUMBER]))
-        if words and numbers > max(_MOST_NUMBERED_LEVELS, len(words)):
-            column.refuse(
-                np.vectorize(words.__contains__)(column.cells),
-                'holds text among numbers. Correct it, or name the column in "factors".',
-            )
-        if words and numbers:
-            note(f'{column.name} mixes numbers with text such as "{min(words)}", so it is categorical.')
-        return bool(words)
+
+def _is_categorical(column: Grid) -> bool:
+    """Whether a column holds words or codes. A missing or mistyped value among numbers is refused."""
+    texts = set(column.cells[column.kinds == TEXT].tolist())
+    names = {text for text in texts if not is_number_text(text)}
+    numbers = len(texts - names) + len(np.unique(column.values[column.kinds == NUMBER])) if texts else 0
+    if codes := words.codes_among(texts):
+        note(f'{column.name} holds codes such as "{min(codes)}", so it is categorical.')
+        return True
+    if not names or not numbers:
+        return bool(names)
+    are_slips = all(words.is_marker(text) or words.is_mistyped_number(text) for text in names)
+    if are_slips or numbers > max(_MOST_NUMBERED_LEVELS, len(names)):
+        cells = column.holds(names)
+        found = column.cells[cells][0].strip()[:60]
+        column.refuse(cells, f'holds "{found}", text among numbers. Correct it, or name the column in "factors".')
+    note(f'{column.name} mixes numbers with text such as "{min(names)}", so it is categorical.')
+    return True

@@ -15,7 +15,7 @@ from xl_actuary.core.labels import word_key
 _ALIASES = {"interest": "discount_rate", "discount_rate": "interest", "factors": "categorical", "random_state": "seed"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Argument:
     """A required argument or an option."""
 

@@ -49,9 +49,10 @@ def call(name: str, *arguments: object) -> CellRows:
     return evaluate(function, arguments)
 
 
-def evaluate(function: Function, arguments: Sequence[object]) -> CellRows:
-    """What the formula `function(*arguments)` shows."""
+def evaluate(function: Function, arguments: Sequence[object], *, pass_on_notes: bool = False) -> CellRows:
+    """What the formula `function(*arguments)` shows. `pass_on_notes` gives its notes to the caller as well."""
     given: dict[str, object] = {}
+    said: list[notes.Note] = []
     try:
         arguments = with_lone_option_named(function, arguments)
         given = by_name(function, arguments)
@@ -62,6 +63,8 @@ def evaluate(function: Function, arguments: Sequence[object]) -> CellRows:
         as_text = view.errors == "text"
     except Exception as error:
         rows, as_text = [[_error_cell(function.name, error, given)]], _asks_for_text(function, arguments)
+    if pass_on_notes:
+        _repeated(None, [item for item in said if not isinstance(item, notes.Undefined)])
     if as_text:
         return [[cell.reason if isinstance(cell, CellError) else cell for cell in row] for row in rows]
     return rows

@@ -9,17 +9,14 @@ from typing import Annotated, Any, Literal, TypeAlias, Union, get_args, get_orig
 import numpy as np
 
 from xl_actuary.cells import scalars
-from xl_actuary.cells.alignment import Shape, align, has_header, member
 from xl_actuary.cells.data_table import DataTable
 from xl_actuary.cells.grid import Grid
-from xl_actuary.cells.headers import title_height
-from xl_actuary.cells.totals import block_without_totals, data_height
-from xl_actuary.cells.triangles import TriangleLayout, read_triangle
+from xl_actuary.cells.reading.blocks import LabelledGrid
+from xl_actuary.cells.reading.columns import Shape, aligned, vector
+from xl_actuary.cells.reading.triangles import TriangleLayout, read_triangle
 from xl_actuary.core.arrays import DateArray, FloatArray
 from xl_actuary.core.checks import require
-from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, Labels, show
-from xl_actuary.core.notes import note
 from xl_actuary.development.triangle import Triangle
 
 
@@ -65,6 +62,7 @@ class Reader:
         choices: The names allowed.
         limits: The numbers allowed.
         blank: What a wholly blank argument stands for, if it has a meaning even when required.
+        is_matrix: Whether `read` takes a LabelledGrid, in the order of any others that share its labels.
     """
 
     kind: str
@@ -76,42 +74,17 @@ class Reader:
     choices: tuple[Label, ...] = ()
     limits: Between | None = None
     blank: float | None = None
+    is_matrix: bool = False
 
 
-def _vector(grid: Grid, shape: Shape, *, trim: bool = True) -> Grid:
-    column = grid.as_column()
-    if (title := title_height([column])) and has_header(column.part(slice(title, None)), shape):
-        note(f"{grid.name}: the {title} cells before the header were left out.")
-        column = column.part(slice(title, None))
-    if has_header(column, shape):
-        note(f'{grid.name}: the first cell, "{column.cells[0, 0]}", was read as a header.')
-        column = column.part(slice(1, None))
-    if trim and not column.filled.any():
-        raise InputError(f"{grid.name} has a header but no data.")
-    used = column.trimmed()
-    height = data_height([used])
-    return column if not trim and height == used.height else used.part(slice(height))
-
-
-def _table(grid: Grid) -> DataTable:
+def read_table(grid: Grid) -> DataTable:
+    """A table with headers that stands alone."""
     used = grid.trimmed()
-    return DataTable.of(align([member(used, "table")])[0] if used.height > 1 else used)
+    return DataTable.of(aligned([(used, "table")])[0] if used.height > 1 else used)
 
 
-def matrix_body(grid: Grid) -> Grid:
-    """The body of a block, without a row or column of text labels."""
-    grid = grid.trimmed()
-    top = grid.height > 1 and grid.is_title(0, grid.width - 1)
-    left = grid.width > 1 and grid.is_title(grid.height - 1, 0)
-    if min(grid.height, grid.width) > 1 and not (top or left) and grid.is_title():
-        top = left = True
-    return grid.part(slice(int(top), None), slice(int(left), None))
-
-
-def _matrix(grid: Grid) -> Grid:
-    body = matrix_body(grid)
-    top, left = body.top - grid.top, body.left - grid.left
-    return block_without_totals(grid.trimmed(), top, left).part(slice(top, None), slice(left, None))
+def _matrix(read: Callable[[LabelledGrid], Any]) -> Reader:
+    return Reader("matrix", read, is_matrix=True)
 
 
 def _label_list(grid: Grid) -> tuple[Label, ...]:
@@ -123,14 +96,15 @@ def _label_columns(grid: Grid) -> tuple[Labels, ...]:
 
 
 # Ranges that stand alone. A single value is a range of one. "Sparse" keeps blanks, as NaN.
-Numbers: TypeAlias = Annotated[FloatArray, Reader("numbers", lambda grid: _vector(grid, "numbers").numbers().ravel())]
+Numbers: TypeAlias = Annotated[FloatArray, Reader("numbers", lambda grid: vector(grid).numbers().ravel())]
 SparseNumbers: TypeAlias = Annotated[
-    FloatArray, Reader("numbers", lambda grid: _vector(grid, "numbers", trim=False).numbers(blanks=True).ravel())
+    FloatArray, Reader("numbers", lambda grid: vector(grid, keep_blanks=True).numbers(blanks=True).ravel())
 ]
-Dates: TypeAlias = Annotated[DateArray, Reader("dates", lambda grid: _vector(grid, "dates").dates().ravel())]
+Dates: TypeAlias = Annotated[DateArray, Reader("dates", lambda grid: vector(grid).dates().ravel())]
 LabelList: TypeAlias = Annotated[tuple[Label, ...], Reader("labels", _label_list)]
-Matrix: TypeAlias = Annotated[FloatArray, Reader("matrix", lambda grid: _matrix(grid).numbers())]
-SparseMatrix: TypeAlias = Annotated[FloatArray, Reader("matrix", lambda grid: _matrix(grid).numbers(blanks=True))]
+Matrix: TypeAlias = Annotated[FloatArray, _matrix(lambda block: block.without_labels().numbers())]
+SparseMatrix: TypeAlias = Annotated[FloatArray, _matrix(lambda block: block.without_labels().numbers(blanks=True))]
+LabelledMatrix: TypeAlias = Annotated[LabelledGrid, _matrix(lambda block: block)]
 
 # Columns of the same rows. They arrive equally long, without their headers.
 NumberColumn: TypeAlias = Annotated[
@@ -142,6 +116,8 @@ SparseColumn: TypeAlias = Annotated[
 DateColumn: TypeAlias = Annotated[
     DateArray, Reader("column of dates", lambda grid: grid.dates().ravel(), shape="dates")
 ]
+# Ages, lags, years or dates, as numbers or as text. Like numbers, they show whether they have a header.
+AgeColumn: TypeAlias = Annotated[Labels, Reader("column of ages or dates", Grid.labels, shape="numbers")]
 LabelColumn: TypeAlias = Annotated[Labels, Reader("column of labels", Grid.labels, shape="labels")]
 LabelColumns: TypeAlias = Annotated[
     tuple[Labels, ...], Reader("columns of labels", _label_columns, shape="label_columns")
@@ -160,7 +136,7 @@ _BY_TYPE: dict[object, Reader] = {
     str: Reader("text", scalars.text, scalar=True),
     dt.date: Reader("date", scalars.date, scalar=True),
     Grid: Reader("range", lambda grid: grid),
-    DataTable: Reader("table with headers", _table),
+    DataTable: Reader("table with headers", read_table),
     Triangle: Reader("triangle", read_triangle, layout=TriangleLayout),
 }
 

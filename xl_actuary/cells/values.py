@@ -1,5 +1,6 @@
 """What a cell can hold."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -41,7 +42,14 @@ class CellError:
 
 
 class Header(str):
-    """Text that is known to head its column, as when a column of a file is picked by it."""
+    """Text that is known to head its column. In stacked headers, `spellings` are the column's other names."""
+
+    spellings: tuple[str, ...]
+
+    def __new__(cls, text: str, spellings: Iterable[str] = ()) -> "Header":
+        header = super().__new__(cls, text)
+        header.spellings = tuple(spellings)
+        return header
 
 
 Cell: TypeAlias = float | str | bool | CellError

@@ -5,12 +5,12 @@ from typing import Annotated
 
 import typer
 
-import xl_actuary
+from xl_actuary.cells.dispatch import evaluate
+from xl_actuary.cells.help import help_text
 from xl_actuary.cells.values import CellError
-from xl_actuary.cli.finding import function_text
+from xl_actuary.cli.finding import function_named
 from xl_actuary.cli.folders import Processes, Scheduler, is_folder, run_folder
-from xl_actuary.cli.shared import Force, Output, finish, notes_shown, require_suffix
-from xl_actuary.core.errors import InputError
+from xl_actuary.cli.shared import Force, Output, check_csv_output, finish, notes_shown, require_suffix, write_csv
 from xl_actuary.spreadsheet import files
 from xl_actuary.spreadsheet.areas import Area
 
@@ -33,11 +33,15 @@ def calc(
         from xl_actuary.batch import calc_job
 
         run_folder(calc_job(values=values), file, output, scheduler, workers, force)
-    data = files.read_bytes(file)
+    original = files.read_bytes(file)
     if not force:
         files.refuse_existing(output)
-    data, calculation = recalculated(data, values=values)
+    data, calculation = recalculated(original, values=values)
     require_suffix(output, file.suffix)
+    if values and output.exists() and output.samefile(file):
+        kept = files.unused_path(file.with_stem(f"{file.stem} (with formulas)"))
+        files.write_bytes(kept, original)
+        print(f"The original, with its formulas, is kept as {kept}")
     files.write_bytes(output, data, overwrite=force)
     print(f"Wrote {output}: {len(calculation.results):,} formulas, {len(calculation.errors):,} error cells.")
     for problem in calculation.warnings + calculation.errors:
@@ -50,27 +54,28 @@ def call(
     context: typer.Context,
     function: Annotated[str | None, typer.Argument()] = None,
     arguments: Annotated[list[str] | None, typer.Argument()] = None,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="The CSV file to write.")] = None,
+    force: Force = False,
     show_help: Annotated[bool, typer.Option("--help", help="Show this, or the help of the function named.")] = False,
 ) -> None:
     """Call one function and print CSV: xl-actuary call XA_MACK paid.csv tail 1.05
 
     A file stands for a range: paid.csv, book.xlsx:Sheet!A1:K11, or columns by header, as in losses.csv:Amount.
+    So does an array constant, such as "{2.5,8000}". The function's notes go to standard error.
     """
     from xl_actuary.data import ranges
-    from xl_actuary.data.delimited import to_csv
 
     if function is None:
         print(context.get_help())
         raise typer.Exit(0 if show_help else 2)
     if show_help:
-        print(function_text(function))
+        print(help_text(function_named(function)))
         return
+    called = function_named(function)
+    check_csv_output(output, force, sources=ranges.files_in(arguments or []))
     with notes_shown():
-        values = ranges.arguments(arguments or [])
-    rows = xl_actuary.call(function, *values)
-    if isinstance(refusal := rows[0][0], CellError) and refusal.code == "#NAME?":
-        raise InputError(refusal.reason)
-    print(to_csv(rows), end="")
+        rows = evaluate(called, ranges.arguments(arguments or []), pass_on_notes=True)
+    write_csv(rows, output, force)
     finish(
         [
             f"{Area('', down, across).a1}: {cell}"

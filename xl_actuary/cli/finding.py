@@ -6,7 +6,6 @@ import typer
 
 from xl_actuary.cells import registry
 from xl_actuary.cells.declaration import Function
-from xl_actuary.cells.help import help_text
 from xl_actuary.cells.search import no_such_function
 from xl_actuary.cells.search import search as matching
 from xl_actuary.core.commands import command
@@ -29,11 +28,11 @@ def search(words: Annotated[list[str] | None, typer.Argument()] = None) -> None:
         raise InputError(f'No function matches "{" ".join(words)}". To list them all, run: {command("search")}')
 
 
-def function_text(name: str) -> str:
+def function_named(name: str) -> Function:
     function = registry.find(name)
     if function is None:
         raise InputError(no_such_function(name))
-    return help_text(function)
+    return function
 
 
 def _lines(functions: list[Function]) -> str:

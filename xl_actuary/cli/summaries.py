@@ -9,14 +9,14 @@ from typing import Annotated
 import typer
 
 from xl_actuary.cells.values import CellRows
-from xl_actuary.cli.shared import Force, notes_shown, require_suffix
-from xl_actuary.core.errors import InputError
+from xl_actuary.cli.shared import Force, check_csv_output, notes_shown, write_csv
 from xl_actuary.development.listings import Period
-from xl_actuary.spreadsheet import files
 
-app = typer.Typer(no_args_is_help=True, help="Reduce large CSV or Parquet files to what the functions take.")
+app = typer.Typer(
+    no_args_is_help=True, help="Reduce CSV or Parquet files of any size, or workbooks, to what the functions take."
+)
 
-Sources = Annotated[list[Path], typer.Argument(help="CSV or Parquet files with the same headers.")]
+Sources = Annotated[list[Path], typer.Argument(help="CSV or Parquet files, or workbooks, with the same headers.")]
 Summary = Annotated[Path | None, typer.Option("--output", "-o", help="The CSV file to write. By default, print it.")]
 Memory = Annotated[int, typer.Option("--memory", help="The most memory for the work, in MB.")]
 Skip = Annotated[bool, typer.Option("--skip-unusable", help="Leave out and count bad rows, instead of stopping.")]
@@ -32,7 +32,9 @@ def summarize_triangle(
     by: By = None,
     period: Period = "year",
     development_period: Period | None = None,
-    valuation: Annotated[dt.datetime | None, typer.Option(formats=["%Y-%m-%d"], help="The end of a month.")] = None,
+    valuation: Annotated[
+        dt.datetime | None, typer.Option(formats=["%Y-%m-%d"], help="The last day to include.")
+    ] = None,
     first_month: Annotated[int, typer.Option(min=1, max=12, help="The month in which a year starts.")] = 1,
     output: Summary = None,
     memory: Memory = 1000,
@@ -86,21 +88,12 @@ def _summarize(
     from rich.markup import escape
     from rich.progress import Progress
 
-    from xl_actuary.data.delimited import to_csv
     from xl_actuary.data.large import Limits
 
-    if output:
-        require_suffix(output, ".csv")
-        if output.resolve() in map(Path.resolve, sources):
-            raise InputError(f"{output} is being summarized, and is never replaced. Choose another name.")
-        if not force:
-            files.refuse_existing(output)
+    check_csv_output(output, force, sources)
     console = Console(stderr=True)
     with notes_shown(), Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("", total=1)
         limits = Limits(memory, skip, lambda stage, share: bar.update(task, description=escape(stage), completed=share))
         rows = work(limits=limits)
-    if output:
-        # Without the byte-order mark, Excel would garble accents.
-        files.write_bytes(output, to_csv(rows).encode("utf-8-sig"), overwrite=force)
-    print(f"Wrote {output}: {len(rows) - 1:,} rows.\n" if output else to_csv(rows), end="")
+    write_csv(rows, output, force)

@@ -63,8 +63,7 @@ def read_numbers(texts: Collection[str], name: str, usual_mark: str = "") -> dic
     for text in texts:
         spelling = _spelling(text)
         if spelling is None:
-            cure = "Enter 0 for none, or leave it blank." if text.strip() in "-–—" else "Enter a number."
-            raise UnreadableTextError(text, f"which is not a number. {cure}")
+            raise UnreadableTextError(text, "which is not a number. Enter a number.")
         spellings[text] = spelling
     mark = _decimal_mark(spellings, name, usual_mark)
     numbers = {text: spelling.value(mark) for text, spelling in spellings.items()}

@@ -16,6 +16,7 @@ from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels, listed, show
 from xl_actuary.core.notes import note
 from xl_actuary.core.ordering import natural_order
+from xl_actuary.core.periods import timeline
 from xl_actuary.core.ratios import note_ratios_for_amounts, varies_as
 
 
@@ -112,7 +113,13 @@ class Experience:
         """Each cell's period as a number."""
         if self.periods is None:
             raise InputError('Long columns need "periods" here: the year or quarter of each row, as a number.')
-        if words := [name for name in self.periods.names if isinstance(name, str)]:
+        names = self.periods.names
+        words = [name for name in names if isinstance(name, str)]
+        # As numbers, 202112 and 202201 lie far apart.
+        if (periods := timeline(names)) and (words or periods.kind in ("quarter", "month")):
+            note("The periods are numbered 1, 2, ... from the oldest.")
+            return np.asarray(periods.positions[self.periods.codes] + 1, dtype=float)
+        if words:
             raise InputError(f'periods must be numbers here, but one is "{words[0]}". Number them in time order.')
         return np.array(self.periods.names, dtype=float)[self.periods.codes]
 

@@ -3,31 +3,43 @@
 import datetime as dt
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import cache, cached_property, partial
+from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from xl_actuary.cells.grid import MAX_CELLS
+from xl_actuary.cells.reading.heading import SAMPLED_ROWS, heading_of
+from xl_actuary.cells.values import is_blank
 from xl_actuary.core.date_text import date_system, epoch
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.notes import note
 from xl_actuary.data.delimited import read_csv
-from xl_actuary.data.listings import Rows
+from xl_actuary.data.listings import Rows, as_grid, tidied
 from xl_actuary.spreadsheet.areas import Area
 from xl_actuary.spreadsheet.files import read_bytes
+from xl_actuary.spreadsheet.package import Package
+from xl_actuary.spreadsheet.stored import FORMULA, StoredValues
 
 SUFFIXES = ("csv", "tsv", "txt", "xlsx", "xlsm", "xlsb", "xls")
 
+_SAMPLED_COLUMNS = 1_000
 _LAST_SERIAL = 2_950_000
 _MOST_STORED_CELLS = 2_000_000
 
 
+Values: TypeAlias = dict[tuple[int, int], Any]
+
+
 @dataclass(frozen=True)
 class DataFile:
-    """Each sheet is read when asked for, as a rectangle from A1. Date cells are datetimes, in any date system."""
+    """Each sheet is read when asked for: an area of it, or with None the rectangle from A1 that holds it all.
+
+    Date cells are datetimes, in any date system.
+    """
 
     name: str
-    sheets: dict[str, Callable[[], Rows]]
+    sheets: dict[str, Callable[[Area | None], Rows]]
     names: dict[str, str] = field(default_factory=dict)
 
     @classmethod
@@ -35,56 +47,109 @@ class DataFile:
         data = read_bytes(path)
         if not data.strip():
             raise InputError(f"{path} is empty.")
-        if not path.suffix.lower().startswith(".xls"):
-            return cls(path.name, {path.stem: cache(lambda: read_csv(data, path.name))})
+        if not is_workbook(path):
+            whole = cache(lambda: read_csv(data, path.name))
+            return cls(path.name, {path.stem: lambda area: whole() if area is None else _cut(whole(), area)})
         from xl_actuary.data.binary_workbooks import is_binary, stored_sheets
 
         if not is_binary(data):
-            return _workbook(path.name, data)
+            return _Workbook(data).as_file(path.name)
         note(f"{path.name}: in this format, error cells read as blanks. Save it as .xlsx to have them found.")
         sheets = stored_sheets(data, _MOST_STORED_CELLS, MAX_CELLS)
         return cls(path.name, {sheet.name: cache(partial(_rectangle, sheet.values)) for sheet in sheets})
 
+    def listing(self, sheet: str, *, by_header: bool = False) -> Rows:
+        return tidied(self.sheets[sheet](None), self.name, by_header=by_header)
 
-def _rectangle(values: dict[tuple[int, int], Any]) -> Rows:
-    height, width = map(max, zip((1, 1), *values, strict=True))
-    return [[values.get((row + 1, column + 1)) for column in range(width)] for row in range(height)]
+    def header(self, sheet: str) -> list[Any]:
+        """The names of a sheet's columns, from its first rows alone."""
+        top = self.sheets[sheet](Area("", 1, 1, SAMPLED_ROWS, _SAMPLED_COLUMNS))
+        heading = heading_of(as_grid(top, self.name))
+        return list(heading.names) if heading else next((row for row in top if not all(map(is_blank, row))), [])
 
 
-def _workbook(name: str, data: bytes) -> DataFile:
+def is_workbook(path: Path) -> bool:
+    return path.suffix.lower().startswith(".xls")
+
+
+class _Workbook:
     """Stored results come first, as a workbook may hold links or functions that only Excel can calculate."""
-    from xl_actuary.hosts.headless import calculate
-    from xl_actuary.hosts.headless.saving import as_last_shown
-    from xl_actuary.spreadsheet.sheet_xml import SheetXml
 
-    calculation = calculate(as_last_shown(data))
-    package = calculation.package
+    def __init__(self, data: bytes) -> None:
+        self._data = data
+        self._package = Package(data)
+        self._stored = StoredValues(self._package)
 
-    def reader(sheet: str) -> Callable[[], Rows]:
-        def read() -> Rows:
-            xml = SheetXml(package, sheet)
-            spills = [calculation.extent(cell) for cell in calculation.results if cell.sheet == sheet]
-            rows = calculation.rows(Area.around([Area(sheet, 1, 1), xml.used(), *spills]))
-            with date_system(from_1904=package.dates_from_1904):
-                return _with_dates(rows, xml.styled(package.date_styles()))
+    def as_file(self, name: str) -> DataFile:
+        names = {item.name: item.formula for item in self._package.defined_names() if item.sheet is None}
+        return DataFile(name, {sheet: cache(partial(self._read, sheet)) for sheet in self._package.sheet_parts}, names)
 
-        return cache(read)
+    def _read(self, sheet: str, area: Area | None) -> Rows:
+        try:
+            values, dates, results = self._stored_in(sheet, area)
+        except (ValueError, LookupError):
+            raise InputError("The workbook is damaged: some of its cells cannot be read.") from None
+        # A formula elsewhere on the sheet may spill into the area.
+        if not (results and all(results)) and b"</f>" in self._package.parts[self._package.sheet_parts[sheet]]:
+            values |= {place: value for place, value in self._calculated.get(sheet, {}).items() if _within(area, place)}
+        with date_system(from_1904=self._package.dates_from_1904):
+            for place in dates:
+                if type(value := values.get(place)) is float and 0 < value < _LAST_SERIAL:
+                    values[place] = epoch() + dt.timedelta(days=value)
+        return _rectangle(values, area)
 
-    names = {item.name: item.formula for item in package.defined_names() if item.sheet is None}
-    return DataFile(name, {sheet: reader(sheet) for sheet in package.sheet_parts}, names)
+    def _stored_in(self, sheet: str, area: Area | None) -> tuple[Values, list[tuple[int, int]], list[Any]]:
+        """The values of an area, which of them are dates, and the results of its formulas."""
+        values, dates, results = {}, [], []
+        for row, xml in self._stored.rows(sheet):
+            for column, cell in self._stored.cells(xml) if _within(area, (row, area.column if area else 0)) else ():
+                if _within(area, (row, column)):
+                    values[row, column] = self._stored.value(cell)
+                    if cell.get("t") == "d" or cell.get("s", "0") in self._date_styles:
+                        dates.append((row, column))
+                    if cell[0].tag == FORMULA:
+                        results.append(values[row, column])
+        return values, dates, results
+
+    @cached_property
+    def _date_styles(self) -> set[str]:
+        return self._package.date_styles()
+
+    @cached_property
+    def _calculated(self) -> dict[str, Values]:
+        """Every formula's result, if the program that wrote the workbook did not calculate it."""
+        from xl_actuary.hosts.headless import calculate
+        from xl_actuary.hosts.headless.saving import was_calculated
+
+        found: dict[str, Values] = {}
+        for cell, rows in calculate(self._data).results.items() if not was_calculated(self._package) else ():
+            spill = cell.part(height=len(rows), width=len(rows[0]))
+            found.setdefault(cell.sheet, {}).update(zip(spill.positions(), chain.from_iterable(rows), strict=True))
+        return found
 
 
-def _with_dates(rows: list[list[Any]], positions: list[tuple[int, int]]) -> Rows:
-    for row, column in positions:
-        value = rows[row - 1][column - 1] if row <= len(rows) and column <= len(rows[0]) else None
-        if type(value) is float and 0 < value < _LAST_SERIAL:
-            rows[row - 1][column - 1] = epoch() + dt.timedelta(days=value)
-    return rows
+def _within(area: Area | None, place: tuple[int, int]) -> bool:
+    return area is None or place in area
 
 
-def cut(rows: Rows, area: Area) -> Rows:
+def _rectangle(values: Values, area: Area | None) -> Rows:
+    if area is None:
+        area = Area("", 1, 1, *map(max, zip((1, 1), *values, strict=True)))
+    _require_size(area)
+    columns = range(area.column, area.last_column + 1)
+    return [[values.get((row, column)) for column in columns] for row in range(area.row, area.last_row + 1)]
+
+
+def _cut(rows: Rows, area: Area) -> Rows:
     """The cells of an area, which may reach past the rows."""
-    if area.height * area.width > MAX_CELLS:
-        raise InputError(f"{area.a1} has more than the limit of {MAX_CELLS:,} cells.")
+    _require_size(area)
     block = [row[area.column - 1 : area.last_column] for row in rows[area.row - 1 : area.last_row]]
     return [row + [None] * (area.width - len(row)) for row in block + [[]] * (area.height - len(block))]
+
+
+def _require_size(area: Area) -> None:
+    if area.height * area.width > MAX_CELLS:
+        raise InputError(
+            f"{area.a1} has more than the limit of {MAX_CELLS:,} cells. Give the address of the data alone, "
+            "or clear any stray cell at its far corner."
+        )

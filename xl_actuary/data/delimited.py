@@ -4,22 +4,28 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Collection, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import zip_longest
 from typing import Any
 
+import numpy as np
+
+from xl_actuary.cells.reading.foot import end_of_data
+from xl_actuary.cells.reading.heading import SAMPLED_ROWS
 from xl_actuary.cells.values import ERROR_NUMBERS, Cell, CellError, CellRows
+from xl_actuary.cells.words import codes_among, is_unit
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.notes import note
 from xl_actuary.core.number_text import PLAIN_NUMBER, UnreadableTextError, decimal_marks, is_number_text, read_numbers
+from xl_actuary.data.listings import ages_row, as_grid, listing_heading
 
 # The error handler for UTF-8 that reads any other byte as Western Windows does, so it serves for both.
 OR_WINDOWS = "xl_actuary_windows"
 
 _BYTE_ORDER_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
-# Leading zeros mark a code, and more than 15 digits an id that a float would corrupt.
-_CODE = re.compile(r"0[0-9]+|[0-9]{16,}")
+_PADDED = re.compile(r"[0-9]+\.[0-9]*0")
 _EITHER_MARK = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
 _WORDS: dict[str, Cell | None] = {"TRUE": True, "FALSE": False, "": None, **{x: CellError(x) for x in ERROR_NUMBERS}}
 
@@ -36,10 +42,69 @@ def read_csv(data: bytes, name: str) -> list[list[Any]]:
     text = data.decode(encoding_of(data, name), OR_WINDOWS)
     delimiter = delimiter_of(text)
     rows, _ = split(text, delimiter, name)
-    # An unclosed quotation mark swallows the rest of the file as one cell.
-    if text.count('"') % 2 and rows[-1] and "\n" in rows[-1][-1].strip():
-        raise InputError(f"{name} has a quotation mark in row {len(rows):,} that is never closed.")
-    return typed(rows[text.startswith("sep=") :], name, usual_mark(rows, delimiter, name)) or [[None]]
+    if '"' in text:
+        refuse_stray_quotes(io.StringIO(text, newline=""), delimiter, name)
+    first = int(text.startswith("sep="))
+    cells = typed(rows[first:], name, usual_mark(rows, delimiter, name)) or [[None]]
+    _refuse_long_rows(cells, list(map(len, rows[first:])), name, first)
+    return cells
+
+
+def refuse_stray_quotes(lines: Iterable[str], delimiter: str, name: str) -> None:
+    """A quotation mark that opens a cell by mistake swallows the rows up to the next one, or to the end."""
+    seen: list[str] = []
+
+    def remembered() -> Iterator[str]:
+        for line in lines:
+            seen.append(line)
+            yield line.replace("\0", "")
+
+    reader = csv.reader(remembered(), delimiter=delimiter, skipinitialspace=True)
+    width = 0
+    with suppress(csv.Error):
+        for row in reader:
+            is_spread = len(seen) > 1 or seen[0].count('"') % 2 == 1
+            if is_spread and _swallows_rows(seen, delimiter, width):
+                break
+            width = max(width, len(row))
+            seen.clear()
+    if seen:
+        start = reader.line_num - len(seen) + 1
+        raise InputError(f"{name} has a quotation mark in line {start:,} that is never closed. Remove it, or close it.")
+
+
+def _swallows_rows(lines: Sequence[str], delimiter: str, width: int) -> bool:
+    """Whether the lines of one row are not well quoted, or hold whole rows of the table."""
+    try:
+        next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error as error:
+        return len(lines) > 1 or "end of data" in str(error)
+    return width > 1 and len(lines) > 1 and all(line.count(delimiter) == width - 1 for line in lines)
+
+
+def _refuse_long_rows(cells: list[list[Any]], lengths: Sequence[int], name: str, skipped: int) -> None:
+    """An amount such as 1,400 without quotation marks makes two cells, and shifts the rest of its row."""
+    if len(set(lengths) - {0}) < 2:
+        return
+    heading = listing_heading(cells, name)
+    header = heading.header if heading else ages_row(as_grid(cells[:SAMPLED_ROWS], name))
+    if header is None:
+        return
+    width, below = lengths[header], lengths[header + 1 :]
+    if max(below, default=0) <= width:
+        return
+    # Some programs end every row of data with a separator.
+    usual = max(width, Counter(below).most_common(1)[0][0])
+    body = as_grid(cells[header + 1 :], name)
+    is_long = (np.array(below) > usual) | body.filled[:, width:].any(axis=1)
+    # A footnote may hold any number of commas.
+    is_long &= (~np.isnan(body.amounts())).any(axis=1) & (np.arange(len(below)) < end_of_data(body))
+    if is_long.any():
+        row = int(is_long.argmax())
+        raise InputError(
+            f"{name}, row {skipped + header + row + 2:,}, has {below[row]} cells, but the header has {width}. "
+            "Put quotation marks around any cell that holds a separator, as an amount such as 1,400 does."
+        )
 
 
 def encoding_of(data: bytes, name: str) -> str:
@@ -117,11 +182,10 @@ def typed(rows: Sequence[Sequence[Any]], name: str, mark: str = "") -> list[list
 
 def _meanings(texts: Collection[str], name: str, mark: str) -> dict[str, Cell | None]:
     meaning = {text: _WORDS[word] for text in texts if (word := text.strip().upper()) in _WORDS}
-    numbers = [
-        text
-        for text in texts
-        if (PLAIN_NUMBER.fullmatch(text) or is_number_text(text)) and not _CODE.fullmatch(text.strip())
-    ]
+    codes = codes_among(texts)
+    plain = [text for text in texts if PLAIN_NUMBER.fullmatch(text) or (is_number_text(text) and not is_unit(text))]
+    # Beside a code, 250.50 is one too.
+    numbers = [text for text in plain if text not in codes and not _PADDED.fullmatch(text)] if codes else plain
     # Numbers in doubt stay text, and a function that is given them says why.
     with suppress(UnreadableTextError):
         return meaning | read_numbers(numbers, name, mark)

@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from xl_actuary.cells.grid import Grid
-from xl_actuary.cells.headers import header_row
-from xl_actuary.cells.totals import labelled_totals, may_be_total
+from xl_actuary.cells.reading.axes import axis_in
+from xl_actuary.cells.reading.columns import data_rows
+from xl_actuary.cells.reading.heading import SAMPLED_ROWS, Heading, entries, heading_of, other_names
 from xl_actuary.cells.values import CellError, is_blank
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import listed, name_key, show, suggest
@@ -14,39 +17,58 @@ from xl_actuary.core.notes import note
 Rows: TypeAlias = list[list[Any]]
 
 
-def tidied(rows: Rows, name: str) -> Rows:
-    """The header and data of a rectangle that has a header row of words. Any other stays as it is."""
-    top = header_row(rows)
-    if top is None:
+def tidied(rows: Rows, name: str, *, by_header: bool = False) -> Rows:
+    """The header and data of a listing. Anything else, such as a triangle, is left to the function that takes it.
+
+    Rows whose columns are picked `by_header` are a listing, whatever their headers.
+    """
+    heading = heading_of(as_grid(rows[:SAMPLED_ROWS], name)) if by_header else listing_heading(rows, name)
+    if heading is None:
         return rows
-    used = [at for at, column in enumerate(zip(*rows[top:], strict=True)) if not all(map(is_blank, column))]
-    counts = [len(row) - sum(map(is_blank, row)) for row in rows]
-    end = _end_of_data(rows, counts) if len(used) > 2 else len(rows)
+    grid = as_grid(rows, name)
+    if above := np.flatnonzero(grid.filled[: heading.first].any(axis=1)).tolist():
+        above.remove(heading.header)
+    if above:
+        note(f"{name}: rows of the heading were left out: {listed(row + 1 for row in above)}.")
+    body = grid.part(slice(heading.first, None))
     # In a single column, a blank row may be a missing value.
-    body = [at for at in range(top + 1, end) if counts[at] or len(used) == 1]
-    cells = [[cell.code if isinstance(cell, CellError) else cell for cell in rows[at]] for at in body]
-    is_total = labelled_totals([Grid.of(name, cells)], trust_label=True).tolist() if body else []
-    left_out = {
-        "above the header": [at for at in range(top) if counts[at]],
-        "of totals": [at for at, total in zip(body, is_total, strict=True) if total],
-        "below the data": [at for at in range(end, len(rows)) if counts[at]],
-    }
-    for what, places in left_out.items():
-        if places:
-            note(f"{name}: rows {what} were left out: {listed(at + 1 for at in places)}.")
-    kept = [top, *(at for at, total in zip(body, is_total, strict=True) if not total)]
-    return [[rows[at][column] for column in used] for at in kept]
+    is_one_column = sum(title is not None for title in heading.names) == 1
+    kept = body.filled.any(axis=1) | is_one_column
+    if (data := data_rows([body], trust_label=True, look_for_sums=False)) is not None:
+        kept &= data
+    used = [at for at, title in enumerate(heading.names) if title or body.filled[kept, at].any()]
+    lines = [heading.names, *(rows[heading.first + row] for row in np.flatnonzero(kept).tolist())]
+    return [[line[column] for column in used] for line in lines]
 
 
-def _end_of_data(rows: Rows, counts: Sequence[int]) -> int:
-    """Lone lines of text at the end are footnotes, if a blank row or a total sets them apart."""
-    end = len(rows)
-    for at in reversed(range(len(rows))):
-        if counts[at] == 0 or any(map(may_be_total, rows[at])):
-            end = at + bool(counts[at])
-        if counts[at] > 1 or (counts[at] and not any(isinstance(cell, str) for cell in rows[at])):
-            break
-    return end
+def listing_heading(rows: Rows, name: str) -> Heading | None:
+    """The heading of a listing; None for rows without one, or whose header holds ages or periods."""
+    top = as_grid(rows[:SAMPLED_ROWS], name)
+    heading = heading_of(top)
+    if heading is None:
+        return None
+    # Below a caption that spans its columns, the first row of figures may be the ages.
+    is_caption = bool((top.filled[heading.first] & ~top.filled[heading.header]).any())
+    return heading if ages_row(top.part(slice(heading.first + is_caption))) is None else None
+
+
+def ages_row(top: Grid) -> int | None:
+    """The row that heads a triangle or other matrix with ages or periods, if one does."""
+    for at, (corner, *labels) in enumerate(top.as_labels()):
+        axis = axis_in(labels) if isinstance(corner, str) else None
+        if axis is None or len(axis.places) < 2 or 2 * len(axis.places) < len(entries(labels)):
+            continue
+        # "x1, x2" name the columns of a listing.
+        if not any(age.other_words for age in axis.ages):
+            return at
+    return None
+
+
+def as_grid(rows: Rows, name: str) -> Grid:
+    """An error cell counts as text here, and is reported only if a function is given it."""
+    if any(CellError in map(type, row) for row in rows):
+        rows = [[cell.code if isinstance(cell, CellError) else cell for cell in row] for row in rows]
+    return Grid.of(name, rows)
 
 
 def named_in(text: str, header: Sequence[Any]) -> list[str]:
@@ -62,7 +84,9 @@ def column_positions(header: Sequence[Any], wanted: Sequence[str], name: str) ->
     """Where some headers stand."""
     keys = ["" if is_blank(cell) else name_key(cell) for cell in header]
     positions = []
+    others = other_names(header)
     for title in wanted:
+        title = title if name_key(title) in keys else others.get(name_key(title), title)
         if not name_key(title) or name_key(title) not in keys:
             known = [show(cell) for cell in header if not is_blank(cell)]
             raise InputError(f'{name} has no column "{title.strip()}". {suggest(title, known)}')

@@ -1,6 +1,7 @@
 """Triangles from a listing of claims or transactions."""
 
 import datetime as dt
+from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -9,13 +10,36 @@ from numpy.typing import ArrayLike
 from xl_actuary.core.arrays import BoolArray, DateArray, FloatArray, IntArray
 from xl_actuary.core.checks import finite, one_each, positive, require
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.labels import Label, Labels, show
+from xl_actuary.core.labels import Label, Labels, listed, show
 from xl_actuary.core.notes import note
+from xl_actuary.core.periods import Period as Month
+from xl_actuary.core.periods import period_name
+from xl_actuary.development.ages import PERIOD_NAMES
 from xl_actuary.development.triangle import MAX_SIDE, Triangle
 
 Period: TypeAlias = Literal["year", "half_year", "quarter", "month"]
 
 MONTHS_IN = {"year": 12, "half_year": 6, "quarter": 3, "month": 1}
+_MONTHS_TO_CLOSE = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Dates:
+    """A listing's dates; or, where it gives only `months` such as 3 for quarters, the first days of those periods."""
+
+    days: DateArray
+    months: int = 0
+
+    def first_days(self, name: str, period: Period) -> DateArray:
+        if self.months > MONTHS_IN[period]:
+            raise InputError(
+                f"{name} holds {PERIOD_NAMES[self.months]}s, which cannot be split by {period}. Give dates."
+            )
+        return self.days.ravel()
+
+    def last_days(self, name: str, period: Period) -> DateArray:
+        days = self.first_days(name, period)
+        return (days.astype("datetime64[M]") + self.months).astype("datetime64[D]") - 1 if self.months else days
 
 
 def triangle_from_listing(
@@ -36,10 +60,19 @@ def triangle_from_listing(
     Ages count back from `valuation`, so every diagonal is a whole step apart and the first age may be short.
 
     Args:
+        origin_dates: Each row's accident, report or policy date.
+        transaction_dates: When each amount was paid, booked or valued.
+        amounts: Each row's amount, or one for all; 1 counts the rows.
+        period: The length of an origin period.
+        development_period: The length of a step between ages; by default the same.
+        valuation: The last day to include; by default the end of the last month with a transaction.
         first_month: The month in which a year starts. A year is named after the one in which it starts.
         claims: Which claim each row belongs to. `to_date` and `max_loss` need it.
         to_date: Whether each amount is its claim's total so far, rather than a change.
         max_loss: A cap on each claim's total.
+
+    Returns:
+        The cumulative triangle. An origin without transactions holds 0.
     """
     origin_days, days = (
         np.asarray(dates, dtype="datetime64[D]").ravel() for dates in (origin_dates, transaction_dates)
@@ -59,21 +92,31 @@ def triangle_from_listing(
     elif claims is not None:
         note('"claims" has no effect without "to_date" or "max_loss".')
 
-    months, last = _months(days) - (first_month - 1), _valuation_month(valuation, days) - (first_month - 1)
+    is_stated, valuation = valuation is not None, _valuation_day(valuation, days)
+    elapsed = Month.of_day(valuation).elapsed
+    last = Month.of_day(valuation).start - 12 * 1970 - (first_month - 1)
+    months = _months(days) - (first_month - 1)
+    if elapsed < 1:
+        # Every diagonal falls on the valuation's day of the month, so later days count with the next month.
+        months += (days - days.astype("datetime64[M]")).astype(int) >= valuation.day
     known = months <= last
     if not known.any():
         raise InputError(f"Every transaction is after the valuation date, {valuation}.")
     if not known.all():
         note(f"Transactions after the valuation date were left out: {np.count_nonzero(~known):,}.")
     origin = (_months(origin_days[known]) - (first_month - 1)) // length
-    starts = np.arange(origin.min(), origin.max() + 1) * length
+    newest = last // length if is_stated else last_origin(int(origin.max()), last // length, length)
+    starts = np.arange(origin.min(), newest + 1) * length
     ages = np.arange(last % step + 1, last - starts[0] + 2, step)
     if max(starts.size, ages.size) > MAX_SIDE:
         raise InputError(f"The dates from {origin_days.min()} span over {MAX_SIDE:,} periods. Check them for a slip.")
     cell = (origin - origin.min()) * ages.size + np.searchsorted(ages, months[known] - origin * length + 1)
     totals = np.bincount(cell, changes[known], starts.size * ages.size).reshape(starts.size, -1).cumsum(axis=1)
     values = np.where(starts[:, np.newaxis] + ages <= last + 1, totals, np.nan)
-    return Triangle.of(values, [_origin_name(start, period, first_month) for start in starts.tolist()], ages)
+    names = [_origin_name(start, period, first_month) for start in starts.tolist()]
+    if empty := names[int(origin.max() - origin.min()) + 1 :]:
+        note(f"The newest origins have no transaction, so they hold 0: {listed(empty)}.")
+    return Triangle.of(values, names, ages - round(1 - elapsed, 4))
 
 
 def _months(days: DateArray) -> IntArray:
@@ -81,27 +124,26 @@ def _months(days: DateArray) -> IntArray:
     return days.astype("datetime64[M]").astype(np.intp)
 
 
-def _valuation_month(valuation: dt.date | None, days: DateArray) -> int:
-    if valuation is None:
-        month = days.max().astype("datetime64[M]")
-        note(
-            f'The valuation date is taken to be the end of {month}, the last month with a transaction. See "valuation".'
-        )
-        return int(month.astype(np.intp))
-    day = np.datetime64(valuation, "D")
-    if (day + 1).astype("datetime64[M]") == day.astype("datetime64[M]"):
-        raise InputError(f"valuation must be the last day of a month, but it is {day}.")
-    return int(day.astype("datetime64[M]").astype(np.intp))
+def _valuation_day(valuation: dt.date | None, days: DateArray) -> dt.date:
+    if valuation is not None:
+        return valuation
+    month = days.max().astype("datetime64[M]")
+    note(f'The valuation date is taken to be the end of {month}, the last month with a transaction. See "valuation".')
+    day: dt.date = ((month + 1).astype("datetime64[D]") - 1).item()
+    return day
+
+
+def last_origin(with_amounts: int, at_valuation: int, months: int) -> int:
+    """Where no valuation is stated: periods without transactions are origins too, unless the book has closed."""
+    if (at_valuation - with_amounts) * months <= _MONTHS_TO_CLOSE:
+        return max(with_amounts, at_valuation)
+    note("The origins of more than a year have no transaction, so the book is taken to be in run-off.")
+    return with_amounts
 
 
 def _origin_name(start: int, period: Period, first_month: int) -> Label:
-    if period == "month":
-        year, month = divmod(start + first_month - 1, 12)
-        return f"{1970 + year}M{month + 1:02}"
-    year, month = divmod(start, 12)
-    return (
-        float(1970 + year) if period == "year" else f"{1970 + year}{period[0].upper()}{month // MONTHS_IN[period] + 1}"
-    )
+    """Years, and their halves and quarters, are counted from `first_month`; months keep their own names."""
+    return period_name(12 * 1970 + start + (first_month - 1 if period == "month" else 0), MONTHS_IN[period])
 
 
 def _claim_changes(

@@ -7,22 +7,18 @@ import numpy as np
 
 from xl_actuary.core.arrays import FloatArray, IntArray
 from xl_actuary.core.labels import Label, Labels, show
-
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_PART_OF_YEAR = re.compile(rf"({'|'.join(_MONTHS)})|(?:qtr|[qh]) ?(\d)(?!\d)|(?<!\d)(\d)[qh]")
-
-
-def is_year(label: Label) -> bool:
-    return not isinstance(label, str) and 1900 <= label <= 2200 and label == int(label)
+from xl_actuary.core.periods import timeline
 
 
 def oldest_first(origins: Sequence[Label], reach: FloatArray | IntArray) -> IntArray:
     """The origins' positions from the oldest to the newest. `reach` is how far each has developed.
 
-    The order that the names suggest is taken, unless the development agrees better with the order given.
+    Names that are not periods go by their numbers, unless the development agrees better with the order given.
     """
+    if periods := timeline(origins):
+        return np.argsort(periods.starts)
     if any(isinstance(origin, str) for origin in origins):
-        named = sorted(range(len(origins)), key=lambda row: (_date_in(origins[row]), -reach[row]))
+        named = sorted(range(len(origins)), key=lambda row: (_numbers_in(origins[row]), -reach[row]))
         order = min(np.array(named), np.arange(len(origins)), key=lambda rows: _out_of_turn(reach[rows]))
     else:
         order = np.argsort(origins)
@@ -39,14 +35,9 @@ def in_order_of_time(origins: Labels, ages: FloatArray | IntArray) -> Labels:
     return Labels(tuple(origins.names[code] for code in order), np.argsort(order)[origins.codes])
 
 
-def _date_in(origin: Label) -> list[int]:
-    """The numbers in a name, a year first and any month, quarter or half last."""
-    text, part = show(origin).casefold(), []
-    if found := _PART_OF_YEAR.search(text):
-        part = [_MONTHS.index(found[1]) + 1 if found[1] else int(found[2] or found[3])]
-        text = f"{text[: found.start()]} {text[found.end() :]}"
-    numbers = sorted(re.findall(r"\d{1,9}", text), key=lambda digits: len(digits) != 4)
-    return [*map(int, numbers), *part]
+def _numbers_in(origin: Label) -> list[int]:
+    """The numbers in a name, any year first."""
+    return [*map(int, sorted(re.findall(r"\d{1,9}", show(origin)), key=lambda digits: len(digits) != 4))]
 
 
 def _out_of_turn(reach: FloatArray | IntArray) -> int:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Generic, Literal, TypeAlias, TypeVar
 
@@ -14,9 +14,12 @@ from xl_actuary.core.checks import require
 from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.labels import Label, Labels, listed, show
 from xl_actuary.core.notes import Undefined, collect, note, record
-from xl_actuary.development.listings import MONTHS_IN
-from xl_actuary.development.origins import in_order_of_time, is_year
+from xl_actuary.core.periods import period_name, period_of, timeline
+from xl_actuary.development.ages import PERIOD_NAMES, age_of, ages_at, are_lags, in_months, stated_unit
+from xl_actuary.development.listings import MONTHS_IN, last_origin
+from xl_actuary.development.origins import in_order_of_time
 from xl_actuary.development.triangle import MAX_SIDE, Triangle
+from xl_actuary.development.valuation import Diagonals, lag_unit, without_future
 
 AgeUnit: TypeAlias = Literal["month", "quarter", "half_year", "year", "calendar_year"]
 
@@ -43,7 +46,7 @@ class LongTable:
 
     @classmethod
     def of(
-        cls, segments: Sequence[Labels], origins: Labels, ages: FloatArray, age_unit: AgeUnit | None = None
+        cls, segments: Sequence[Labels], origins: Labels, ages: FloatArray | Labels, age_unit: AgeUnit | None = None
     ) -> LongTable:
         """Each combination of the `segments` columns is one triangle; with none, the whole table is."""
         segment = _combined(segments) if segments else Labels(("all",), np.zeros(len(origins), np.intp))
@@ -70,7 +73,11 @@ class LongTable:
         counts = np.bincount(self.cells[given], minlength=np.prod(shape)).reshape(shape)
         values = np.bincount(self.cells[given], amounts[given], counts.size).reshape(shape).astype(float)
         stack = Triangle(np.where(counts > 0, values, np.nan), self.origins.names, self.ages, self.segments.names)
+        diagonals = Diagonals.around(stack.origins, self.ages, stack.values, incremental, 1)
+        stack = stack.holding(without_future(stack.values, diagonals, incremental=incremental))
         if incremental:
+            stack = _with_every_age(stack)
+            values = np.nan_to_num(stack.values)
             return stack.holding(np.where(_valued(stack), values.cumsum(axis=-1), np.nan))
         if counts.max() > 1:
             note(f"Rows for the same cell were added together, first {stack.first_cell(counts > 1)}.")
@@ -200,6 +207,41 @@ def _usable(stack: Triangle, name: str, values: FloatArray) -> FloatArray:
     return np.where(unusable, np.nan, values)
 
 
+def with_every_origin(triangle: Triangle) -> Triangle:
+    """A triangle made from increments, with zeros for the periods in which there were none."""
+    periods = timeline(triangle.origins)
+    if periods is None or periods.grain != triangle.origin_months:
+        return triangle
+    first, length = int(periods.starts.min()), periods.grain
+    valuation = triangle.valuations[triangle.diagonal].max()
+    count = last_origin(int(periods.positions.max()), int(np.ceil(valuation / length)) - 1, length) + 1
+    if count == len(triangle.origins) or count > MAX_SIDE:
+        return triangle
+    origins = [period_name(first + position * length, length) for position in range(count)]
+    values = np.where(length * np.arange(count)[:, np.newaxis] + triangle.ages <= valuation, 0.0, np.nan)
+    values[periods.positions] = triangle.values
+    added = [origins[position] for position in np.setdiff1d(np.arange(count), periods.positions)]
+    note(f"Origins without a row hold 0: {listed(added)}.")
+    # Labels of one kind keep their order in time, so all are renamed if any is added.
+    begun = np.asarray(~np.isnan(values).all(axis=1))
+    return Triangle.of(values[begun], list(compress(origins, begun)), triangle.ages)
+
+
+def _with_every_age(stack: Triangle) -> Triangle:
+    """An age at which nothing changed for any origin has no row, but it is still an age."""
+    steps = np.diff(stack.ages)
+    periods = timeline(stack.origins)
+    if periods is None or not steps.size or (steps % 1).any():
+        return stack
+    step = np.gcd.reduce([periods.grain, *steps.astype(int)])
+    ages = np.arange((stack.ages[0] - 1e-9) % step + 1e-9, stack.ages[-1] + step / 2, step).round(4)
+    if len(ages) == len(stack.ages) or len(ages) > 2 * len(stack.ages):
+        return stack
+    values = np.full((*stack.values.shape[:-1], len(ages)), np.nan)
+    values[..., np.searchsorted(ages, stack.ages)] = stack.values
+    return replace(stack, values=values, ages=ages)
+
+
 def _valued(stack: Triangle) -> BoolArray:
     """Increments of 0 often have no row, so every cell counts up to the table's latest valuation."""
     anywhere = np.asarray(stack.observed.any(axis=0))
@@ -221,22 +263,47 @@ def _combined(columns: Sequence[Labels]) -> Labels:
     return combined
 
 
-def _in_months(origins: Labels, ages: FloatArray, unit: AgeUnit | None) -> tuple[FloatArray, IntArray]:
-    """The distinct ages in months, and each row's place among them."""
-    yearly = all(map(is_year, origins.names))
-    if unit == "calendar_year" or (unit is None and yearly and ages.min() >= 1900):
-        if not yearly:
-            raise InputError("Calendar years can stand for ages only where the origins are years too.")
-        years = ages - np.array(origins.names, dtype=float)[origins.codes] + 1
-        require("ages", ages, years > 0, "no earlier than the origin year")
-        ages, unit = years, "year"
-    require("ages", ages, (ages >= 0) & (ages < 1900), "from 0 to 1,900, or calendar years")
-    steps, column = distinct(ages)
-    if unit is None and steps[0] <= 1 and (np.diff(steps) == 1).all():
-        # Yearly origins that develop by the month have about twelve times as many ages.
-        unit = "year" if yearly and steps.size < 4 * len(origins.names) else "month"
-        note(f'The ages were read as {unit}s. Add "age_unit" if they are not.')
-    if steps[0] == 0:
-        note("The ages are numbered from 0, so each is the end of its period.")
-        steps = steps + (steps[1] if steps.size > 1 else 1)
-    return steps * MONTHS_IN[unit or "month"], column
+def _in_months(origins: Labels, ages: FloatArray | Labels, unit: AgeUnit | None) -> tuple[FloatArray, IntArray]:
+    """The distinct ages in months, and each row's place among them. They may be ages, lags, years or dates."""
+    given = Labels.of(ages)
+    read = [age_of(name) for name in given.names]
+    if unit == "calendar_year" or (None in read and unit is None) or (timeline(given.names) and None in read):
+        return distinct(_ages_at_valuations(origins, given))
+    if None in read:
+        raise InputError(f'ages holds "{show(given.names[read.index(None)])}", which is not an age from 0 to 1,800.')
+    known = [age for age in read if age]
+    # "Paid 12" is an age beside "Paid 24", but l2 beside 24 is a slip.
+    if len(wordings := {age.other_words for age in known}) > 1:
+        odd = next(name for name, age in zip(given.names, known, strict=True) if age.other_words == max(wordings))
+        raise InputError(f'ages holds "{show(odd)}", which is not written like the other ages.')
+    numbers, places = np.unique([age.number for age in known], return_inverse=True)
+    column = places[given.codes]
+    months = MONTHS_IN[unit] if unit else stated_unit(known)
+    if months is None:
+        seen = np.zeros((len(origins.names), len(numbers)))
+        seen[origins.codes, column] = 1
+        months = lag_unit(origins.names, numbers, seen, incremental=True)
+        if are_lags(numbers):
+            note(f'The ages were read as {PERIOD_NAMES[months]}s. Add "age_unit" if they are not.')
+    return in_months(numbers, months), column
+
+
+def _ages_at_valuations(origins: Labels, valuations: Labels) -> FloatArray:
+    periods, dates = timeline(origins.names), timeline(valuations.names)
+    if dates is None:
+        odd = next((name for name in valuations.names if not age_of(name) and not period_of(name)), None)
+        if odd is not None:
+            raise InputError(f'ages holds "{show(odd)}", which is not an age, a year or a date.')
+        raise InputError(
+            "ages must be all ages, or all years or dates of valuations. For transactions, use XA_TRIANGLE."
+        )
+    if periods is None:
+        raise InputError(
+            "Years or dates can stand for ages only where the origins are periods, such as 2021 or 2021Q3."
+        )
+    ages = ages_at(periods, dates, valuations.names)[origins.codes, valuations.codes]
+    if (early := ages <= 0).any():
+        row = int(early.argmax())
+        origin, valuation = (show(labels.names[labels.codes[row]]) for labels in (origins, valuations))
+        raise InputError(f"ages must be no earlier than the origin, but origin {origin} has a row at {valuation}.")
+    return np.asarray(ages)

@@ -16,7 +16,8 @@ from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, as_label, label_key, show
 from xl_actuary.core.notes import undefined
-from xl_actuary.development.origins import is_year, oldest_first
+from xl_actuary.core.periods import timeline
+from xl_actuary.development.origins import oldest_first
 
 MAX_SIDE = 1_000
 
@@ -29,6 +30,12 @@ class Triangle:
 
     With `segments` it is a stack of like triangles, one for each along a first axis. The factors, Mack and
     the expected loss methods work through a stack in one pass; `by_segment` builds the stacks.
+
+    Attributes:
+        values: The amounts to date.
+        origins: Each row's label.
+        ages: Each column's age in months, rising.
+        segments: The label of each triangle in a stack.
     """
 
     values: FloatArray
@@ -45,7 +52,14 @@ class Triangle:
         *,
         incremental: bool = False,
     ) -> Triangle:
-        """A checked triangle. Rows may be ragged; origins default to 1, 2, ... and ages to 12, 24, ..."""
+        """A checked triangle. Rows may be ragged; origins default to 1, 2, ... and ages to 12, 24, ...
+
+        Args:
+            values: A row of amounts for each origin, with None or NaN where nothing has been observed.
+            origins: Each row's label.
+            ages: Each column's age in months.
+            incremental: Whether the values are each period's change, rather than the amounts to date.
+        """
         amounts = _rectangle(values)
         rows, columns = amounts.shape
         triangle = cls(
@@ -153,6 +167,10 @@ class Triangle:
         order = self.oldest_first
         drops = -np.diff(self.ages[self._reach[order]]) / np.diff(self._positions[order])
         lengths, counts = np.unique(drops[drops > 0], return_counts=True)
+        # The labels tell, unless an even diagonal shows that the ages are in a longer unit.
+        periods = timeline(self.origins)
+        if periods and not (lengths.size == 1 and lengths[0] < periods.grain and self.ages[0] == 1):
+            return float(periods.grain)
         # A tie goes to the longest: a finished origin's neighbour trails it by less than a period.
         return float(lengths[::-1][counts[::-1].argmax()]) if lengths.size else 12.0
 
@@ -211,10 +229,9 @@ class Triangle:
 
     @cached_property
     def _positions(self) -> FloatArray:
-        """Each origin's number of periods after the oldest. Years may skip; other labels are taken in turn."""
-        if all(map(is_year, self.origins)):
-            years = np.array(self.origins, dtype=float)
-            return np.asarray(np.abs(years - years[self.oldest_first[0]]))
+        """Each origin's number of periods after the oldest. Periods may skip; other labels are taken in turn."""
+        if periods := timeline(self.origins):
+            return periods.positions.astype(float)
         return np.argsort(self.oldest_first).astype(float)
 
 

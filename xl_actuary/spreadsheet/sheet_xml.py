@@ -69,25 +69,6 @@ class SheetXml:
             found.append(FormulaCell(area, cell, formula))
         return found
 
-    def used(self) -> Area:
-        """The smallest area that holds every value and formula."""
-        filled = [
-            Area(self.name, row, column)
-            for row in self._row_numbers
-            for column, cell in self._cells_of(row).items()
-            if len(cell)
-        ]
-        return Area.around(filled or [Area(self.name, 1, 1)])
-
-    def styled(self, styles: set[str]) -> list[tuple[int, int]]:
-        """The row and column of each cell that has one of some styles."""
-        return [
-            (row, column)
-            for row in self._row_numbers
-            for column, cell in self._cells_of(row).items()
-            if cell.get("s", "0") in styles
-        ]
-
     def existing(self, area: Area) -> list[Any]:
         """The cells of an area that the file holds."""
         numbers = self._row_numbers

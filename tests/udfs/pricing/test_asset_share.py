@@ -204,7 +204,10 @@ def test_bad_input_is_refused_or_noted():
     assert "row 2, column 1" in refusal(CLASSES, [[0.9, 0], [-0.1, 0.7]], [50, 70], 0.05)
     assert "below 1" in refusal(CLASSES, *TWO, variable_expense=0.9, profit=0.1)
     assert "0.05" in refusal(CLASSES, *TWO, premium_trend=1.04)
-    assert "order low, high" in refusal(CLASSES, TWO[0], [["high", 70], ["low", 50]], 0.05)
+    assert "order low, high" in refusal(CLASSES, TWO[0], [["high", 70], ["other", 50]], 0.05)
+    assert rows(CLASSES, TWO[0], [["high", 70], ["low", 50]], 0.05) == rows(
+        CLASSES, TWO[0], [["low", 50], ["high", 70]], 0.05
+    )
     assert "one per class" in refusal(CLASSES, TWO[0], [50, 60, 70], 0.05)
     assert 'mean "low"' in refusal(CLASSES, *TWO, priced_as=["low", "loww"])
     assert "too long" in refusal(CLASSES, np.full((50, 50), 0.01), 50, 0.05, output="sensitivity")

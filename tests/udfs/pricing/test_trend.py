@@ -33,8 +33,12 @@ def test_the_fit_agrees_with_scipy():
 def test_only_the_points_fitted_count_and_their_labels_are_checked():
     assert value("XA_TREND_EXP", [0, 100, 110], points=2) == approx(0.1)
     assert "entry 1 is 0" in refusal("XA_TREND_EXP", [0, 100, 110])
-    assert "oldest first" in refusal("XA_TREND_EXP", [121, 110, 100], labels=[2022, 2021, 2020])
-    assert "missing period" in notes("XA_TREND_EXP", [100, 110, 133], labels=[2020, 2021, 2023])
+    assert "oldest first" in refusal("XA_TREND_EXP", [121, 110, 100], labels=[3, 2, 1])
+    assert rows("XA_TREND_EXP", [121, 110, 100], labels=[2022, 2021, 2020]) == [[approx(0.1)]]
+    quarters = {"2023Q1": 0, "2023Q2": 1, "2023Q4": 3, "2024Q1": 4}
+    growing = [1.08 ** (number / 4) for number in quarters.values()]
+    assert rows("XA_TREND_EXP", growing, labels=list(quarters)) == [[approx(0.08)]]
+    assert "missing period" in notes("XA_TREND_EXP", [100, 110, 133], labels=[1, 2, 4])
 
 
 def test_bayesian_selection():
@@ -61,7 +65,9 @@ def test_the_closed_forms_agree_with_integrating_over_the_precision():
 def test_columns_are_vintages_in_any_order():
     vintages = [[x, x if n < 18 else None, x if n < 19 else None] for n, x in enumerate(PURE.tolist())]
     assert table("XA_TREND_BAYES", vintages)["trend"] == approx(table("XA_TREND_BAYES", PURE)["trend"])
-    assert "column of years" in refusal("XA_TREND_BAYES", [[2000 + n, x] for n, x in enumerate(PURE)])
+    by_year = [[2000 + n, x] for n, x in enumerate(PURE)]
+    assert rows("XA_TREND_BAYES", by_year[::-1]) == rows("XA_TREND_BAYES", PURE)
+    assert "column of periods" in refusal("XA_TREND_BAYES", [row[::-1] for row in by_year])
 
 
 def test_short_perfect_and_bad_series():

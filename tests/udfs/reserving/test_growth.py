@@ -128,7 +128,8 @@ def test_refusals_and_warnings():
     assert "origin 1 at age 12" in refusal("XA_GROWTH_PROJECT", [[120, 100], [90, None]], 0.1)
     assert "above -1" in refusal("XA_GROWTH_PROJECT", TRIANGLE, -1)
     assert "one per origin" in refusal("XA_GROWTH_PROJECT", TRIANGLE, GROWTH[:2])
-    assert "1983" in refusal("XA_GROWTH_ADJUST", [[1983, 1.9], [1984, 1.8]], 0.3, 0.1)
+    by_year = [[1983, 1.9], [1984, 1.8]]
+    assert rows("XA_GROWTH_ADJUST", by_year, 0.3, 0.1) == rows("XA_GROWTH_ADJUST", [[1.9], [1.8]], 0.3, 0.1)
     assert "simple" in refusal("XA_GROWTH_DECAY", 0.5, method="simple", growth=0.1)
     assert "No decay" in refusal("XA_GROWTH_DECAY", 0.6, age=6)
     assert "last of old_weights" in refusal("XA_PATTERN_REWEIGHT", 0.5, [[1, 1]], old_weights=[[1, 0]])

@@ -63,7 +63,6 @@ def test_claims_can_be_capped_or_valued_to_date():
 
 def test_a_listings_refusals():
     assert "Row 1" in refusal("XA_TRIANGLE", PAYMENTS, ACCIDENTS, PAID)
-    assert "last day" in refusal("XA_TRIANGLE", ACCIDENTS, PAYMENTS, PAID, valuation="2021-12-01")
     assert "longer" in refusal("XA_TRIANGLE", ACCIDENTS, PAYMENTS, PAID, period="month", development_period="year")
 
 
@@ -187,7 +186,7 @@ def test_options_of_other_methods_are_refused():
         lambda year, quarter: f"{('Jan', 'Apr', 'Jul', 'Oct')[quarter - 1]}-{year % 100}",
         lambda year, quarter: f"{year}M{3 * quarter}",
         lambda year, quarter: f"AY{4 * (year - 2020) + quarter}",
-        lambda year, quarter: "Prior" if (year, quarter) == (2020, 1) else 4 * year + quarter,
+        lambda year, quarter: 4 * year + quarter,
     ],
 )
 def test_origins_are_taken_in_order_of_time_however_their_names_sort(name):

@@ -6,13 +6,21 @@ by the same rules as a range. Each function gives an expression that is NULL whe
 
 import datetime as dt
 import math
+from collections.abc import Callable
 from contextlib import suppress
 
+from xl_actuary.cells import Grid
+from xl_actuary.cells.words import DASHES
+from xl_actuary.core.arrays import DateArray
 from xl_actuary.core.date_text import TIME_OF_DAY, date_system, epoch, read_dates
 from xl_actuary.core.errors import InputError
+from xl_actuary.core.labels import as_label
+from xl_actuary.core.notes import note
 from xl_actuary.core.number_text import UnreadableTextError, decimal_marks, is_number_text, read_numbers
+from xl_actuary.core.periods import period_of
 from xl_actuary.data.large.database import Database
 from xl_actuary.data.large.sources import Source
+from xl_actuary.development.listings import Dates
 
 _MOST_SPELLINGS = 100_000
 
@@ -26,7 +34,10 @@ def numbers(database: Database, source: Source, at: int) -> str:
     # Texts that differ only in their digits are read alike, so the least and greatest stand for them all.
     shape = f"translate({cell}, '023456789', '111111111')"
     found = _spellings(database, source, at, f"{shape}, min({cell}), max({cell})", "numbers")
-    unreadable = [row[0] for row in found if not all(map(is_number_text, row[1:]))]
+    dashes = [row[0] for row in found if row[0] in DASHES]
+    if dashes:
+        note(f'The dashes in the column "{name}" were read as 0.')
+    unreadable = [row[0] for row in found if not all(map(is_number_text, row[1:])) and row[0] not in dashes]
     examples = sorted({text for row in found if all(map(is_number_text, row[1:])) for text in row[1:]})
     try:
         meaning = read_numbers(examples, name, source.mark)
@@ -50,7 +61,8 @@ def _number_in(cell: str, mark: str) -> str:
     return f"coalesce(try_cast({plain} AS DOUBLE), {sign} * {digits} / if(contains({cell}, '%'), 100, 1))"
 
 
-def dates(database: Database, source: Source, at: int) -> str:
+def dates(database: Database, source: Source, at: int, day_in_period: Callable[[Dates], DateArray]) -> str:
+    """`day_in_period` picks the day for a column that gives only years, quarters or months."""
     cell, name = f"c{at}", source.names[at]
     if source.kinds[at] == "date":
         return f"CASE WHEN isfinite({cell}) THEN {cell}::DATE END"
@@ -59,13 +71,20 @@ def dates(database: Database, source: Source, at: int) -> str:
     spelling = f"if(contains({spelling}, ':'), regexp_replace({spelling}, {time}, ''), {spelling})"
     texts = sorted(text for (text,) in _spellings(database, source, at, spelling, "dates"))
     with date_system(from_1904=False):  # a file's serial numbers do not follow the open workbook
-        days = _days(texts, name)
+        days = _days_of_periods(texts, day_in_period) or _days(texts, name)
     table = f"dates_{at}"
     database.rows(
         f"CREATE TABLE {table} AS SELECT unnest({database.bind(list(days))}::VARCHAR[]) AS spelling, "
         f"unnest({database.bind([day.isoformat() for day in days.values()])}::VARCHAR[])::DATE AS day"
     )
     return f"(SELECT day FROM {table} WHERE {table}.spelling = {spelling})"
+
+
+def _days_of_periods(texts: list[str], day_in_period: Callable[[Dates], DateArray]) -> dict[str, dt.date]:
+    """Text that is no period, such as "Total", is left to be reported with its row."""
+    named = [text for text in texts if period_of(as_label(text))]
+    periods = Grid.of("", [[text] for text in named]).periods() if named else None
+    return dict(zip(named, day_in_period(Dates(*periods)).tolist(), strict=True)) if periods else {}
 
 
 def _days(texts: list[str], name: str) -> dict[str, dt.date]:

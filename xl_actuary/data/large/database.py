@@ -73,6 +73,12 @@ class Database:
         return result
 
 
+def file_in(path: Path) -> Path:
+    """A workbook may be followed by its sheet, as in book.xlsx:Claims."""
+    name, colon, _ = path.name.partition(":")
+    return path.with_name(name) if colon and ".xls" in name.lower() else path
+
+
 def exact_path(path: Path) -> str:
     """DuckDB would take *, ? and [ as patterns."""
     return glob.escape(str(path.resolve()))
@@ -89,7 +95,7 @@ def connected(paths: Sequence[Path], limits: Limits) -> Iterator[Database]:
     if not paths:
         raise InputError("Name at least one file.")
     for path in paths:
-        if not path.is_file():
+        if not file_in(path).is_file():
             raise InputError(f"{path} is not a file on this computer.")
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError("A file is named twice, so its rows would count twice.")

@@ -1,25 +1,25 @@
 """Files as one table of the columns wanted, which queries know only as c0, c1, ..."""
 
-import codecs
-import gzip
+import csv
+import datetime as dt
 import uuid
-import zlib
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from xl_actuary.cells.headers import SEARCHED_ROWS, header_row
-from xl_actuary.cells.totals import PLAIN_LABEL, POSSIBLE_LABEL
-from xl_actuary.core.errors import InputError
-from xl_actuary.core.notes import note
-from xl_actuary.data import delimited
-from xl_actuary.data.large.database import Database, Limits, connected, exact_path
+import numpy as np
+
+from xl_actuary.cells.words import PLAIN_TOTAL, POSSIBLE_TOTAL
+from xl_actuary.core.labels import find_label, show
+from xl_actuary.core.notes import collect
+from xl_actuary.data.data_files import DataFile, is_workbook
+from xl_actuary.data.large.database import Database, Limits, connected, exact_path, file_in
+from xl_actuary.data.large.text_files import TextFile, head, header_of
 from xl_actuary.data.listings import column_positions
+from xl_actuary.data.ranges import likely_sheet
 
-SUFFIXES = ("csv", "tsv", "txt", "gz", "parquet")
+SUFFIXES = ("csv", "tsv", "txt", "gz", "parquet", "xlsx", "xlsm", "xlsb", "xls")
 
-_SAMPLE_BYTES = 2**20
 _NUMBER_TYPES = ("INT", "FLOAT", "DOUBLE", "DECIMAL")
 
 
@@ -28,7 +28,8 @@ class Source:
     """The rows of some files.
 
     Attributes:
-        query: Gives c0, c1, ..., then is_blank and is_total, which judge the whole row.
+        query: Gives c0, c1, ..., then is_blank and is_total, which judge the whole row; hints, with a bit for each
+            kind of label that a subtotal may have; and the number of the file.
         names: The header of each column.
         kinds: Whether each is stored as "text", a "number" or a "date".
         mark: The decimal mark of text that does not settle its own, if the files tell.
@@ -42,30 +43,36 @@ class Source:
 
 def headers(path: Path) -> list[str]:
     """The names of a file's columns."""
+    if is_workbook(path):
+        with collect():
+            file = DataFile.open(path)
+            names = file.header(likely_sheet(file, ""))
+        return [show(name) for name in names if name is not None]
     with connected([path], Limits()) as database:
-        return list(_parquet_types(database, path)) if _is_parquet(path) else _Layout.of(path).header
+        return list(_parquet_types(database, path)) if _is_parquet(path) else [name or "" for name in header_of(path)]
 
 
 def source_of(database: Database, paths: Sequence[Path], wanted: Sequence[str]) -> Source:
     """Files may order their columns differently. A column stored in two ways is read as text."""
-    parts = [(_parquet if _is_parquet(path) else _delimited)(database, path, wanted) for path in paths]
+    parts = [_reader_of(path)(database, path, wanted) for path in paths]
     kinds = [kind[0] if len(set(kind)) == 1 else "text" for kind in zip(*(part.kinds for part in parts), strict=True)]
     columns = ", ".join(f"c{at}::VARCHAR AS c{at}" if kind == "text" else f"c{at}" for at, kind in enumerate(kinds))
-    query = " UNION ALL ".join(f"SELECT {columns}, is_blank, is_total FROM ({part.query})" for part in parts)
+    query = " UNION ALL ".join(
+        f"SELECT {columns}, is_blank, is_total, hints, {number} AS file FROM ({part.query})"
+        for number, part in enumerate(parts)
+    )
     marks = {part.mark for part in parts}
     return Source(query, parts[0].names, tuple(kinds), marks.pop() if len(marks) == 1 else "")
 
 
-def _head(path: Path, size: int) -> bytes:
-    try:
-        with (gzip.open if path.suffix.lower() == ".gz" else open)(path, "rb") as stream:
-            return bytes(stream.read(size))
-    except (OSError, EOFError, zlib.error) as error:
-        raise _unreadable(path, error) from None
+def _reader_of(path: Path) -> Callable[[Database, Path, Sequence[str]], Source]:
+    if is_workbook(file_in(path)):
+        return _workbook
+    return _parquet if _is_parquet(path) else _delimited
 
 
 def _is_parquet(path: Path) -> bool:
-    return _head(path, 4) == b"PAR1"
+    return head(path, 4) == b"PAR1"
 
 
 def _parquet_scan(database: Database, path: Path) -> str:
@@ -80,7 +87,7 @@ def _parquet(database: Database, path: Path, wanted: Sequence[str]) -> Source:
     names, types = zip(*_parquet_types(database, path).items(), strict=True)
     positions = column_positions(names, wanted, path.name)
     columns = ", ".join(f"#{position + 1} AS c{at}" for at, position in enumerate(positions))
-    query = f"SELECT {columns}, false AS is_blank, false AS is_total FROM {_parquet_scan(database, path)}"
+    query = f"SELECT {columns}, false AS is_blank, false AS is_total, 0 AS hints FROM {_parquet_scan(database, path)}"
     return Source(query, tuple(names[at] for at in positions), tuple(_kind(types[at]) for at in positions))
 
 
@@ -91,98 +98,63 @@ def _kind(stored: str) -> str:
     return "number" if plain.endswith((*_NUMBER_TYPES, "INTEGER")) and "[" not in stored else "text"
 
 
-@dataclass(frozen=True)
-class _Layout:
-    """What the first part of a delimited file shows. `start` counts the characters up to the first row of data."""
+def _workbook(database: Database, path: Path, wanted: Sequence[str]) -> Source:
+    """A sheet is never too large for the reader of ranges, so its listing is passed on as a clean CSV file."""
+    path, sheet = file_in(path), path.name.partition(":")[2]
+    file = DataFile.open(path)
+    sheet = (
+        list(file.sheets)[find_label(path.name, sheet, list(file.sheets))] if sheet else likely_sheet(file, wanted[0])
+    )
+    header, *body = file.listing(sheet, by_header=True)
+    positions = column_positions(header, wanted, path.name)
+    copy = database.folder / f"{uuid.uuid4().hex}.csv"
+    with copy.open("w", encoding="utf-8", newline="") as stream:
+        csv.writer(stream, lineterminator="\n").writerows([_as_text(row[at]) for at in positions] for row in body)
+    names = [show(header[at]) for at in positions]
+    return _scanned(database, TextFile(copy, 0, ",", ".", names, is_parallel=False), range(len(names)))
 
-    encoding: str
-    delimiter: str
-    mark: str
-    header: list[str]
-    start: int
 
-    @classmethod
-    def of(cls, path: Path) -> "_Layout":
-        sample = _head(path, _SAMPLE_BYTES)
-        encoding = delimited.encoding_of(sample, path.name)
-        text = sample.decode(encoding, delimited.OR_WINDOWS)
-        delimiter = delimited.delimiter_of(text)
-        rows, ends = delimited.split(text, delimiter, path.name)
-        top = header_row(rows)
-        top = next((at for at, row in enumerate(rows[:SEARCHED_ROWS]) if any(row)), None) if top is None else top
-        if top is None:
-            raise InputError(f"{path} is empty.")
-        if any(map(any, rows[text.startswith("sep=") : top])):
-            note(f"{path.name}: the {top} rows above the header were left out.")
-        mark = delimited.usual_mark(rows[:-1], delimiter, path.name)
-        return cls(encoding, delimiter, mark, [cell.strip() for cell in rows[top]], ends[top])
+def _as_text(cell: object) -> str:
+    if isinstance(cell, dt.datetime):
+        return cell.date().isoformat()
+    if isinstance(cell, float):
+        return np.format_float_positional(cell, trim="-")
+    return "" if cell is None else show(cell) if isinstance(cell, bool) else str(cell)
 
 
 def _delimited(database: Database, path: Path, wanted: Sequence[str]) -> Source:
-    layout = _Layout.of(path)
-    positions = column_positions(layout.header, wanted, path.name)
-    body, skipped = _for_duckdb(database, path, layout)
-    fields = [f"f{at}" for at in range(len(layout.header))]
+    positions = column_positions(header_of(path), wanted, path.name)
+    database.limits.progress(f"Checking {path.name}", 0.0)
+    return _scanned(database, TextFile.of(path, database.folder), positions)
+
+
+def _scanned(database: Database, file: TextFile, positions: Sequence[int]) -> Source:
+    fields = [f"f{at}" for at in range(len(file.header))]
+    types = dict.fromkeys(fields, "VARCHAR")
     scan = (
-        f"read_csv({database.bind(exact_path(body))}, columns = {database.bind(dict.fromkeys(fields, 'VARCHAR'))}, "
-        f"delim = {database.bind(layout.delimiter)}, skip = {skipped}, quote = '\"', escape = '\"', header = false, "
-        "auto_detect = false, hive_partitioning = false, compression = 'none', null_padding = true"
+        f"read_csv({database.bind(exact_path(file.path))}, columns = {database.bind(types)}, "
+        f"delim = {database.bind(file.delimiter)}, skip = {file.skipped}, quote = '\"', escape = '\"', header = false, "
+        "auto_detect = false, hive_partitioning = false, compression = 'none', null_padding = true, "
+        f"parallel = {file.is_parallel})"
     )
-    named = [field for field, name in zip(fields, layout.header, strict=True) if name]
-    labelled = f"coalesce(regexp_full_match({named[0]}, {database.bind(POSSIBLE_LABEL)}), false)"
-    try:
-        ((count,),) = database.rows(f"SELECT count_if({labelled}) FROM {scan})", f"Checking {path.name}")
-    except InputError:
-        # Only the slower reader can pad short rows in a file that has line breaks within its cells.
-        scan += ", parallel = false"
-        ((count,),) = database.rows(f"SELECT count_if({labelled}) FROM {scan})", f"Checking {path.name}")
+    named = [field for field, name in zip(fields, file.header, strict=True) if name]
     blanks = [f"coalesce(trim({field}), '') = ''" for field in named]
-    is_blank, is_total = " AND ".join(blanks), "false"
+    is_blank = " AND ".join(blanks)
+    labelled = f"coalesce(regexp_full_match({named[0]}, {database.bind(POSSIBLE_TOTAL)}), false)"
+    ((count,),) = database.rows(f"SELECT count_if({labelled}) FROM {scan}", "Looking for totals")
+    is_total = "false"
     if count:
         # "Total" may be a kind of loss. A real total stands alone, or lacks a cell that every row of data has.
         tests = ", ".join(f"bool_or({blank})" for blank in blanks)
-        (gaps,) = database.rows(f"SELECT {tests} FROM {scan}) WHERE NOT ({labelled} OR {is_blank})", "Finding totals")
+        (gaps,) = database.rows(f"SELECT {tests} FROM {scan} WHERE NOT ({labelled} OR {is_blank})", "Finding totals")
         signs = [blank for blank, gap in zip(blanks, gaps, strict=True) if gap is False]
-        alone = f"regexp_full_match({named[0]}, {database.bind(PLAIN_LABEL)})" if count == 1 else "false"
+        alone = f"regexp_full_match({named[0]}, {database.bind(PLAIN_TOTAL)})" if count == 1 else "false"
         is_total = f"{labelled} AND ({' OR '.join([alone, *signs])})"
+    bits = [
+        f"regexp_full_match(coalesce(f{column}, ''), {database.bind(pattern)})::INT * {2**bit}"
+        for bit, (column, pattern) in enumerate(file.hints)
+    ]
     columns = ", ".join(f"nullif(trim(f{position}), '') AS c{at}" for at, position in enumerate(positions))
-    query = f"SELECT {columns}, {is_blank} AS is_blank, {is_total} AS is_total FROM {scan})"
-    return Source(query, tuple(layout.header[at] for at in positions), ("text",) * len(positions), layout.mark)
-
-
-def _for_duckdb(database: Database, path: Path, layout: _Layout) -> tuple[Path, int]:
-    """A file in UTF-8 with one kind of line end, and how many lines of it to skip. If need be, a temporary copy."""
-    database.limits.progress(f"Checking {path.name}", 0.0)
-    packed = path.suffix.lower() == ".gz"
-    try:
-        if layout.encoding == "utf-8-sig" and not packed and _is_plain(path):
-            above = _head(path, _SAMPLE_BYTES).decode("utf-8-sig", "ignore")[: layout.start]
-            if above.count("\n") == 1:
-                return path, 1
-        copy = database.folder / f"{uuid.uuid4().hex}.csv"
-        with (
-            (gzip.open if packed else open)(
-                path, "rt", encoding=layout.encoding, errors=delimited.OR_WINDOWS, newline=""
-            ) as old,
-            copy.open("w", encoding="utf-8", newline="") as new,
-        ):
-            old.read(layout.start)
-            while lines := old.readlines(_SAMPLE_BYTES):
-                new.write("".join(lines).replace("\r\n", "\n").replace("\r", "\n").replace("\0", ""))
-    except (OSError, EOFError, zlib.error) as error:
-        raise _unreadable(path, error) from None
-    return copy, 0
-
-
-def _is_plain(path: Path) -> bool:
-    decoder, feeds, returns = codecs.getincrementaldecoder("utf-8")(), 0, 0
-    with suppress(UnicodeDecodeError), path.open("rb") as stream:
-        while block := stream.read(_SAMPLE_BYTES):
-            decoder.decode(block)
-            feeds, returns = feeds + block.count(b"\n"), returns + block.count(b"\r")
-        return returns in (0, feeds)
-    return False
-
-
-def _unreadable(path: Path, error: Exception) -> InputError:
-    return InputError(f"Cannot read {path}: {getattr(error, 'strerror', None) or error}.")
+    hints = " + ".join(bits) or "0"
+    query = f"SELECT {columns}, {is_blank} AS is_blank, {is_total} AS is_total, {hints} AS hints FROM {scan}"
+    return Source(query, tuple(show(file.header[at]) for at in positions), ("text",) * len(positions), file.mark)

@@ -2,10 +2,9 @@
 
 import datetime as dt
 import re
-from calendar import monthrange
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -17,7 +16,7 @@ from xl_actuary.cells.render import as_cell
 from xl_actuary.cells.values import CellRows
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, name_key
-from xl_actuary.core.notes import collect, note
+from xl_actuary.core.notes import collect
 from xl_actuary.core.number_text import PLAIN_NUMBER
 from xl_actuary.data.delimited import typed
 from xl_actuary.data.large import columns
@@ -67,7 +66,12 @@ def triangles(
         source = source_of(database, paths, [*by, origin, date, *amounts])
         start, day = len(by), len(by) + 1
         summed = range(day + 1, len(source.names))
-        values = [*_labels(len(by)), *(columns.dates(database, source, at) for at in (start, day))]
+        step = calendar.development_period or calendar.period
+        values = [
+            *_labels(len(by)),
+            columns.dates(database, source, start, lambda dates: dates.first_days(origin, calendar.period)),
+            columns.dates(database, source, day, lambda dates: dates.last_days(date, step)),
+        ]
         grouping = Grouping(
             [*values, *(columns.numbers(database, source, at) for at in summed)],
             [*(f"v{at}" for at in range(len(by))), *_period_starts(f"v{start}", f"v{day}", calendar)],
@@ -76,15 +80,14 @@ def triangles(
             left_out={"a date after the valuation": f"v{day} > {database.bind(valuation)}"} if valuation else {},
         )
         groups = groups_of(database, source, grouping)
-    if valuation is None:
-        last = max(group.keys[day] for group in groups)
-        valuation = last.replace(day=monthrange(last.year, last.month)[1])
-        note(f"The valuation date is taken to be {valuation}, the end of the last month with a transaction.")
+    last = max(group.keys[day] for group in groups)
 
     def built(members: Sequence[Group]) -> list[Triangle]:
-        origins, dates = np.array([group.keys[start:] for group in members], "datetime64[D]").T
+        # A payment of 0 on the last day gives every segment the same valuation.
+        keys = [*(group.keys[start:] for group in members), (members[0].keys[start], last)]
+        origins, dates = np.array(keys, "datetime64[D]").T
         return [
-            triangle_from_listing(origins, dates, changes, **vars(replace(calendar, valuation=valuation)))
+            triangle_from_listing(origins, dates, np.append(changes, 0.0), **vars(calendar))
             for changes in np.array([group.sums or [group.rows] for group in members], dtype=float).T
         ]
 
@@ -97,9 +100,11 @@ def triangles(
 def _period_starts(origin: str, day: str, calendar: Calendar) -> list[str]:
     """The first day of a row's origin period and of its transaction's month, which are all that place it."""
     months_in = f"(month({origin}) + 12 - {calendar.first_month:d}) % {MONTHS_IN[calendar.period]}"
+    # Diagonals fall on the valuation's day of the month, so the days after it are kept apart.
+    cut = calendar.valuation.day if calendar.valuation and (calendar.valuation + dt.timedelta(1)).day > 1 else 31
     return [
         f"(date_trunc('month', {origin}) - to_months(({months_in})::INT))::DATE",
-        f"date_trunc('month', {day})::DATE",
+        f"date_trunc('month', {day})::DATE + if(day({day}) > {cut:d}, {cut:d}, 0)",
     ]
 
 
@@ -189,8 +194,14 @@ def _by_labels(groups: Sequence[Group], source: Source, count: int) -> dict[tupl
     """Groups by their first keys, in order. Labels match as they do in cells, so "North" is "north"."""
     if not count:
         return {(): list(groups)}
+    texts = [group.keys[:count] for group in groups]
     with collect():
-        rows = typed([group.keys[:count] for group in groups], "", source.mark)
+        rows = typed(texts, "", source.mark)
+    for at in range(count):
+        # Among names such as V70.0, 250.10 is a code too.
+        if any(isinstance(row[at], str) for row in rows):
+            for row, given in zip(rows, texts, strict=True):
+                row[at] = given[at]
     labels = [
         Grid.of(f'The column "{name}"', [row[at] for row in rows]).labels()
         for at, name in enumerate(source.names[:count])

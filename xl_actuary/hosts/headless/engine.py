@@ -21,7 +21,8 @@ from xl_actuary.hosts.headless.spills import Spills, caller, engine_values, held
 from xl_actuary.spreadsheet.areas import Area
 from xl_actuary.spreadsheet.formulas import anchors_in, calls_in, literal, with_calls_opened_by
 from xl_actuary.spreadsheet.package import MAIN, Package
-from xl_actuary.spreadsheet.sheet_xml import clear_value, sheets_of
+from xl_actuary.spreadsheet.sheet_xml import clear_value, set_value, sheets_of
+from xl_actuary.spreadsheet.stored import StoredValues
 
 _ENTRY = "XL_ACTUARY_CALL"
 _CODES = {
@@ -182,6 +183,9 @@ def _prepare(package: Package) -> Iterator[_Formula]:
     """Respell each formula of the copy for the engine."""
     for name, sheet in sheets_of(package).items():
         names = formula_names(package, name)
+        # The engine would take a date stored as ISO text for text.
+        for cell in sheet.root.xpath("//*[@t='d']") if b't="d"' in package.parts[package.sheet_parts[name]] else ():
+            set_value(cell, StoredValues(package).value(cell))
         # A cell that was filled from another has no text of its own.
         filled_from: dict[str | None, _Formula] = {}
         for item in sheet.formulas():

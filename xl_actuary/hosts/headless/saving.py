@@ -125,16 +125,19 @@ def values_only(data: bytes) -> bytes:
     return package.to_bytes()
 
 
-def as_last_shown(data: bytes) -> bytes:
-    """A copy in which every formula is its stored result; or the same, if it was never calculated.
+def was_calculated(package: Package) -> bool:
+    """Programs that write formulas without calculating them store nothing, or 0 in every one."""
+    cells = [item.cell for sheet in sheets_of(package).values() for item in sheet.formulas()]
+    stored = {cell.findtext(f"{MAIN}v") or cell.get("t") == "str" for cell in cells}
+    return False not in stored and not stored <= {"0"}
 
-    Programs that write formulas without calculating them store nothing, or 0 in every one.
-    """
+
+def as_last_shown(data: bytes) -> bytes:
+    """A copy in which every formula is its stored result; or the same, if it was never calculated."""
     package = Package(data)
-    formulas = [(sheet, item) for sheet in sheets_of(package).values() for item in sheet.formulas()]
-    stored = {item.cell.findtext(f"{MAIN}v") or item.cell.get("t") == "str" for _, item in formulas}
-    if False in stored or stored <= {"0"}:
+    if not was_calculated(package):
         return data
+    formulas = [(sheet, item) for sheet in sheets_of(package).values() for item in sheet.formulas()]
     for sheet, item in formulas:
         for cell in sheet.existing(item.area) if item.is_array else [item.cell]:
             make_constant(cell)

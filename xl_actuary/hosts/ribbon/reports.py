@@ -5,9 +5,11 @@ from collections.abc import Mapping, Sequence
 from itertools import count
 
 from xl_actuary.cells.grid import Grid
-from xl_actuary.cells.totals import labelled_totals, may_be_total
+from xl_actuary.cells.reading.columns import data_rows
 from xl_actuary.cells.values import Cell, CellError, CellRows
+from xl_actuary.cells.words import may_be_total
 from xl_actuary.core.errors import InputError
+from xl_actuary.core.notes import collect
 from xl_actuary.hosts.ribbon.desktop import Desktop
 from xl_actuary.spreadsheet.areas import Area
 from xl_actuary.spreadsheet.formulas import Call
@@ -24,8 +26,10 @@ def selected_data(desktop: Desktop) -> Area:
         raise InputError("Select the data first, with its headers.")
     if area.height > 2 and any(map(may_be_total, desktop.values(area.part(area.height - 1, width=area.width))[0])):
         body = Grid.of("The selection", desktop.values(area)).part(slice(1, None))
-        if labelled_totals([body], trust_label=True).nonzero()[0].tolist() == [body.height - 1]:
-            return area.part(height=1 + body.part(slice(body.height - 1)).trimmed().height, width=area.width)
+        with collect():
+            kept = data_rows([body], trust_label=True, look_for_sums=False)
+        if kept is not None:
+            return area.part(height=2 + int(kept.nonzero()[0][-1]), width=area.width)
     return area
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuary.core.arrays import FloatArray
-from xl_actuary.core.checks import finite, positive, require
+from xl_actuary.core.checks import finite, one_each, positive, require
 from xl_actuary.core.lines import line
 
 
@@ -27,13 +27,16 @@ class ExponentialTrend:
     fitted: FloatArray
 
 
-def exponential_trend(values: ArrayLike, points: int | None = None, per_year: float = 1.0) -> ExponentialTrend:
+def exponential_trend(
+    values: ArrayLike, points: int | None = None, per_year: float = 1.0, *, periods: ArrayLike | None = None
+) -> ExponentialTrend:
     """Regress the logarithms of a series on time.
 
     Args:
         values: Positive values at equal intervals, oldest first.
         points: How many of the latest to fit. By default all.
         per_year: Points in a year.
+        periods: The number of each value's period, if some periods are missing.
 
     Returns:
         The annual trend and its fit.
@@ -44,7 +47,10 @@ def exponential_trend(values: ArrayLike, points: int | None = None, per_year: fl
     require("points", points, 2 <= points <= len(series), f"from 2 to the {len(series):,} values given")
     require("values", series, (series > 0) | (np.arange(len(series)) < len(series) - points), "above 0")
     logs = np.log(series[-points:])
-    time = (np.arange(points) - (points - 1) / 2) / positive("per_year", per_year)
+    numbers = (np.arange(len(series)) if periods is None else one_each("periods", periods, len(series), "value"))[
+        -points:
+    ]
+    time = (numbers - numbers.mean()) / positive("per_year", per_year)
     centred = logs - logs.mean()
     slope, _ = line(time, logs)
     residual = np.sum((centred - slope * time) ** 2)

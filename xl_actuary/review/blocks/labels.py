@@ -4,6 +4,8 @@ import datetime as dt
 import re
 from functools import lru_cache
 
+from xl_actuary.cells.words import is_usual_total, may_be_total
+from xl_actuary.core import periods
 from xl_actuary.core.date_text import epoch
 from xl_actuary.pricing.ratemaking import in_years
 from xl_actuary.review.reading.book import date_in
@@ -80,21 +82,9 @@ _PIECE = re.compile(
 )
 _SIGN = re.compile(r"[-+*/^×·÷−–]|(?<![A-Za-z])[xX](?![a-z])|(?i:sqrt|exp)")
 _POINTER = re.compile(r"(?:see|from|per|source|exh(?:ibit|\.)?|page|sheet|appendix|given|input|company data)\b", re.I)
-_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-_MONTH = re.compile(rf"(?:(\d\d?)/|({'|'.join(_MONTHS)})[a-z]*\.?[ -]'?)((?:19|20)?\d\d)")
-_SHORT_YEAR = re.compile(r"(?:[acfpu]|ca|fa|uw)ye? ?'?(\d\d)")
-_TWO_YEARS = re.compile(r"(?:[a-z]{2,3} ?)?((?:19|20)\d\d) ?[-–/] ?((?:19|20)?\d\d)")
-_YEAR = re.compile(r"(?:[a-z/ ]{2,18}[ -]?)?((?:19|20)\d\d)\*?")
-_SPAN = re.compile(r"(.+?) ?(?: -|–| to| through| thru|(?<=/\d\d)-|(?<=/\d{4})-) ?(.+)")
-_QUARTER = re.compile(r"(?P<year>(?:19|20)\d\d) ?[-:/ ] ?(?P<quarter>[1-4])|(?P<y>(?:19|20)?\d\d)\W*q\W?(?P<q>[1-4])")
-_QUARTER_FIRST = re.compile(r"(?:q([1-4])|([1-4])(?:st|nd|rd|th)? ?q(?:tr|uarter)?)\W*((?:19|20)?\d\d)")
 _AGE = re.compile(
     r"(?:age |at |@ ?|dev |lag |report )?(\d{1,3})(?:st|nd|rd|th)? ?(?:m|mos?\.?|mths|months?|report|rpt\.?)?"
     r"(?: ?(?:-+|–|:|to|/|→|->) ?(\d{1,3}|ult\w*\.?)(?:st|nd|rd|th)?(?: ?mo\w*| report| rpt\.?)?)?"
-)
-_TOTAL = re.compile(
-    r"(?:grand |sub ?|\w+ year )?(?:totals?|sum)\b.*|.* total"
-    r"|all(?: year| class\w*| coverages| forms)?(?: combined)?|combined|overall|statewide"
 )
 
 
@@ -135,9 +125,9 @@ def says(label: str, pattern: str) -> bool:
 
 @lru_cache(maxsize=8192)
 def is_total(label: str) -> bool:
-    return re.search("tot|sum|all|combined|statewide", label.lower()) is not None and bool(
-        _TOTAL.fullmatch(words(label))
-    )
+    """Whether a line may be a total. Whether it is one shows in its figures."""
+    text = words(label)
+    return bool(text) and (may_be_total(text) or (is_usual_total(text) and not says(text, "other|peril|risk")))
 
 
 def is_judgment(label: str) -> bool:
@@ -176,33 +166,12 @@ def period_of(value: object, is_date: bool = False) -> float | None:
 
 @lru_cache(maxsize=8192)
 def _period_in(text: str) -> float | None:
-    text = text.strip().lower()
-    if not re.search(r"\d\d", text):
+    if (day := date_in(text)) is not None:
+        return period_of(day, True)
+    period = periods.period_of(text)
+    if period is None or not 12 * 1950 <= period.start <= 12 * 2100:
         return None
-    if (span := _SPAN.fullmatch(text)) and _dated(span[1], True) and (start := _dated(span[2], True)):
-        return start
-    if start := _dated(re.sub(r"^(?:[a-z]{1,3}e|[a-z0-9 ]*end(?:ing|ed)) ", "", text), False):
-        return start
-    if found := _QUARTER.fullmatch(text):
-        return _year(found["year"] or found["y"]) + int(found["quarter"] or found["q"]) / 4 - 1
-    if found := _QUARTER_FIRST.fullmatch(text):
-        return _year(found[3]) + int(found[1] or found[2]) / 4 - 1
-    if (found := _TWO_YEARS.fullmatch(text)) and _year(found[2]) == _year(found[1]) + 1:
-        return _year(found[1])
-    return _year(found[1]) if (found := _YEAR.fullmatch(text) or _SHORT_YEAR.fullmatch(text)) else None
-
-
-def _dated(text: str, in_span: bool) -> float | None:
-    """The period of a date or a month. On its own, 12/24 is a pair of ages."""
-    if found := _MONTH.fullmatch(text):
-        month = int(found[1]) if found[1] else _MONTHS.index(found[2]) + 1
-        plain = in_span or found[2] or len(found[3]) == 4
-        return round(_year(found[3]) + month / 12 - 1, 4) if plain and month <= 12 else None
-    return period_of(date_in(text), True)
-
-
-def _year(digits: str) -> float:
-    return float(digits) + (0 if len(digits) == 4 else 2000 if int(digits) < 60 else 1900)
+    return round((period.start if period.first_day else period.end - 13 + period.elapsed) / 12, 4)
 
 
 def age_of(value: object) -> float | None:

@@ -6,6 +6,7 @@ import re
 from itertools import product
 from statistics import fmean
 
+from xl_actuary.cells.words import is_total
 from xl_actuary.review.audit import Audit, Reading, Tie
 from xl_actuary.review.blocks.labels import age_of, says, window_of, words
 from xl_actuary.review.blocks.tables import Line, Table
@@ -13,7 +14,7 @@ from xl_actuary.review.reading.book import Book, Ref
 from xl_actuary.review.reading.formulas import Call, Reference
 from xl_actuary.spreadsheet.areas import Area
 
-_WHOLE = ("total", "grand total", "totals", "sum", "average", "all year", "all year average", "simple average")
+_WHOLE = ("average", "all year", "all year average", "simple average")
 _AVERAGE = re.compile(r"(?:(?:all|latest|last|\d+|year|simple|straight) )*average(?: all| \d+| year| latest| last)*")
 
 
@@ -23,7 +24,7 @@ def check_ranges(audit: Audit) -> None:
         table.view.ref(row, line.place): line
         for table, line in audit.layout.lines
         for row, label in table.feet.items()
-        if words(label) in _WHOLE
+        if words(label) in _WHOLE or is_total(words(label))
     }
     for formula, sheet, positions in book.patterns():
         if isinstance(formula.tree, Call) and formula.tree.name in ("SUM", "AVERAGE"):

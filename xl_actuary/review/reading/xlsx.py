@@ -1,23 +1,19 @@
 """Reading .xlsx and .xlsm files: values, formulas, formats and what is hidden."""
 
-import datetime as dt
-import math
-from functools import lru_cache
 from itertools import islice
 from typing import Any
 
-from xl_actuary.cells.values import MAX_COLUMNS, Cell, CellError
-from xl_actuary.core.date_text import DAYS_BEFORE_1904, serial
+from xl_actuary.cells.values import MAX_COLUMNS
+from xl_actuary.core.date_text import DAYS_BEFORE_1904
 from xl_actuary.core.errors import InputError
 from xl_actuary.review.reading.book import MAX_CELLS, Book, Position, Sheet
 from xl_actuary.review.reading.formulas import UNREAD, Formula, parse
-from xl_actuary.spreadsheet.areas import Area, column_number
+from xl_actuary.spreadsheet.areas import Area
 from xl_actuary.spreadsheet.package import MAIN, Package
+from xl_actuary.spreadsheet.stored import FORMULA, StoredValues
 
-_VALUE, _FORMULA, _INLINE, _CELL = (MAIN + tag for tag in ("v", "f", "is", "c"))
 _LARGEST_MERGE = 200
 _YES = ("1", "true")
-_column = lru_cache(maxsize=MAX_COLUMNS)(column_number)
 
 
 def read_xlsx(data: bytes) -> Book:
@@ -36,7 +32,7 @@ def read_xlsx(data: bytes) -> Book:
 class _Reader:
     def __init__(self, package: Package) -> None:
         self.package = package
-        self.strings = [_text(item) for part in package.related("sharedStrings") for item in package.xml(part)]
+        self.stored = StoredValues(package)
         self.formats = package.number_formats()
         self.patterns: dict[object, Formula] = {}
         self.array_cells, self.merge_budget = 0, MAX_CELLS // 4
@@ -57,16 +53,11 @@ class _Reader:
     def _sheet(self, sheet: Sheet) -> Sheet:
         root = self.package.xml(self.package.sheet_parts[sheet.name])
         shared: dict[str, Formula] = {}
-        row = 0
-        for line in root.iterfind(f"{MAIN}sheetData/{MAIN}row"):
-            row, column = int(line.get("r") or row + 1), 0
+        for row, line in self.stored.rows(sheet.name):
             if line.get("hidden") in _YES or line.get("ht") == "0":
                 sheet.hidden_rows.add(row)
-            for cell in line.iterchildren(_CELL):
-                address = cell.get("r")
-                column = _column(address.rstrip("0123456789")) if address else column + 1
-                if len(cell):
-                    self._cell(sheet, (row, column), cell, shared)
+            for column, cell in self.stored.cells(line):
+                self._cell(sheet, (row, column), cell, shared)
         for span in islice(root.iterfind(f"{MAIN}cols/{MAIN}col"), MAX_COLUMNS):
             if span.get("hidden") in _YES or span.get("width") == "0":
                 sheet.hidden_columns.update(
@@ -83,30 +74,12 @@ class _Reader:
         return sheet
 
     def _cell(self, sheet: Sheet, position: Position, cell: Any, shared: dict[str, Formula]) -> None:
-        for child in cell:
-            tag = child.tag
-            if tag == _VALUE:
-                if (value := self._value(cell.get("t"), child.text)) is not None:
-                    sheet.values[position] = value
-            elif tag == _FORMULA:
-                self._formula(sheet, position, child, shared)
-            elif tag == _INLINE:
-                sheet.values[position] = _text(child)
+        if (value := self.stored.value(cell)) is not None:
+            sheet.values[position] = value
+        if cell[0].tag == FORMULA:
+            self._formula(sheet, position, cell[0], shared)
         if number_format := self.formats.get(cell.get("s")):
             sheet.formats[position] = number_format
-
-    def _value(self, kind: str | None, text: str | None) -> Cell | None:
-        if kind == "str":
-            return text or ""
-        if not text:
-            return None
-        if kind is None or kind == "n":
-            return number if math.isfinite(number := float(text)) else CellError("#NUM!")
-        if kind == "s":
-            return self.strings[int(text)]
-        if kind == "d":
-            return serial(dt.datetime.fromisoformat(text))
-        return text in _YES if kind == "b" else CellError(text)
 
     def _formula(self, sheet: Sheet, position: Position, element: Any, shared: dict[str, Formula]) -> None:
         kind, text = element.get("t"), element.text
@@ -123,7 +96,3 @@ class _Reader:
             if self.array_cells > MAX_CELLS:
                 raise InputError(f"The workbook's array formulas fill more than the limit of {MAX_CELLS:,} cells.")
             sheet.spilled |= {other: position for other in area.positions() if other != position}
-
-
-def _text(item: Any) -> str:
-    return "".join(part.text or "" for part in item.iter(f"{MAIN}t") if part.getparent().tag != f"{MAIN}rPh")

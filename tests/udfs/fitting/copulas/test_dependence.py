@@ -73,7 +73,7 @@ def test_a_half_matrix_and_a_wrong_one():
     half = [["", "a", "b", "c"], ["a", 1, "", ""], ["b", 0.9, 1, ""], ["c", 0.9, -0.9, 1]]
     assert "no correlation matrix" in refusal("XA_COPULA_SIMULATE", half)
     assert_allclose(table("XA_NEAREST_CORRELATION", half)["b"], [0.5, 1, -0.5], atol=1e-6)
-    assert "same names" in refusal("XA_COPULA_SIMULATE", [["", "a", "b"], ["b", 1, 0.5], ["a", 0.5, 1]])
+    assert "same names" in refusal("XA_COPULA_SIMULATE", [["", "a", "b"], ["c", 1, 0.5], ["a", 0.5, 1]])
     assert value("XA_COPULA_DIST", 0.5, 0.5, 0.5) == approx(1 / 3)
 
 

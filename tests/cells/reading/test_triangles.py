@@ -22,7 +22,9 @@ LABELLED = [[None, 12, 24, 36], *YEARS]
         ([[None, *row] for row in LABELLED], {}),
         ([[12, 24, 36], *BARE], {}),
         ([["dev 12", "dev 24", "dev 36"], *BARE], {}),
-        ([[f"2020Q{n}", *row] for n, row in enumerate(BARE, 1)], {}),
+        ([[f"AY 202{n}", *row] for n, row in enumerate(BARE, 1)], {}),
+        ([*LABELLED, ["Σ", 300, 310, 165]], {}),
+        ([[row[at] for at in (0, 2, 1, 3)] for row in LABELLED], {}),
         ([["Paid losses"], [], *LABELLED, ["Total", 300, 310, 165]], {}),
         ([["", 12, 24, 36, 48], *YEARS, [2024], [], [" "]], {}),
         ([LABELLED[0], *YEARS[::-1]], {}),
@@ -37,8 +39,8 @@ def test_every_layout_gives_the_same_factors_and_ages(cells, options):
 
 
 def test_guesses_are_noted():
-    assert "origin years" in notes("XA_LDF", YEARS)
-    assert "total row" in notes("XA_LDF", [*LABELLED, ["Total", 300, 310, 165]])
+    assert "origin periods" in notes("XA_LDF", YEARS)
+    assert "left out: Total" in notes("XA_LDF", [*LABELLED, ["Total", 300, 310, 165]])
     assert "no amounts were left out: 2024" in notes("XA_LDF", [*LABELLED, [2024]])
 
 
@@ -53,11 +55,9 @@ def test_yearly_origins_with_quarterly_ages_and_a_gap():
         ([[None, 150, 165], [100, 160], [100]], {}, "does not look like ages"),
         ([["AY", 2021, 2022, 2023], *YEARS], {"labels": "both"}, "is not an age"),
         ([[None, 110], [100, 150], [100]], {}, "does not look like ages"),
-        ([["AY", 24, 12, 36], *YEARS], {}, "rise from left to right"),
         ([[0, 3, 6, 9], *YEARS], {}, "number in its corner"),
         ([*LABELLED, [2021, 5]], {}, "Origin 2021 has 2 rows"),
         ([*LABELLED, [None, 5]], {}, "row 5, is blank"),
-        ([[100, None, 15], [100, 60]], {"incremental": True}, "origin 1 at age 24 is blank"),
         ([*LABELLED[:2], [2022, 100, "tbd"]], {}, 'row 3, column 3, holds "tbd"'),
         (LABELLED, {"exclude": [[2020, 12]]}, "not an origin"),
         (LABELLED, {"exclude": [[2022, 24]]}, "origin 2022 at age 24, where no link ratio starts"),

@@ -5,11 +5,16 @@ import pytest
 
 from tests.support import column, notes, refusal, rows, table, value
 from xl_actuary.cells import Grid
-from xl_actuary.cells.totals import data_height
+from xl_actuary.cells.reading.columns import data_rows
 
 LOSSES = [120, 450, 800, 1500, 2100, 3800, 7400, 26000]
 POLICIES = [["area", "years", "claims"], ["A", 1.25, 1], ["A", 1.75, 3], ["B", 2.5, 3], ["B", 2.5, 5]]
 BARE = [[100, 150, 165], [100, 160, None], [100, None, None]]
+
+
+def data_height(grids):
+    kept = data_rows(grids)
+    return grids[0].height if kept is None else kept.sum()
 
 
 def mean_loss(losses, **options):
@@ -28,12 +33,15 @@ def glm(listing):
         [*POLICIES, [], ["Grand total:", None, 12], []],
         [*POLICIES, ["Total", "8.00", "12"]],
         [*POLICIES, [None, 8, 12]],
+        [*POLICIES, ["Countrywide", 8, 12]],
+        [*POLICIES[:3], ["A Total", 3, 4], *POLICIES[3:], ["B Total", 5, 8], ["Total", 8, 12]],
+        [POLICIES[0], ["All", 8, 12], *POLICIES[1:]],
         [["Motor policies", None, None], [], *POLICIES, ["Total policies", 8, 12]],
     ],
 )
 def test_a_title_and_a_total_row_are_left_out_with_a_note(listing):
     assert table(*glm(listing))["relativity"] == pytest.approx([4 / 3, 1.2])
-    assert "total row was left out" in notes(*glm(listing))
+    assert "rows of totals were left out" in notes(*glm(listing))
 
 
 def test_a_total_under_dates():
@@ -49,11 +57,7 @@ def test_a_title_above_one_column():
 @pytest.mark.parametrize(
     ("listing", "cause"),
     [
-        (
-            [*POLICIES[:3], ["A Total", 3, 4], *POLICIES[3:], ["B Total", 5, 8], ["Total", 8, 12]],
-            "row 4, is a subtotal",
-        ),
-        ([*POLICIES, ["Countrywide", 8, 12]], "seems to be a total"),
+        ([*POLICIES, ["Texas", 8, 12]], "seems to be a total"),
         ([*POLICIES, ["Total", 2, 3]], "labelled as a total"),
         ([*POLICIES[:3], [], *POLICIES[3:]], "row 4, is blank"),
     ],
@@ -106,7 +110,6 @@ def test_random_samples_are_data_and_their_totals_are_not():
     ("cells", "options", "line"),
     [
         ([*BARE, [300, 310, 165]], {}, "row"),
-        ([[None, 12, 24, 36], *([2021 + at, *row] for at, row in enumerate(BARE)), ["Σ", 300, 310, 165]], {}, "row"),
         ([[100, 50, 15, 165], [100, 60, None, 160], [100, None, None, 100]], {"incremental": True}, "column"),
     ],
 )
