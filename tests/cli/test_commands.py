@@ -163,3 +163,32 @@ def test_finding_a_function_or_a_template(run):
     assert run("summarise", "--help")[0] == 0
     for words in [("new",), ("new", "--help"), ("new", "nothing like it")]:
         assert [name for name in templates.names() if name not in run(*words)[1]] == []
+
+
+def test_call_prints_its_notes_takes_constants_and_writes_a_file(run, tmp_path):
+    (tmp_path / "a.csv").write_text("Année,1,2\nAnnée 2022,400,700\nAnnée 2023,500,\n", encoding="utf-8")
+    assert run("call", "XA_SEVERITY_DIST", "8000", "pareto", "{2,8000}") == (0, "0.75\n")
+    assert run("call", "XA_TRIM", '{1,"a;""b";TRUE,x}') == (0, '1,"a;""b"\nTRUE,x\n')
+    status, printed = run("call", "XA_CHAINLADDER", "a.csv", "-o", "out.csv")
+    assert status == 0 and "Note: triangle: " in printed
+    assert (tmp_path / "out.csv").read_bytes().startswith("\ufefforigin".encode())
+    assert "Année 2022" in (tmp_path / "out.csv").read_text(encoding="utf-8")
+    assert "already exists" in run("call", "XA_LDF", "a.csv", "-o", "out.csv")[1]
+    assert "never replaced" in run("call", "XA_LDF", "a.csv", "-o", "a.csv", "--force")[1]
+
+
+@pytest.mark.parametrize("word", ["paid.csv", "paid.cvs", "data/paid.parquet", "book.xslx:Paid"])
+def test_a_word_that_looks_like_a_missing_file(run, word):
+    status, printed = run("call", "XA_LDF", word)
+    assert status == 2 and word.partition(":")[0].rpartition("/")[2] in printed and "not a number" not in printed
+
+
+def test_replacing_formulas_with_values_keeps_the_original(run, tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append([100, 150, "=XA_LDF(A1:B1)"])
+    book.save("f.xlsx")
+    original = (tmp_path / "f.xlsx").read_bytes()
+    status, printed = run("calc", "f.xlsx", "-o", "f.xlsx", "--values", "--force")
+    assert status == 0 and "f (with formulas).xlsx" in printed
+    assert (tmp_path / "f (with formulas).xlsx").read_bytes() == original
+    assert openpyxl.load_workbook("f.xlsx").active["C1"].value == 1.5

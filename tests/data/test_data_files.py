@@ -52,8 +52,8 @@ LISTING = [
 TRIANGLE = [["origin", 12, 24], [2020, 1200.5, 1000.5], [2021, 1080, ""]]
 
 
-def workbook(cells, *, from_1904=False, cover=False):
-    book = openpyxl.Workbook()
+def workbook(cells, *, from_1904=False, cover=False, iso_dates=False):
+    book = openpyxl.Workbook(iso_dates=iso_dates)
     book.active.title = "Claims"
     for row in cells:
         book.active.append(row)
@@ -80,6 +80,7 @@ FILES = {
     "offset.xlsx": workbook(
         [["Claims"], [], *([None, *row] for row in LISTING), [None, "Total", None, None, "=SUM(E4:E6)"]]
     ),
+    "iso.xlsx": workbook(LISTING, iso_dates=True),
     "covered.xlsx": workbook(LISTING, cover=True),
     "old_mac.xls": Path(__file__).with_name("old_mac.xls").read_bytes(),  # old_mac.xlsx, saved by LibreOffice
 }
@@ -166,13 +167,17 @@ def test_picking_several_columns_or_an_address(saved):
         ("a,b\n", "a", "no data"),
         ("", "a", "is empty"),
         ('a,b\n1,"x\n2,y\n3,z\n', "a", "never closed"),
+        ('a,b\n1,"x\n2,y\n3,"z\n4,w\n', "a", "line 2 that is never closed"),
+        ("a,b\nx,310\ny,1,400\nz,75\n", "b", "row 3, has 3 cells, but the header has 2"),
+        ("a,b,c\nx,310,\ny,1,400,\nz,75,\n", "b", "row 3, has 4 cells"),
+        ("Year,12,24\n2022,400,700\n2023,1,500,\n", "", "row 3, has 4 cells"),
         (workbook(LISTING), "a", "not a text file"),
     ],
-    ids=range(6),
+    ids=range(10),
 )
 def test_mistakes_are_named(saved, content, place, cause):
     with pytest.raises(InputError, match=cause):
-        arguments([f"{saved('a.csv', content)}:{place}"])
+        arguments([f"{saved('a.csv', content)}:{place}".removesuffix(":")])
 
 
 @pytest.mark.parametrize(
@@ -207,3 +212,18 @@ def test_libreoffice_follows_the_date_system(calc):
     formula = '=XA_TRIANGLE(B2:B3,C2:C3,D2:D3,"column","origin")'
     for from_1904 in (True, False):
         assert calc.calculate(workbook([*LISTING, [formula]], from_1904=from_1904)).value("Claims!A5") == 2020
+
+
+@pytest.mark.parametrize("last", [3, "=A1+A2"])
+def test_an_address_is_read_without_a_stray_far_cell(saved, last):
+    book = openpyxl.Workbook()
+    for cell, content in {"A1": 1, "A2": 2, "A3": last, "XFD1048576": "stray"}.items():
+        book.active[cell] = content
+    book.save(path := saved("far.xlsx", ""))
+    assert arguments([f"{path}:Sheet!A1:A3", f"{path}:A3"]) == [[[1], [2], [3]], [[3]]]
+    with pytest.raises(InputError, match="stray cell"):
+        arguments([str(path)])
+
+
+def test_calc_takes_dates_stored_as_iso_text():
+    assert calculate(workbook([*LISTING, ["=C2-B2"]], iso_dates=True)).value("Claims!A5") == 121

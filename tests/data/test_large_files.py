@@ -7,6 +7,8 @@ import subprocess
 import sys
 
 import numpy as np
+import openpyxl
+import pandas as pd
 import pytest
 
 from tests.support import column, rows, table
@@ -229,3 +231,57 @@ def test_the_ribbon_button(saved, kind, answers, last):
     message = run_macro(desktop, f"summarize_files:{kind}")
     assert desktop.shown(kind.capitalize())[-1][:3] == last
     assert "Summarizing: 100%" in desktop.statuses and ("negative loss" in message) == (kind == "bands")
+
+
+@pytest.mark.parametrize("rows_of_data", [10, 60_000])
+@pytest.mark.parametrize("strays", [[1], [1, 7]])
+def test_a_stray_quotation_mark_is_refused(saved, rows_of_data, strays):
+    lines = [f"{chr(34) * (row in strays)}A,{row + 1}\n" for row in range(rows_of_data)]
+    with pytest.raises(InputError, match="line 3 that is never closed"):
+        large.cells(saved("area,paid\n" + "".join(lines)), ["area"], ["paid"])
+
+
+def test_a_long_file_loses_its_subtotals_and_foot_but_is_not_changed(saved):
+    amounts = np.random.default_rng(1).integers(1, 999, (3, 9_000))
+    groups = [[*(f"{at},x,{x}" for x in row), f"{at},All classes,{row.sum()}"] for at, row in enumerate(amounts)]
+    lines = ["area,use,paid", *sum(groups * 2, []), "", "Largest,,998", "Source: claims system"]  # noqa: RUF017
+    paths = saved(text := "\n".join(lines))
+    assert large.cells(paths, ["use"], ["paid"])[1:] == [["x", 2 * amounts.sum(), 2 * amounts.size]]
+    assert paths[0].read_text() == text
+
+
+def test_codes_stay_apart_and_a_dash_is_nil(saved):
+    found = large.cells(saved("Code,Paid\n250.1,1\n250.10,20\nV70.0,-\n"), ["Code"], ["Paid"])
+    assert found[1:] == [["250.1", 1, 1], ["250.10", 20, 1], ["V70.0", 0, 1]]
+
+
+def test_months_and_a_valuation_within_a_month(saved, book):
+    assert paid_triangle(saved("accident,paid on,paid\n202003,202006,5\n202105,202112,7\n"))[1:] == [
+        [2020, 5, 5],
+        [2021, 7, ""],
+    ]
+    valuation = dt.date(2021, 11, 15)
+    assert same(
+        paid_triangle(book, calendar=large.Calendar(valuation=valuation)),
+        rows("XA_TRIANGLE", *LISTING, valuation=valuation),
+    )
+
+
+def test_a_workbook(tmp_path):
+    book = openpyxl.Workbook()
+    sheet = book.create_sheet("Claims")
+    header, *body = (line.split(",") for line in SMALL.splitlines())
+    typed = [[area, *map(dt.date.fromisoformat, days), float(paid)] for area, *days, paid in body]
+    for row in [["Loss run"], [], header, *typed, ["Total", None, None, 2080.5]]:
+        sheet.append(row)
+    book.save(tmp_path / "a.xlsx")
+    assert paid_triangle([tmp_path / "a.xlsx"]) == paid_triangle([tmp_path / "a.xlsx:claims"]) == SMALL_TRIANGLE
+
+
+@pytest.mark.parametrize("unit", ["ns", "us"])
+@pytest.mark.parametrize("zone", ["America/New_York", "UTC", dt.timezone(dt.timedelta(hours=-5))], ids=str)
+def test_parquet_times_count_as_their_day_in_their_own_zone(tmp_path, zone, unit):
+    pytest.importorskip("pyarrow")
+    times = pd.to_datetime(["2020-12-31 23:30"]).tz_localize(zone).as_unit(unit)
+    pd.DataFrame({"accident": times, "paid on": times, "paid": 5}).to_parquet(tmp_path / "a.parquet")
+    assert paid_triangle([tmp_path / "a.parquet"]) == [["origin", 12], [2020, 5]]

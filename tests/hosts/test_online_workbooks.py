@@ -12,4 +12,4 @@ def test_a_review_links_to_the_workbook_itself(tmp_path, url):
     desktop = MemoryDesktop(rows, answers=[tmp_path / "report.xlsx"], url=url)
     run_macro(desktop, "review_workbook")
     (target,) = {cell.hyperlink.target for row in desktop.book["Findings"] for cell in row if cell.hyperlink}
-    assert target.replace("\\", "/") == (url or "Book1")
+    assert target == (url or "Book1")

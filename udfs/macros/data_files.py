@@ -24,7 +24,6 @@ from xl_actuary.hosts.ribbon.reports import Report
 from xl_actuary.spreadsheet.areas import Area
 
 _TITLE_ROWS = 2
-_LONGEST_PROMPT = 255
 _SUMMARIES = {
     "triangle": "Triangles from transactions",
     "cells": "Rating cells from policies",
@@ -102,7 +101,7 @@ def summarize_files(desktop: Desktop, kind: str) -> str | None:
     header = large.headers(paths[0])
     answers = []
     for question, usual in _QUESTIONS[kind]:
-        if (answer := desktop.ask(f"{question}\nColumns: {', '.join(header)}"[:_LONGEST_PROMPT], usual)) is None:
+        if (answer := desktop.ask(f"{question}\nColumns: {', '.join(header)}", usual)) is None:
             return None
         answers.append(answer)
     work = _summary(kind, paths, header, answers)

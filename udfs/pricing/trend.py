@@ -130,7 +130,7 @@ def trend_exp(
     """
     names: list[Label] = labels.tolist() if labels else list(map(float, range(1, len(values) + 1)))
     periods = timeline(names)
-    order = _in_order_of_time(names, periods)
+    order = _in_order_of_time(names, periods) if labels else np.arange(len(values))
     values, names = values[order], [names[row] for row in order]
     numbers = np.sort(periods.positions) if periods else None
     per_year = _points_per_year(per_year, periods)

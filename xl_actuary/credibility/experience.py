@@ -200,7 +200,7 @@ def parents(outer: Labels, inner: Labels) -> IntArray:
 def _within(outer: Labels, inner: Labels) -> Labels:
     if np.array_equal(parents(outer, inner)[inner.codes], outer.codes):
         return inner
-    pairs, codes = np.unique(outer.codes * len(inner.names) + inner.codes, return_inverse=True)
+    pairs, codes = np.unique(outer.codes.astype(np.int64) * len(inner.names) + inner.codes, return_inverse=True)
     places = zip(*np.divmod(pairs, len(inner.names)), strict=True)
     return Labels(tuple(f"{show(outer.names[group])} / {show(inner.names[own])}" for group, own in places), codes)
 

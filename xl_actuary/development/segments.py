@@ -256,7 +256,7 @@ def _combined(columns: Sequence[Labels]) -> Labels:
     """One label for each combination that occurs, such as "NY, auto"."""
     combined = columns[0]
     for column in columns[1:]:
-        pairs, codes = distinct(combined.codes * len(column.names) + column.codes)
+        pairs, codes = distinct(combined.codes.astype(np.int64) * len(column.names) + column.codes)
         left, right = ([show(name) for name in labels.names] for labels in (combined, column))
         names = (f"{left[pair // len(right)]}, {right[pair % len(right)]}" for pair in pairs.tolist())
         combined = Labels(tuple(names), codes)

@@ -121,7 +121,7 @@ def simulate_book(
 
 
 def _refuse_repeats(policies: Labels, lines: Labels) -> None:
-    pairs = policies.codes * len(lines.names) + lines.codes
+    pairs = policies.codes.astype(np.int64) * len(lines.names) + lines.codes
     repeats = np.setdiff1d(np.arange(len(pairs)), np.unique(pairs, return_index=True)[1])
     if repeats.size:
         raise InputError(

@@ -103,8 +103,9 @@ class Writer:
         text = f"{link.sheet}!{link.cell}" if link.cell else link.sheet
         if Area.is_address(link.cell) and "#" not in self.filing + link.sheet:
             style = style | {"font_color": "#0563C1", "underline": 1}
+            workbook = self.filing if "://" in self.filing else f"external:{self.filing}"
             self.sheet.write_url(
-                self.row, column, f"external:{self.filing}#{Area.parse(link.cell, link.sheet)}", self._format(style)
+                self.row, column, f"{workbook}#{Area.parse(link.cell, link.sheet)}", self._format(style)
             )
         self.write(column, text, style)
 

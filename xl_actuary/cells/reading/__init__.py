@@ -2,8 +2,19 @@
 
 It ends in one of three ways: the data; the data, with a note on what was assumed; or a refusal that names the cause.
 
-    heading, foot, totals    the rows above, below and among the data of a listing
-    columns                  a listing, whether one range or several side by side
-    blocks                   a matrix with its labels
-    axes, frames, triangles  a triangle's ages or periods, the cells that they enclose, and what those hold
+A listing:
+    heading    the rows above the data
+    foot       the rows below them
+    totals     the rows among them that add others up, going by `sums`
+    columns    the three together, for one range or several side by side
+
+A matrix:
+    blocks     its body, and the labels down its side and along its top
+
+A triangle:
+    axes       which labels are ages or periods
+    margins    the rows above and below it
+    origins    which rows are origins
+    frames     the three together: the cells that the ages and origins enclose
+    triangles  those cells as amounts by origin and age
 """

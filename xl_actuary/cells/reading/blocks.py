@@ -108,6 +108,8 @@ def names_labels(header: str) -> bool:
 
 def in_one_order(blocks: Sequence[LabelledGrid]) -> list[LabelledGrid]:
     """Matrices pair up by position, so those that share labels follow the first to have them."""
+    if not any(block.side or block.top for block in blocks):
+        return list(blocks)
     ordered: list[LabelledGrid] = []
     for block in blocks:
         # A square one, such as of correlations, lists its columns as it does its rows.

@@ -37,7 +37,8 @@ def end_of_data(table: Grid) -> int:
     start = end
     while start > max(foot.first, 1) and foot.may_hold(start - 1):
         start -= 1
-    return next((row for row in range(start, end) if foot.opens(row, start)), end)
+    first = next((row for row in range(start, end) if foot.opens(row, start)), end)
+    return table.part(slice(first)).trimmed().height
 
 
 class _Foot:

@@ -83,6 +83,15 @@ def ends_in_sums(block: FloatArray) -> bool:
     return bool(juts_out) or jointly(odds) >= BEYOND_CHANCE
 
 
+def may_hold_a_sum(amounts: FloatArray) -> bool:
+    """Whether any number is near the sum of all those above it, or below it. In most data none is."""
+    values = np.where(np.isnan(amounts), 0.0, amounts)
+    running = values.cumsum(axis=0)
+    nearness = _NEAR * np.abs(values)
+    above, below = running - 2 * values, running[-1] - running - values
+    return bool((np.minimum(np.abs(above), np.abs(below)) < nearness).any())
+
+
 def inner_total(column: FloatArray) -> int | None:
     """The row of a total that has statistics after it, or of the first in a run of subtotals."""
     values = np.where(np.isnan(column), 0.0, column)

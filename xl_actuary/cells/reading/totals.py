@@ -58,6 +58,8 @@ def refuse_hidden_totals(grids: Sequence[Grid]) -> None:
     if grids[0].height <= FEWEST_TERMS:
         return
     blocks = [grid.amounts() for grid in grids]
+    if not any(map(sums.may_hold_a_sum, blocks)):
+        return
     odds = [sums.column_odds(block) for block in blocks]
     for grid, block, own in zip(grids, blocks, odds, strict=True):
         if own.any():
@@ -67,7 +69,7 @@ def refuse_hidden_totals(grids: Sequence[Grid]) -> None:
                 raise InputError(f"{found}, so it seems to be a total. Leave it out, or {OVERRULE}.")
             note(f"{found}. That may be chance, so it was read as data.")
             return
-        for column in np.flatnonzero(block[0] == block[0]).tolist() if grid.height > FEWEST_TERMS + 1 else ():
+        for column in np.flatnonzero(~np.isnan(block[0])).tolist() if grid.height > FEWEST_TERMS + 1 else ():
             if (row := sums.inner_total(block[:, column])) is not None:
                 raise InputError(
                     f"{grid.place(row, column)} holds {show(block[row, column])}, the sum of the rows next to it, so "

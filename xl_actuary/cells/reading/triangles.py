@@ -6,9 +6,10 @@ from typing import Literal, cast
 
 import numpy as np
 
-from xl_actuary.cells.grid import Grid
-from xl_actuary.cells.reading.axes import Axis
-from xl_actuary.cells.reading.frames import Frame, Labelling, frame_of
+from xl_actuary.cells.grid import NUMBER, Grid
+from xl_actuary.cells.reading.axes import Axis, periods_in
+from xl_actuary.cells.reading.frames import Frame, frame_of
+from xl_actuary.cells.reading.margins import Labelling
 from xl_actuary.cells.reading.totals import refuse_unlabelled_edge
 from xl_actuary.cells.words import DASHES
 from xl_actuary.core import notes
@@ -16,9 +17,9 @@ from xl_actuary.core.arrays import BoolArray, FloatArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, listed, show
 from xl_actuary.core.notes import note
-from xl_actuary.core.periods import timeline
+from xl_actuary.core.periods import is_year, period_of, timeline
 from xl_actuary.development.ages import ages_at, in_months, stated_unit
-from xl_actuary.development.triangle import Triangle
+from xl_actuary.development.triangle import MAX_SIDE, Triangle
 from xl_actuary.development.valuation import Diagonals, lag_unit, with_missing_increments, without_future
 
 _LABELLINGS = {"TRUE": "both", "FALSE": "none"}
@@ -50,7 +51,10 @@ class _Cells:
 def read_triangle(grid: Grid, layout: TriangleLayout) -> Triangle:
     """The triangle in a range, however an exhibit lays it out."""
     labelling = cast(Labelling, _LABELLINGS.get(layout.labels, layout.labels))
-    frame = frame_of(grid.trimmed(), labelling)
+    grid = grid.trimmed()
+    if labelling == "auto" and (plain := _plain_triangle(grid, layout.incremental)):
+        return plain
+    frame = frame_of(grid, labelling)
     dashes = frame.body.holds({text for text in frame.body.texts if text.strip() in DASHES})
     values = frame.body.without(dashes).numbers(blanks=True)
     if np.isnan(values).all():
@@ -65,6 +69,26 @@ def read_triangle(grid: Grid, layout: TriangleLayout) -> Triangle:
     for item in said:
         note(f"{grid.name}: {item}")
     return triangle
+
+
+def _plain_triangle(grid: Grid, incremental: bool) -> Triangle | None:
+    """The usual case, seen at a glance: a staircase of positive numbers, bare or under 12, 24, ... beside its years."""
+    labelled = int(grid.kinds[0, 0] != NUMBER)
+    values = grid.values[labelled:, labelled:]
+    height, width = values.shape
+    if not 1 < width <= height <= MAX_SIDE:
+        return None
+    past = np.add.outer(np.arange(height), np.arange(width)) < height
+    if (grid.kinds[labelled:, labelled:] != NUMBER * past).any() or not (values[past] > 0).all():
+        return None
+    ages = 12.0 * np.arange(1, width + 1)
+    edge = grid.values[labelled:, 0].tolist()
+    if labelled:
+        are_years = is_year(edge[0]) and edge == [edge[0] + row for row in range(height)]
+        is_plain = are_years and (grid.values[0, 1:] == ages).all() and not period_of(grid.label(0, 0))
+    else:
+        is_plain = not any(start == [12, 24] or periods_in(start) for start in (edge[:2], values[0, :2].tolist()))
+    return Triangle.of(values, edge if labelled else None, ages, incremental=incremental) if is_plain else None
 
 
 def _triangle(frame: Frame, values: FloatArray, dashes: BoolArray, incremental: bool, find_future: bool) -> Triangle:

@@ -13,14 +13,13 @@ from xl_actuary.cells.words import PLAIN_TOTAL, POSSIBLE_TOTAL
 from xl_actuary.core.labels import find_label, show
 from xl_actuary.core.notes import collect
 from xl_actuary.data.data_files import DataFile, is_workbook
+from xl_actuary.data.large import parquet
 from xl_actuary.data.large.database import Database, Limits, connected, exact_path, file_in
-from xl_actuary.data.large.text_files import TextFile, head, header_of
+from xl_actuary.data.large.text_files import TextFile, header_of
 from xl_actuary.data.listings import column_positions
 from xl_actuary.data.ranges import likely_sheet
 
 SUFFIXES = ("csv", "tsv", "txt", "gz", "parquet", "xlsx", "xlsm", "xlsb", "xls")
-
-_NUMBER_TYPES = ("INT", "FLOAT", "DOUBLE", "DECIMAL")
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,11 @@ def headers(path: Path) -> list[str]:
             names = file.header(likely_sheet(file, ""))
         return [show(name) for name in names if name is not None]
     with connected([path], Limits()) as database:
-        return list(_parquet_types(database, path)) if _is_parquet(path) else [name or "" for name in header_of(path)]
+        return (
+            list(parquet.types_of(database, path))
+            if parquet.is_parquet(path)
+            else [name or "" for name in header_of(path)]
+        )
 
 
 def source_of(database: Database, paths: Sequence[Path], wanted: Sequence[str]) -> Source:
@@ -68,34 +71,16 @@ def source_of(database: Database, paths: Sequence[Path], wanted: Sequence[str]) 
 def _reader_of(path: Path) -> Callable[[Database, Path, Sequence[str]], Source]:
     if is_workbook(file_in(path)):
         return _workbook
-    return _parquet if _is_parquet(path) else _delimited
-
-
-def _is_parquet(path: Path) -> bool:
-    return head(path, 4) == b"PAR1"
-
-
-def _parquet_scan(database: Database, path: Path) -> str:
-    return f"read_parquet({database.bind(exact_path(path))}, hive_partitioning = false)"
-
-
-def _parquet_types(database: Database, path: Path) -> dict[str, str]:
-    return {row[0]: row[1] for row in database.rows(f"DESCRIBE SELECT * FROM {_parquet_scan(database, path)}")}
+    return _parquet if parquet.is_parquet(path) else _delimited
 
 
 def _parquet(database: Database, path: Path, wanted: Sequence[str]) -> Source:
-    names, types = zip(*_parquet_types(database, path).items(), strict=True)
+    names, types = zip(*parquet.types_of(database, path).items(), strict=True)
     positions = column_positions(names, wanted, path.name)
-    columns = ", ".join(f"#{position + 1} AS c{at}" for at, position in enumerate(positions))
-    query = f"SELECT {columns}, false AS is_blank, false AS is_total, 0 AS hints FROM {_parquet_scan(database, path)}"
-    return Source(query, tuple(names[at] for at in positions), tuple(_kind(types[at]) for at in positions))
-
-
-def _kind(stored: str) -> str:
-    if stored.startswith(("DATE", "TIMESTAMP")) and "[" not in stored:
-        return "date"
-    plain = stored.partition("(")[0]
-    return "number" if plain.endswith((*_NUMBER_TYPES, "INTEGER")) and "[" not in stored else "text"
+    values = parquet.values_of(database, path, types, positions)
+    columns = ", ".join(f"{value} AS c{at}" for at, value in enumerate(values))
+    query = f"SELECT {columns}, false AS is_blank, false AS is_total, 0 AS hints FROM {parquet.scan(database, path)}"
+    return Source(query, tuple(names[at] for at in positions), tuple(parquet.kind_of(types[at]) for at in positions))
 
 
 def _workbook(database: Database, path: Path, wanted: Sequence[str]) -> Source:
