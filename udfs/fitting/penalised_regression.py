@@ -184,7 +184,7 @@ def dynamic_fit(
 
     Args:
         response: What is fitted.
-        periods: The period of each row. Gaps between numbered periods are filled.
+        periods: Of each row: numbers, dates or names such as 2024Q1. A period without data counts as a step.
         strength: What multiplies the penalty on changes.
         predictors: Columns with a header row. A numeric column's changes count per standard deviation of it.
         drifting: The terms that may change, such as "Intercept, area"; by default all.

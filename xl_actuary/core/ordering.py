@@ -7,9 +7,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple, TypeAlias
 
-from xl_actuary.core.date_text import full_year, is_date_text, month_number, read_dates
 from xl_actuary.core.labels import Label, Labels, show
-from xl_actuary.core.number_text import UnreadableTextError
+from xl_actuary.core.periods import readings, timeline
 
 LevelOrder: TypeAlias = Literal["sorted", "natural"]
 
@@ -27,7 +26,6 @@ _MINUS = re.compile(r"(?<!\w)[-−][$€£]?$")
 _WORD = re.compile(r"[^\W\d_]+")
 # A prefix such as "01." or "B)" is there to give the order.
 _INDEX = re.compile(r"(\d{1,2}|[a-z])(?:[.)] |[:_]|\.(?!\d))")
-_MONTH_AND_YEAR = re.compile(r"([a-z]{3,9})\W*(\d{4}|\d\d)|(\d{4})\W*([a-z]{3,9})")
 _LETTERED = re.compile(r"(.*\W)?[a-z]")
 _MULTIPLES = {"k": 1e3, "thousand": 1e3, "m": 1e6, "mm": 1e6, "mn": 1e6, "mil": 1e6, "million": 1e6, "bn": 1e9}
 _DAYS = {"d": 1, "day": 1, "w": 7, "wk": 7, "week": 7, "m": 30, "mo": 30, "month": 30, "y": 360, "yr": 360, "year": 360}
@@ -69,11 +67,7 @@ def natural_order(levels: Sequence[Label]) -> Ordering:
     if not any(isinstance(level, str) for level in levels):
         return Ordering(sorted(listing, key=lambda at: float(levels[at])), [])
     named = {at: texts[at] for at in listing}
-    numbered = {at: text for at, text in named.items() if re.search(r"\d", text)}
-    if numbered and all(map(is_date_text, numbered.values())):
-        ranked = _most(_by_date(numbered), named)
-    else:
-        ranked = _by_month(named) or _by_index(named) or _by_number(named) or _by_scale(named) or _by_letter(named)
+    ranked = _by_time(named) or _by_index(named) or _by_number(named) or _by_scale(named) or _by_letter(named)
     placed = set(ranked)
     return Ordering(ranked, [at for at in listing if at not in placed])
 
@@ -95,20 +89,18 @@ def _most(ranked: list[int], texts: dict[int, str]) -> list[int]:
     return ranked if len(ranked) >= max(2, len(texts) / 2) else []
 
 
-def _by_date(dates: dict[int, str]) -> list[int]:
-    try:
-        serials = read_dates(list(dates.values()))
-    except UnreadableTextError:
-        return []
-    return sorted(dates, key=lambda at: serials[dates[at]])
-
-
-def _by_month(texts: dict[int, str]) -> list[int]:
-    months = {}
-    for at, text in texts.items():
-        if (found := _MONTH_AND_YEAR.fullmatch(text)) and (month := month_number(found[1] or found[4])):
-            months[at] = full_year(int(found[2] or found[3])), month
-    return _most(sorted(months, key=months.__getitem__), texts)
+def _by_time(texts: dict[int, str]) -> list[int]:
+    """Periods and dates, if every name with a number is one."""
+    numbered = {at: text for at, text in texts.items() if re.search(r"\d", text)}
+    if periods := timeline(list(numbered.values())):
+        starts = dict(zip(numbered, periods.starts, strict=True))
+        return _most(sorted(starts, key=starts.__getitem__), texts)
+    # Days of one month make no timeline.
+    for kind in ("day", "day_first"):
+        if all(kind in readings(text) for text in numbered.values()):
+            days = {at: readings(text)[kind] for at, text in numbered.items()}
+            return _most(sorted(days, key=lambda at: (days[at].start, days[at].elapsed)), texts)
+    return []
 
 
 def _by_index(texts: dict[int, str]) -> list[int]:
@@ -156,8 +148,6 @@ def _band(text: str, decimal_mark: str, number: re.Pattern[str]) -> _Band | None
         numbers[0] *= -1
     if is_range and re.search(r"([-–;] ?|to )[-−][$€£]?$", after[0]):
         numbers[1] *= -1
-    if len(numbers) == 2 and numbers[0] <= 12 and 1900 <= numbers[1] <= 2100 and not is_range:  # Q1 2024
-        numbers.reverse()
     around = before + (after[0] if len(numbers) == 1 else "")
     side = -1 if _BELOW.search(around) else int(_ABOVE.search(around) is not None)
     return _Band(_words(before), tuple(numbers), tuple(map(_words, after)), side, is_range)

@@ -109,3 +109,32 @@ def test_cross_validation_of_zones_has_one_answer():
     pull = ours["strength"][0] * 2 / 3
     held_out = np.array([400 + pull, np.sqrt((100 + pull) * (900 - pull)), 400 - pull])
     assert ours["held_out_loss"][0] == pytest.approx(counts @ np.log(counts / held_out) - (counts - held_out).sum())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Q3 2022|Q4 2022|Q1 2023|Q3 2023|Q4 2023",
+        "3Q22|4Q22|1Q23|3Q23|4Q23",
+        "2H21|1H22|2H22|2H23|1H24",
+        "Nov-22|Dec-22|Jan-23|Mar-23|Apr-23",
+        "202211|202212|202301|202303|202304",
+        "202209|202212|202303|202309|202312",
+        "44895|44926|44957|45016|45046",
+        "AY 2000|AY 2005|AY 2010|AY 2020|AY 2025",
+    ],
+)
+def test_coefficients_drift_through_a_missing_period(text):
+    values, seen = [10, 14, 11, 19, 18], np.eye(6)[[0, 1, 2, 4, 5]]
+    steps = np.diff(np.eye(6), axis=0)
+    expected = seen @ np.linalg.solve(seen.T @ seen + 2 * steps.T @ steps, seen.T @ values)
+    periods = [int(name) if name.isdecimal() else name for name in text.split("|")]
+    found = table("XA_DYNAMIC_FIT", column(values), column(periods), 2, family="normal", output="predict")
+    assert_allclose(found["predicted"], expected, rtol=1e-6)
+
+
+def test_no_months_lie_between_december_and_january():
+    rule = penalties(strength=20, order=1)
+    coded = fit([202210, 202211, 202212, 202301, 202303, 202304], rule, factors="age", output="predict")
+    counted = fit([1, 2, 3, 4, 6, 7], rule, factors="age", output="predict")
+    assert_allclose(coded["predicted"], counted["predicted"], rtol=1e-6)

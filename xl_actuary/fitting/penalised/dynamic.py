@@ -8,12 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.arrays import FloatArray, IntArray
 from xl_actuary.core.checks import non_negative
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, Labels, listed, show
 from xl_actuary.core.lazy import sparse
+from xl_actuary.core.notes import note
 from xl_actuary.core.ordering import natural_order
+from xl_actuary.core.periods import timeline
 from xl_actuary.fitting.design import Design
 from xl_actuary.fitting.penalised.conic import Limit, Norm, Penalty, SparseArray
 from xl_actuary.fitting.penalised.losses import Sample
@@ -52,7 +54,7 @@ class DynamicFit:
     """The path of each coefficient.
 
     Attributes:
-        periods: In sorted order, with gaps between numbered ones filled.
+        periods: In sorted order, with gaps between plain numbers or years filled.
         names: Of the coefficients.
         coefficients: A row for each period.
         jumps: The part of the coefficients that is jumps so far.
@@ -82,8 +84,10 @@ def fit_dynamic(periods: Labels | Iterable[Label], data: Sample, design: Design,
     Returns:
         The coefficients of each period, and the fitted values.
     """
-    listing = evenly_spaced("periods", Labels.of(periods))
-    time = _in_time_order(listing)
+    listing, listed_rows = _places_in_time(Labels.of(periods))
+    named = dict(zip(listed_rows.tolist(), listing.names, strict=True))
+    steps = tuple(named.get(place, f"missing period {place + 1}") for place in range(max(named) + 1))
+    time = Labels(steps, listed_rows[listing.codes])
     count, width = len(time.names), design.width
     _check(drift, count, width)
     moving = np.arange(width)
@@ -116,7 +120,6 @@ def fit_dynamic(periods: Labels | Iterable[Label], data: Sample, design: Design,
     first_jumps = sizes[0] + sizes[1] + np.arange(len(moving) if sizes[2] else 0)
     problem = Problem(matrix, data, names, flat, penalties, limits, tuple(first_jumps)).identified()
     found = problem.solve()
-    listed_rows = Labels(listing.names, np.arange(count)).positions_in(time.names)
     return DynamicFit(
         listing.names,
         design.names,
@@ -128,13 +131,23 @@ def fit_dynamic(periods: Labels | Iterable[Label], data: Sample, design: Design,
     )
 
 
-def _in_time_order(periods: Labels) -> Labels:
-    ranked, unranked = natural_order(periods.names)
+def _places_in_time(periods: Labels) -> tuple[Labels, IntArray]:
+    """The periods to list, and how many steps each comes after the oldest."""
+    calendar = timeline(periods.names)
+    is_text = any(isinstance(name, str) for name in periods.names)
+    # Plain numbers may fall among the serial numbers of dates.
+    are_dates = calendar is not None and calendar.kind == "day" and calendar.is_orderly
+    if calendar and (is_text or are_dates or calendar.kind in ("quarter", "month")):
+        places = calendar.positions // max(np.gcd.reduce(calendar.positions), 1)
+        if missing := places.max() + 1 - len(places):
+            note(f"Periods without data, {missing:,} in all, count as steps in time but are not listed.")
+        return periods, places
+    listing = evenly_spaced("periods", periods)
+    ranked, unranked = natural_order(listing.names)
     if ranked and unranked:
-        strays = listed(periods.names[at] for at in unranked)
+        strays = listed(listing.names[at] for at in unranked)
         raise InputError(f"periods holds {strays}, which has no place in time among the others. Correct it.")
-    names = tuple(periods.names[at] for at in chain_of("periods", periods.names, "Number them to give another."))
-    return Labels(names, periods.positions_in(names))
+    return listing, np.argsort(chain_of("periods", listing.names, "Number them to give another."))
 
 
 def _check(drift: Drift, periods: int, width: int) -> None:

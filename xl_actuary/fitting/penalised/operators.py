@@ -17,6 +17,7 @@ from xl_actuary.core.labels import Label, Labels, listed, show
 from xl_actuary.core.lazy import sparse, spatial
 from xl_actuary.core.notes import note
 from xl_actuary.core.ordering import natural_order
+from xl_actuary.core.periods import readings, timeline
 from xl_actuary.fitting.design import MAX_COLUMNS
 from xl_actuary.fitting.penalised.conic import Limit, SparseArray
 
@@ -104,7 +105,11 @@ def evenly_spaced(name: str, labels: Labels) -> Labels:
     places = steps.round().astype(np.intp)
     grid = np.array([float(f"{value:.12g}") for value in np.linspace(values[0], values[-1], places[-1] + 1)])
     grid[places] = values
-    return Labels(tuple(grid.tolist()), places[labels.codes])
+    names = tuple(grid.tolist())
+    # No month lies between 202112 and 202201.
+    if (periods := timeline(labels.names)) and periods.kind in ("quarter", "month"):
+        names = tuple(name for name in names if periods.kind in readings(name))
+    return Labels(names, labels.positions_in(names))
 
 
 @dataclass(frozen=True, eq=False)
