@@ -123,3 +123,14 @@ def test_the_mix_effect():
     assert found["mix_share"] == ["", approx(0.117647, abs=5e-7)]
     rates = [["Year", "Mills", "Shops"], [1990, 10, 4], [2000, 6, 2]]
     assert table("XA_MIX_EFFECT", rates, [[50, 50], [40, 60]], base_period=2000)["fixed_mix"] == approx([6.4, 3.6])
+
+
+@pytest.mark.parametrize("degree", [2, 3])
+def test_powers_of_a_calendar_year_need_no_centring(degree):
+    # Two groups with the same errors have the same variance, so the slopes are those of least squares.
+    years = np.arange(2011.0, 2023)
+    growth = 0.002 * (years - 2015) ** 2 + np.random.default_rng(0).normal(0, 0.02, 12)
+    drivers = [["a", "b", "c"][:degree], *(np.tile(years, 2)[:, np.newaxis] ** np.arange(1, degree + 1)).tolist()]
+    fit = table(FIT, column("A" * 12 + "B" * 12), column([*growth, *growth + 0.01]), drivers)
+    expected = np.polynomial.Polynomial.fit(years, growth, degree).convert().coef[1:]
+    assert fit["estimate"] == approx(expected, rel=1e-5)

@@ -23,6 +23,8 @@ _MOST_GROUPS, _MOST_DRIVERS = 1000, 50
 # No series grows by more than this in every period.
 _MOST_GROWTH = 0.5
 _VAGUE, _EXCLUDED = 1e-6, 1e14
+# A cubic in calendar year stays within this condition number.
+_MOST_CONDITION = 1e9
 _RIDGE_GRID = np.exp(np.linspace(-6, 12, 61))
 
 
@@ -114,9 +116,13 @@ def fit_panel(
     _require_estimable([*drivers, "growth"], data, centred, shrunk, len(counts))
     scales = np.append(centred[:, :-1].std(axis=0, ddof=1), centred[:, -1].std(ddof=len(counts)))
     rate = 0.001 if prior_rate is None else float(positive("prior_rate", prior_rate) / scales[-1] ** 2)
-    products = _cross_products(labels, centred / scales, rate)
-    slopes, variances, evidence = _posterior(products, shrunk)
-    sigmas = scales[-1] * np.broadcast_to(np.sqrt(products.scores(slopes[None])[1][0] / products.shapes), len(counts))
+    scaled = centred / scales
+    turn = _decorrelating(scaled[:, :-1], ~shrunk)
+    turned = _cross_products(labels, np.column_stack([scaled[:, :-1] @ turn, scaled[:, -1]]), rate)
+    effects, covariance, evidence = _posterior(turned, shrunk)
+    slopes, variances = turn @ effects, np.diag(turn @ covariance @ turn.T)
+    evidence += float(np.linalg.slogdet(turn)[1])
+    sigmas = scales[-1] * np.broadcast_to(np.sqrt(turned.scores(effects[None])[1][0] / turned.shapes), len(counts))
     units = scales[-1] / scales[:-1]
     residuals = (centred[:, -1] - centred[:, :-1] @ (slopes * units)) / sigmas[labels.codes]
     return PanelFit(
@@ -128,8 +134,8 @@ def fit_panel(
         sigmas=sigmas,
         means=means[:, :-1],
         log_likelihood=float(-(residuals @ residuals + counts @ np.log(2 * np.pi * sigmas**2)) / 2),
-        log_evidence=evidence - float(2 * products.shapes.sum() * np.log(scales[-1])),
-        products=products,
+        log_evidence=evidence - float(2 * turned.shapes.sum() * np.log(scales[-1])),
+        products=_cross_products(labels, scaled, rate),
     )
 
 
@@ -145,8 +151,19 @@ def _require_estimable(names: list[str], data: FloatArray, centred: FloatArray, 
         if not scale > 1e-12 * size:
             raise InputError(f"{name} is constant within every group, so the intercepts already explain it.")
     free = (centred / scales)[:, np.flatnonzero(~shrunk)]
-    if free.size and np.linalg.cond(free) > 1e6:
+    if free.size and np.linalg.cond(free) > _MOST_CONDITION:
         raise InputError('One driver is a combination of others. Remove it, or name them in "ridge".')
+
+
+def _decorrelating(drivers: FloatArray, free: BoolArray) -> FloatArray:
+    """The matrix that makes the `free` drivers uncorrelated, and leaves the others.
+
+    The powers of a calendar year are so alike that even a vague prior on their own slopes would shrink them.
+    """
+    turn = np.eye(len(free))
+    if free.any():
+        turn[np.ix_(free, free)] = np.linalg.inv(np.linalg.qr(drivers[:, free])[1]) * np.sqrt(len(drivers) - 1)
+    return turn
 
 
 def _cross_products(labels: Labels, scaled: FloatArray, rate: float) -> CrossProducts:
@@ -162,9 +179,10 @@ def _cross_products(labels: Labels, scaled: FloatArray, rate: float) -> CrossPro
 
 
 def _posterior(products: CrossProducts, shrunk: BoolArray) -> tuple[FloatArray, FloatArray, float]:
-    """The slopes' means and variances, mixed over the precision that the ridge slopes share."""
+    """The slopes' means and covariance, mixed over the precision that the ridge slopes share."""
     grid = _RIDGE_GRID if shrunk.any() else np.ones(1)
     modes = products.modes(np.where(shrunk, grid[:, np.newaxis], _VAGUE))
     chances, evidence = modes.chances(GAMMA_SHAPE * np.log(grid) - products.rate * grid)
     slopes = chances @ modes.slopes
-    return slopes, chances @ (modes.variances + (modes.slopes - slopes) ** 2), evidence
+    gaps = modes.slopes - slopes
+    return slopes, np.tensordot(chances, modes.covariances, 1) + gaps.T * chances @ gaps, evidence
