@@ -1,7 +1,7 @@
 """The tables and options that the case estimation functions share."""
 
 import datetime as dt
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, TypeAlias, get_args
 
@@ -28,8 +28,9 @@ _DATES = {name_key(f"{name}_date") for name in ("injury", "report", "death", "pa
 class _Columns(Mapping[str, Any]):
     """A listing's columns, each read when it is asked for, so that unused ones may hold anything."""
 
-    def __init__(self, table: DataTable, labels: list[str]) -> None:
-        self._table, self._labels = table, {table.spelling(name) for name in labels}
+    def __init__(self, table: DataTable, labels: Iterable[str], factors: Iterable[str] = ()) -> None:
+        self._table = table
+        self._labels, self._factors = set(map(table.spelling, labels)), set(map(table.spelling, factors))
 
     def __getitem__(self, name: str) -> Any:
         table, at = self._table, self._table.names.index(name)
@@ -37,6 +38,8 @@ class _Columns(Mapping[str, Any]):
             return table.dates(name, blanks=True)
         if name in self._labels:
             return table.labels(name)
+        if name in self._factors:
+            return table.levels(name)
         if name_key(name) in ("amount", "wage"):
             return table.numbers(name)
         return DataTable((name,), table.body.part(columns=slice(at, at + 1))).columns()[name]
@@ -145,7 +148,7 @@ class BookOptions:
     def book(self, claims: DataTable, payments: DataTable, types: cases.Specification, date: dt.date) -> cases.Book:
         index = self.index and (self.index[0].dates().ravel(), self.index[1])
         rules = cases.Rules(self.period_days, self.retirement_age, self.time_limit, self.status_lag or 0, index)
-        listing = _Columns(claims, ["claim", *split_list(self.factors, claims.names)])
+        listing = _Columns(claims, ["claim"], split_list(self.factors, claims.names))
         book = cases.Book(listing, _Columns(payments, ["claim", "type"]), types, date, rules)
         if arrears := cases.unseen_arrears(book):
             warning = (

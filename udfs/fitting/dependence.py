@@ -22,6 +22,7 @@ from xl_actuary.core.checks import require
 from xl_actuary.core.errors import ActuarialError, InputError
 from xl_actuary.core.lazy import special
 from xl_actuary.core.notes import note, undefined
+from xl_actuary.core.seeds import note_shared_seed
 from xl_actuary.fitting import copulas
 from xl_actuary.fitting.copulas import Copula, CopulaFit, PairCopula, fit_copula
 from xl_actuary.fitting.copulas.correlation import pairwise_correlations
@@ -183,6 +184,8 @@ def quantile_residuals(values: Grid, *, margins: MarginOptions, random_state: Se
     for name, scores in margins.scores(values).items():
         refuse_impossible(name, scores)
         columns[name] = np.ma.masked_invalid(scores.residuals(random))
+        if (scores.lower < scores.upper).any():
+            note_shared_seed(random_state, "comparing these residuals with")
     return {
         "normal": lambda: Table(columns),
         "uniform": lambda: Table({name: special.ndtr(x) for name, x in columns.items()}),
@@ -240,6 +243,7 @@ def copula_simulate(
     joint = Copula(correlation.values, family.freedom)
     size = len(joint.correlation)
     require("simulations", simulations, simulations * size <= _MOST_CELLS, f"at most {_MOST_CELLS // size:,} here")
+    note_shared_seed(random_state)
     return Table(dict(zip(correlation.names(size), joint.simulate(simulations, random_state).T, strict=True)))
 
 

@@ -23,6 +23,7 @@ from xl_actuary.core.checks import require
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, Labels, show
 from xl_actuary.core.notes import note, undefined
+from xl_actuary.core.seeds import note_shared_seed
 from xl_actuary.fitting.copulas import Copula, DependentClaims, fit_dependent_claims
 from xl_actuary.fitting.copulas.correlation import MOST_VARIABLES
 from xl_actuary.fitting.counts import Inflated
@@ -247,6 +248,7 @@ def book_simulate(
         simulations=simulations,
         random_state=random_state,
     )
+    note_shared_seed(random_state)
     return {
         "summary": lambda: _summary(losses, lines, np.array([cover.tail_index for cover in each]), level),
         "simulations": lambda: Table(dict(zip(lines.names, losses.T, strict=True))),

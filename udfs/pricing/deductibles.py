@@ -26,7 +26,7 @@ from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import non_negative
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import name_key
-from xl_actuary.core.notes import undefined
+from xl_actuary.core.notes import note, undefined
 from xl_actuary.fitting.families import FAMILIES, family_named
 from xl_actuary.fitting.severity import Claims
 from xl_actuary.fitting.severity.claims import Basis, BelowDeductible
@@ -118,6 +118,8 @@ def layer_cost(
         severity, deductible, cover, coinsurance=shares, frequency=losses, observed=reach.observed_deductibles
     )
     columns, rows = dict(vars(costs)), len(costs.aggregate)
+    if severity.batch_shape == () and len(losses) == 1 < len(deductible):
+        note("Total adds the rows as separate policies. If they are one policy's choices of deductible, ignore it.")
     whole, cost, claims = columns.pop("no_deductible").sum(), costs.aggregate.sum(), costs.claim_count.sum()
     table = Table({"row": np.arange(1.0, rows + 1), "deductible": np.broadcast_to(deductible, rows), **columns})
     book = {"per_claim": cost / claims if claims else None, "ler": 1 - cost / whole if whole else None}

@@ -46,7 +46,7 @@ def rate(plan: DataTable, policies: DataTable) -> Outputs:
     numeric |= {policies.spelling(step.coverage) for step in steps if step.coverage}
     if both := by_level & numeric:
         raise InputError(f'The plan uses "{min(both)}" both by level and as a number. Give it a second column.')
-    columns: dict[str, Any] = {name: policies.labels(name) for name in sorted(by_level)}
+    columns: dict[str, Any] = {name: policies.levels(name) for name in sorted(by_level)}
     columns |= {name: policies.numbers(name, blanks=True) for name in sorted(numeric)}
     rows = np.arange(1.0, len(policies) + 1)
     columns = columns or {"row": rows}

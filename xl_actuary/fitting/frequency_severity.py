@@ -14,6 +14,7 @@ from xl_actuary.fitting.design import Design
 from xl_actuary.fitting.glm import GlmFit, fit_glm
 from xl_actuary.fitting.glm.fit import DispersionRule
 from xl_actuary.fitting.likelihood import fit_statistics
+from xl_actuary.fitting.slips import note_overdispersion
 from xl_actuary.fitting.wald import critical_value
 
 FrequencyName: TypeAlias = Literal["poisson", "negative_binomial"]
@@ -121,6 +122,8 @@ def fit_average_claim(
 def _frequency(counts: FloatArray, exposure: FloatArray, design: Design, family: FrequencyName) -> Frequency:
     poisson = fit_glm(counts, design, exposure=exposure, allow_unbounded=True)
     if family == "poisson":
+        cure = 'Give "frequency", "negative_binomial", and check that counts and losses are in the right order.'
+        note_overdispersion(poisson.pearson, poisson.deviance, poisson.residual_df, cure)
         return Frequency(poisson.design, poisson.coefficients, poisson.std_errors, 0.0, poisson.information_criteria())
     # A level with no claims has a frequency of 0 under any count model, so its rows add nothing to the rest.
     apart = poisson.separation

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import special, stats
 from statsmodels.tools.numdiff import approx_fprime, approx_hess
 
-from tests.support import column, reference, refusal, statistics, table
+from tests.support import column, notes, reference, refusal, statistics, table
 from tests.support.portfolios import massachusetts, printed, simulated
 from xl_actuary.fitting.design import build_design
 from xl_actuary.fitting.two_part import fit_two_part
@@ -185,3 +185,10 @@ def test_the_random_intercept_agrees_with_statsmodels():
     assert_allclose([fit["between_variance"], fit["within_variance"]], [peer.cov_re.iloc[0, 0], peer.scale], rtol=1e-5)
     effects = table("XA_RANDOM_INTERCEPT", *arguments, output="groups")["effect"]
     assert_allclose(effects, [effect.iloc[0] for effect in peer.random_effects.values()], atol=1e-5)
+
+
+def test_whole_amounts_given_as_counts_are_queried():
+    counts, losses = [2, 3, 1, 4, 6, 5], [900, 5200, 300, 2500, 9100, 3000]
+    areas, years = [["area"], *map(list, "AAABBB")], [10] * 6
+    assert "right order" in notes("XA_FREQ_SEV", losses, counts, years, areas)
+    assert "right order" not in notes("XA_FREQ_SEV", counts, losses, years, areas)

@@ -21,6 +21,8 @@ from xl_actuary.fitting.severity.search import Search
 
 # A fit at a boundary that puts all but this share of losses under the deductibles says nothing about them.
 _LEAST_SHARE_SEEN = 0.05
+# A fit can stop just short of its boundary. With a smaller share above every deductible it is degenerate all the same.
+_COLLAPSED_SHARE = 0.001
 
 
 def fit_severity(
@@ -166,7 +168,8 @@ class SeverityFit:
     def floor(self) -> float:
         """The amount below which the fit must not be used: 0, unless it is degenerate under the deductibles."""
         degenerate = self.status != "fitted" and self.share_seen < _LEAST_SHARE_SEEN
-        return float(self.claims.deductible[self.claims.weights > 0].min()) if degenerate else 0.0
+        collapsed = np.max(self.typical.sf(self.restated.deductible)) < _COLLAPSED_SHARE
+        return float(self.claims.deductible[self.claims.weights > 0].min()) if degenerate or collapsed else 0.0
 
     @property
     def status(self) -> str:

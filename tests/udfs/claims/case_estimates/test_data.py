@@ -259,3 +259,15 @@ def test_coefficients_are_refused_under_another_family_or_link():
     for changed, said in [({}, "severity as lognormal"), ({"family": "lognormal", "link": "probit"}, "as logit")]:
         arguments = claims, payments, types(**changed), 0.8, VALUATION
         assert said in refusal("XA_CASE_ESTIMATES", *arguments, coefficients=coefficients)
+
+
+def test_a_blank_in_a_factor_is_a_level():
+    claims, payments = listings(300)
+    types = types_of({"type": "recovery", "frequency": "grade=2"}, {"type": "relapse"})
+    payments = [payments[0], *(row for row in payments if "weekly" in row)]
+
+    def fitted(third):
+        graded = [[*claims[0], "grade"], *([*row, (1, 2, third)[at % 3]] for at, row in enumerate(claims[1:]))]
+        return fit(graded, payments, types, VALUATION, factors="grade")
+
+    assert fitted(None) == pytest.approx(fitted(7))

@@ -113,3 +113,15 @@ def test_the_tweedie_survival_function_far_into_the_tail():
     )
     assert_allclose(model.sf(amounts), series.sum(axis=0), rtol=1e-10)
     assert_allclose(model.sf([-1, 0]), 1 - model.cdf([-1, 0]))
+
+
+def test_draws_from_the_default_seed_are_said_to_be_shared():
+    covers = [["line", "mean", "dispersion", "power"], ["fire", 100, 20, 1.5]]
+    for name, arguments, options in [
+        ("XA_COPULA_SIMULATE", [[[1, 0.5], [0.5, 1]]], {"simulations": 5}),
+        ("XA_BOOK_SIMULATE", [covers, 0], {"simulations": 200}),
+        ("XA_QUANTILE_RESIDUALS", [[[0.6], [0.9]]], {"below": [[0], [0.6]]}),
+    ]:
+        assert "share a seed" in notes(name, *arguments, **options)
+        assert "share a seed" not in notes(name, *arguments, **options, random_state=2)
+    assert "share a seed" not in notes("XA_QUANTILE_RESIDUALS", [[0.6], [0.9]])

@@ -2,6 +2,7 @@
 
 import numpy as np
 from pytest import approx
+from scipy import stats
 
 from tests.support import column, notes, refusal, rows, table
 
@@ -34,3 +35,35 @@ def test_a_mixture_notes_claims_heaped_at_a_cap_that_was_not_given():
     losses = np.random.default_rng(1).gamma(2, 900, 40)
     assert "max_loss" in str(perils(np.minimum(losses, 2000), output="notes"))
     assert "max_loss" not in str(perils(losses, output="notes"))
+
+
+def test_a_fit_that_stops_short_of_its_boundary_is_degenerate_too():
+    # The top 0.001% of a lognormal.
+    losses = 25_000 * np.exp(3 * (stats.norm.isf(1e-5 * (np.arange(200) + 0.5) / 200) - stats.norm.isf(1e-5)))
+    for family in ("lognormal", "weibull"):
+        found = table("XA_SEVERITY_FIT", column(losses), family, deductible=25_000)
+        assert (found["status"][0], found["valid_above"][0]) == ("fitted", 25_000)
+        fit = rows("XA_SEVERITY_FIT", column(losses), family, deductible=25_000)
+        assert "degenerate" in refusal("XA_AGGREGATE", 5, family, fit)
+
+
+def test_large_losses_from_a_sound_curve_are_not_degenerate():
+    losses = np.random.default_rng(1).lognormal(8, 1.5, 100_000)
+    fit = table("XA_SEVERITY_FIT", column(losses[losses > 50_000]), "lognormal", deductible=50_000)
+    assert fit["valid_above"][0] == 0
+
+
+def test_a_total_of_alternative_deductibles_is_queried():
+    arguments = "XA_LAYER_COST", "exponential", 5000, column([500, 1000])
+    assert "separate policies" in notes(*arguments)
+    assert "separate policies" not in notes(*arguments, frequency=column([0.2, 0.3]))
+
+
+def test_a_plan_rates_a_blank_as_the_level_that_the_fit_named():
+    plan = [
+        ["variable", "form", "level", "coefficient"],
+        ["area", "level", "A", np.log(2)],
+        ["area", "level", "(blank)", np.log(3)],
+    ]
+    policies = [["policy", "area"], [1, "A"], [2, None], [3, "A"]]
+    assert table("XA_RATE", plan, policies)["premium"][:3] == approx([2, 3, 2])
