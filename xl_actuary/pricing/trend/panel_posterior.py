@@ -81,4 +81,4 @@ class CrossProducts:
             raise NumericalError("The groups disagree so much that the slopes have no clear best value.") from None
         height = -np.log(rates) @ self.shapes - (precisions * slopes**2).sum(axis=1) / 2
         evidence = height + (np.log(precisions).sum(axis=1) - log_determinant) / 2
-        return slopes, np.linalg.inv(curvature), evidence
+        return slopes, np.asarray(np.linalg.inv(curvature), float), evidence
