@@ -55,6 +55,7 @@ def with_lone_option_named(function: Function, arguments: Sequence[object]) -> S
 
 def by_name(function: Function, arguments: Sequence[object]) -> dict[str, object]:
     """What the formula passed for each argument that it names, not yet read."""
+    arguments = with_lone_option_named(function, arguments)
     required = function.required
     if len(arguments) < len(required):
         names = ", ".join(argument.name for argument in required)

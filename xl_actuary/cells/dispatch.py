@@ -54,7 +54,6 @@ def evaluate(function: Function, arguments: Sequence[object], *, pass_on_notes: 
     given: dict[str, object] = {}
     said: list[notes.Note] = []
     try:
-        arguments = with_lone_option_named(function, arguments)
         given = by_name(function, arguments)
         view = _take_view(given)
         # Non-finite results become error cells, so numpy's own warnings would only be noise.
@@ -135,7 +134,7 @@ def _error_cell(name: str, error: Exception, given: Mapping[str, object]) -> Cel
 def _asks_for_text(function: Function, arguments: Sequence[object]) -> bool:
     """Whether "errors", "text" stands among options that may themselves be what is wrong."""
     with suppress(Exception):
-        for name, value in name_value_pairs(arguments[len(function.required) :]):
+        for name, value in name_value_pairs(with_lone_option_named(function, arguments)[len(function.required) :]):
             if name_key(name) == "errors":
                 return name_key(single(name, value)) == "text"
     return False
