@@ -85,7 +85,7 @@ class DataTable:
         """A rating variable's labels, among which a blank cell is a level of its own."""
         column = self.column(name)
         blank = ~column.filled
-        if not blank.any() or blank.all():
+        if not blank.any():
             return column.labels()
         note(f'{column.name} is blank in {blank.sum():,} of {blank.size:,} rows, which form the level "{BLANK_LEVEL}".')
         cells, kinds = np.where(blank, BLANK_LEVEL, column.cells), np.where(blank, np.uint8(TEXT), column.kinds)

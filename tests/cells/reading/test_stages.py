@@ -100,6 +100,14 @@ def test_sums_without_their_labels_are_refused(column):
         refuse_hidden_totals([grid([[value] for value in column])])
 
 
+def test_levels_that_add_up_are_data():
+    refuse_hidden_totals([grid([[(1, 2, 3)[row % 3], (250, 500, 750)[row % 3]] for row in range(120)])])
+
+
+def test_a_blank_is_a_level_even_alone():
+    assert DataTable.of(grid([["Use", "Age"], [N, 30]])).levels("Use").tolist() == ["(blank)"]
+
+
 def test_a_pivot_tables_outline_is_filled_down():
     outline = [[area if use == "x" else N, use, paid] for area, use, paid in DATA]
     assert read_table(grid([HEADER, *outline])).labels("Area").tolist() == list("AABB")

@@ -15,6 +15,7 @@ _MOST_COLUMNS = 20
 _MOST_STATISTICS = 8
 _SEARCHED_ROWS = 5_000
 _MOST_GROUPS = 12
+_FEWEST_STEPS = 20
 
 
 def sum_odds(terms: float, total: float, step: float) -> float:
@@ -115,16 +116,17 @@ def inner_total(column: FloatArray) -> int | None:
 
 def _has_subtotals(values: FloatArray) -> bool:
     start = 0
-    odds = []
+    odds = {}
     for end in _group_ends(values):
-        # A group of one row proves nothing.
-        if np.count_nonzero(values[start:end]) > 1:
-            odds.append(last_is_sum(values[start : end + 1]))
+        group = values[start : end + 1]
+        # A group of one row proves nothing, and nor does 1, 2, 3, however often it comes.
+        if np.count_nonzero(group) > 2 and abs(group[-1]) > _FEWEST_STEPS * step_of(group):
+            odds[group[-1]] = last_is_sum(group)
         start = end + 1
-    if len(odds) < 2 or not all(odds):
+    if len(odds) < 2 or not all(odds.values()):
         return False
     reaches_the_end = start >= len(values) - 1
-    return bool(jointly(np.array(odds)) >= BEYOND_CHANCE ** (1.5 if reaches_the_end else 2.5))
+    return bool(jointly(np.array(list(odds.values()))) >= BEYOND_CHANCE ** (1.5 if reaches_the_end else 2.5))
 
 
 def _group_ends(values: FloatArray) -> Iterator[int]:
