@@ -113,7 +113,7 @@ def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
 
 @pytest.mark.parametrize(
     ("scheduler", "processes", "reason"),
-    [(None, 0, "from 1 to"), ("", None, "is blank"), ("any", 2, "cannot go with"), ("any", None, "cluster")],
+    [(None, 0, "from 1 to"), ("", None, "is blank"), ("any", 2, "cannot go with"), ("any", None, "needs Dask")],
 )
 def test_unusable_settings_are_refused(monkeypatch, scheduler, processes, reason):
     monkeypatch.setitem(sys.modules, "distributed", None)

@@ -7,10 +7,11 @@ import numpy as np
 
 from xl_actuary.cells import Grid, Table
 from xl_actuary.cells.grid import NUMBER
+from xl_actuary.cells.reading.axes import is_other_line
 from xl_actuary.cells.reading.blocks import LabelledGrid, without_title
 from xl_actuary.cells.reading.columns import Shape, aligned, data_rows
 from xl_actuary.cells.reading.totals import refuse_unlabelled_edge
-from xl_actuary.cells.words import DASHES, may_be_total
+from xl_actuary.cells.words import DASHES
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels, listed
@@ -61,20 +62,22 @@ class Layout:
         used = figures.trimmed()
         top = figures.part(slice(1), slice(used.width))
         body = _beside(figures.part(slice(int(header), None)), labels, used.width)
-        kept = data_rows([labels, body])
         across = data_rows([used.turned()], trust_label=True, look_for_sums=False) if header else None
+        weighed = None
+        if weights is not None and weights.cells.size > 1:
+            own_header = header and (weights.height == figures.height or _repeats(top, weights))
+            width = 1 if weights.width == 1 else used.width
+            weighed = _beside(weights.part(slice(int(own_header), None)), labels, width)
+            weighed = _in_order_of(top, weights, weighed) if own_header else weighed
+        # Beside average ratios, only the weights show that a row is a total.
+        kept = data_rows([labels, body, *([weighed] if weighed else [])])
 
         def data(cells: Grid) -> Grid:
             return cells.where(kept).turned().where(across if cells.width == used.width else None).turned()
 
         exposure: FloatArray | float = 1.0
-        if weights is not None and weights.cells.size == 1:
-            exposure = weights.numbers()
-        elif weights is not None:
-            own_header = header and (weights.height == figures.height or _repeats(top, weights))
-            width = 1 if weights.width == 1 else used.width
-            cells = _beside(weights.part(slice(int(own_header), None)), labels, width)
-            exposure = data(_in_order_of(top, weights, cells) if own_header else cells).numbers(blanks=True)
+        if weights is not None:
+            exposure = (data(weighed) if weighed else weights).numbers(blanks=True)
         values = _figures(data(body), exposure if weights is not None else 0.0)
         if figures.find_totals:
             refuse_unlabelled_edge(figures.name, values)
@@ -193,10 +196,12 @@ def _has_header(labels: Grid, figures: Grid, weights: Grid | None) -> bool:
         return False
     if all(top.is_title(0, column) for column in range(top.width)):
         return True
-    names = [name for name in top.as_labels()[0] if not may_be_total(name)]
+    names = [name for name in top.as_labels()[0] if not is_other_line(name)]
     periods = timeline(names)
     if len(names) < top.width:
         return periods is not None or not labels.filled[0].any() or labels.is_title()
+    if periods is not None and periods.is_orderly and (top.kinds != NUMBER).any():
+        return True
     steps = np.diff(top.values[0])
     if not ((steps > 0).all() or (steps < 0).all()):
         return False

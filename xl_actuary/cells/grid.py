@@ -22,7 +22,7 @@ from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, Labels, as_label, show
 from xl_actuary.core.notes import collect, note
 from xl_actuary.core.number_text import UnreadableTextError, is_number_text, read_numbers
-from xl_actuary.core.periods import FIRST_YEAR, LAST_YEAR, calendar_periods, period_of, readings
+from xl_actuary.core.periods import FIRST_YEAR, LAST_YEAR, calendar_periods, readings
 
 MAX_CELLS = 25_000_000
 _SAMPLE_CELLS = 20
@@ -193,6 +193,12 @@ class Grid:
         """With some cells of text made blank."""
         return replace(self, kinds=np.where(cells, np.uint8(BLANK), self.kinds)) if cells.any() else self
 
+    def with_body(self, body: Grid) -> Grid:
+        """With other cells below its first row."""
+        cells, kinds, values = self.cells.copy(), self.kinds.copy(), self.values.copy()
+        cells[1:], kinds[1:], values[1:] = body.cells, body.kinds, body.values
+        return replace(self, cells=cells, kinds=kinds, values=values)
+
     def with_first_row(self, names: Sequence[str | None]) -> Grid:
         cells, kinds, values = self.cells.copy(), self.kinds.copy(), self.values.copy()
         for column, name in enumerate(names):
@@ -325,8 +331,8 @@ class Grid:
 
     def periods(self, *, longest: int = 12) -> tuple[DateArray, int] | None:
         """Each cell's first day and the months in each, if they are all years, quarters or months and not dates."""
-        first = period_of(self.label(0, 0))
-        if first is None or "day" in readings(self.label(0, 0)) or not self.filled.all():
+        likeliest = next(iter(readings(self.label(0, 0))), "day")
+        if likeliest.startswith("day") or not self.filled.all():
             return None
         labels = self.labels()
         found = calendar_periods(labels.names)

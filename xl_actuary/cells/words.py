@@ -105,6 +105,11 @@ def is_unit(text: str) -> bool:
     return text.strip() != "000" and _UNIT.fullmatch(_plain(text)) is not None
 
 
+def is_rule(text: str) -> bool:
+    """A line ruled with dashes or equals signs."""
+    return len(text) > 3 and not text.strip("-=_ ")
+
+
 def is_column_number(text: str) -> bool:
     """Such as (1), [B] or (3) = (1) / (2)."""
     return _COLUMN_NUMBER.fullmatch(_plain(text)) is not None

@@ -57,7 +57,7 @@ _COMPILED = [(kind, re.compile(pattern)) for kind, patterns in _PATTERNS.items()
 _MONTHS_IN = {"year": 12, "fiscal": 12, "half_year": 6, "quarter": 3, "month": 1}
 # Schedule P numbers its lines and leads the eye with points; exhibits mark years that have a footnote.
 _DECORATION = re.compile(r"^(?:\d\d?\.|\(\d\d?\)) +(?=\d{4}|[a-z])|(?:[ .*†‡#]|[(\[][a-z0-9. ]{1,9}[)\]])+$")
-_ENDING = re.compile(r"^(?:[a-z]{1,3}e |[a-z0-9 ]*end(?:ing|ed)?:? |(?:[a-z]+ )?(?:as )?(?:at|of) |@ ?)")
+_ENDING = re.compile(r"^(?:[a-z]?[yq]e |[a-z0-9 ]*end(?:ing|ed)?:? |(?:[a-z]+ )?(?:as )?(?:at|of) |@ ?)")
 _SPAN = re.compile(r"(.+?) ?(?: -|–| to| through| thru|(?<=/\d\d)-|(?<=/\d{4})-) ?(.+)")
 _SHORT_MONTH = re.compile(r"(\d\d?)/(\d\d)")
 _PRIOR = re.compile(r"\b(?:prior|earlier|before|older|previous years|pre)(?![a-z])|^(?:<|≤|up to) ?=?[a-z ]*\d{4}")
@@ -188,7 +188,12 @@ def calendar_periods(labels: Sequence[Label]) -> tuple[DateArray, int] | None:
 @lru_cache(maxsize=256)
 def _timeline(labels: tuple[Label, ...], day_zero: dt.datetime) -> Timeline | None:
     each = []
+    # 12/24 may be a pair of ages, but a whole line of such labels is of months or of fiscal years.
+    are_short = len(labels) > 1 and all(isinstance(label, str) and _SHORT_MONTH.fullmatch(label) for label in labels)
     for label in labels:
+        if are_short:
+            each.append(_readings(f"FY{label}", day_zero) | _readings(_with_century(str(label)), day_zero))
+            continue
         each.append(_readings(label, day_zero))
         if not each[-1]:
             return None

@@ -34,7 +34,14 @@ def tidied(rows: Rows, name: str, *, by_header: bool = False) -> Rows:
     # In a single column, a blank row may be a missing value.
     is_one_column = sum(title is not None for title in heading.names) == 1
     kept = body.filled.any(axis=1) | is_one_column
-    if (data := data_rows([body], trust_label=True, look_for_sums=False)) is not None:
+    if (
+        data := data_rows(
+            [body],
+            headers=[grid.part(slice(heading.header, heading.header + 1))],
+            trust_label=True,
+            look_for_sums=False,
+        )
+    ) is not None:
         kept &= data
     used = [at for at, title in enumerate(heading.names) if title or body.filled[kept, at].any()]
     lines = [heading.names, *(rows[heading.first + row] for row in np.flatnonzero(kept).tolist())]

@@ -9,6 +9,8 @@ from xl_actuary.core.arrays import FloatArray, IntArray
 from xl_actuary.core.labels import Label, Labels, show
 from xl_actuary.core.periods import timeline
 
+_CENTURY = 100
+
 
 def oldest_first(origins: Sequence[Label], reach: FloatArray | IntArray) -> IntArray:
     """The origins' positions from the oldest to the newest. `reach` is how far each has developed.
@@ -19,9 +21,15 @@ def oldest_first(origins: Sequence[Label], reach: FloatArray | IntArray) -> IntA
         return np.argsort(periods.starts)
     if any(isinstance(origin, str) for origin in origins):
         named = sorted(range(len(origins)), key=lambda row: (_numbers_in(origins[row]), -reach[row]))
-        order = min(np.array(named), np.arange(len(origins)), key=lambda rows: _out_of_turn(reach[rows]))
+        orders = [np.array(named), np.arange(len(origins))]
+        # Names such as Q3, Q4, Q1 give no order, but a staircase does.
+        orders += [np.argsort(-reach)] if len(set(reach.tolist())) == len(origins) else []
+        order = min(orders, key=lambda rows: _out_of_turn(reach[rows]))
     else:
-        order = np.argsort(origins)
+        numbers = np.array(origins, dtype=float)
+        # Years of two digits start again at the turn of a century.
+        wraps = numbers.max() < _CENTURY and np.diff(np.sort(numbers)).max(initial=0) > _CENTURY / 2
+        order = np.argsort((numbers + _CENTURY / 2) % _CENTURY if wraps else numbers)
     return order[::-1] if reach[order[0]] < reach[order[-1]] else order
 
 

@@ -210,7 +210,7 @@ def _usable(stack: Triangle, name: str, values: FloatArray) -> FloatArray:
 def with_every_origin(triangle: Triangle) -> Triangle:
     """A triangle made from increments, with zeros for the periods in which there were none."""
     periods = timeline(triangle.origins)
-    if periods is None or periods.grain != triangle.origin_months:
+    if periods is None or triangle.ages[0] > periods.grain:
         return triangle
     first, length = int(periods.starts.min()), periods.grain
     valuation = triangle.valuations[triangle.diagonal].max()
@@ -231,7 +231,7 @@ def _with_every_age(stack: Triangle) -> Triangle:
     """An age at which nothing changed for any origin has no row, but it is still an age."""
     steps = np.diff(stack.ages)
     periods = timeline(stack.origins)
-    if periods is None or not steps.size or (steps % 1).any():
+    if periods is None or not steps.size or (steps % 1).any() or stack.ages[0] > periods.grain:
         return stack
     step = np.gcd.reduce([periods.grain, *steps.astype(int)])
     ages = np.arange((stack.ages[0] - 1e-9) % step + 1e-9, stack.ages[-1] + step / 2, step).round(4)
@@ -246,9 +246,9 @@ def _valued(stack: Triangle) -> BoolArray:
     """Increments of 0 often have no row, so every cell counts up to the table's latest valuation."""
     anywhere = np.asarray(stack.observed.any(axis=0))
     rows = np.flatnonzero(anywhere.any(axis=1))
-    outline = Triangle(np.where(anywhere, 0.0, np.nan)[rows], tuple(stack.origins[row] for row in rows), stack.ages)
+    origins = [stack.origins[row] for row in rows]
     valued = np.zeros_like(anywhere)
-    valued[rows] = outline.valuations <= outline.valuations[outline.diagonal].max()
+    valued[rows] = Diagonals.of(origins, stack.ages, anywhere[rows], 1).up_to_last(anywhere[rows])
     return np.asarray(valued & stack.observed.any(axis=2, keepdims=True))
 
 

@@ -29,18 +29,21 @@ class Diagonals:
     def of(cls, origins: Sequence[Label], ages: FloatArray, past: BoolArray, unit: int | None) -> "Diagonals":
         """From the labels if they give the calendar; otherwise those that best enclose the cells known to be `past`."""
         periods = timeline(origins)
+        step = float(np.diff(ages).min()) if len(ages) > 1 else 1.0
         if periods and unit:
             length = periods.grain / unit
-            return cls(ages + length * periods.positions[:, np.newaxis], length)
-        step = float(np.diff(ages).min()) if len(ages) > 1 else 1.0
+            # Ages of 12, 24, 36 beside quarters may only number the columns.
+            lengths = [length, step] if step > length else [length]
+            candidates = [cls(ages + each * periods.positions[:, np.newaxis], each) for each in lengths]
+        else:
+            candidates = [
+                cls(ages + steps * step * positions[:, np.newaxis], steps * step)
+                for steps in _STEPS_PER_ORIGIN
+                if periods is None or periods.grain % steps == 0
+                for positions in ([periods.positions] if periods else _both_ways(origins))
+            ]
         known = past.copy()
         known[:, 0] = True
-        candidates = (
-            cls(ages + steps * step * positions[:, np.newaxis], steps * step)
-            for steps in _STEPS_PER_ORIGIN
-            if periods is None or periods.grain % steps == 0
-            for positions in ([periods.positions] if periods else _both_ways(origins))
-        )
         return min(candidates, key=lambda diagonals: np.count_nonzero(diagonals.up_to_last(known)))
 
     @classmethod
@@ -50,7 +53,7 @@ class Diagonals:
         """The same, for cells that may hold filler: only those that show development are known to be past."""
         filled = _in_any(~np.isnan(values))
         periods = timeline(origins)
-        future_is_blank = periods is not None and not filled[periods.starts.argmax(), -1]
+        future_is_blank = not filled[[periods.starts.argmax()] if periods else [0, -1], -1].all()
         return cls.of(origins, ages, filled if future_is_blank else _in_any(_moving(values, incremental)), unit)
 
     def up_to_last(self, cells: BoolArray) -> BoolArray:
@@ -95,13 +98,16 @@ def without_future(values: FloatArray, diagonals: Diagonals, *, incremental: boo
     if not incremental:
         future = filled & ~diagonals.up_to_last(amounts)
         falls = np.count_nonzero(future[:, 1:] & amounts[:, :-1])
-        if falls > 1 or (falls and is_rectangle and is_natural(times[amounts].max())):
+        if falls > 1 and not is_rectangle:
+            note("Every amount on the latest diagonal is 0. That was read as data; clear any future cells.")
+        elif falls > 1 or (falls and is_rectangle and is_natural(times[amounts].max())):
             note(f"The zeros past the latest diagonal were read as future cells. {_OVERRULE}")
             return np.where(future, np.nan, values)
     if not is_rectangle:
         return values
     valuation = max(times[_in_any(_moving(values, incremental))].max(), min(newest_begins, oldest_ends))
-    if is_natural(valuation) and (times > valuation).any():
+    # In the corner of a longer table, one cell without development is no evidence.
+    if is_natural(valuation) and np.count_nonzero(times > valuation) > (len(times) > 2):
         what = "zeros" if incremental else "amounts carried along"
         note(f"The {what} past the latest diagonal were read as future cells. {_OVERRULE}")
         return np.where(times > valuation, np.nan, values)
@@ -144,6 +150,7 @@ def _in_any(cells: BoolArray) -> BoolArray:
 
 
 def _both_ways(origins: Sequence[Label]) -> Iterator[FloatArray]:
-    positions = np.argsort(oldest_first(origins, np.zeros(len(origins)))).astype(float)
-    yield positions
-    yield positions.max() - positions
+    """The positions that the names suggest, and those of the rows; each forwards and backwards."""
+    for positions in (np.argsort(oldest_first(origins, np.zeros(len(origins)))), np.arange(len(origins))):
+        yield positions.astype(float)
+        yield (positions.max() - positions).astype(float)

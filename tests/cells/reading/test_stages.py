@@ -7,6 +7,7 @@ from xl_actuary import InputError
 from xl_actuary.cells import DataTable, Grid, LabelledGrid, words
 from xl_actuary.cells.readers import read_table
 from xl_actuary.cells.reading.axes import axis_in
+from xl_actuary.cells.reading.columns import aligned
 from xl_actuary.cells.reading.foot import end_of_data
 from xl_actuary.cells.reading.frames import frame_of
 from xl_actuary.cells.reading.heading import heading_of
@@ -110,7 +111,8 @@ def test_a_blank_is_a_level_even_alone():
 
 def test_a_pivot_tables_outline_is_filled_down():
     outline = [[area if use == "x" else N, use, paid] for area, use, paid in DATA]
-    assert read_table(grid([HEADER, *outline])).labels("Area").tolist() == list("AABB")
+    table, _ = aligned([(grid([HEADER, *outline]), "table"), (grid([[1], [2], [4], [8]]), "numbers")])
+    assert table.as_labels(0) == ["Area", *"AABB"]
 
 
 @pytest.mark.parametrize(

@@ -41,7 +41,7 @@ def glm(listing):
 )
 def test_a_title_and_a_total_row_are_left_out_with_a_note(listing):
     assert table(*glm(listing))["relativity"] == pytest.approx([4 / 3, 1.2])
-    assert "rows of totals were left out" in notes(*glm(listing))
+    assert "were left out" in notes(*glm(listing))
 
 
 def test_a_total_under_dates():

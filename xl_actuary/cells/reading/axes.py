@@ -13,8 +13,9 @@ from xl_actuary.core.labels import Label
 from xl_actuary.core.periods import Timeline, is_prior, readings, timeline
 from xl_actuary.development.ages import Age, age_of, are_lags
 
+_EXPOSURE = re.compile(r"prem|expos|payroll|earned|written|(?:car|house|vehicle|policy).?years|policies|units")
 _BESIDE = re.compile(
-    r"prem|expos|payroll|latest|current|\bult|reserve|ibnr|unpaid|tail|ratio|earned|written|to date|note|page|exhibit"
+    rf"{_EXPOSURE.pattern}|latest|current|\bult|reserve|ibnr|unpaid|tail|\bratio|to date|note|page|exhibit"
 )
 _OF_DEVELOPMENT = re.compile(r"dev|lag|age|report|matur|@|\bmo|mth")
 _USUAL_STEPS = (1, 3, 6, 12)
@@ -42,7 +43,9 @@ class Axis:
     @property
     def is_surely_ages(self) -> bool:
         said = all(isinstance(label, str) and _OF_DEVELOPMENT.search(label.casefold()) for label in self.labels)
-        in_months = not self.counts_up and not any(age.other_words for age in self.ages)
+        steps = np.diff(np.sort(self.numbers))
+        are_quarters_apart = not (steps[: max(len(steps) - 1, 1)] % 3).any()
+        in_months = are_quarters_apart and not self.counts_up and not any(age.other_words for age in self.ages)
         return bool(self.ages) and (said or in_months)
 
 
@@ -68,6 +71,10 @@ def periods_in(labels: Sequence[Label]) -> Axis | None:
         if in_order is None or not in_order.is_orderly:
             return None
     return Axis(places, own, periods=periods)
+
+
+def is_exposure(label: Label) -> bool:
+    return isinstance(label, str) and _EXPOSURE.search(label.casefold()) is not None
 
 
 @lru_cache(maxsize=4096)
@@ -102,7 +109,7 @@ def _ages_in(labels: tuple[Label, ...], any_ages: bool) -> Axis | None:
 def _are_usual(numbers: list[float]) -> bool:
     """Whether rising numbers look like ages: evenly spaced but perhaps for the last, or quarters with gaps."""
     steps = np.diff(numbers).tolist() or numbers
-    is_even = steps[0] in _USUAL_STEPS and all(step == steps[0] for step in steps[:-1]) and steps[-1] <= steps[0]
+    is_even = steps[0] in _USUAL_STEPS and all(step == steps[0] for step in steps[:-1]) and steps[-1] < 2 * steps[0]
     are_quarters = numbers[0] <= 24 and all(number % 3 == 0 for number in numbers)
     are_few_lags = are_lags(np.array(numbers)) and numbers[-1] <= 1.5 * len(numbers)
     return (is_even and numbers[0] <= _OLDEST_FIRST_AGE) or are_quarters or are_few_lags

@@ -12,13 +12,13 @@ import numpy as np
 from xl_actuary.cells import words
 from xl_actuary.cells.grid import NUMBER, Grid
 from xl_actuary.cells.reading.columns import data_rows, has_header
-from xl_actuary.cells.reading.heading import are_column_numbers, entries, is_figure, without_heading
+from xl_actuary.cells.reading.heading import are_column_numbers, are_units, entries, is_figure, without_heading
 from xl_actuary.cells.reading.totals import refuse_unlabelled_edge
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, label_key, listed
 from xl_actuary.core.notes import note
-from xl_actuary.core.periods import Timeline, timeline
+from xl_actuary.core.periods import Timeline, is_prior, period_of, timeline
 
 # Headers under which whole numbers are labels.
 _SIDE_NAME = re.compile(
@@ -133,8 +133,8 @@ def without_title(grids: Sequence[Grid]) -> list[Grid]:
     if not any(cell != "" for row in rows[:top] for cell in row):
         top = 0  # without a title, blank rows are missing values
     kept = np.arange(grids[0].height) >= top
-    if top + 2 < len(rows) and are_column_numbers(rows[top + 1]) and not all(map(is_figure, rows[top])):
-        kept[top + 1] = False
+    if top + 2 < len(rows) and not all(map(is_figure, rows[top])) and entries(rows[top + 1]):
+        kept[top + 1] = not (are_column_numbers(rows[top + 1]) or are_units(rows[top + 1]))
     if not kept.all():
         note(f"{grids[0].name}: rows of its heading were left out: {listed(grids[0].row_numbers(~kept))}.")
     return [grid.where(None if kept.all() else kept) for grid in grids]
@@ -178,16 +178,25 @@ def _edges_beside(corner: str, across: list[Label], down: list[Label]) -> tuple[
     top, left = (_are_names(edge) or _periods_in(edge, 2) is not None for edge in (across, down))
     name = corner.casefold()
     if top and not left:
-        return True, _are_whole(down) and (corner == "" or names_labels(corner))
+        # A word is not one of a line of periods, so it heads the labels of the other edge.
+        is_heading = corner == "" or names_labels(corner) or _stands_before_periods(corner, across)
+        return True, is_heading and _are_whole(down)
     if left and not top:
         is_heading = corner == "" or _CORNER_NAME.fullmatch(name) is not None
-        return is_heading and _run_one_way(across), True
+        return (is_heading and _run_one_way(across)) or (
+            _stands_before_periods(corner, down) and _are_whole(across)
+        ), True
     if top or (corner and not words.could_be_header(corner)):
         return top, left
     # Both edges hold numbers, so the corner is either that of the labels or a slip in the data.
     is_named = names_labels(corner) or _CORNER_NAME.fullmatch(name) is not None
     are_labels = _run_one_way(across) and _run_one_way(down) and (is_named or _are_whole(across) or _are_whole(down))
     return are_labels, are_labels
+
+
+def _stands_before_periods(corner: str, edge: list[Label]) -> bool:
+    is_name = words.could_be_header(corner) and not period_of(corner) and not is_prior(corner)
+    return is_name and _periods_in(edge, 2) is not None
 
 
 def _without_foot(labels: list[Label]) -> list[Label]:

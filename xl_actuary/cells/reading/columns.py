@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from xl_actuary.cells import words
-from xl_actuary.cells.grid import TEXT, Grid
+from xl_actuary.cells.grid import NUMBER, TEXT, Grid
 from xl_actuary.cells.reading.foot import end_of_data
 from xl_actuary.cells.reading.heading import without_heading
 from xl_actuary.cells.reading.totals import refuse_hidden_totals, total_rows
@@ -48,11 +48,14 @@ class _Member:
         first = int(bool(self.header))
         return self.grid.part(slice(first, first + rows))
 
-    def data(self, rows: int, kept: BoolArray | None) -> Grid:
+    def data(self, rows: int, kept: BoolArray | None, *, may_be_outline: bool) -> Grid:
         """A table keeps its header."""
-        if self.shape == "table":
-            return self.grid.part(slice(1 + rows)).where(None if kept is None else np.append(True, kept))
-        return self.body(rows).where(kept)
+        body = self.body(rows).where(kept)
+        filled = body if self.shape in ("numbers", "dates") or not may_be_outline else _filled_down(body)
+        if self.shape != "table":
+            return filled
+        table = self.grid.part(slice(1 + rows)).where(None if kept is None else np.append(True, kept))
+        return table if filled is body else table.with_body(filled)
 
 
 def aligned(ranges: Sequence[tuple[Grid, Shape]]) -> list[Grid]:
@@ -65,9 +68,12 @@ def aligned(ranges: Sequence[tuple[Grid, Shape]]) -> list[Grid]:
         item if item in known else replace(item, header=_labels_have_header(item.grid, known)) for item in members
     ]
     rows = _common_height(members)
-    kept = data_rows([item.body(rows) for item in members])
-    data = {at: item.data(rows, kept) for at, item in zip(places, members, strict=True)}
-    data = {at: _filled_down(grid) if ranges[at][1] == "table" else grid for at, grid in data.items()}
+    headers = [item.grid.part(slice(1)) for item in members] if all(item.header for item in members) else ()
+    kept = data_rows([item.body(rows) for item in members], headers=headers)
+    # A table of settings that stands alone has blanks of its own meaning.
+    data = {
+        at: item.data(rows, kept, may_be_outline=len(members) > 1) for at, item in zip(places, members, strict=True)
+    }
     height = rows if kept is None else int(kept.sum())
     return [data[at] if at in data else grid.repeated(height) for at, (grid, _) in enumerate(ranges)]
 
@@ -115,47 +121,70 @@ def has_header(column: Grid) -> bool:
     return words.could_be_header(first) and not (is_like_the_next and not words.is_figure(str(second)))
 
 
-def data_rows(grids: Sequence[Grid], *, trust_label: bool = False, look_for_sums: bool = True) -> BoolArray | None:
+def data_rows(
+    grids: Sequence[Grid], *, headers: Sequence[Grid] = (), trust_label: bool = False, look_for_sums: bool = True
+) -> BoolArray | None:
     """Which rows of ranges that stand side by side, without their headers, are data; None if all are."""
     first = grids[0]
     if first.height < 2 or not first.find_totals:
         return None
-    kept = None if all(grid.filled.all() and not grid.texts for grid in grids) else _labelled_data(grids, trust_label)
+    kept = (
+        None
+        if all(grid.filled.all() and not grid.texts for grid in grids)
+        else _labelled_data(grids, headers, trust_label)
+    )
     if look_for_sums:
         refuse_hidden_totals([grid.where(kept) for grid in grids])
     return kept
 
 
-def _labelled_data(grids: Sequence[Grid], trust_label: bool) -> BoolArray | None:
+def _labelled_data(grids: Sequence[Grid], headers: Sequence[Grid], trust_label: bool) -> BoolArray | None:
     table = Grid.beside(grids)
+    repeats = _page_furniture(table, Grid.beside(headers) if headers else None)
+    if repeats.any():
+        table = table.without(repeats[:, np.newaxis] & table.filled)
     end = end_of_data(table)
     totals = np.zeros(table.height, dtype=bool)
     totals[:end] = total_rows(table.part(slice(end)), trust_label=trust_label)
     filled = np.asarray(table.filled.any(axis=1))
     foot = filled & (np.arange(table.height) >= end)
-    if not totals.any() and not foot.any():
+    if not (totals | foot | repeats).any():
         return None
     lines = "columns" if table.transposed else "rows"
-    for what, rows in [("of totals", totals), ("below the data", foot)]:
+    for what, rows in [
+        ("of totals", totals),
+        ("below the data", foot),
+        ("that repeat the header or rule a line", repeats),
+    ]:
         if rows.any():
             note(f"{table.name}: {lines} {what} were left out: {listed(table.row_numbers(rows))}.")
-    kept = ~totals & ~foot
+    kept = ~(totals | foot | repeats)
     # Blank rows that set the totals and the foot apart go with them.
-    ahead, behind = _nearest(filled, totals | foot), _nearest(filled[::-1], (totals | foot)[::-1])[::-1]
+    filled |= repeats
+    ahead, behind = _nearest(filled, ~kept), _nearest(filled[::-1], ~kept[::-1])[::-1]
     return np.asarray(kept & (filled | ~(ahead | behind)))
 
 
+def _page_furniture(table: Grid, header: Grid | None) -> BoolArray:
+    """The rows that a printed report repeats on each page: its header, and rules of dashes."""
+    rules = table.holds({text for text in table.texts if text.endswith(("--", "==", "__")) and words.is_rule(text)})
+    rows = np.asarray(rules.any(axis=1) & (rules == table.filled).all(axis=1))
+    if header is not None and (table.kinds == NUMBER).any():
+        all_words = np.flatnonzero((table.kinds == TEXT).all(axis=1))
+        rows[all_words[(table.cells[all_words] == header.cells).all(axis=1)]] = True
+    return rows
+
+
 def _filled_down(table: Grid) -> Grid:
-    """A pivot table names each group once, in the first column, and lists the same levels beside every group."""
+    """A pivot table names each group once, in its first row and column, and leaves blanks below."""
     named = table.filled[:, 0]
-    if table.width < 2 or table.height < 4 or named.all() or not named[1] or not table.filled[:, 1].all():
+    if table.height < 3 or not named[0] or named[1] or not table.find_totals:
         return table
+    groups = table.where(named).as_labels(0)
+    if not 1 < len(set(groups)) == len(groups) <= np.count_nonzero(~named) + 1:
+        return table
+    note(f"{table.name}: each blank in the first column was read as the label above it, as in a pivot table.")
     starts = np.maximum.accumulate(np.where(named, np.arange(table.height), 0))
-    groups, levels = table.where(named).as_labels(0), table.as_labels(1)
-    are_outline = len(set(groups)) == len(groups) > 2 and len(set(zip(starts, levels, strict=True))) == table.height
-    if not are_outline or len(set(levels)) == table.height or not table.find_totals:
-        return table
-    note(f'{table.name}: each blank under "{groups[0]}" was read as the label above it.')
     filled = Grid.beside([table.part(columns=slice(1)).take(starts), table.part(columns=slice(1, None))])
     return replace(filled, rows=table.rows, columns=table.columns)
 

@@ -8,6 +8,7 @@ import numpy as np
 from xl_actuary.cells import words
 from xl_actuary.cells.grid import Grid
 from xl_actuary.cells.reading.heading import entries, is_figure
+from xl_actuary.cells.reading.sums import column_odds
 from xl_actuary.core.arrays import FloatArray, IntArray
 from xl_actuary.core.labels import Label, show
 from xl_actuary.core.periods import period_of
@@ -70,6 +71,8 @@ class _Foot:
         data = [cells for cells in self._rows[: end_of_sure_data - self._top] if entries(cells)]
         lacks_a_cell = self._lacks_a_cell(row, data)
         statistic = words.statistic_in(label)
+        if self._is_grand_total(row - 1):
+            return True
         if after_gap or self._is_total(row - 1):
             return lacks_a_cell or statistic is not None or words.is_footnote(label) or self._is_foreign(row, data)
         if words.is_footnote(label):
@@ -84,17 +87,23 @@ class _Foot:
         return self._rows[row - self._top]
 
     def _label(self, row: int) -> str | None:
-        """A row's first word, unless a figure comes before it."""
-        first = next((cell for cell in self._cells(row) if cell != ""), 0.0)
-        if _is_word(first):
-            return show(first)
+        """A row's first word. Separate ranges may come in any order, so figures may stand before it."""
+        cells = entries(self._cells(row))
         # A footnote may start with its number.
-        rest = [show(cell) for cell in self._cells(row) if cell != ""]
-        is_numbered = len(rest) == 2 and rest[1].count(" ") > 1 and len(rest[0]) < 5
-        return f"Note {rest[0]}: {rest[1]}" if is_numbered else None
+        if len(cells) == 2 and is_figure(cells[0]) and len(show(cells[0])) < 3 and show(cells[1]).count(" ") > 2:
+            return f"Note {show(cells[0])}: {cells[1]}"
+        return next((show(cell) for cell in cells if _is_word(cell)), None)
 
     def _is_total(self, row: int) -> bool:
         return any(words.may_be_total(cell) or words.is_usual_total(cell) for cell in self._cells(row))
+
+    def _is_grand_total(self, row: int) -> bool:
+        """Whether a row says Total and sums all those above it, and no later row says so too."""
+        says_total = [any(map(words.is_total, cells)) for cells in self._rows[row - self._top :]]
+        if row < 2 or not says_total[0] or any(says_total[1:]):
+            return False
+        amounts = self._table.amounts()[: row + 1]
+        return bool((column_odds(amounts) > 1)[~np.isnan(amounts[-1])].all() and (np.abs(amounts[-1]) > 0).any())
 
     def _is_like_data(self, row: int, column: int) -> bool:
         """Whether a word recurs above, or differs only in its digits from one in the first rows."""
@@ -118,7 +127,7 @@ class _Foot:
 
     def _is_foreign(self, row: int, data: list[list[Label]]) -> bool:
         """Whether a word stands among labels that are all periods or numbered names."""
-        column = next(at for at, cell in enumerate(self._cells(row)) if cell != "")
+        column = next(at for at, cell in enumerate(self._cells(row)) if _is_word(cell))
         labels = [cells[column] for cells in data if not any(map(words.may_be_total, cells))]
         shapes = {words.shape_of(show(label)) for label in labels}
         return len(labels) > 1 and (all(map(period_of, labels)) or (len(shapes) == 1 and "0" in shapes.pop()))

@@ -7,13 +7,14 @@ import numpy as np
 
 from xl_actuary.cells import words
 from xl_actuary.cells.grid import Grid
-from xl_actuary.cells.reading.axes import Axis, axis_in, is_other_line, periods_in
+from xl_actuary.cells.reading.axes import Axis, axis_in, is_exposure, is_other_line, periods_in
 from xl_actuary.cells.reading.heading import SEARCHED_ROWS, entries, is_figure
 from xl_actuary.cells.reading.margins import Labelling, are_alike, end_of_figures, header_of, is_name, title_height
 from xl_actuary.cells.reading.origins import origin_rows
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, listed, show
 from xl_actuary.core.notes import note
+from xl_actuary.core.periods import is_prior
 from xl_actuary.development.triangle import MAX_SIDE
 
 _ADD_LABELS = 'Add "labels" with both, origins, ages or none to say which labels the range includes.'
@@ -26,6 +27,7 @@ class Frame:
     body: Grid
     origins: list[Label] | None
     header: Axis | None
+    has_prior: bool = False
 
 
 def frame_of(grid: Grid, labelling: Labelling, *, may_turn: bool = True) -> Frame:
@@ -64,7 +66,14 @@ def frame_of(grid: Grid, labelling: Labelling, *, may_turn: bool = True) -> Fram
         _account_for_other_columns(header, grid.part(slice(top, top + 1)), below, side)
     body = below.take(columns=columns)
     kept = origin_rows(body, labels, below.part(columns=slice(side or 0, (side or 0) + 1)))
-    return Frame(body.take(kept), None if labels is None else [labels[row] for row in kept], header)
+    if labels is None:
+        return Frame(body.take(kept), None, header)
+    return Frame(
+        body.take(kept),
+        [labels[row] for row in kept],
+        header,
+        any(map(is_prior, labels[: kept[0] if kept.size else 0])),
+    )
 
 
 def _side_before(header: Axis, top: list[Label], rows: list[list[Label]], margin: int) -> int | None:
@@ -83,6 +92,8 @@ def _side_before(header: Axis, top: list[Label], rows: list[list[Label]], margin
 def _side_alone(name: str, rows: list[list[Label]], margin: int) -> int | None:
     """Without a header, the first column holds origins only if it has words, or unmistakable periods."""
     edge = [row[0] for row in rows if sum(map(is_figure, row[1:])) and not is_other_line(row[0])]
+    if is_other_line(rows[0][0]) and not is_prior(rows[0][0]) and len(rows) > 1:
+        raise InputError(f"{name} starts with a row that is neither ages nor an origin. {_ADD_LABELS}")
     if not edge:
         return margin if len(rows[0]) > 1 and isinstance(rows[0][0], str) and is_name(rows[0][0]) else None
     periods = periods_in(edge)
@@ -108,17 +119,18 @@ def _account_for_other_columns(header: Axis, top: Grid, below: Grid, side: int |
         raise InputError(f"{top.name} has two columns headed {show(repeated[0])}. Select one triangle.")
     if len(header.places) + (side is not None) == below.width:
         return
-    counts = np.count_nonzero(~np.isnan(below.amounts()), axis=0)
+    held = ~np.isnan(below.amounts())
+    counts = held.sum(axis=0)
     others = [at for at in np.flatnonzero(counts).tolist() if at != side and at not in header.places]
     first, last = header.places[0], header.places[-1]
     for at in others:
         label = top.label(0, at)
-        is_named = isinstance(label, str) and words.is_usual_header(label) and not first < at < last
-        if is_other_line(label) or is_named or (isinstance(label, str) and "-" in label and at > last):
+        if is_exposure(label) or (isinstance(label, str) and "-" in label and at > last):
             continue
-        lengthens_the_first = at == first - 1 and counts[at] > counts[first] and not header.periods
-        continues_the_last = at == last + 1 and counts[at] < counts[last] and not header.periods
-        if first < at < last or lengthens_the_first or continues_the_last:
+        # The first age is the one that the newest origin has, and the last is the one that fewest have.
+        is_first = at == first - 1 and (held[:, at] & ~held[:, header.places].any(axis=1)).any()
+        is_last = at == last + 1 and counts[at] <= counts[last] < counts[first]
+        if (first < at < last and not is_other_line(label)) or ((is_first or is_last) and not header.periods):
             raise InputError(f"{top.place(0, at)} is not an age. Head each column with its age in months.")
     if others:
         names = [top.label(0, at) or f"column {at + 1}" for at in others]

@@ -90,6 +90,11 @@ def are_column_numbers(row: Sequence[Label]) -> bool:
     return counted and (len(cells) > 1 or not numbers)
 
 
+def are_units(row: Sequence[Label]) -> bool:
+    """Whether a row holds nothing but units, or a rule of dashes."""
+    return all(isinstance(cell, str) and (words.is_unit(cell) or words.is_rule(cell)) for cell in entries(row))
+
+
 def _starts_plainly(grid: Grid) -> bool:
     """The usual case, seen at a glance: a full first row, and then a column of numbers."""
     below = grid.kinds[1 : SEARCHED_ROWS // 2] == NUMBER
@@ -142,7 +147,7 @@ class _Top:
             # In figures alone, a blank row below a header may be a missing value.
             follows_a_title = any(isinstance(cell, str) and words.is_title(cell) for cell in self.rows[at - 1])
             return follows_a_title or (has_labels and bool(self.numeric))
-        if self._is_numbering(at) or self._is_units(at):
+        if self._is_numbering(at) or are_units(self.rows[at]):
             return True
         is_name = [cell == "" or (place in self.numeric and _is_name(cell)) for place, cell in enumerate(row)]
         return has_labels and all(is_name)
@@ -181,9 +186,6 @@ class _Top:
         counts_up = len(cells) > 2 and cells == list(range(1, len(cells) + 1)) and len(self.numeric) < len(cells)
         return counts_up or are_column_numbers(cells)
 
-    def _is_units(self, at: int) -> bool:
-        return all(cell == "" or (isinstance(cell, str) and words.is_unit(cell)) for cell in self.rows[at])
-
     def _names_of_figures(self, at: int) -> list[str]:
         return [show(cell) for place in self.numeric if _is_name(cell := self.rows[at][place])]
 
@@ -191,7 +193,7 @@ class _Top:
         if not self._is_full(at) or self._has_figure(at) or self._is_numbering(at):
             return False
         # "Years" is a unit below a header, but alone it is the header.
-        is_units = self._is_units(at) and at > 0 and self.counts[at - 1] >= self.counts[at]
+        is_units = are_units(self.rows[at]) and at > 0 and self.counts[at - 1] >= self.counts[at]
         return bool(self._names_of_figures(at)) and not is_units
 
     def _is_surely_header(self, at: int, earlier: int | None) -> bool:

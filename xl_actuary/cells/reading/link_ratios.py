@@ -3,6 +3,7 @@
 import numpy as np
 
 from xl_actuary.cells.grid import Grid
+from xl_actuary.cells.reading.triangles import RearrangedTriangle
 from xl_actuary.core.arrays import BoolArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import label_key, listed, show, suggest
@@ -24,6 +25,8 @@ def read_link_ratio_marks(grid: Grid, triangle: Triangle) -> BoolArray:
     could_be_pairs = used.width == 2 and grid.height < origins and np.all(keys == "1")
     if not labelled and (could_be_pairs or not is_mark.all()):
         return _marks_from_pairs(used, triangle)
+    if isinstance(triangle, RearrangedTriangle):
+        raise InputError(f"{grid.name} must be two columns, origin and age, as the triangle had to be rearranged.")
     marked = np.vectorize(_MARKS.get, otypes=[bool])(keys[1:, 1:] if labelled else keys)
     if marked[origins:].any() or marked[:, steps:].any():
         raise InputError(f"{grid.name} has a mark outside the {origins} by {steps} link ratios.")

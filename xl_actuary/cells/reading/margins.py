@@ -2,6 +2,8 @@
 
 from typing import Literal, TypeAlias
 
+import numpy as np
+
 from xl_actuary.cells import words
 from xl_actuary.cells.reading.axes import Axis, axis_in, periods_in
 from xl_actuary.cells.reading.heading import SEARCHED_ROWS, are_column_numbers, entries, is_figure
@@ -12,6 +14,7 @@ Labelling: TypeAlias = Literal["auto", "both", "origins", "ages", "none"]
 
 # Origins, and columns such as premium and ultimate, make a row of amounts wider than its ages.
 _MOST_BESIDE = 3
+_OLDEST_FIRST_AGE = 24
 
 
 def header_of(rows: list[list[Label]], labelling: Labelling) -> tuple[Axis | None, int, int]:
@@ -20,6 +23,8 @@ def header_of(rows: list[list[Label]], labelling: Labelling) -> tuple[Axis | Non
     widest = max(figures)
     found: dict[int, Axis] = {}
     for at, row in enumerate(rows[: min(SEARCHED_ROWS, len(rows) - 1)]):
+        if not found and _numbers_the_periods(row, rows[at + 1]):
+            continue
         axis = _axis_of(row, rows[at + 1 :], labelling, is_second=bool(found))
         if axis and any(len(other.places) > len(axis.places) for other in found.values()):
             axis = None
@@ -116,7 +121,8 @@ def _needs_no_corner(axis: Axis, row: list[Label], below: list[Label], has_no_si
         return len(axis.places) > 2
     # The oldest origin of a bare block is longer than the next; a header is not.
     is_as_long = below.count("") == row.count("") and not periods_in([below[axis.places[0]]])
-    return len(axis.places) > 3 and is_as_long and (axis.counts_up or (are_multiples and step in (3, 6)))
+    is_even = set(np.diff(axis.numbers)) in ({3}, {6}, {12}) and axis.numbers[0] <= _OLDEST_FIRST_AGE
+    return len(axis.places) > 3 and is_as_long and (axis.counts_up or is_even)
 
 
 def _is_numbering(row: list[Label], around: list[list[Label]]) -> bool:
@@ -125,6 +131,13 @@ def _is_numbering(row: list[Label], around: list[list[Label]]) -> bool:
     counts_up = len(cells) > 2 and cells == list(range(1, len(cells) + 1)) and row[0] != ""
     by_a_header = any(other != row and isinstance(other[0], str) and axis_in(["", *other[1:]]) for other in around)
     return are_column_numbers(row) or (counts_up and by_a_header)
+
+
+def _numbers_the_periods(row: list[Label], below: list[Label]) -> bool:
+    """Schedule P numbers every column, above the years and whatever stands beside them."""
+    numbers = [cell for cell in row if not isinstance(cell, str)]
+    periods = periods_in(["", *below[1:]]) if numbers[:3] == [1, 2, 3] else None
+    return periods is not None and len(periods.places) > 2 and not is_figure(below[0])
 
 
 def _is_caption(row: list[Label]) -> bool:

@@ -1,5 +1,6 @@
 """Which rows of a triangle are origins, and which are prior years, totals, factors or footnotes."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -83,6 +84,8 @@ class _Rows:
 
     def _is_unnamed_origin(self, row: int) -> bool:
         label = self._body.label(row, 0) if self._labels is None else self._labels[row]
+        if self._labels is not None and label != "" and self._is_newest(row, show(label)):
+            return True
         if is_other_line(label):
             return False
         # Among years or numbered names, a plain word at either end names something else.
@@ -104,6 +107,14 @@ class _Rows:
         is_longer = self._lengths[row] > self._lengths[last] and self._lengths[last] < self._lengths[self._origins[0]]
         return not (is_last and (is_longer or self._in_foot or (is_apart and bool(self._named))))
 
+    def _is_newest(self, row: int, label: str) -> bool:
+        """Whether a row, perhaps named "Current", is the next step at the short end of the staircase."""
+        if words.statistic_in(label) not in (None, "count") or words.may_be_total(label) or words.is_usual_total(label):
+            return False
+        stairs = self._lengths[max(row - 2, 0) : row + 1][::-1] if self._origins else self._lengths[row : row + 3]
+        is_next = not self._origins or self._origins[-1] == row - 1
+        return is_next and len(stairs) == 3 and 0 < stairs[0] < stairs[1] < stairs[2]
+
     def _is_total(self, row: int) -> bool:
         """Whether a row sums all the origins above it, or the run of them directly above."""
         run = [other for other in self._origins if all(map(self._origins.__contains__, range(other, row)))]
@@ -122,13 +133,17 @@ class _Rows:
         if continues and row == self._origins[-1] + 1:
             return False
         values = self._amounts[row][~np.isnan(self._amounts[row])]
-        typical = np.nanmedian(np.abs(self._amounts[self._origins]))
+        amounts = np.abs(self._amounts[self._origins])
+        typical = np.median(amounts[amounts > 0]) if (amounts > 0).any() else 0.0
         are_small = bool(((values >= _FACTORS[0]) & (values <= _FACTORS[1])).all() and (values % 1).any())
         return are_small and bool(typical > _AMOUNTS_TO_FACTORS * np.median(values))
 
 
 def _named(labels: Sequence[Label]) -> list[int]:
     """The rows whose labels are periods, or else share their wording with most of the others."""
+    # "2nd prior" and "1st prior" are single years.
+    if len(priors := [row for row, x in enumerate(labels) if is_prior(x) and re.match(r"\d\w\w ", show(x))]) > 1:
+        return priors
     shapes = [None if label == "" or is_other_line(label) else words.shape_of(show(label)) for label in labels]
     usual, count = Counter(filter(None, shapes)).most_common(1)[0] if any(shapes) else ("", 0)
     alike = [row for row, shape in enumerate(shapes) if shape == usual] if count > 1 and "0" in usual else []

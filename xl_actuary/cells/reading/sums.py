@@ -94,13 +94,16 @@ def may_hold_a_sum(amounts: FloatArray) -> bool:
 
 
 def inner_total(column: FloatArray) -> int | None:
-    """The row of a total that has statistics after it, or of the first in a run of subtotals."""
+    """The row of a total that comes first or has statistics after it, or of the first in a run of subtotals."""
     values = np.where(np.isnan(column), 0.0, column)
     for turned in (False, True):
         ordered = values[::-1] if turned else values
         if _has_subtotals(ordered[:_SEARCHED_ROWS]):
             row = next(_group_ends(ordered[:_SEARCHED_ROWS]))
             return len(values) - 1 - row if turned else row
+    # Shares add up to 1, so one of a half is the sum of the rest.
+    if last_is_sum(values[::-1]) >= BEYOND_CHANCE and values[0] not in (0.5, 50):
+        return 0
     first = max(len(values) - 1 - _MOST_STATISTICS, FEWEST_TERMS)
     before = values[: first - 1].sum() + np.cumsum(values[first - 1 : -2])
     for row in (first + np.flatnonzero(np.abs(before - values[first:-1]) < _NEAR * np.abs(before))).tolist():

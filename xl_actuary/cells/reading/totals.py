@@ -46,10 +46,14 @@ def total_rows(table: Grid, *, trust_label: bool = False) -> BoolArray:
     hints = sorted(_hints(table), key=lambda hint: (hint.kind == "none", -np.count_nonzero(hint.rows)))
     worded = np.any([totals, *(hint.rows for hint in hints if hint.kind != "none")], axis=0)
     listing = _Listing(table)
+    unlabelled = [hint.rows for hint in hints if hint.kind == "none" and listing.are_labels(hint)]
+    every_hint = np.any([worded, *unlabelled], axis=0)
     for hint in hints:
         rows = hint.rows & ~totals
         if rows.any() and not listing.is_blank[~rows].all():
-            totals |= listing.confirmed(hint, rows, totals | rows, worded | totals | rows, trust_label)
+            # Which of the other hinted rows are totals too is not yet known.
+            others = [worded | totals | rows, totals | rows, every_hint | totals | rows]
+            totals |= listing.confirmed(hint, rows, others, trust_label)
     return totals
 
 
@@ -114,11 +118,14 @@ class _Listing:
     def is_blank(self) -> BoolArray:
         return np.asarray(~self._table.filled.any(axis=1))
 
-    def confirmed(self, hint: _Hint, rows: BoolArray, known: BoolArray, hinted: BoolArray, trust: bool) -> BoolArray:
-        """`rows` if they are totals; else none. `known` adds the totals found so far, and `hinted` all likely ones."""
-        attempts = [self._odds(hint, rows, ~hinted)]
-        if (known != hinted).any():
-            attempts.append(self._odds(hint, rows, ~known))
+    def confirmed(self, hint: _Hint, rows: BoolArray, others: Sequence[BoolArray], trust: bool) -> BoolArray:
+        """`rows` if they are totals; else none. Each of `others` is a guess at all the rows that are not data."""
+        hinted, known = others[:2]
+        guesses = [guess for at, guess in enumerate(others) if not any((guess == x).all() for x in others[:at])]
+        attempts = [self._odds(hint, rows, ~guess) for guess in guesses]
+        # One subtotal alone, amid the data, needs better evidence than a small sum.
+        if np.count_nonzero(rows) == 1 and 0 < rows.argmax() < self._last_row:
+            attempts = [(odds * (odds >= _LIKELY), all_agree) for odds, all_agree in attempts]
         for odds, all_agree in attempts:
             if odds.all() and self._is_convincing(hint, sums.jointly(odds), all_agree):
                 return rows
@@ -135,7 +142,7 @@ class _Listing:
                     f"rows above. Leave that row out, or {OVERRULE}."
                 )
         are_mostly_sums = sums.jointly(odds) >= BEYOND_CHANCE**1.5 and 2 * np.count_nonzero(odds) >= len(odds)
-        if are_mostly_sums and (hint.kind != "none" or self._are_labels(hint)):
+        if are_mostly_sums and (hint.kind != "none" or self.are_labels(hint)):
             raise InputError(
                 f"{self._table.place(places[odds.argmin()], hint.column)} is labelled like the subtotals around it, "
                 f"but is not a sum. Remove the subtotals, or {OVERRULE}."
@@ -148,10 +155,10 @@ class _Listing:
 
     def _is_convincing(self, hint: _Hint, odds: float, all_agree: bool) -> bool:
         if hint.kind == "none":
-            return odds >= (_LIKELY if self._are_labels(hint) and all_agree else BEYOND_CHANCE)
+            return odds >= (_LIKELY if self.are_labels(hint) and all_agree else BEYOND_CHANCE)
         return odds >= _LIKELY or (all_agree and odds > 1)
 
-    def _are_labels(self, hint: _Hint) -> bool:
+    def are_labels(self, hint: _Hint) -> bool:
         return bool((self._table.kinds[~hint.rows & ~self.is_blank, hint.column] == TEXT).all())
 
     def _is_plain(self, hint: _Hint, row: int) -> bool:

@@ -38,6 +38,10 @@ class TriangleLayout:
     labels: Literal["auto", "both", "origins", "ages", "none", "TRUE", "FALSE"] = "auto"
 
 
+class RearrangedTriangle(Triangle):
+    """One whose cells are not where the range had them, so that marks laid over the range would miss."""
+
+
 @dataclass(frozen=True, eq=False)
 class _Cells:
     """Amounts by origin and age, with the cells that held a dash and those that the range had at all."""
@@ -46,6 +50,7 @@ class _Cells:
     dashes: BoolArray
     given: BoolArray
     ages: FloatArray
+    were_moved: bool = True
 
 
 def read_triangle(grid: Grid, layout: TriangleLayout) -> Triangle:
@@ -87,7 +92,10 @@ def _plain_triangle(grid: Grid, incremental: bool) -> Triangle | None:
         are_years = is_year(edge[0]) and edge == [edge[0] + row for row in range(height)]
         is_plain = are_years and (grid.values[0, 1:] == ages).all() and not period_of(grid.label(0, 0))
     else:
-        is_plain = not any(start == [12, 24] or periods_in(start) for start in (edge[:2], values[0, :2].tolist()))
+        could_be_ages = values[0, 1] - values[0, 0] in (1, 3, 6, 12)
+        is_plain = not could_be_ages and not any(
+            start == [12, 24] or periods_in(start) for start in (edge[:2], values[0, :2].tolist())
+        )
     return Triangle.of(values, edge if labelled else None, ages, incremental=incremental) if is_plain else None
 
 
@@ -117,7 +125,8 @@ def _triangle(frame: Frame, values: FloatArray, dashes: BoolArray, incremental: 
         note(f"origins with no amounts were left out: {listed(np.array(origins, object)[~rows])}.")
     width = int(np.flatnonzero(observed.any(axis=0))[-1]) + 1
     kept = [origin for origin, has in zip(origins, rows, strict=True) if has] if frame.origins else None
-    return Triangle.of(values[rows, :width], kept, cells.ages[:width], incremental=incremental)
+    kind = RearrangedTriangle if cells.were_moved or frame.body.transposed or frame.has_prior else Triangle
+    return kind.of(values[rows, :width], kept, cells.ages[:width], incremental=incremental)
 
 
 def _by_age(
@@ -126,7 +135,7 @@ def _by_age(
     """Columns that are ages, or else stand in order of age."""
     numbers = np.array(header.numbers) if header and header.ages else 12.0 * np.arange(1, values.shape[1] + 1)
     order = np.argsort(header.periods.starts if header and header.periods else numbers)
-    if (np.diff(order) < 0).any():
+    if were_sorted := bool((np.diff(order) < 0).any()):
         note("the columns were put in order of age.")
         values, dashes, numbers = values[:, order], dashes[:, order], np.sort(numbers)
     if (np.diff(numbers) == 0).any():
@@ -137,15 +146,16 @@ def _by_age(
         values, dashes, given = (
             _shifted(cells, shifts, fill) for cells, fill in [(values, np.nan), (dashes, False), (given, False)]
         )
+    were_moved = were_sorted or shifts is not None
     if header is None:
         if (periods := timeline(origins)) and periods.grain < 12:
             note(f"without ages, each column was taken to be as long as an origin: {periods.grain} months.")
             numbers = numbers / 12 * periods.grain
-        return _Cells(values, dashes, given, numbers)
+        return _Cells(values, dashes, given, numbers, were_moved)
     if header.periods:
-        return _Cells(values, dashes, given, numbers / 12 * header.periods.grain)
+        return _Cells(values, dashes, given, numbers / 12 * header.periods.grain, were_moved)
     unit = stated_unit(header.ages) or lag_unit(origins, numbers, values, incremental=incremental)
-    return _Cells(values, dashes, given, in_months(numbers, unit))
+    return _Cells(values, dashes, given, in_months(numbers, unit), were_moved)
 
 
 def _shifts(values: FloatArray, origins: Sequence[Label]) -> list[int] | None:
