@@ -21,6 +21,7 @@ from xl_actuary.core.periods import is_prior, period_of, timeline
         ([44377.0, 44469.0, 44561.0], (2021, 4), 3, [0, 1, 2]),  # 30 June, 30 September and 31 December 2021
         (["01/01/2020", "01/04/2020", "01/07/2020"], (2020, 1), 3, [0, 1, 2]),
         (["7/1/20-6/30/21", "7/1/21 - 6/30/22"], (2020, 7), 12, [0, 1]),
+        (["7/1/99-00", "7/1/00-01"], (1999, 7), 12, [0, 1]),
     ],
 )
 def test_the_labels_of_a_line_settle_each_others_reading(labels, first, grain, positions):

@@ -161,6 +161,11 @@ def is_year(label: Label) -> bool:
     return not isinstance(label, str) and FIRST_YEAR <= label <= LAST_YEAR and label == int(label)
 
 
+def is_short_month(label: Label) -> bool:
+    """Whether a label is written as 12/24, which alone may also be a pair of ages."""
+    return isinstance(label, str) and _SHORT_MONTH.fullmatch(label) is not None
+
+
 def is_prior(label: Label) -> bool:
     """Whether a label stands for all earlier periods: Prior, 2014 & prior, Pre-2015."""
     return isinstance(label, str) and _PRIOR.search(label.casefold()) is not None
@@ -188,8 +193,8 @@ def calendar_periods(labels: Sequence[Label]) -> tuple[DateArray, int] | None:
 @lru_cache(maxsize=256)
 def _timeline(labels: tuple[Label, ...], day_zero: dt.datetime) -> Timeline | None:
     each = []
-    # 12/24 may be a pair of ages, but a whole line of such labels is of months or of fiscal years.
-    are_short = len(labels) > 1 and all(isinstance(label, str) and _SHORT_MONTH.fullmatch(label) for label in labels)
+    # A whole line of labels such as 12/24 is of months or of fiscal years.
+    are_short = len(labels) > 1 and all(map(is_short_month, labels))
     for label in labels:
         if are_short:
             each.append(_readings(f"FY{label}", day_zero) | _readings(_with_century(str(label)), day_zero))
@@ -222,7 +227,7 @@ def _in_text(label: str) -> Iterator[tuple[str, Period]]:
     if not re.search(r"\d\d", text) or is_prior(text):
         return
     if span := _SPAN.fullmatch(text):
-        first, last = (dict(_in_text(_with_century(end))) for end in span.groups())
+        first, last = (dict(_in_text(_with_century(end))) for end in _in_full(*span.groups()))
         for kind, name in [("month", "span"), ("day", "span"), ("day_first", "span_day_first")]:
             if kind in first and kind in last:
                 # A span may end on the day that the next begins.
@@ -234,6 +239,13 @@ def _in_text(label: str) -> Iterator[tuple[str, Period]]:
     named = dict(_as_named(bare))
     # "Dec 2021" is not a year with a word before it.
     yield from ((kind, period) for kind, period in named.items() if kind != "year" or "month" not in named)
+
+
+def _in_full(first: str, last: str) -> tuple[str, str]:
+    """The ends of a span. A policy year is often written 7/1/21-22."""
+    if last.isdecimal() and first.count("/") == 2:
+        return first, f"{first.rpartition('/')[0]}/{last}"
+    return first, last
 
 
 def _with_century(text: str) -> str:

@@ -296,3 +296,29 @@ def test_valuations_with_months_in_full():
     or_refused(
         reserve(grid(q, q, [[N] * i + r[: 5 - i] for i, r in enumerate(t)], "Origin")), pytest.approx(reserve(t))
     )
+
+
+def test_outline_whose_first_group_has_one_row():
+    areas, exposures = ["Area", "A", "B", N, N, "C", N], ["Exposure", 101, 257, 73, 19, 44, 310]
+    assert call("XA_ONE_WAY", column(areas), column(exposures), "column", "exposure") == column([101, 349, 354])
+
+
+def test_blanks_sorted_last_are_a_level():
+    areas, exposures = ["Area", "A", "B", N, N], ["Exposure", 101, 257, 73, 19]
+    got = call("XA_ONE_WAY", column(areas), column(exposures), "column", "exposure")
+    assert sorted(row[0] for row in got) == [92, 101, 257]
+
+
+def test_a_total_at_both_ends_is_refused():
+    losses = [1204.55, 310.2, 7781.09, 455.31, 2210.0, 98.76]
+    got = call("XA_SEVERITY_FIT", column([sum(losses), *losses, sum(losses)]), "lognormal")
+    assert "seems to be a total" in got[0][0].reason
+
+
+def test_short_months_across_the_top():
+    months = ["3/21", "6/21", "9/21", "12/21"]
+    assert reserve(turned(grid([3, 6, 9, 12], months))) == RESERVE
+    by_valuation = [[N] * at + row[: 4 - at] for at, row in enumerate(CUMULATIVE)]
+    dates = ["3/31/2021", "6/30/2021", "9/30/2021", "12/31/2021"]
+    assert reserve(grid(dates, months, by_valuation)) == RESERVE
+    assert reserve(turned(grid(dates, months, by_valuation))) == RESERVE

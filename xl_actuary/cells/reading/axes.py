@@ -10,7 +10,7 @@ import numpy as np
 
 from xl_actuary.cells import words
 from xl_actuary.core.labels import Label
-from xl_actuary.core.periods import Timeline, is_prior, readings, timeline
+from xl_actuary.core.periods import Timeline, is_prior, is_short_month, readings, timeline
 from xl_actuary.development.ages import Age, age_of, are_lags
 
 _EXPOSURE = re.compile(r"prem|expos|payroll|earned|written|(?:car|house|vehicle|policy).?years|policies|units")
@@ -59,7 +59,7 @@ def periods_in(labels: Sequence[Label]) -> Axis | None:
     found = {at: readings(label) for at, label in enumerate(labels) if not is_other_line(label)}
     kinds = Counter(kind for kinds in found.values() for kind in kinds)
     if not kinds:
-        return None
+        return _short_months_in(labels)
     kind = max(kinds, key=kinds.__getitem__)
     places = tuple(at for at, kinds in found.items() if kind in kinds)
     own = tuple(labels[at] for at in places)
@@ -87,6 +87,16 @@ def is_other_line(label: Label) -> bool:
     is_sum = words.may_be_total(label) or words.is_usual_total(label)
     is_worked_out = words.statistic_in(label) not in (None, "count") or label.strip().casefold() == "count"
     return is_sum or is_worked_out or is_prior(label) or _BESIDE.search(label.casefold()) is not None
+
+
+def _short_months_in(labels: Sequence[Label]) -> Axis | None:
+    """3/21, 6/21, 9/21 run as months do, and pairs of ages never do."""
+    places = tuple(at for at, label in enumerate(labels) if is_short_month(label))
+    own = tuple(labels[at] for at in places)
+    periods = timeline(own)
+    if periods and periods.kind == "month" and periods.is_orderly:
+        return Axis(places, own, periods=periods)
+    return None
 
 
 @lru_cache(maxsize=256)

@@ -178,10 +178,13 @@ def _page_furniture(table: Grid, header: Grid | None) -> BoolArray:
 def _filled_down(table: Grid) -> Grid:
     """A pivot table names each group once, in its first row and column, and leaves blanks below."""
     named = table.filled[:, 0]
-    if table.height < 3 or not named[0] or named[1] or not table.find_totals:
+    if table.height < 3 or not named[0] or not table.find_totals:
         return table
-    groups = table.where(named).as_labels(0)
-    if not 1 < len(set(groups)) == len(groups) <= np.count_nonzero(~named) + 1:
+    names, blanks = np.count_nonzero(named), np.count_nonzero(~named)
+    # A few blanks after several names, or blanks that all come last, are more likely a level of their own.
+    if names > blanks + 1 or (named[1] and (names > blanks or named[:names].all())):
+        return table
+    if not 1 < len(set(table.where(named).as_labels(0))) == names:
         return table
     note(f"{table.name}: each blank in the first column was read as the label above it, as in a pivot table.")
     starts = np.maximum.accumulate(np.where(named, np.arange(table.height), 0))

@@ -90,7 +90,8 @@ def may_hold_a_sum(amounts: FloatArray) -> bool:
     running = values.cumsum(axis=0)
     nearness = _NEAR * np.abs(values)
     above, below = running - 2 * values, running[-1] - running - values
-    return bool((np.minimum(np.abs(above), np.abs(below)) < nearness).any())
+    between = above[-1] - values[0]
+    return bool((np.minimum(np.abs(above), np.abs(below)) < nearness).any() or (np.abs(between) < nearness[-1]).any())
 
 
 def inner_total(column: FloatArray) -> int | None:
@@ -103,6 +104,8 @@ def inner_total(column: FloatArray) -> int | None:
             return len(values) - 1 - row if turned else row
     # Shares add up to 1, so one of a half is the sum of the rest.
     if last_is_sum(values[::-1]) >= BEYOND_CHANCE and values[0] not in (0.5, 50):
+        return 0
+    if values[0] == values[-1] and last_is_sum(values[1:]) >= BEYOND_CHANCE:
         return 0
     first = max(len(values) - 1 - _MOST_STATISTICS, FEWEST_TERMS)
     before = values[: first - 1].sum() + np.cumsum(values[first - 1 : -2])
