@@ -221,8 +221,14 @@ def test_an_address_is_read_without_a_stray_far_cell(saved, last):
         book.active[cell] = content
     book.save(path := saved("far.xlsx", ""))
     assert arguments([f"{path}:Sheet!A1:A3", f"{path}:A3"]) == [[[1], [2], [3]], [[3]]]
+    assert arguments([f"{path}:Sheet!A:A", f"{path}:$a:$b"]) == [[[1], [2], [3]], [[1, None], [2, None], [3, None]]]
     with pytest.raises(InputError, match="stray cell"):
         arguments([str(path)])
+
+
+def test_whole_columns_of_a_csv_file_give_way_to_a_header(saved):
+    path = saved("ratios.csv", "Year,A:B\n2023,0.9\n2024,1.1\n")
+    assert arguments([f"{path}:A:A", f"{path}:A:B"]) == [[["Year"], [2023], [2024]], [["A:B"], [0.9], [1.1]]]
 
 
 def test_calc_takes_dates_stored_as_iso_text():

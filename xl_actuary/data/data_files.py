@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 from xl_actuary.cells.grid import MAX_CELLS
 from xl_actuary.cells.reading.heading import SAMPLED_ROWS, heading_of
-from xl_actuary.cells.values import is_blank
+from xl_actuary.cells.values import MAX_ROWS, is_blank
 from xl_actuary.core.date_text import date_system, epoch
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.notes import note
@@ -35,7 +35,7 @@ Values: TypeAlias = dict[tuple[int, int], Any]
 class DataFile:
     """Each sheet is read when asked for: an area of it, or with None the rectangle from A1 that holds it all.
 
-    Date cells are datetimes, in any date system.
+    Whole columns end where the data does. Date cells are datetimes, in any date system.
     """
 
     name: str
@@ -135,6 +135,9 @@ def _within(area: Area | None, place: tuple[int, int]) -> bool:
 def _rectangle(values: Values, area: Area | None) -> Rows:
     if area is None:
         area = Area("", 1, 1, *map(max, zip((1, 1), *values, strict=True)))
+    if area.height == MAX_ROWS:
+        last_row = max((place[0] for place in values if place in area), default=1)
+        area = area.part(height=last_row, width=area.width)
     _require_size(area)
     columns = range(area.column, area.last_column + 1)
     return [[values.get((row, column)) for column in columns] for row in range(area.row, area.last_row + 1)]
@@ -142,6 +145,8 @@ def _rectangle(values: Values, area: Area | None) -> Rows:
 
 def _cut(rows: Rows, area: Area) -> Rows:
     """The cells of an area, which may reach past the rows."""
+    if area.height == MAX_ROWS:
+        area = area.part(height=len(rows), width=area.width)
     _require_size(area)
     block = [row[area.column - 1 : area.last_column] for row in rows[area.row - 1 : area.last_row]]
     return [row + [None] * (area.width - len(row)) for row in block + [[]] * (area.height - len(block))]

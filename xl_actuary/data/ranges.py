@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from xl_actuary.cells.reading.heading import other_names
-from xl_actuary.cells.values import Header, is_blank
+from xl_actuary.cells.values import MAX_ROWS, Header, is_blank
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import name_key, suggest
 from xl_actuary.core.notes import collect, note
@@ -21,6 +21,7 @@ _FILE = re.compile(rf"(?P<path>.+?\.(?:{'|'.join(SUFFIXES)}))(?::(?P<place>.+))?
 _LIKE_A_FILE = re.compile(
     r"(?P<path>.+?\.(?:parquet|gz|zip|json|ods|dat|prn|pdf|[cstv]{2,4}|xl\w{0,3}|x[sx]l\w?))(?::.+)?", re.IGNORECASE
 )
+_WHOLE_COLUMNS = re.compile(r"(\$?[A-Z]{1,3}):(\$?[A-Z]{1,3})", re.IGNORECASE)
 _CONSTANT = re.compile(r'\s*("(?:[^"]|"")*"|[^,;"]*)\s*([,;]|$)')
 
 
@@ -69,6 +70,10 @@ def _range(file: DataFile, place: str) -> Rows:
         return file.listing(sheets[place.casefold()])
     place = {name.casefold(): formula for name, formula in file.names.items()}.get(place.casefold(), place)
     named, _, part = place.rpartition("!")
+    if columns := _WHOLE_COLUMNS.fullmatch(part):
+        address = f"{columns[1]}1:{columns[2]}{MAX_ROWS}"
+        is_header = any(has_column(file, sheet, part) for sheet in file.sheets)
+        part = address if Area.is_address(address) and not is_header else part
     named = named[1:-1].replace("''", "'") if named.startswith("'") else named
     if named and named.casefold() not in sheets:
         raise InputError(f'{file.name} has no sheet "{named}". {suggest(named, file.sheets)}')
