@@ -1,7 +1,7 @@
 """A range as a triangle: from the cells in its frame to amounts by origin and age."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, cast
 
 import numpy as np
@@ -13,7 +13,7 @@ from xl_actuary.cells.reading.margins import Labelling
 from xl_actuary.cells.reading.totals import refuse_unlabelled_edge
 from xl_actuary.cells.words import DASHES
 from xl_actuary.core import notes
-from xl_actuary.core.arrays import BoolArray, FloatArray
+from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, listed, show
 from xl_actuary.core.notes import note
@@ -23,6 +23,7 @@ from xl_actuary.development.triangle import MAX_SIDE, Triangle
 from xl_actuary.development.valuation import Diagonals, lag_unit, with_missing_increments, without_future
 
 _LABELLINGS = {"TRUE": "both", "FALSE": "none"}
+_NOWHERE = -1
 
 
 @dataclass(frozen=True)
@@ -44,13 +45,17 @@ class RearrangedTriangle(Triangle):
 
 @dataclass(frozen=True, eq=False)
 class _Cells:
-    """Amounts by origin and age, with the cells that held a dash and those that the range had at all."""
+    """Amounts by origin and age, with the cells that held a dash, and the column of the frame that each came from."""
 
     values: FloatArray
     dashes: BoolArray
-    given: BoolArray
+    sources: IntArray
     ages: FloatArray
     were_moved: bool = True
+
+    @property
+    def given(self) -> BoolArray:
+        return np.not_equal(self.sources, _NOWHERE)
 
 
 def read_triangle(grid: Grid, layout: TriangleLayout) -> Triangle:
@@ -60,20 +65,42 @@ def read_triangle(grid: Grid, layout: TriangleLayout) -> Triangle:
     if labelling == "auto" and (plain := _plain_triangle(grid, layout.incremental)):
         return plain
     frame = frame_of(grid, labelling)
-    dashes = frame.body.holds({text for text in frame.body.texts if text.strip() in DASHES})
-    values = frame.body.without(dashes).numbers(blanks=True)
-    if np.isnan(values).all():
-        raise InputError(f"{grid.name} has labels but no amounts.")
+    values, dashes = _amounts(frame.body)
     if grid.find_totals:
         refuse_unlabelled_edge(grid.name, values[:, ~np.isnan(values).all(axis=0)])
     try:
         with notes.collect() as said:
-            triangle = _triangle(frame, values, dashes, layout.incremental, grid.find_totals)
+            cells = _past(frame, values, dashes, layout.incremental, grid.find_totals)
+            triangle = _triangle(frame, cells, layout.incremental)
     except InputError as error:
         raise InputError(f"{grid.name}: {error}") from None
     for item in said:
         note(f"{grid.name}: {item}")
     return triangle
+
+
+def places_by_origin(grid: Grid) -> dict[int, list[int]]:
+    """Where the amounts to date stand in a range with both labels: each origin's row, and its columns by age."""
+    with notes.collect():
+        frame = frame_of(grid, "both", may_turn=False)
+        cells = _past(frame, *_amounts(frame.body), incremental=False, find_future=True)
+    places = {}
+    for row, amounts, sources in zip(frame.body.rows, cells.values, cells.sources, strict=True):
+        if (observed := np.flatnonzero(~np.isnan(amounts))).size:
+            columns = sources[: observed[-1] + 1]
+            if _NOWHERE in columns:
+                raise InputError(f"{grid.name} has no column for the first ages of its oldest origins.")
+            places[int(row)] = [int(frame.body.columns[column]) for column in columns]
+    return places
+
+
+def _amounts(body: Grid) -> tuple[FloatArray, BoolArray]:
+    """The numbers, and the cells that hold a dash."""
+    dashes = body.holds({text for text in body.texts if text.strip() in DASHES})
+    values = body.without(dashes).numbers(blanks=True)
+    if np.isnan(values).all():
+        raise InputError(f"{body.name} has labels but no amounts.")
+    return values, dashes
 
 
 def _plain_triangle(grid: Grid, incremental: bool) -> Triangle | None:
@@ -99,7 +126,8 @@ def _plain_triangle(grid: Grid, incremental: bool) -> Triangle | None:
     return Triangle.of(values, edge if labelled else None, ages, incremental=incremental) if is_plain else None
 
 
-def _triangle(frame: Frame, values: FloatArray, dashes: BoolArray, incremental: bool, find_future: bool) -> Triangle:
+def _past(frame: Frame, values: FloatArray, dashes: BoolArray, incremental: bool, find_future: bool) -> _Cells:
+    """The amounts in order of age, with the future blank."""
     origins = frame.origins or list(map(float, range(1, len(values) + 1)))
     header = frame.header
     if header and header.periods and timeline(origins):
@@ -119,14 +147,18 @@ def _triangle(frame: Frame, values: FloatArray, dashes: BoolArray, incremental: 
         if incremental:
             diagonals = Diagonals.of(origins, cells.ages, ~np.isnan(values), in_months)
             values = with_missing_increments(values, diagonals, cells.given)
-    observed = ~np.isnan(values)
+    return replace(cells, values=values)
+
+
+def _triangle(frame: Frame, cells: _Cells, incremental: bool) -> Triangle:
+    observed = ~np.isnan(cells.values)
     rows = np.asarray(observed.any(axis=1))
     if frame.origins and not rows.all():
-        note(f"origins with no amounts were left out: {listed(np.array(origins, object)[~rows])}.")
+        note(f"origins with no amounts were left out: {listed(np.array(frame.origins, object)[~rows])}.")
     width = int(np.flatnonzero(observed.any(axis=0))[-1]) + 1
-    kept = [origin for origin, has in zip(origins, rows, strict=True) if has] if frame.origins else None
+    kept = [origin for origin, has in zip(frame.origins, rows, strict=True) if has] if frame.origins else None
     kind = RearrangedTriangle if cells.were_moved or frame.body.transposed or frame.has_prior else Triangle
-    return kind.of(values[rows, :width], kept, cells.ages[:width], incremental=incremental)
+    return kind.of(cells.values[rows, :width], kept, cells.ages[:width], incremental=incremental)
 
 
 def _by_age(
@@ -140,22 +172,22 @@ def _by_age(
         values, dashes, numbers = values[:, order], dashes[:, order], np.sort(numbers)
     if (np.diff(numbers) == 0).any():
         raise InputError(f"two columns have the age {show(numbers[np.diff(numbers).argmin()])}. Give each age one.")
-    given = np.ones(values.shape, dtype=bool)
+    sources = np.broadcast_to(order, values.shape)
     if (shifts := _shifts(values, origins)) is not None:
         note("each origin starts one column later than the one before, so the columns were read as valuations.")
-        values, dashes, given = (
-            _shifted(cells, shifts, fill) for cells, fill in [(values, np.nan), (dashes, False), (given, False)]
+        values, dashes, sources = (
+            _shifted(cells, shifts, fill) for cells, fill in [(values, np.nan), (dashes, False), (sources, _NOWHERE)]
         )
     were_moved = were_sorted or shifts is not None
     if header is None:
         if (periods := timeline(origins)) and periods.grain < 12:
             note(f"without ages, each column was taken to be as long as an origin: {periods.grain} months.")
             numbers = numbers / 12 * periods.grain
-        return _Cells(values, dashes, given, numbers, were_moved)
+        return _Cells(values, dashes, sources, numbers, were_moved)
     if header.periods:
-        return _Cells(values, dashes, given, numbers / 12 * header.periods.grain, were_moved)
+        return _Cells(values, dashes, sources, numbers / 12 * header.periods.grain, were_moved)
     unit = stated_unit(header.ages) or lag_unit(origins, numbers, values, incremental=incremental)
-    return _Cells(values, dashes, given, in_months(numbers, unit), were_moved)
+    return _Cells(values, dashes, sources, in_months(numbers, unit), were_moved)
 
 
 def _shifts(values: FloatArray, origins: Sequence[Label]) -> list[int] | None:
@@ -195,10 +227,10 @@ def _by_valuation(origins: Sequence[Label], header: Axis, values: FloatArray, da
     rows, columns = np.nonzero(ages > 0)
     distinct, places = np.unique(ages[rows, columns], return_inverse=True)
     shape = len(origins), len(distinct)
-    cells = _Cells(np.full(shape, np.nan), np.zeros(shape, dtype=bool), np.zeros(shape, dtype=bool), distinct)
+    cells = _Cells(np.full(shape, np.nan), np.zeros(shape, dtype=bool), np.full(shape, _NOWHERE), distinct)
     cells.values[rows, places] = values[rows, columns]
     cells.dashes[rows, places] = dashes[rows, columns]
-    cells.given[rows, places] = True
+    cells.sources[rows, places] = columns
     return cells
 
 

@@ -54,9 +54,10 @@ def _has_rival(audit: Audit, loss: Block) -> bool:
 
 
 def _link_ties(links: Block, triangle: Block) -> Iterator[Tie]:
+    # Ratios may stand under the later of their two ages. A blank in some rows only is an age that those years lack.
+    first = int(all(links.book.number(ratios[0]) is None for ratios in links.rows.values()))
     for origin, ratios in links.rows.items():
-        ratios = ratios[1:] if links.book.number(ratios[0]) is None else ratios
-        for ratio, (start, end) in zip(ratios, pairwise(triangle.rows.get(origin, [])), strict=False):
+        for ratio, (start, end) in zip(ratios[first:], pairwise(triangle.rows.get(origin, [])), strict=False):
             yield Tie(ratio, [end, start], operator.truediv)
 
 

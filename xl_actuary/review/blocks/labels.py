@@ -7,6 +7,7 @@ from functools import lru_cache
 from xl_actuary.cells.words import is_usual_total, may_be_total
 from xl_actuary.core import periods
 from xl_actuary.core.date_text import epoch
+from xl_actuary.development import ages
 from xl_actuary.pricing.ratemaking import in_years
 from xl_actuary.review.reading.book import date_in
 
@@ -82,10 +83,9 @@ _PIECE = re.compile(
 )
 _SIGN = re.compile(r"[-+*/^×·÷−–]|(?<![A-Za-z])[xX](?![a-z])|(?i:sqrt|exp)")
 _POINTER = re.compile(r"(?:see|from|per|source|exh(?:ibit|\.)?|page|sheet|appendix|given|input|company data)\b", re.I)
-_AGE = re.compile(
-    r"(?:age |at |@ ?|dev |lag |report )?(\d{1,3})(?:st|nd|rd|th)? ?(?:m|mos?\.?|mths|months?|report|rpt\.?)?"
-    r"(?: ?(?:-+|–|:|to|/|→|->) ?(\d{1,3}|ult\w*\.?)(?:st|nd|rd|th)?(?: ?mo\w*| report| rpt\.?)?)?"
-)
+_TAIL = re.compile(r"tail(?: factor)?|(?:to )?ult(?:imate|\.)?")
+_BETWEEN_AGES = re.compile(r" ?(?:->|-+|–|:|to|/|→) ?")
+_OLDEST_AGE = 720
 
 
 @lru_cache(maxsize=8192)
@@ -177,16 +177,28 @@ def _period_in(text: str) -> float | None:
 def age_of(value: object) -> float | None:
     """The age in 12, "12 months" or "12-24". A tail comes after every age."""
     if isinstance(value, float):
-        return value if 0 <= value <= 720 and value % 1 == 0 else None
-    if not isinstance(value, str) or len(value) > 24:
-        return None
-    text = value.strip().lower()
-    if re.fullmatch(r"tail(?: factor)?|(?:to )?ult(?:imate|\.)?", text):
+        return value if 0 <= value <= _OLDEST_AGE and value % 1 == 0 else None
+    return _age_in(value.strip().lower()) if isinstance(value, str) and len(value) <= 24 else None
+
+
+@lru_cache(maxsize=8192)
+def _age_in(text: str) -> float | None:
+    if _TAIL.fullmatch(text):
         return TAIL
-    found = _AGE.fullmatch(text)
-    if found and found[2] and found[2].isdigit() and int(found[2]) <= int(found[1]):
-        return float(found[2]) if "/" in text else None  # 24/12 is the ratio from age 12
-    return float(found[1]) if found else None
+    first, *others = map(_one_age, _BETWEEN_AGES.split(text, maxsplit=1))
+    if first is None or not others:
+        return first
+    if (last := others[0]) is not None and last <= first:
+        return last if "/" in text else None  # 24/12 is the ratio from age 12
+    return None if last is None else first
+
+
+def _one_age(text: str) -> float | None:
+    if text.startswith("ult"):
+        return TAIL if _TAIL.fullmatch(text) else None
+    age = ages.age_of(text)
+    is_plain = age is not None and not age.other_words and (age.is_worded or text.isalnum())
+    return age.number if age and is_plain and age.number % 1 == 0 else None
 
 
 def window_of(label: str) -> int | None:

@@ -6,11 +6,13 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import attrgetter
 from typing import TypeAlias
 
 from xl_actuary.review.blocks.labels import age_of, period_of, says
 from xl_actuary.review.blocks.segments import segment_of
 from xl_actuary.review.blocks.tables import title_above
+from xl_actuary.review.blocks.triangles import cells_to_date
 from xl_actuary.review.reading.book import Book, Ref
 from xl_actuary.spreadsheet.areas import Area
 
@@ -114,13 +116,25 @@ class Block:
         """A triangle's cells for each origin, oldest first, up to its latest number."""
         found = {}
         down = self.entry.keys is not None and self.entry.keys.width == 1
+        as_read = self._as_read(down)
         for key, origin in zip(self.keys, self.key_cells, strict=True):
-            cells = [cell for cell in self.cells if (cell.row == origin.row if down else cell.column == origin.column)]
+            line = (cell for cell in self.cells if (cell.row == origin.row if down else cell.column == origin.column))
+            cells = as_read.get(origin, []) if as_read else list(line)
             while cells and not self.book.number(cells[-1]):
                 cells.pop()
             if cells and self.keys.count(key) == 1:
                 found[key] = cells
         return dict(sorted(found.items(), key=lambda item: str(item[0])))
+
+    def _as_read(self, origins_run_down: bool) -> dict[Ref, list[Ref]] | None:
+        """Link ratios, and a triangle without a label for each of its ages, are taken as they stand."""
+        if self.entry.role != "triangle" or self.entry.ages is None or not self.key_cells:
+            return None
+        ages = Ref.all_of(self.entry.ages)
+        axis = attrgetter("sheet", "column" if origins_run_down else "row")
+        if list(map(axis, ages)) != list(dict.fromkeys(map(axis, self.cells))):
+            return None
+        return cells_to_date(self.book, self.key_cells, ages)
 
     def at(self, key: Key) -> Ref | None:
         """The cell for a key. A single figure serves for every key."""

@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from statistics import median
 
 from xl_actuary.review.blocks import vocabulary
-from xl_actuary.review.blocks.labels import TAIL, age_of, says, window_of, words
+from xl_actuary.review.blocks.labels import TAIL, age_of, period_of, says, window_of, words
 from xl_actuary.review.blocks.layout import Figure, Layout
 from xl_actuary.review.blocks.mapping import Entry, distinct
 from xl_actuary.review.blocks.segments import segment_of
 from xl_actuary.review.blocks.tables import CLASSES, Line, Table, title_above
+from xl_actuary.review.blocks.triangles import cells_to_date
 from xl_actuary.review.blocks.vocabulary import Role, role_of, side_of
 from xl_actuary.review.reading.book import Book, Ref
 from xl_actuary.spreadsheet.areas import Area
@@ -81,26 +82,48 @@ def _table_entries(book: Book, table: Table) -> Iterator[Entry]:
 
 
 def _aged_lines(book: Book, table: Table) -> list[Line]:
-    """The lines of a triangle: headed by rising ages, and ever shorter."""
+    """The lines of a triangle: headed by ages or valuations, with fewer figures to date for the newer origins."""
     ages = {line: age for line in table.lines if (age := age_of(book.value(line.head))) is not None}
+    lines = _first_run(ages)
+    counts = [sum(bool(book.number(cell)) for cell in line.cells) for line in lines]
+    if len(lines) > 1 and ages[lines[0]] < ages[lines[-1]] and counts[-1] < max(counts):
+        return lines
+    heads = {line: period_of(book.value(line.head), book.is_date(line.head)) for line in table.lines}
+    valuations = _first_run({line: period for line, period in heads.items() if period})
+    for candidates in (lines, valuations):
+        to_date = cells_to_date(book, table.keys, [line.head for line in candidates]) if len(candidates) > 2 else None
+        if to_date and len(set(map(len, to_date.values()))) > 2 and not _are_ratios(book, candidates):
+            return candidates
+    return []
+
+
+def _first_run(heads: dict[Line, float]) -> list[Line]:
+    """The first lines that stand side by side, and whose heads keep rising or keep falling."""
     lines: list[Line] = []
-    for line, age in ages.items():
-        if age == TAIL or (lines and (age <= ages[lines[-1]] or line.place != lines[-1].place + 1)):
+    for line, head in heads.items():
+        run = [*(heads[earlier] for earlier in lines), head]
+        is_in_order = len(set(run)) == len(run) and run in (sorted(run), sorted(run, reverse=True))
+        if head == TAIL or not is_in_order or (lines and line.place != lines[-1].place + 1):
             break
         lines.append(line)
-    counts = [sum(bool(book.number(cell)) for cell in line.cells) for line in lines]
-    return lines if len(lines) > 1 and counts[-1] < max(counts) else []
+    return lines
+
+
+def _are_ratios(book: Book, lines: list[Line]) -> bool:
+    numbers = [number for line in lines for cell in line.cells if (number := book.number(cell))]
+    return any(number % 1 for number in numbers) and 0.8 < median(numbers) < 5
 
 
 def _triangle(book: Book, table: Table, lines: list[Line]) -> Iterator[Entry]:
     view = table.view
     cells = [cell for line in lines for cell in line.cells]
-    numbers = [number for cell in cells if (number := book.number(cell))]
-    ratios = 0.8 < median(numbers) < 5 and any(number % 1 for number in numbers)
+    ratios = _are_ratios(book, lines)
     title = f"{table.title} {table.key_label.removeprefix(table.title).strip()}".strip() or view.sheet.name
     heads = [line.head for line in lines]
     yield Entry("link_ratios" if ratios else "triangle", _span(cells), title, _span(table.keys), _span(heads))
-    for row, label in table.feet.items():
+    first, last = (age_of(book.value(head)) for head in (heads[0], heads[-1]))
+    # Only under rising ages do the figures at the foot run by age.
+    for row, label in table.feet.items() if (first or 0) < (last or 0) else ():
         places = [line.place for line in lines]
         places += [places[-1] + 1] * view.is_figure(row, places[-1] + 1)
         if not ratios and not view.is_figure(row, places[0]):

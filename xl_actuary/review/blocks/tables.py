@@ -171,7 +171,8 @@ def _kind(view: View, row: int, column: int, value: Cell) -> Kind | None:
         return None
     if view.period(row, column):
         return "period"
-    if age_of(value) is not None:
+    # Down the side, "5 year" more likely names an average, and Q1 a season.
+    if age_of(value) is not None and not says(value, "year|quarter|[yqh]"):
         return "age"
     beside = next((near for near in range(column + 1, column + 4) if (row, near) in view.values), 0)
     return "name" if view.text(row, column) and view.is_figure(row, beside) and not is_total(value) else None
