@@ -26,6 +26,10 @@ _UNITS = {
 }
 _UNIT = {months: re.compile(words) for months, words in _UNITS.items()}
 _AGE_WORD = re.compile("age|at|as|of|d|dev|devt|development|lag|reports?|rpt|period|maturity|eval|evaluation|delay|t")
+# Annual reports count the years since the origin ended.
+_YEAR_END = re.compile(r"(?:at )?(?:the )?end of (?:the )?(?:\w+ )?year")
+_YEARS_LATER = re.compile(r"(\w+) years? later")
+_COUNTING = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve")
 # Two valuations whose days differ by this share of a month are a whole number of months apart.
 _SAME_DAY = 0.15
 
@@ -53,6 +57,8 @@ class Age:
 def age_of(label: Label) -> Age | None:
     if not isinstance(label, str):
         return Age(label) if 0 <= label <= OLDEST_AGE else None
+    if (years := _years_later(label.casefold().strip(" -–:"))) is not None:
+        return Age(12.0 * (years + 1), unit=1, is_worded=True, other_words="later")
     found = None if period_of(label) else _AGE.fullmatch(label.casefold()[:60])
     if found is None or float(found[3]) > OLDEST_AGE or (found[2] and float(found[2]) >= float(found[3])):
         return None
@@ -62,6 +68,15 @@ def age_of(label: Label) -> Age | None:
     is_worded = len(others) < len(words) or "@" in label or found[2] is not None
     since = float(found[2]) if found[2] else None
     return Age(float(found[3]), next(iter(units.values()), None), since, is_worded, " ".join(others))
+
+
+def _years_later(text: str) -> int | None:
+    if _YEAR_END.fullmatch(text):
+        return 0
+    count = found[1] if (found := _YEARS_LATER.fullmatch(text)) else ""
+    if count in _COUNTING:
+        return _COUNTING.index(count) + 1
+    return int(count) if count.isdecimal() and len(count) < 3 else None
 
 
 def are_lags(numbers: FloatArray) -> bool:

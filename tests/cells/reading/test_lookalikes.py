@@ -322,3 +322,17 @@ def test_short_months_across_the_top():
     dates = ["3/31/2021", "6/30/2021", "9/30/2021", "12/31/2021"]
     assert reserve(grid(dates, months, by_valuation)) == RESERVE
     assert reserve(turned(grid(dates, months, by_valuation))) == RESERVE
+
+
+@each("later", [["One year", "Two years", "Three years"], ["- 1 year", "- 2 years", "- 3 years"]])
+def test_an_annual_report_counts_years_later(later):
+    t = grid(["At end of accident year", *(f"{years} later" for years in later)], corner="Accident year")
+    estimate = ["Current estimate of cumulative claims", 850, 1050, 810, 610]
+    for layout in (t, turned(t), [*turned(t), estimate]):
+        assert reserve(layout) == RESERVE
+        assert ages(layout) == AGES
+
+
+def test_a_column_for_the_end_of_the_year_is_no_age_among_lags():
+    t = grid([1, 2, 3, 4, "End of year"], body=[[*row, 900 + at] for at, row in enumerate(CUMULATIVE)])
+    assert (reserve(t), ages(t)) == (RESERVE, AGES)
