@@ -336,3 +336,10 @@ def test_an_annual_report_counts_years_later(later):
 def test_a_column_for_the_end_of_the_year_is_no_age_among_lags():
     t = grid([1, 2, 3, 4, "End of year"], body=[[*row, 900 + at] for at, row in enumerate(CUMULATIVE)])
     assert (reserve(t), ages(t)) == (RESERVE, AGES)
+
+
+@each("at_top, at_foot", [(1, 0), (0, 1), (1, 1)])
+def test_a_total_is_found_beyond_many_rows(at_top, at_foot):
+    losses = [100.25 + row * 7919 % 1013 for row in range(12_000)]
+    got = call("XA_SEVERITY_FIT", column([sum(losses)] * at_top + losses + [sum(losses)] * at_foot), "lognormal")
+    assert "seems to be a total" in got[0][0].reason

@@ -146,8 +146,7 @@ def _labelled_data(grids: Sequence[Grid], headers: Sequence[Grid], trust_label: 
     end = end_of_data(table)
     totals = np.zeros(table.height, dtype=bool)
     totals[:end] = total_rows(table.part(slice(end)), trust_label=trust_label)
-    filled = np.asarray(table.filled.any(axis=1))
-    foot = filled & (np.arange(table.height) >= end)
+    foot = np.append(np.zeros(end, dtype=bool), table.part(slice(end, None)).filled.any(axis=1))
     if not (totals | foot | repeats).any():
         return None
     lines = "columns" if table.transposed else "rows"
@@ -160,16 +159,18 @@ def _labelled_data(grids: Sequence[Grid], headers: Sequence[Grid], trust_label: 
             note(f"{table.name}: {lines} {what} were left out: {listed(table.row_numbers(rows))}.")
     kept = ~(totals | foot | repeats)
     # Blank rows that set the totals and the foot apart go with them.
-    filled |= repeats
+    filled = table.filled.any(axis=1) | repeats
     ahead, behind = _nearest(filled, ~kept), _nearest(filled[::-1], ~kept[::-1])[::-1]
     return np.asarray(kept & (filled | ~(ahead | behind)))
 
 
 def _page_furniture(table: Grid, header: Grid | None) -> BoolArray:
     """The rows that a printed report repeats on each page: its header, and rules of dashes."""
-    rules = table.holds({text for text in table.texts if text.endswith(("--", "==", "__")) and words.is_rule(text)})
-    rows = np.asarray(rules.any(axis=1) & (rules == table.filled).all(axis=1))
-    if header is not None and (table.kinds == NUMBER).any():
+    rows = np.zeros(table.height, dtype=bool)
+    if ruled := {text for text in table.texts if text.endswith(("--", "==", "__")) and words.is_rule(text)}:
+        rules = table.holds(ruled)
+        rows |= rules.any(axis=1) & (rules == table.filled).all(axis=1)
+    if header is not None and (table.kinds == NUMBER).any() and all((column == TEXT).any() for column in table.kinds.T):
         all_words = np.flatnonzero((table.kinds == TEXT).all(axis=1))
         rows[all_words[(table.cells[all_words] == header.cells).all(axis=1)]] = True
     return rows
@@ -233,11 +234,11 @@ def _labels_have_header(grid: Grid, known: Sequence[_Member]) -> bool:
     if not used.is_title():
         return beside_a_header and not used.filled[0].any() and used.height - 1 == (other and other.used)
     below = used.part(slice(1, None), slice(1))
-    labels = set(map(as_label, set(below.cells[below.filled].tolist())))
+    labels = set(below.cells[below.filled].tolist())
     distinct = set(map(label_key, labels))
     if label_key(used.cells[0, 0]) in distinct:
         return False
-    numbered = not any(isinstance(label, str) for label in labels)
+    numbered = not any(isinstance(as_label(label), str) for label in labels)
     if other is None or beside_a_header:
         return numbered or beside_a_header
     repeating = below.height >= 4 and 2 * len(distinct) <= below.height

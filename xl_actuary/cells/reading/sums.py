@@ -87,6 +87,10 @@ def ends_in_sums(block: FloatArray) -> bool:
 def may_hold_a_sum(amounts: FloatArray) -> bool:
     """Whether any number is near the sum of all those above it, or below it. In most data none is."""
     values = np.where(np.isnan(amounts), 0.0, amounts)
+    if len(values) > 2 * _SEARCHED_ROWS:
+        # Totals are sought near the ends, so the rows between matter only by their sum.
+        middle = np.einsum("ij->j", values[_SEARCHED_ROWS:-_SEARCHED_ROWS])
+        values = np.vstack([values[:_SEARCHED_ROWS], middle, values[-_SEARCHED_ROWS:]])
     running = values.cumsum(axis=0)
     nearness = _NEAR * np.abs(values)
     above, below = running - 2 * values, running[-1] - running - values

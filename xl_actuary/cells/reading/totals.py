@@ -96,6 +96,8 @@ def _hints(table: Grid) -> Iterator[_Hint]:
     kinds = {"total": set(filter(words.may_be_total, said))}
     kinds["usual"] = said - kinds["total"]
     no_labels = table.holds(set(filter(words.is_no_label, table.texts))) | ~table.filled
+    if not said and not no_labels.any():
+        return
     no_labels &= table.filled.any(axis=1, keepdims=True)
     # Among amounts, a blank is a missing value and not a missing label.
     if no_labels.any():

@@ -18,7 +18,8 @@ _TELLING_STEP = 0.3
 def note_caps(claims: Claims) -> None:
     """Note a heap of exact claims with few above it, whether in the losses or in the payments."""
     exact = claims.take(claims.exact & (claims.weights > 0))
-    for option, amounts in (("max_loss", exact.lower), ("limit", exact.lower - exact.deductible)):
+    capped = {"max_loss": exact.lower} | ({"limit": exact.lower - exact.deductible} if exact.deductible.any() else {})
+    for option, amounts in capped.items():
         if heap := _top_heap(amounts, exact.weights, claims.lower[claims.censored], claims.weights[claims.censored]):
             amount, count = heap
             note(
