@@ -26,10 +26,11 @@ from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label
 from xl_actuary.core.notes import Note, collect, record
 from xl_actuary.development import LongTable, Reserves, Triangle
-from xl_actuary.development.bootstrap import ResidualRule, require_simulations
+from xl_actuary.development.bootstrap import require_simulations
 from xl_actuary.development.clark import GrowthCurve
 from xl_actuary.development.curves import TailCurve
 from xl_actuary.development.mack import SigmaRule
+from xl_actuary.development.poisson import ResidualRule
 from xl_actuary.development.segments import AgeUnit, SegmentGroup
 
 from ._development import AveragingRules, Levels, chosen_levels

@@ -1,22 +1,21 @@
 """England and Verrall's (1999, 2002) bootstrap of the over-dispersed Poisson chain ladder."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
 from xl_actuary.core.errors import InputError, NumericalError
-from xl_actuary.core.notes import note
+from xl_actuary.core.notes import collect, note
 from xl_actuary.development.curves import TailCurve
-from xl_actuary.development.factors import to_ultimate
-from xl_actuary.development.patterns import volume_factors, with_tail
+from xl_actuary.development.factors import VOLUME_WEIGHTED, Averaging, Factors, column_sums, development_factors
+from xl_actuary.development.poisson import ResidualRule, expected_increments, poisson_fit
 from xl_actuary.development.reserves import Reserves, develop
+from xl_actuary.development.selections import averages_and_pattern, pairs_behind
 from xl_actuary.development.triangle import Triangle
-from xl_actuary.development.uncertainty import is_useless, losses_to_date, variance_multipliers, why_useless
-
-ResidualRule: TypeAlias = Literal["hat", "degrees_of_freedom"]
+from xl_actuary.development.uncertainty import is_useless, losses_to_date, why_useless
 
 MAX_RESULTS, MAX_DRAWS = 12_000_000, 1_000_000_000
 # Origins × simulations worked on at once: small enough to stay in the processor's cache.
@@ -41,6 +40,7 @@ class Bootstrap:
         dispersion: The variance of an increment per unit of its mean.
         degrees_of_freedom: The increments fitted, less the parameters.
         multipliers: What each cell's variance is multiplied by: 1, unless rises and falls cancel.
+        basis: The factors behind `fitted`, and the pairs that each run averages. By default, the reserves' own and all.
     """
 
     reserves: Reserves
@@ -50,6 +50,7 @@ class Bootstrap:
     dispersion: float
     degrees_of_freedom: int
     multipliers: FloatArray | float = 1.0
+    basis: Factors | None = None
 
     def simulate(self, simulations: int = 10_000, random_state: int = 1) -> FloatArray:
         """Reserves with parameter and process error, one row for each origin and one column for each run."""
@@ -95,15 +96,16 @@ class Bootstrap:
             increments *= spreads[age, :rows]
             increments += fitted[age, :rows]
             if age:
-                # Amounts are drawn in the gaps too, but a factor rests only on the pairs that were observed.
-                paired = triangle.pairs[order[:rows], age - 1].astype(float)
+                # Amounts are drawn in the gaps too, but a factor rests only on the pairs that count.
+                paired = self._basis.used[order[:rows], age - 1].astype(float)
                 base, expected_base = paired @ totals[:rows], paired @ expected_totals[age - 1, :rows]
-                factor = self.reserves.pattern[age - 1]
                 is_thin = expected_base**2 < _THIN_DEVIATIONS**2 * (paired @ variances[age - 1, :rows])
                 floor = _THIN_FLOOR if is_thin else _USUAL_FLOOR
                 low = base / expected_base < floor
-                surprise = paired @ increments - (factor - 1) * base
-                factors[age - 1] = factor + surprise / np.where(low, floor * expected_base, base)
+                surprise = paired @ increments - (self._basis.values[age - 1] - 1) * base
+                factors[age - 1] = self.reserves.pattern[age - 1] + surprise / np.where(
+                    low, floor * expected_base, base
+                )
                 floored[age - 1] = low.sum()
             totals[:rows] += increments
         return totals, factors, floored
@@ -124,11 +126,15 @@ class Bootstrap:
         return np.asarray(self.dispersion * (random.standard_gamma(rising) - random.standard_gamma(falling)))
 
     @cached_property
+    def _basis(self) -> Factors:
+        return self.basis or Factors(self.reserves.pattern[:-1], self.reserves.triangle.pairs)
+
+    @cached_property
     def _least_movement(self) -> FloatArray:
         """Where rises and falls cancel, what moves at each step for each unit at its start; elsewhere 0."""
         by_age = np.broadcast_to(self.multipliers, self.fitted.shape).min(axis=0)
         ahead = np.append(by_age[1:], 1.0)
-        return np.where(ahead > 1, ahead * np.abs(self.reserves.pattern - 1), 0.0)
+        return np.where(ahead > 1, ahead * np.abs(np.append(self._basis.values, 1.0) - 1), 0.0)
 
 
 def require_simulations(triangle: Triangle, simulations: int) -> None:
@@ -139,53 +145,57 @@ def require_simulations(triangle: Triangle, simulations: int) -> None:
         raise InputError(f"simulations must be from 1 to {most:,} for data of this size.")
 
 
-def bootstrap(triangle: Triangle, *, tail: float | TailCurve = 1.0, residual_rule: ResidualRule = "hat") -> Bootstrap:
+def bootstrap(
+    triangle: Triangle,
+    averaging: Averaging = VOLUME_WEIGHTED,
+    *,
+    factors: ArrayLike | None = None,
+    tail: float | TailCurve = 1.0,
+    residual_rule: ResidualRule = "hat",
+) -> Bootstrap:
     """Fit the over-dispersed Poisson chain ladder.
 
     Args:
         triangle: Cumulative losses. Increments may be negative.
+        averaging: Which link ratios count. The fit weights them by volume; any other average acts as a selection.
+        factors: Selected factors, about which each run's factors vary. NaN keeps the average.
         tail: The factor from the last age to ultimate, or the curve to fit for it.
         residual_rule: How the residuals are enlarged for the parameters fitted: each by its leverage, or all alike.
 
     Returns:
         The model, whose `simulate` gives the runs.
     """
-    factors = volume_factors(triangle, "The bootstrap")
-    if (vanishing := triangle.pairs & (factors == 0)).any():
+    with collect():
+        by_volume = development_factors(triangle, replace(averaging, average="volume"))
+    if factors is None:  # before a tail curve is fitted to them
+        _require_factors(triangle, by_volume.values, by_volume.used)
+    _, pattern = averages_and_pattern(triangle, averaging, factors, tail)
+    behind = pairs_behind(triangle, by_volume.used, pattern)
+    basis = Factors(np.where(by_volume.used.any(axis=0), by_volume.values, pattern[:-1]), behind)
+    _require_factors(triangle, np.where(column_sums(triangle.values[:, :-1], behind), basis.values, np.nan), behind)
+    if (missing := triangle.pairs & np.isnan(pattern[:-1])).any():
+        place = triangle.first_cell(missing)
+        raise NumericalError(f'The step from {place} has no {averaging.average} average. Select one with "factors".')
+    if (vanishing := triangle.pairs & (basis.values == 0)).any():
         raise NumericalError(f"The amounts fall to 0 after {triangle.first_cell(vanishing)}, so nothing can be fitted.")
-    reserves = develop(triangle, with_tail(triangle, factors, tail))
-    if reserves.pattern[-1] != 1:
+    reserves = develop(triangle, pattern)
+    if pattern[-1] != 1:
         note("The tail adds process error, but its factor is the same in every run.")
-    fitted = np.diff(reserves.ultimate[:, np.newaxis] / to_ultimate(reserves.pattern), axis=1, prepend=0.0)
-    fitted[triangle.future] = np.nan
-    sizes = np.where(np.abs(fitted) > 1e-12 * np.nanmax(np.abs(fitted)), np.abs(fitted), 0.0)
-    actual, expected, weights = map(triangle.changes, (triangle.values, fitted.cumsum(axis=1), sizes.cumsum(axis=1)))
-    live = weights > 0
-    if (lost := triangle.observed & ~live & (actual != 0)).any():
-        note(f"Increments that are expected to be 0 have no residual, first {triangle.first_cell(lost)}.")
-    freedom = int(live.sum() - sizes.any(axis=0).sum() - sizes.any(axis=1).sum() + 1)
-    if freedom < 1 or not live.any():
-        place = triangle.first_cell(live if live.any() else triangle.observed)
-        raise NumericalError(f"The increments that are not 0, from {place} on, are too few to leave any residuals.")
-    weights = np.where(live, weights, np.nan)
-    multipliers = variance_multipliers(triangle, actual - expected, weights)
-    residuals = (actual - expected) / np.sqrt(weights * multipliers)
-    dispersion = float(np.nansum(residuals**2) / freedom)
-    if has_gaps := triangle.gaps.any():
-        note(
-            f"The change across a gap, first {triangle.first_cell(triangle.gaps)}, has one residual. "
-            "All residuals are enlarged by the degrees of freedom."
-        )
-    kept = _unexplained(sizes, live) if residual_rule == "hat" and not has_gaps else freedom / live.sum()
-    return Bootstrap(reserves, fitted, expected, residuals / np.sqrt(kept), dispersion, freedom, multipliers)
+    fit = poisson_fit(triangle, basis.values, by_volume.used, residual_rule)
+    fitted = expected_increments(triangle, basis.values)
+    return Bootstrap(reserves, fitted, fit.expected, fit.residuals, fit.dispersion, fit.freedom, fit.multipliers, basis)
 
 
-def _unexplained(weights: FloatArray, live: BoolArray) -> FloatArray:
-    """One less each cell's leverage in the model of an effect per origin and per age; NaN where the fit is exact."""
-    rows = len(weights)
-    information = np.block([[np.diag(weights.sum(axis=1)), weights], [weights.T, np.diag(weights.sum(axis=0))]])
-    size = np.sqrt(np.where(np.diag(information) > 0, np.diag(information), 1.0))
-    inverse = np.linalg.pinv(information / np.outer(size, size), 1e-12, hermitian=True) / np.outer(size, size)
-    own = np.diag(inverse)
-    left = 1 - weights * (own[:rows, np.newaxis] + own[rows:] + 2 * inverse[:rows, rows:])
-    return np.where(live & (left > 1e-9), left, np.nan)
+def _require_factors(triangle: Triangle, factors: FloatArray, used: BoolArray) -> None:
+    if not (missing := np.isnan(factors)).any():
+        return
+    step = int(missing.argmax())
+    in_step = np.arange(missing.size) == step
+    if (used & in_step).any():
+        why = f"the amounts it starts from, first {triangle.first_cell(used & in_step)}, add to 0"
+        cure = "Use XA_BF with selected factors"
+    elif (triangle.pairs & in_step).any():
+        why, cure = "every ratio in the window is excluded", 'Select one with "factors", or exclude fewer'
+    else:
+        why, cure = "no origin has amounts at both ages", "Use XA_BF with selected factors"
+    raise NumericalError(f"The bootstrap needs a factor for {triangle.steps[step]}, but {why}. {cure}.")

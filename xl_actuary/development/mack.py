@@ -19,12 +19,11 @@ from xl_actuary.development.factors import (
     Averaging,
     Factors,
     column_sums,
-    development_factors,
     link_ratios,
     to_ultimate,
 )
-from xl_actuary.development.patterns import with_tail
 from xl_actuary.development.reserves import Reserves, completed, develop
+from xl_actuary.development.selections import averages_and_pattern, pairs_behind
 from xl_actuary.development.triangle import Triangle
 from xl_actuary.development.uncertainty import is_useless, losses_to_date, why_useless
 
@@ -80,6 +79,7 @@ def mack(
     triangle: Triangle,
     averaging: Averaging = VOLUME_WEIGHTED,
     *,
+    factors: ArrayLike | None = None,
     tail: float | TailCurve = 1.0,
     sigma_rule: SigmaRule = "mack",
     tail_sigma: float | None = None,
@@ -91,6 +91,7 @@ def mack(
     Args:
         triangle: Cumulative losses.
         averaging: Which link ratios count, and how they are averaged.
+        factors: Selected factors to project with; NaN keeps the average. The sigmas still come from the data.
         tail: The factor from the last age to ultimate, or the curve to fit for it.
         sigma_rule: How sigma is extended to a step that has only one link ratio.
         tail_sigma: The tail's sigma. By default it is extrapolated from the other steps.
@@ -100,7 +101,7 @@ def mack(
     Returns:
         The reserves and their variances, which are NaN, with a reason, where the data cannot support them.
     """
-    fit = mack_model(triangle, averaging, tail, sigma_rule, tail_sigma, tail_std_error, cross_term)
+    fit = mack_model(triangle, averaging, tail, sigma_rule, tail_sigma, tail_std_error, cross_term, factors)
     useless = is_useless(fit.total_std_error, fit.reserves.reserve.sum(axis=-1), losses_to_date(triangle))
     if not useless.any():
         return fit
@@ -121,17 +122,18 @@ def mack_model(
     tail_sigma: float | None = None,
     tail_std_error: float | None = None,
     cross_term: bool = False,
+    factors: ArrayLike | None = None,
 ) -> Mack:
     """As `mack`, without judging the size of the standard error."""
     if averaging.average == "geometric":
         raise InputError("Mack's model has no variance for geometric averages. Use volume, simple or regression.")
     power = WEIGHT_POWER[averaging.average]
-    factors = development_factors(triangle, averaging)
-    pattern = with_tail(triangle, factors.values, tail)
+    averages, pattern = averages_and_pattern(triangle, averaging, factors, tail)
     with np.errstate(all="ignore"):
-        weights = np.where(factors.used, triangle.values[..., :-1] ** power, 0.0)
-        sigma = _sigma(triangle, factors, weights, sigma_rule)
-        factor_error = sigma / np.sqrt(column_sums(weights))
+        weights = np.where(averages.used, triangle.values[..., :-1] ** power, 0.0)
+        sigma = _sigma(triangle, averages, pattern, weights, sigma_rule)
+        volume = column_sums(weights) if factors is None else _volume_behind(triangle, averages, pattern, power)
+        factor_error = sigma / np.sqrt(volume)
         sigma = _with_tails(triangle, "tail_sigma", tail_sigma, sigma, pattern)
         factor_error = _with_tails(triangle, "tail_std_error", tail_std_error, factor_error, pattern)
 
@@ -171,7 +173,18 @@ def _scale(triangle: Triangle, start: FloatArray, sigma: FloatArray, power: int)
     return scale
 
 
-def _sigma(triangle: Triangle, factors: Factors, weights: FloatArray, rule: SigmaRule) -> FloatArray:
+def _volume_behind(triangle: Triangle, averages: Factors, pattern: FloatArray, power: int) -> FloatArray:
+    """The weight behind each factor, where some are selected."""
+    volume = column_sums(triangle.values[..., :-1] ** power, pairs_behind(triangle, averages.used, pattern))
+    bare = ~(volume > 0) & ~np.isnan(pattern[:-1])
+    reason = "The factor for {step} is selected, but no amounts above 0 stand behind it to measure its error."
+    triangle.blame(np.broadcast_to(bare, triangle.pairs.shape), reason)
+    return np.where(bare, np.nan, volume)
+
+
+def _sigma(
+    triangle: Triangle, factors: Factors, pattern: FloatArray, weights: FloatArray, rule: SigmaRule
+) -> FloatArray:
     counted, negative = factors.used & (triangle.values[..., :-1] != 0), weights < 0
     counts, spoilt = counted.sum(axis=-2), negative.any(axis=-2)
     distance = link_ratios(triangle) - factors.values[..., np.newaxis, :]
@@ -179,11 +192,16 @@ def _sigma(triangle: Triangle, factors: Factors, weights: FloatArray, rule: Sigm
     distance[np.abs(distance) < 1e-14] = 0.0
     variance = np.where((counts < 2) | spoilt, np.nan, column_sums(weights * distance**2, counted) / (counts - 1))
     triangle.blame(negative, _NEGATIVE + " Exclude its ratio.")
-    lone = (counts == 1) & ~spoilt & ~np.isnan(factors.values)
+    only_selected = np.isnan(factors.values) & ~np.isnan(pattern[..., :-1])
+    lone = ((counts == 1) & ~np.isnan(factors.values) | only_selected) & ~spoilt
     sigma = np.sqrt(_by_macks_rule(variance, lone) if rule == "mack" else _log_linear(variance, lone))
     triangle.blame(
         counted & (lone & np.isnan(sigma))[..., np.newaxis, :],
         "There is only one link ratio for {step}, from {cell}, and too few other sigmas to extend to it.",
+    )
+    triangle.blame(
+        triangle.pairs & (only_selected & np.isnan(sigma))[..., np.newaxis, :],
+        "No link ratio counts for {step}, and there are too few other sigmas to extend to it.",
     )
     return np.asarray(sigma)
 

@@ -147,12 +147,21 @@ declare_on_triangle(
     Unit("triangle", {1: f"{RESERVES} reserves:*_error percentiles:* fitted", 0.5: "sigma"}),
     variants=[{"tail": 1.05, "sigma_rule": "log_linear"}, {"triangle": INCURRED, "cross_term": True}],
 )
-declare_on_triangle("XA_CDR", {"triangle": PAID}, Unit("triangle", "reserve *std_error"))
+SELECTIONS = {"factors": [1.9, None, 1.1, None, 1.02], "latest": 4, "exclude": [[2021, 24]]}
+declare_on_triangle(
+    "XA_CDR", {"triangle": PAID}, Unit("triangle", "reserve *std_error"), variants=[SELECTIONS | {"tail": 1.05}]
+)
+declare_on_triangle(
+    "XA_BRAUN", {"first": PAID, "second": THIN}, Unit("first second", "*reserve *_error"), "first second"
+)
+declare_on_triangle(
+    "XA_PAID_INCURRED", {"paid": PAID, "incurred": INCURRED}, Unit("paid incurred", "reserves:*"), "paid incurred"
+)
 declare_on_triangle(
     "XA_BOOTSTRAP",
     {"triangle": PAID, "simulations": 40},
     Unit("triangle", "reserves:* reserve simulations:* fitted dispersion chainladder_reserve"),
-    variants=[{"triangle": THIN, "tail": 1.05}, {"triangle": INCURRED}],
+    variants=[{"triangle": THIN, "tail": 1.05}, {"triangle": INCURRED}, SELECTIONS],
 )
 QUASI_LIKELIHOOD = {"log_likelihood": "a quasi-likelihood of amounts has a term in their logarithm"}
 declare_on_triangle(
