@@ -49,3 +49,12 @@ def schedule_p(file="clrd"):
         key: (labelled(paid, years), labelled(incurred, years), premium[~np.isnan(paid).all(axis=1), 0].tolist())
         for key, (paid, incurred, premium) in companies.items()
     }
+
+
+def at_mid_year(name, newest):
+    """A published triangle as if at 30 June 2007: each latest amount is the mean of itself and the one before."""
+    values = amounts(published(name))
+    rows = np.arange(len(values) - 1)
+    values[rows, -1 - rows] = (values[rows, -1 - rows] + values[rows, -2 - rows]) / 2
+    values[-1, 0] = newest
+    return labelled(values, range(2008 - len(values), 2008))

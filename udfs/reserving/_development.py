@@ -1,5 +1,6 @@
 """Options and tables that the triangle functions share."""
 
+import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, TypeAlias
@@ -8,14 +9,21 @@ import numpy as np
 
 from xl_actuary.cells import Between, Count, Grid, Numbers, SparseNumbers, Table
 from xl_actuary.cells.reading.link_ratios import read_link_ratio_marks
+from xl_actuary.cells.reading.triangles import RearrangedTriangle
 from xl_actuary.core.arrays import BoolArray, FloatArray
 from xl_actuary.core.checks import require
+from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label
-from xl_actuary.development import Averaging, Reserves, Triangle
+from xl_actuary.development import Averaging, Interim, Reserves, Triangle, at_valuation
 from xl_actuary.development.curves import TailCurve
 from xl_actuary.development.factors import Average, link_ratios, to_ultimate
+from xl_actuary.development.interim import WHOLE_PERIODS
+from xl_actuary.development.interpolation import Interpolation
+from xl_actuary.development.patterns import pattern_from_cdfs
 
 Levels: TypeAlias = Annotated[Numbers, Between(0, 1, strictly=True)]
+OriginMonths: TypeAlias = Annotated[float, Between(0.25, 120)]
+TermMonths: TypeAlias = Annotated[float, Between(0, 120)]
 
 _USUAL_LEVELS = (0.5, 0.75, 0.9, 0.95, 0.99, 0.995)
 
@@ -56,20 +64,90 @@ class AveragingOptions(AveragingRules):
 
 
 @dataclass(frozen=True)
+class ValuationOptions:
+    """When the latest diagonal was valued.
+
+    Args:
+        valuation: The date of the latest diagonal. Give it if that may be less than a whole step after the one
+            before, as at 30 June under ages 12, 24, 36.
+        first_month: For valuation, the month in which the origins' years start, if not January.
+    """
+
+    valuation: dt.date | None = None
+    first_month: Annotated[int, Between(1, 12)] | None = None
+
+    def dated(self, triangle: Triangle) -> Triangle:
+        """The triangle with the true ages of its latest diagonal."""
+        dated = at_valuation(triangle, self.valuation, first_month=self.first_month)
+        if dated.ages.size == triangle.ages.size:
+            return dated
+        return RearrangedTriangle(dated.values, dated.origins, dated.ages, part_ages=dated.part_ages)
+
+    def whole(self, triangle: Triangle, method: str) -> Triangle:
+        """The triangle, for a method that cannot take a part diagonal."""
+        dated = self.dated(triangle)
+        if dated.part_ages is not None:
+            raise InputError(
+                f"{method} needs whole steps, but the latest diagonal is a part step. Leave it out with "
+                'XA_TRIANGLE_CONVERT\'s "months_ago", or value every diagonal at the same time of year.'
+            )
+        return triangle
+
+
+@dataclass(frozen=True)
+class InterimOptions(ValuationOptions):
+    """How a pattern is read between year ends.
+
+    Args:
+        earned_only: TRUE covers only the accidents that have happened. Premium and expected losses are then those
+            earned to date.
+        term_months: For policy or underwriting years, the term of the policies.
+        interpolation: The curve of factors to ultimate between two ages.
+    """
+
+    earned_only: bool = False
+    term_months: TermMonths = 0.0
+    interpolation: Interpolation = "weibull"
+
+    @property
+    def interim(self) -> Interim:
+        return Interim(self.earned_only, self.term_months, self.interpolation)
+
+
+@dataclass(frozen=True)
 class PatternOptions(AveragingOptions):
     """How the pattern to ultimate is chosen.
 
     Args:
         factors: Selected age-to-age factors, one for each step. A blank keeps the average.
         tail: Factor from the last age to ultimate, or the curve to fit for it.
+        cdfs: Factors to ultimate, one for each age, youngest first, in place of factors and tail.
+        cdf_ages: The ages in months of the cdfs, if not the triangle's. They are then interpolated.
     """
 
     factors: SparseNumbers | None = None
     tail: float | TailCurve = 1.0
+    cdfs: Numbers | None = None
+    cdf_ages: Numbers | None = None
 
-    def keywords(self, triangle: Triangle) -> dict[str, Any]:
+    def keywords(self, triangle: Triangle, interim: Interim = WHOLE_PERIODS) -> dict[str, Any]:
         """What every method on a pattern takes."""
-        return {"averaging": self.on(triangle), "factors": self.factors, "tail": self.tail}
+        if self.cdfs is None:
+            if self.cdf_ages is not None:
+                raise InputError('"cdf_ages" are the ages of "cdfs". Give both.')
+            return {"averaging": self.on(triangle), "factors": self.factors, "tail": self.tail}
+        if self.factors is not None or self.tail != 1:
+            raise InputError('"cdfs" are a whole pattern, tail included. Remove them, or "factors" and "tail".')
+        pattern = pattern_from_cdfs(triangle, self.cdfs, self.cdf_ages, interim)
+        return {"averaging": self.on(triangle), "factors": pattern[:-1], "tail": float(pattern[-1])}
+
+    def keywords_at(self, triangle: Triangle, when: InterimOptions) -> dict[str, Any]:
+        """The same and the triangle, for a method that reads a part diagonal."""
+        # Factors for every step of ages such as 12, 18, 24 leave nothing to interpolate.
+        is_selected = self.factors is not None and np.count_nonzero(~np.isnan(self.factors)) >= len(triangle.steps)
+        if when.valuation is not None or not is_selected:
+            triangle = when.dated(triangle)
+        return {"triangle": triangle, "interim": when.interim, **self.keywords(triangle, when.interim)}
 
 
 def reserve_table(reserves: Reserves) -> Table:

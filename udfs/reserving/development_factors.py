@@ -13,9 +13,10 @@ from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.notes import note
 from xl_actuary.development import Averaging, Factors, Tail, Triangle
-from xl_actuary.development.curves import Interpolation, TailCurve
+from xl_actuary.development.curves import TailCurve
+from xl_actuary.development.interpolation import Interpolation
 
-from ._development import AveragingOptions, ratio_table
+from ._development import AveragingOptions, OriginMonths, TermMonths, ValuationOptions, ratio_table
 
 _USUAL_AVERAGES = {
     "volume_all": Averaging(),
@@ -31,7 +32,7 @@ _USUAL_AVERAGES = {
 
 
 @worksheet_function(source="Mack (1999)")
-def ldf(triangle: Triangle, *, averaging: AveragingOptions) -> Outputs:
+def ldf(triangle: Triangle, *, averaging: AveragingOptions, when: ValuationOptions) -> Outputs:
     """Age-to-age development factors.
 
     Zero is data: a pair that starts at 0 counts in the volume-weighted sums, and is left out of the
@@ -56,6 +57,7 @@ def ldf(triangle: Triangle, *, averaging: AveragingOptions) -> Outputs:
     """
     if not triangle.steps:
         raise InputError("triangle has only one age, so it has no factors.")
+    triangle = when.dated(triangle)
     chosen = averaging.on(triangle)
     factors = partial(development.development_factors, triangle, chosen)
     return {
@@ -148,18 +150,27 @@ def _curves_table(fit: Callable[[TailCurve], Tail]) -> Table:
 
 @worksheet_function()
 def cdf_interpolate(
-    ages: NumberColumn, cdfs: NumberColumn, new_ages: Numbers, *, curve: Interpolation = "weibull"
+    ages: NumberColumn,
+    cdfs: NumberColumn,
+    new_ages: Numbers,
+    *,
+    curve: Interpolation = "weibull",
+    origin_months: OriginMonths | None = None,
+    term_months: TermMonths = 0.0,
 ) -> Table:
     """Factors to ultimate at odd ages, such as 15, 27 and 39 months.
 
     Each lies on the chosen curve through the two known factors around it; linear is linear in the share developed.
-    Below the first age the factor still leads to the ultimate of the whole origin period.
+    Before an origin period is over the factor still leads to its whole ultimate, so less has emerged than has been
+    earned: at 3 months, under a quarter of a year's losses.
 
     Args:
         ages: The ages in months at which the factors are known.
         cdfs: The factor to ultimate at each of them.
         new_ages: The ages wanted.
         curve: The shape between two ages.
+        origin_months: The length of an origin period. By default the step between the first two ages, up to 12.
+        term_months: For policy or underwriting years, the term of the policies.
 
     Keywords:
         interpolate development factors, interpolation, partial year, interim valuation, quarterly factors
@@ -167,5 +178,5 @@ def cdf_interpolate(
     Example:
         =XA_CDF_INTERPOLATE({12;24;36}, {2.5;1.4;1.1}, {15;27})
     """
-    cdf = development.interpolate_cdf(ages, cdfs, new_ages, curve)
+    cdf = development.interpolate_cdf(ages, cdfs, new_ages, curve, origin_months=origin_months, term_months=term_months)
     return Table({"age": new_ages, "cdf": cdf, "emerged": 1 / cdf})

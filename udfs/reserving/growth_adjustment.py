@@ -1,6 +1,6 @@
 """Development factors adjusted for growth in exposure."""
 
-from typing import Annotated, TypeAlias
+from typing import Annotated
 
 import numpy as np
 
@@ -15,10 +15,9 @@ from xl_actuary.development.factors import to_ultimate
 from xl_actuary.development.growth.emergence import DecayMethod
 from xl_actuary.development.growth.reweighting import shares_of_year
 
-from ._development import PatternOptions, ratio_table
+from ._development import OriginMonths, PatternOptions, ratio_table
 
 SOURCE = "McClenahan (1987)"
-OriginMonths: TypeAlias = Annotated[float, Between(0.25, 120)]
 
 
 @worksheet_function(source=SOURCE)

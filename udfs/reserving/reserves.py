@@ -6,13 +6,21 @@ from xl_actuary import development
 from xl_actuary.cells import Between, Numbers, Outputs, SparseNumbers, Table, worksheet_function
 from xl_actuary.development import CapeCod, Emergence, Munich, Reserves, Triangle
 from xl_actuary.development.mack import SigmaRule
-from xl_actuary.development.reserves import completed, future_payments
+from xl_actuary.development.reserves import developed, future_payments
 
-from ._development import AveragingOptions, PatternOptions, pattern_table, quotient, reserve_table, triangle_table
+from ._development import (
+    AveragingOptions,
+    InterimOptions,
+    PatternOptions,
+    pattern_table,
+    quotient,
+    reserve_table,
+    triangle_table,
+)
 
 
 @worksheet_function()
-def chainladder(triangle: Triangle, *, pattern: PatternOptions) -> Outputs:
+def chainladder(triangle: Triangle, *, pattern: PatternOptions, when: InterimOptions) -> Outputs:
     """Chain ladder ultimates and reserves.
 
     Args:
@@ -31,15 +39,15 @@ def chainladder(triangle: Triangle, *, pattern: PatternOptions) -> Outputs:
     Example:
         =XA_CHAINLADDER({100,150,165;100,160,"";100,"",""}, "tail", 1.05)
     """
-    result = development.chain_ladder(triangle, **pattern.keywords(triangle))
+    result = development.chain_ladder(**pattern.keywords_at(triangle, when))
     return {
         **_outputs(result),
-        "completed": lambda: triangle_table(triangle, completed(triangle, result.pattern), triangle.gaps),
+        "completed": lambda: triangle_table(result.triangle, developed(result), result.triangle.gaps),
     }
 
 
 @worksheet_function(source="Bornhuetter and Ferguson (1972)")
-def bf(triangle: Triangle, expected: Numbers, *, pattern: PatternOptions) -> Outputs:
+def bf(triangle: Triangle, expected: Numbers, *, pattern: PatternOptions, when: InterimOptions) -> Outputs:
     """Bornhuetter-Ferguson ultimates and reserves.
 
     Args:
@@ -57,12 +65,17 @@ def bf(triangle: Triangle, expected: Numbers, *, pattern: PatternOptions) -> Out
     Example:
         =XA_BF({100,150,165;100,160,"";0,"",""}, {170;180;200})
     """
-    return _outputs(development.bornhuetter_ferguson(triangle, expected, **pattern.keywords(triangle)))
+    return _outputs(development.bornhuetter_ferguson(expected=expected, **pattern.keywords_at(triangle, when)))
 
 
 @worksheet_function(source="Benktander (1976); Mack (2000)")
 def benktander(
-    triangle: Triangle, expected: Numbers, *, iterations: Annotated[int, Between(1, 1_000)] = 2, pattern: PatternOptions
+    triangle: Triangle,
+    expected: Numbers,
+    *,
+    iterations: Annotated[int, Between(1, 1_000)] = 2,
+    pattern: PatternOptions,
+    when: InterimOptions,
 ) -> Outputs:
     """Benktander ultimates and reserves: Bornhuetter-Ferguson, done again on its own ultimate.
 
@@ -82,7 +95,9 @@ def benktander(
     Example:
         =XA_BENKTANDER({100,150,165;100,160,"";90,"",""}, {170;180;200})
     """
-    return _outputs(development.benktander(triangle, expected, iterations=iterations, **pattern.keywords(triangle)))
+    return _outputs(
+        development.benktander(expected=expected, iterations=iterations, **pattern.keywords_at(triangle, when))
+    )
 
 
 @worksheet_function(source="Stanard (1985); Gluck (1997)")
@@ -94,12 +109,14 @@ def cape_cod(
     trend: Annotated[float, Between(-1, 1, strictly=True)] = 0.0,
     onlevel_factors: Numbers | None = None,
     pattern: PatternOptions,
+    when: InterimOptions,
 ) -> Outputs:
     """Cape Cod ultimates and reserves, at the loss ratio that the triangle itself shows.
 
     Args:
         triangle: Cumulative losses, one row per origin period.
-        premium: Each origin's earned premium or exposure. For an origin that is not over, give the whole period's.
+        premium: Each origin's earned premium or exposure. For an origin that is not over, give the whole period's,
+            or with earned_only the part earned so far.
         decay: The weight of an origin one period away. 1 gives one loss ratio for all; 0 is the chain ladder.
         trend: The yearly growth of losses per unit of on-level premium.
         onlevel_factors: Each origin's factor to the current rate level.
@@ -117,7 +134,7 @@ def cape_cod(
     """
     level = 1.0 if onlevel_factors is None else onlevel_factors
     result = development.cape_cod(
-        triangle, premium, decay=decay, trend=trend, onlevel_factors=level, **pattern.keywords(triangle)
+        premium=premium, decay=decay, trend=trend, onlevel_factors=level, **pattern.keywords_at(triangle, when)
     )
     return {**_outputs(result), "reserves": lambda: _cape_cod_table(result)}
 

@@ -31,7 +31,7 @@ _YEAR_END = re.compile(r"(?:at )?(?:the )?end of (?:the )?(?:\w+ )?year")
 _YEARS_LATER = re.compile(r"(\w+) years? later")
 _COUNTING = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve")
 # Two valuations whose days differ by this share of a month are a whole number of months apart.
-_SAME_DAY = 0.15
+SAME_DAY = 0.15
 
 
 @dataclass(frozen=True)
@@ -111,17 +111,24 @@ def ages_at(origins: Timeline, valuations: Timeline, labels: Sequence[Label]) ->
     moments = valuations.valuations
     latest = moments.max()
     earlier_by = latest - moments
-    if (np.abs(earlier_by - earlier_by.round()) > _SAME_DAY).any():
-        raise InputError("The valuations fall on different days of the month. For transactions, use XA_TRIANGLE.")
-    # An origin is valued at the same ages as the others only if every valuation has a like one a period later.
-    steps = np.diff(np.sort(earlier_by.round()))
-    if steps.size > 1 and (steps[0] < steps[1:].min() or origins.grain % steps.min()) and steps.min() < origins.grain:
+    if (odd := np.abs(earlier_by - earlier_by.round()) > SAME_DAY).any():
         raise InputError(
-            f"The last valuation, {show(labels[int(moments.argmax())])}, is not a whole step after the one before. "
-            "Leave it out, or value the earlier diagonals at the same time of year."
+            f"The valuations fall on different days of the month, first {show(labels[int(odd.argmax())])}. "
+            "For transactions, use XA_TRIANGLE."
         )
     starts = origins.starts.astype(float)
     if origins.kind == "fiscal" and valuations.kind != "fiscal":
         starts += round(moments.min()) % 12
         note("Each fiscal year is taken to end in the month of the first valuation.")
     return np.asarray(round(latest, 4) - earlier_by.round() - starts[:, np.newaxis]).round(4)
+
+
+def require_whole_steps(origins: Timeline, valuations: Timeline, labels: Sequence[Label]) -> None:
+    """An origin is valued at the same ages as the others only if every valuation has a like one a period later."""
+    moments = valuations.valuations
+    steps = np.diff(np.sort((moments.max() - moments).round()))
+    if steps.size > 1 and (steps[0] < steps[1:].min() or origins.grain % steps.min()) and steps.min() < origins.grain:
+        raise InputError(
+            f"The last valuation, {show(labels[int(moments.argmax())])}, is not a whole step after the one before. "
+            "Leave it out, or value the earlier diagonals at the same time of year."
+        )

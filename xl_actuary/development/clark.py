@@ -9,7 +9,10 @@ from numpy.typing import ArrayLike
 from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
 from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.notes import note
-from xl_actuary.development.reserves import by_origin, note_part_period
+from xl_actuary.development.earning import Earning
+from xl_actuary.development.interim import Interim
+from xl_actuary.development.part_diagonal import under_true_ages
+from xl_actuary.development.reserves import by_origin
 from xl_actuary.development.triangle import Triangle
 from xl_actuary.development.uncertainty import is_useless, losses_to_date, variance_multipliers, why_useless
 from xl_actuary.fitting.likelihood import maximize
@@ -26,7 +29,7 @@ class Clark:
     """A fitted curve and its reserves.
 
     Attributes:
-        triangle: The cumulative amounts.
+        triangle: The cumulative amounts, with any part diagonal under its true ages.
         omega: The curve's shape.
         theta: Its scale, in months.
         loss_ratio: The Cape Cod form's expected loss ratio.
@@ -41,6 +44,7 @@ class Clark:
         parameter_variance: The part of each reserve's variance that comes from estimating the parameters.
         total_parameter_variance: The same for the total reserve.
         movement: What is expected to move beyond each reserve, at ages that the curve does not fit; usually 0.
+        covered: The share of each origin's period that its reserve covers.
     """
 
     triangle: Triangle
@@ -58,6 +62,12 @@ class Clark:
     parameter_variance: FloatArray
     total_parameter_variance: float
     movement: FloatArray | float = 0.0
+    covered: FloatArray | float = 1.0
+
+    @property
+    def cdf(self) -> FloatArray:
+        """Each origin's factor to ultimate."""
+        return self.covered * self.final_growth / self.growth[self.triangle.latest_index]
 
     @property
     def process_variance(self) -> FloatArray:
@@ -146,25 +156,32 @@ def clark(
     curve: GrowthCurve = "loglogistic",
     max_age: float | None = None,
     origin_months: float | None = None,
+    earned_only: bool = False,
 ) -> Clark:
     """One ultimate for each origin; or with `premium`, the Cape Cod form's one loss ratio for all.
 
     Args:
         triangle: Cumulative losses.
-        premium: Each origin's on-level premium, for its whole period.
+        premium: Each origin's on-level premium, for as much of its period as is covered.
         curve: The shape of development.
         max_age: The age in months at which development ends. By default it never does.
         origin_months: The length of an origin period. By default it is read off the latest diagonal.
+        earned_only: Whether a reserve covers only the accidents that have happened, not the whole origin period.
 
     Returns:
         The curve, and each origin's reserve and variances.
     """
+    triangle = under_true_ages(triangle)
     if max_age is not None and not max_age >= triangle.ages[-1]:
         raise InputError(f"max_age must be at least the triangle's last age, {triangle.ages[-1]:g} months.")
     exposure = (triangle.latest > 0).astype(float) if premium is None else by_origin("premium", premium, triangle)
     cells = _cells_to_fit(triangle, exposure, pooled=premium is not None)
     group = np.cumsum(exposure > 0).clip(1) - 1 if premium is None else np.zeros(exposure.size, np.intp)
     shape = _Curve(curve, origin_months or triangle.origin_months)
+    earning = Earning(shape.period)
+    covered = earning.share(triangle.latest_ages) if earned_only else np.ones(exposure.size)
+    if premium is not None:
+        exposure = exposure / covered
     model = _model(triangle, cells, shape, exposure, group)
     parameters = int(group.max()) + 3
     if cells.sum() <= parameters:
@@ -188,20 +205,20 @@ def clark(
         left[-1], left_slope[-1] = 0.0, 0.0
     if (unborn := triangle.diagonal & (left[:-1] > 1 - 1e-9)).any():
         raise NumericalError(f"Clark's curve has next to nothing developed for {triangle.first_cell(unborn)}. {_CURE}")
-    to_come = exposure * (left[triangle.latest_index] - left[-1])
+    to_come = exposure * (left[triangle.latest_index] - (1 - covered) - covered * left[-1])
     reserve = levels[group] * to_come
     # The delta method. Given the curve, a level has the variance level ÷ used; it also moves with the curve.
-    slopes = (levels[group] * exposure)[:, np.newaxis] * (left_slope[triangle.latest_index] - left_slope[-1])
+    to_come_slope = left_slope[triangle.latest_index] - np.outer(covered, left_slope[-1])
+    slopes = (levels[group] * exposure)[:, np.newaxis] * to_come_slope
     slopes -= (reserve / used[group])[:, np.newaxis] * used_slope[group]
     variance = to_come**2 * (levels / used)[group] + np.einsum("ij,jk,ik->i", slopes, covariance, slopes)
     total = np.bincount(group, to_come) ** 2 @ (levels / used) + slopes.sum(axis=0) @ covariance @ slopes.sum(axis=0)
     future_means = np.outer(levels[group] * exposure, -np.diff(left[:-1], prepend=1.0))
-    movement = (future_means * (multipliers - 1)).sum(axis=1, where=triangle.future)
+    movement = covered * (future_means * (multipliers - 1)).sum(axis=1, where=triangle.future)
     std_error = np.sqrt(dispersion * (reserve.sum() + movement.sum() + total))
     if is_useless(std_error, reserve.sum(), losses_to_date(triangle)):
         raise NumericalError(why_useless(triangle.first_cell(cells)) + ' Or cut the curve off with "max_age".')
-    if premium is not None:
-        note_part_period(triangle, "premium", shape.period)
+    Interim(earned_only).note_unearned(triangle, None if premium is None else "premium", earning)
     if (beyond := (1 - left[-1]) / (1 - left[-2])) > 1.25:
         note(f'The curve implies a tail factor of {beyond:.3f} after the last age. "max_age" cuts it off.')
     return Clark(
@@ -220,6 +237,7 @@ def clark(
         parameter_variance=dispersion * variance,
         total_parameter_variance=dispersion * float(total),
         movement=movement,
+        covered=covered,
     )
 
 

@@ -1,4 +1,4 @@
-"""Curves through development factors: tails beyond the last age, and factors to ultimate between ages."""
+"""Curves through development factors, and the tails beyond the last age that they give."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,14 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuary.core.arrays import BoolArray, FloatArray
-from xl_actuary.core.checks import one_each, positive, require
+from xl_actuary.core.checks import positive, require
 from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.labels import listed, suggest
 from xl_actuary.core.lines import line
 from xl_actuary.core.notes import note
 
 TailCurve: TypeAlias = Literal["exponential", "inverse_power", "weibull", "bondy"]
-Interpolation: TypeAlias = Literal["weibull", "inverse_power", "exponential", "linear"]
 
 # A factor this close to 1 is rounding, and its logarithm would steer the whole fit.
 _LEAST_FITTED = 1.00001
@@ -24,7 +23,7 @@ _MOST_UNSETTLED_TAIL = 10.0
 
 
 @dataclass(frozen=True)
-class _Axes:
+class Axes:
     """The scales of time and of factors on which a curve is a straight line."""
 
     time: Callable[[FloatArray], FloatArray]
@@ -33,12 +32,12 @@ class _Axes:
 
 
 _AXES = {
-    "exponential": _Axes(np.asarray, lambda factor: np.log(factor - 1), lambda height: 1 + np.exp(height)),
-    "inverse_power": _Axes(np.log, lambda factor: np.log(factor - 1), lambda height: 1 + np.exp(height)),
-    "weibull": _Axes(
+    "exponential": Axes(np.asarray, lambda factor: np.log(factor - 1), lambda height: 1 + np.exp(height)),
+    "inverse_power": Axes(np.log, lambda factor: np.log(factor - 1), lambda height: 1 + np.exp(height)),
+    "weibull": Axes(
         np.log, lambda factor: np.log(-np.log1p(-1 / factor)), lambda height: -1 / np.expm1(-np.exp(height))
     ),
-    "linear": _Axes(np.asarray, np.reciprocal, np.reciprocal),
+    "linear": Axes(np.asarray, np.reciprocal, np.reciprocal),
 }
 
 
@@ -89,7 +88,7 @@ def fit_tail(
     given = steps[: factors.size]
     if curve == "bondy":
         return _bondy(factors)
-    axes = _axes(curve)
+    axes = axes_of(curve)
     window = (given >= first_step) & (given <= (last_step or np.inf))
     used = window & (factors > _LEAST_FITTED)
     if used.sum() < 2:
@@ -123,47 +122,7 @@ def _bondy(factors: FloatArray) -> Tail:
     return Tail(float(factors[-1]), np.append(factors, factors[-1]), np.arange(factors.size) == factors.size - 1)
 
 
-def interpolate_cdf(
-    ages: ArrayLike, cdfs: ArrayLike, new_ages: ArrayLike, curve: Interpolation = "weibull"
-) -> FloatArray:
-    """Factors to ultimate at other ages, on the curve through the two known factors around each.
-
-    No curve passes through a factor of 1 or less, so next to one the share developed is taken to be linear.
-
-    Args:
-        ages: The rising ages, in months, at which the factors are known.
-        cdfs: The factor to ultimate at each of them.
-        new_ages: The ages wanted.
-        curve: The shape between two ages.
-
-    Returns:
-        The factor to ultimate at each new age.
-    """
-    ages, new_ages = positive("ages", ages).ravel(), positive("new_ages", new_ages).ravel()
-    cdfs = one_each("cdfs", positive("cdfs", cdfs), ages.size, "age")
-    if ages.size < 2 or (np.diff(ages) <= 0).any():
-        raise InputError("ages must be two or more, each above the one before.")
-    left = np.clip(np.searchsorted(ages, new_ages) - 1, 0, ages.size - 2)
-
-    def along(axes: _Axes) -> FloatArray:
-        times, heights = axes.time(ages), axes.height(cdfs)
-        share = (axes.time(new_ages) - times[left]) / (times[left + 1] - times[left])
-        return axes.factor(heights[left] + share * (heights[left + 1] - heights[left]))
-
-    straight = (np.minimum(cdfs[left], cdfs[left + 1]) <= 1) | (curve == "linear")
-    early, late = new_ages < ages[0], new_ages > ages[-1]
-    with np.errstate(all="ignore"):
-        result = np.where(straight, along(_AXES["linear"]), along(_axes(curve)))
-    result = np.where(straight & early, cdfs[0] * ages[0] / new_ages, result)  # nothing has developed at age 0
-    result = np.where(straight & late, cdfs[-1], result)
-    if curve != "linear" and (inside := straight & ~late).any():
-        note(f"Next to a factor of 1 or less the share developed is linear: ages {listed(new_ages[inside])}.")
-    if (early | late).any():
-        note(f"These ages are outside those given, and were extrapolated: {listed(new_ages[early | late])}.")
-    return result
-
-
-def _axes(curve: str) -> _Axes:
+def axes_of(curve: str) -> Axes:
     if curve not in _AXES:
         raise InputError(f'There is no curve "{curve}". {suggest(curve, _AXES)}')
     return _AXES[curve]

@@ -8,10 +8,15 @@ from xl_actuary.core.checks import positive, require
 from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.notes import Undefined, collect, note, record
 from xl_actuary.development.curves import TailCurve, fit_tail
+from xl_actuary.development.earning import Earning
 from xl_actuary.development.factors import VOLUME_WEIGHTED, Averaging, development_factors
+from xl_actuary.development.interim import WHOLE_PERIODS, Interim
+from xl_actuary.development.interpolation import cdfs_at, interpolate_cdf
 from xl_actuary.development.triangle import Triangle
 
 _LEAST_USUAL_TAIL = 0.5
+# Incurred losses may fall as they develop, but seldom to less than this share.
+_LEAST_USUAL_SHARE = 0.7
 
 
 def development_pattern(
@@ -59,12 +64,15 @@ def _completed_by_averages(triangle: Triangle, averaging: Averaging, selected: F
 def with_tail(triangle: Triangle, factors: FloatArray, tail: float | TailCurve) -> FloatArray:
     """The factors followed by the tail, which is a number or the name of a curve to fit to them."""
     if isinstance(tail, str):
-        if tail != "bondy" and np.unique(np.diff(triangle.ages)).size > 1:
+        lengths = np.diff(triangle.ages)
+        ends_in_part_step = triangle.part_ages is not None and lengths.size > 1 and lengths[-1] < lengths[-2]
+        if tail != "bondy" and np.unique(lengths[:-1] if ends_in_part_step else lengths).size > 1:
             raise InputError(
                 "A tail curve needs evenly spaced ages. Fit XA_TAIL to the even steps and give its result."
             )
         try:
-            curve, tail = tail, fit_tail(factors, tail).factor
+            curve = tail
+            tail = _after_part_step(triangle, factors, curve) if ends_in_part_step else fit_tail(factors, curve).factor
         except NumericalError as error:
             last = triangle.first_cell(
                 triangle.observed & (triangle.ages == triangle.ages[triangle.latest_index.max()])
@@ -76,6 +84,48 @@ def with_tail(triangle: Triangle, factors: FloatArray, tail: float | TailCurve) 
     elif tail < _LEAST_USUAL_TAIL:
         note(f"A tail of {tail:g} cuts every ultimate by {1 - tail:.0%}. For {tail:.0%} more, give {1 + tail:g}.")
     return np.concatenate([factors, np.full((*factors.shape[:-1], 1), tail)], axis=-1)
+
+
+def _after_part_step(triangle: Triangle, factors: FloatArray, curve: TailCurve) -> float:
+    """The curve through the whole steps gives the tails at the whole ages on either side of the last age."""
+    fit = fit_tail(factors[:-1], curve)
+    before, start, end = triangle.ages[-3:]
+    tails = np.array([fit.factor, fit.factor / fit.fitted[factors.size - 1]])
+    earning = Earning(triangle.origin_months)
+    return float(cdfs_at(np.array([start, 2 * start - before]), tails, np.array([end]), "weibull", earning)[0])
+
+
+def pattern_from_cdfs(
+    triangle: Triangle, cdfs: ArrayLike, cdf_ages: ArrayLike | None = None, interim: Interim = WHOLE_PERIODS
+) -> FloatArray:
+    """The factors and the tail that lead to given factors to ultimate, which are interpolated if at other ages."""
+    given = positive("cdfs", cdfs).ravel()
+    if cdf_ages is None:
+        if given.size < triangle.ages.size:
+            raise InputError(
+                f"cdfs has {given.size} values but the triangle has {triangle.ages.size} ages. "
+                'Give one for each age, youngest first, or their ages as "cdf_ages".'
+            )
+        at_ages = given[: triangle.ages.size]
+    else:
+        ages = positive("cdf_ages", cdf_ages).ravel()
+        if ages.size != given.size or ages.size < 2:
+            raise InputError(f"cdfs has {given.size} values and cdf_ages {ages.size}. Give two or more of each.")
+        if np.unique(ages).size < ages.size:
+            raise InputError("cdf_ages names an age twice. Give each age one factor.")
+        order = ages.argsort()
+        given = given[order]
+        at_ages = interpolate_cdf(
+            ages[order],
+            given,
+            triangle.ages,
+            interim.interpolation,
+            origin_months=triangle.origin_months,
+            term_months=interim.term_months,
+        )
+    if given[0] < _LEAST_USUAL_SHARE * given[-1]:
+        note("cdfs rise with age. They must be factors to ultimate, youngest first, and not shares developed.")
+    return at_ages / np.append(at_ages[1:], 1.0)
 
 
 def volume_factors(triangle: Triangle, method: str) -> FloatArray:

@@ -15,7 +15,15 @@ from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.labels import Label, Labels, listed, show
 from xl_actuary.core.notes import Undefined, collect, note, record
 from xl_actuary.core.periods import period_name, period_of, timeline
-from xl_actuary.development.ages import PERIOD_NAMES, age_of, ages_at, are_lags, in_months, stated_unit
+from xl_actuary.development.ages import (
+    PERIOD_NAMES,
+    age_of,
+    ages_at,
+    are_lags,
+    in_months,
+    require_whole_steps,
+    stated_unit,
+)
 from xl_actuary.development.listings import MONTHS_IN, last_origin
 from xl_actuary.development.origins import in_order_of_time
 from xl_actuary.development.triangle import MAX_SIDE, Triangle
@@ -302,6 +310,7 @@ def _ages_at_valuations(origins: Labels, valuations: Labels) -> FloatArray:
             "Years or dates can stand for ages only where the origins are periods, such as 2021 or 2021Q3."
         )
     ages = ages_at(periods, dates, valuations.names)[origins.codes, valuations.codes]
+    require_whole_steps(periods, dates, valuations.names)
     if (early := ages <= 0).any():
         row = int(early.argmax())
         origin, valuation = (show(labels.names[labels.codes[row]]) for labels in (origins, valuations))

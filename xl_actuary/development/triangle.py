@@ -36,12 +36,14 @@ class Triangle:
         origins: Each row's label.
         ages: Each column's age in months, rising.
         segments: The label of each triangle in a stack.
+        part_ages: Each origin's true latest age, if the latest diagonal is younger than its columns.
     """
 
     values: FloatArray
     origins: tuple[Label, ...]
     ages: FloatArray
     segments: tuple[Label, ...] = ()
+    part_ages: FloatArray | None = None
 
     @classmethod
     def of(
@@ -114,7 +116,29 @@ class Triangle:
     @cached_property
     def pairs(self) -> BoolArray:
         """Where a step has an amount at both its ends."""
-        return self.observed[..., :-1] & self.observed[..., 1:]
+        ends = self.observed if self.part_ages is None else self.observed & ~self.part_cells
+        return self.observed[..., :-1] & ends[..., 1:]
+
+    @cached_property
+    def latest_ages(self) -> FloatArray:
+        """Each origin's age at its last observation."""
+        return self.ages[self.latest_index] if self.part_ages is None else self.part_ages
+
+    @cached_property
+    def cell_ages(self) -> FloatArray:
+        """The age of each cell, which on a part diagonal is less than its column's."""
+        return np.where(self.diagonal, self.latest_ages[..., np.newaxis], self.ages)
+
+    @cached_property
+    def part_cells(self) -> BoolArray:
+        """The cells that are younger than their columns."""
+        return self.cell_ages < self.ages
+
+    @cached_property
+    def is_current(self) -> BoolArray:
+        """The origins whose last observation is on the latest diagonal."""
+        valued = self.starts + self.latest_ages
+        return np.isclose(valued, valued.max())
 
     @cached_property
     def latest_index(self) -> IntArray:
@@ -165,7 +189,8 @@ class Triangle:
     def origin_months(self) -> float:
         """The length of an origin period: how much younger each origin is than the one before."""
         order = self.oldest_first
-        drops = -np.diff(self.ages[self._reach[order]]) / np.diff(self._positions[order])
+        reached = self.ages[self._reach] if self.part_ages is None else self.part_ages
+        drops = -np.diff(reached[order]) / np.diff(self._positions[order])
         lengths, counts = np.unique(drops[drops > 0], return_counts=True)
         # The labels tell, unless an even diagonal shows that the ages are in a longer unit.
         periods = timeline(self.origins)
@@ -182,7 +207,7 @@ class Triangle:
     @cached_property
     def valuations(self) -> FloatArray:
         """When each cell is valued, in months after the oldest origin began."""
-        return self.starts[:, np.newaxis] + self.ages
+        return self.starts[:, np.newaxis] + (self.ages if self.part_ages is None else self.cell_ages)
 
     @cached_property
     def steps(self) -> tuple[str, ...]:
@@ -221,7 +246,8 @@ class Triangle:
             undefined(worded(row, column), at=place)
 
     def _cell(self, row: int, column: int) -> str:
-        return f"origin {show(self.origins[row])} at age {show(self.ages[column])}"
+        age = self.ages[column] if self.part_ages is None else self.cell_ages[row, column]
+        return f"origin {show(self.origins[row])} at age {show(age)}"
 
     @cached_property
     def _reach(self) -> IntArray:

@@ -55,7 +55,6 @@ def test_what_was_assumed_is_noted_and_can_be_overruled():
     [
         ([*LABELLED, [], *LABELLED], "Select one triangle"),
         ([["AY", "12-24", "24-36"], [2022, 1.75, 1.14], [2023, 1.84]], "link ratios"),
-        ([["AY", "2022-12-31", "2023-12-31", "2024-06-30"], [2022, 4, 7, 8], [2023, None, 5, 9]], "not a whole step"),
         ([["AY", 12, "2A", 36], *LABELLED[1:]], "not an age|does not look like ages"),
         ([LABELLED[0], [2022, 400, "-", 800], *LABELLED[2:]], "may mean 0 or unknown"),
     ],

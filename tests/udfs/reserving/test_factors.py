@@ -91,7 +91,7 @@ def test_a_large_tail_is_kept_and_one_that_does_not_decay_is_refused():
     ],
 )
 def test_interpolation_recovers_its_own_curve(curve, cdf):
-    ages, wanted = np.array([12.0, 24, 36, 48]), np.array([3.0, 12, 15, 27, 48])
+    ages, wanted = np.array([12.0, 24, 36, 48]), np.array([12.0, 15, 27, 48])
     assert table("XA_CDF_INTERPOLATE", ages, cdf(ages), wanted, curve=curve)["cdf"] == pytest.approx(cdf(wanted))
 
 
