@@ -2,5 +2,12 @@
 
 AREAS = {
     "Fitting distributions": ["severity", "claim_counts", "dependence", "dependent_claims"],
-    "Predictive modelling": ["glm", "frequency_severity", "penalised_regression", "smoothing", "model_validation"],
+    "Predictive modelling": [
+        "rating_cells",
+        "glm",
+        "frequency_severity",
+        "penalised_regression",
+        "smoothing",
+        "model_validation",
+    ],
 }

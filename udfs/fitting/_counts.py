@@ -1,6 +1,6 @@
 """Options shared by the functions that take a count distribution, or counts to fit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Literal, TypeAlias
 
 import numpy as np
@@ -14,6 +14,7 @@ from xl_actuary.fitting.counts.distributions import Values
 from xl_actuary.fitting.counts.models import ModelName
 from xl_actuary.fitting.design import Design
 
+from ._bands import Banding
 from ._design import TermOptions
 
 DistributionName: TypeAlias = ModelName | Literal["binomial"]
@@ -74,6 +75,14 @@ class CountColumns:
     zero_terms: LabelList = ()
     weights: NumberColumn | None = None
     reported_share: NumberColumn | None = None
+
+    def banded(self, banding: Banding) -> "CountColumns":
+        main, zero = self.predictors, self.zero_predictors
+        if banding.band_edges and not (main or zero):
+            raise InputError('"band_edges" needs "predictors". Give them, or remove it.')
+        return replace(
+            self, predictors=main and banding.of(main, zero), zero_predictors=zero and banding.of(zero, main)
+        )
 
     def data(self, counts: FloatArray, options: TermOptions) -> CountData:
         exposure, weights, share = (

@@ -19,7 +19,7 @@ from xl_actuary.fitting.wald import as_factors
 from ._design import DesignOptions, coefficient_table
 
 # From the least doubtful to the most.
-STATUSES = ("absent", "base", "fitted", "aliased", "no data", "unbounded")
+STATUSES = ("absent", "base", "fixed", "fitted", "aliased", "no data", "unbounded")
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,9 @@ def effects(design: Design, coefficients: FloatArray, std_errors: FloatArray) ->
     for term in design.terms:
         for cell, column in enumerate(design.positions(term)):
             labels = term.name, term.levels[cell]
-            if column < 0:
+            if cell in term.fixed:
+                effect = Effect(*labels, "fixed", term.fixed[cell])
+            elif column < 0:
                 effect = Effect(*labels, "base" if term.base[cell] else "aliased" if term.seen[cell] else "no data")
             else:
                 status = "fitted" if np.isfinite(coefficients[column]) else "unbounded"

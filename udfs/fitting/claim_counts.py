@@ -28,6 +28,7 @@ from xl_actuary.fitting.design_terms import split_list
 from xl_actuary.fitting.slips import note_overdispersion
 
 from . import _count_tables as tables
+from ._bands import Banding
 from ._counts import CountColumns, CountParameters, DistributionName
 from ._design import DesignOptions, TermOptions, prediction_table
 from ._glm import for_rows
@@ -168,6 +169,7 @@ def count_compare(
     models: LabelList = (),
     columns: CountColumns,
     design: TermOptions,
+    banding: Banding,
     last_count: LastCount | None = None,
 ) -> Outputs:
     """Fit many count models to the same data and rank them by AIC.
@@ -192,7 +194,7 @@ def count_compare(
         =XA_COUNT_COMPARE({0;0;0;0;0;0;0;0;0;0;1;2;3;4;5;6;8;10;12;19}, "models", "Poisson, NB-2, ZIP, ZINB-2")
     """
     names = split_list(models, MODELS) or list(USUAL_MODELS)
-    data = columns.data(counts, design)
+    data = columns.banded(banding).data(counts, design)
     results = compare_counts(data, MODELS if list(map(name_key, names)) == ["all"] else names)
     fits = {name: fit for name, fit in results.items() if isinstance(fit, CountFit)}
     for name, result in results.items():

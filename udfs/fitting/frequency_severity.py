@@ -16,8 +16,9 @@ from xl_actuary.cells import (
     Table,
     worksheet_function,
 )
-from xl_actuary.core.arrays import FloatArray
-from xl_actuary.core.checks import positive
+from xl_actuary.core.arrays import BoolArray, FloatArray
+from xl_actuary.core.checks import non_negative, positive
+from xl_actuary.core.errors import InputError
 from xl_actuary.core.notes import note
 from xl_actuary.fitting.design import Design
 from xl_actuary.fitting.frequency_severity import FrequencyName, FrequencySeverity, fit_frequency_severity
@@ -28,7 +29,9 @@ from xl_actuary.fitting.slips import note_amounts_for_counts, note_rates_for_tot
 from xl_actuary.fitting.tobit import fit_tobit
 from xl_actuary.fitting.two_part import ExposureRule, fit_two_part
 
+from ._bands import Banding
 from ._design import DesignOptions, TermOptions, coefficient_table, note_lognormal_base, prediction_table
+from ._experience import ExperienceOptions
 from ._glm import (
     STATUSES,
     Effect,
@@ -41,6 +44,7 @@ from ._glm import (
     level_columns,
     level_sums,
 )
+from ._judgment import Judgment
 from ._listing import Listing
 
 SOURCE = "Frees (2014)"
@@ -57,6 +61,9 @@ def freq_sev(
     severity_predictors: DataColumns | None = None,
     severity_terms: LabelList = (),
     design: PredictionOptions,
+    banding: Banding,
+    judgment: Judgment,
+    experience: ExperienceOptions,
     dispersion: float | DispersionRule = "pearson",
     level: Level = 0.95,
     listing: Listing,
@@ -64,7 +71,7 @@ def freq_sev(
     """Frequency times severity: a count model and a gamma model, and their combined relativities.
 
     The Intercept's row holds the base frequency, severity and pure premium. The combined interval treats the
-    two models as independent.
+    two models as independent. A fixed relativity is carried by the frequency model, and its severity is 1.
 
     Args:
         counts: Each row's number of claims.
@@ -85,15 +92,25 @@ def freq_sev(
         fit: The likelihood of both parts together and apart, alpha, the gamma shape and the Tweedie power.
         predict: Each row's pure premium (predicted), frequency and severity; the mean (expected) and variance of
             its total; and the dispersion and power of its Tweedie distribution, for XA_HOLDOUT.
+        held_out: Actual and expected counts and losses, of the fitted rows and of those held out.
 
     Keywords:
         frequency-severity model, pure premium model, loss cost model, risk premium, Poisson-gamma GLM
 
     Example:
         =XA_FREQ_SEV({1;3;8;2}, {90;390;1200;420}, {1;2;5;2}, {"area";"A";"A";"B";"B"})
+        =XA_FREQ_SEV({1;3;8;2;4}, {90;390;1200;420;500}, {1;2;5;2;3}, {"age";19;24;30;52;61}, "band_edges", "18, 26",
+            "fixed", {"age=26+",0.9}, "held_out", {0;0;0;0;1}, "max_loss", 200)
     """
-    designs = _designs(design, predictors, severity_predictors, severity_terms, np.abs(exposure))
-    fit = fit_frequency_severity(counts, losses, exposure, *designs, frequency=frequency, dispersion=dispersion)
+    predictors = banding.of(predictors, severity_predictors)
+    severity_predictors = severity_predictors and banding.of(severity_predictors, predictors)
+    design = banding.for_new_rows(design, predictors, severity_predictors)
+    held, losses = experience.held(len(counts)), experience.capped(losses, counts)
+    fitted_counts, fitted_losses, fitted_exposure = (np.where(held, 0.0, x) for x in (counts, losses, exposure))
+    designs = judgment.on(*_designs(design, predictors, severity_predictors, severity_terms, np.abs(fitted_exposure)))
+    fit = fit_frequency_severity(
+        fitted_counts, fitted_losses, fitted_exposure, *designs, frequency=frequency, dispersion=dispersion
+    )
     if not note_rates_for_totals("counts", counts, exposure, counted=True):
         note_amounts_for_counts("counts", counts, "Check that counts and losses are in the right order.")
     note_rates_for_totals("losses", losses, counts, per="counts")
@@ -128,10 +145,11 @@ def freq_sev(
         )
 
     outputs: Outputs = {
-        "relativities": lambda: _relativities(fit, exposure, counts, level),
+        "relativities": lambda: _relativities(fit, fitted_exposure, fitted_counts, level),
         "coefficients": coefficients,
         "fit": statistics,
         "predict": predict,
+        "held_out": lambda: _actual_and_expected(fit, held, exposure, counts, losses),
     }
     return listing.outputs(outputs, predictors, severity_predictors)
 
@@ -336,6 +354,27 @@ def _joint(first: dict[str, float], severity: dict[str, float], name: str) -> di
     parts = {f"{name}_log_likelihood": first["log_likelihood"], "severity_log_likelihood": severity["log_likelihood"]}
     both = fit_statistics(sum(parts.values()), first["parameters"] + severity["parameters"], first["n"])
     return both | parts | {"rows_with_claims": severity["n"]}
+
+
+def _actual_and_expected(
+    fit: FrequencySeverity, held: BoolArray, exposure: FloatArray, counts: FloatArray, losses: FloatArray
+) -> Table:
+    if not held.any():
+        raise InputError('This output needs "held_out": a share such as 0.2, or some rows marked TRUE.')
+    rows = fit.compound(fit.frequency.design.flagging_unseen(), fit.severity.design.flagging_unseen())
+    known = ~np.isnan(rows.mean)
+    if not known.all():
+        note(f"Rows left out of the comparison for having no prediction: {np.count_nonzero(~known):,}.")
+    amounts = {
+        "rows": np.ones(len(held)),
+        "exposure": non_negative("exposure", exposure),
+        "counts": non_negative("counts", counts),
+        "expected_counts": rows.frequency * exposure,
+        "losses": non_negative("losses", losses),
+        "expected_losses": rows.mean * exposure,
+    }
+    sums = {name: np.bincount(held[known], values[known], 2) for name, values in amounts.items()}
+    return Table({"sample": ["fitted", "held_out"], **sums}).with_total(*sums)
 
 
 def _relativities(fit: FrequencySeverity, exposure: FloatArray, counts: FloatArray, level: float) -> Table:

@@ -32,6 +32,7 @@ from xl_actuary.fitting.slips import is_whole, note_amounts_for_counts, note_ove
 from xl_actuary.fitting.tweedie import HIGHEST_POWER, LOWEST_POWER, Tweedie
 from xl_actuary.fitting.wald import critical_value
 
+from ._bands import Banding
 from ._design import note_lognormal_base, prediction_table
 from ._glm import (
     PredictionOptions,
@@ -44,6 +45,7 @@ from ._glm import (
     level_columns,
     level_sums,
 )
+from ._judgment import Judgment
 from ._listing import Listing
 
 _MOST_POWERS = 50
@@ -62,6 +64,8 @@ def glm(
     weights: NumberColumn | None = None,
     offset: NumberColumn | None = None,
     design: PredictionOptions,
+    banding: Banding,
+    judgment: Judgment,
     new_offset: Numbers | None = None,
     level: Level = 0.95,
     dispersion: float | DispersionRule | None = None,
@@ -121,7 +125,9 @@ def glm(
     if powers is not None and (family != "tweedie" or len(powers) > _MOST_POWERS):
         raise InputError(f'"powers" takes up to {_MOST_POWERS} values, for the tweedie family only.')
     row_weights = np.ones(len(response)) * (1 if exposure is None else exposure) * (1 if weights is None else weights)
-    columns = design.design(predictors, len(response), np.abs(row_weights), drop_aliased=False)
+    predictors = banding.of(predictors)
+    design = banding.for_new_rows(design, predictors)
+    (columns,) = judgment.on(design.design(predictors, len(response), np.abs(row_weights), drop_aliased=False))
     fit = fit_glm(
         response,
         columns,
@@ -136,6 +142,8 @@ def glm(
         std_error_kind=std_error_kind,
         allow_unbounded=True,
     )
+    if judgment.fixed and not is_multiplicative(fit):
+        raise InputError(f'The {fit.family.link.name} link has no relativities to fix. Give "link", "log".')
     if strength:
         note("Standard errors of a penalised fit treat the penalty as a normal prior.")
     _note_slips(fit, response, exposure, given_dispersion=dispersion is not None)
@@ -169,7 +177,14 @@ def glm(
 
 @worksheet_function(cached=True)
 def apply_relativities(
-    predictors: DataTable, terms: LabelColumn, relativities: NumberColumn, *, base_rate: float = 1.0
+    predictors: DataTable,
+    terms: LabelColumn,
+    relativities: NumberColumn,
+    *,
+    base_rate: float = 1.0,
+    fee: float = 0.0,
+    minimum: float | None = None,
+    banding: Banding,
 ) -> Table:
     """Each row's rate under a list of relativities, such as those of XA_GLM after judgment.
 
@@ -181,6 +196,8 @@ def apply_relativities(
         terms: As XA_GLM names them: area=B, age, log(value), area=B:use=work or Intercept. List base levels too.
         relativities: One for each term. That of a numeric term is raised to the power of its value.
         base_rate: Multiplies every row, as the Intercept's relativity does.
+        fee: An amount that is then added to every row's rate.
+        minimum: The least rate, fee included.
 
     Keywords:
         score policies, rerate, multiplicative rating, selected relativities
@@ -193,7 +210,8 @@ def apply_relativities(
     if len(terms.names) < len(terms):
         raise InputError(f'terms lists "{show(terms.names[np.argmax(np.bincount(terms.codes))])}" twice. Remove one.')
     plan = dict(zip(map(show, terms.tolist()), non_negative("relativities", relativities), strict=True))
-    return prediction_table(base_rate * rate_rows(predictors, plan))
+    rates = base_rate * rate_rows(banding.of(predictors), plan) + non_negative("fee", fee)
+    return prediction_table(rates if minimum is None else np.maximum(rates, non_negative("minimum", minimum)))
 
 
 @worksheet_function(source="Frees (2014); Dunn and Smyth (2005)")

@@ -28,6 +28,7 @@ from xl_actuary.fitting.slips import note_rates_for_totals
 from xl_actuary.fitting.tweedie import Tweedie
 from xl_actuary.fitting.wald import critical_value, two_sided_p_value
 
+from ._bands import Banding
 from ._design import TermOptions
 from ._listing import Listing
 
@@ -57,6 +58,7 @@ def one_way(
     predicted: NumberColumn | None = None,
     factors: LabelList = (),
     bands: Bands = 10,
+    banding: Banding,
     listing: Listing,
 ) -> Table:
     """Experience by each level of each predictor, one predictor at a time.
@@ -89,7 +91,7 @@ def one_way(
     amounts = {name: values for name, values in given.items() if values is not None}
     columns = {
         name: column if isinstance(column, Labels) else _banded(column, non_negative("exposure", exposure), bands)
-        for name, column in TermOptions(factors).columns(predictors).items()
+        for name, column in TermOptions(factors).columns(banding.of(predictors)).items()
     }
     levels = [(name, level) for name, labels in columns.items() for level in labels.names]
     sums = {name: np.concatenate([x.sums(values) for x in columns.values()]) for name, values in amounts.items()}

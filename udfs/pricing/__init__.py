@@ -2,6 +2,6 @@
 
 AREAS = {
     "Rate indications": ["rate_indication", "rate_level", "trend", "loss_cost_components", "profit_gap"],
-    "Class and deductible rating": ["class_rates", "rating_plans", "deductibles", "endorsements"],
+    "Class and deductible rating": ["class_rates", "rate_tables", "rating_plans", "deductibles", "endorsements"],
     "Lifetime and demand pricing": ["asset_share", "demand", "price_optimisation"],
 }

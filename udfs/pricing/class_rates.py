@@ -1,11 +1,10 @@
-"""Class relativities, and what a new plan does to policyholders."""
+"""Class relativities by the loss ratio method."""
 
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from xl_actuary.cells import LabelColumn, NumberColumn, Numbers, Outputs, SparseColumn, Table, worksheet_function
+from xl_actuary.cells import LabelColumn, NumberColumn, Outputs, SparseColumn, Table, worksheet_function
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import positive
 from xl_actuary.core.errors import InputError
@@ -13,12 +12,9 @@ from xl_actuary.core.labels import Labels, find_label, show
 from xl_actuary.core.notes import note
 from xl_actuary.pricing import ratemaking
 from xl_actuary.pricing._rates import rate_change
-from xl_actuary.pricing.ratemaking.impact import Impact
 from xl_actuary.pricing.ratemaking.relativities import class_loss_ratios
 
 from ._ratemaking import SOURCE, claim_credibility
-
-_BREAKS = np.arange(-4, 5) / 20
 
 
 @worksheet_function(source=SOURCE)
@@ -99,66 +95,3 @@ def _base_position(classes: Labels, current: FloatArray, base_class: str | None)
     if base_class is None:
         return int(np.argmax(current == 1))
     return find_label("base_class", base_class, classes.tolist())
-
-
-@worksheet_function(source=SOURCE, cached=True)
-def rate_impact(
-    current: NumberColumn,
-    proposed: NumberColumn,
-    *,
-    weights: NumberColumn | None = None,
-    max_increase: float | None = None,
-    max_decrease: float | None = None,
-    rebalance: bool = False,
-    breaks: Numbers | None = None,
-) -> Outputs:
-    """How many policyholders get each size of change, before and after capping.
-
-    Args:
-        current: Each policy's premium at current rates.
-        proposed: Each policy's premium at the proposed rates.
-        weights: How many policies each row stands for; by default one.
-        max_increase: The largest increase allowed, such as 0.15.
-        max_decrease: The largest decrease allowed, as a positive number such as 0.1.
-        rebalance: TRUE scales the proposed premiums so that their total is the same after capping.
-        breaks: The edges of the histogram's bands; by default -20% to +20% by 5%. A band includes its upper edge.
-
-    Outputs:
-        histogram: The policies in each band of change, uncapped and capped.
-        summary: The overall, least and greatest changes, before and after capping; and what the caps cost.
-        policies: Each row's change, and its premium and change after capping.
-
-    Keywords:
-        dislocation, policyholder impact, rate capping, transition rule, winners and losers, swing, distribution of rate
-        changes
-
-    Example:
-        =XA_RATE_IMPACT({100;200;300}, {130;205;290}, "max_increase", 0.15, "rebalance", TRUE)
-    """
-    counts = np.ones(len(current)) if weights is None else weights
-    capped = ratemaking.cap_changes(
-        current, proposed, max_increase=max_increase, max_decrease=max_decrease, rebalance=rebalance, weights=counts
-    )
-    impact = Impact(current, proposed, capped, counts)
-    policies = {"current": current, "proposed": proposed, "change": impact.change}
-    policies |= {"capped": capped.premium, "capped_change": impact.capped_change}
-    return {
-        "histogram": lambda: _histogram(impact, _BREAKS if breaks is None else breaks),
-        "summary": lambda: Table.statistics(impact.summary()),
-        "policies": lambda: Table({"policy": np.arange(1, len(current) + 1), **policies}),
-    }
-
-
-def _histogram(impact: Impact, edges: FloatArray) -> Table:
-    def by_band(changes: FloatArray, amounts: FloatArray) -> FloatArray:
-        return np.asarray(np.bincount(ratemaking.change_bands(changes, edges), amounts, len(edges) + 1), float)
-
-    shown = [f"{100 * edge:+.6g}%" if edge else "0%" for edge in edges]
-    labels = [f"{shown[0]} or less", *map(" to ".join, pairwise(shown)), f"Over {shown[-1]}"]
-    counts = impact.counts
-    policies = by_band(impact.change, counts)
-    capped = by_band(impact.capped_change, counts)
-    premium = by_band(impact.change, counts * impact.current)
-    columns = {"policies": policies, "share": policies / counts.sum(), "premium": premium}
-    columns |= {"capped_policies": capped, "capped_share": capped / counts.sum()}
-    return Table({"band": labels, **columns}).with_total(*columns)

@@ -1,21 +1,28 @@
 """Loads, expenses and the overall rate change."""
 
 import datetime as dt
-from dataclasses import dataclass
 
 import numpy as np
 
-from xl_actuary.cells import LabelColumn, LabelledMatrix, NumberColumn, Numbers, Outputs, Table, worksheet_function
-from xl_actuary.core.arrays import FloatArray
-from xl_actuary.core.checks import non_negative, one_each, positive, probability, require
+from xl_actuary.cells import (
+    DataTable,
+    LabelColumn,
+    LabelledMatrix,
+    NumberColumn,
+    Numbers,
+    Outputs,
+    Table,
+    worksheet_function,
+)
+from xl_actuary.core.checks import non_negative, one_each, positive, probability
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.ratios import note_ratios_for_amounts
 from xl_actuary.pricing import ratemaking
-from xl_actuary.pricing._rates import rate_change
 from xl_actuary.pricing.ratemaking import in_years
 from xl_actuary.pricing.ratemaking.loads import Average
 
-from ._ratemaking import SOURCE, claim_credibility
+from ._indication import Experience, Projection, Provisions, indicate_groups
+from ._ratemaking import SOURCE
 
 
 @worksheet_function(source=SOURCE)
@@ -123,123 +130,65 @@ def expense_provisions(
     }
 
 
-@dataclass(frozen=True)
-class Projection:
-    """From experience to the period priced. Each is one value, or one for each year.
-
-    Args:
-        onlevel_factors: Bring premium to the current rate level.
-        premium_trend_factors: Trend premium to the period priced.
-        catastrophes: Catastrophe or excess losses that loss includes. They are taken out first.
-        development_factors: Develop losses to ultimate.
-        loss_trend_factors: Trend losses to the period priced.
-        catastrophe_factor: The long-run load that replaces catastrophe or excess losses, such as 1.1.
-        lae_factor: The load for the loss adjustment expense that loss leaves out, such as 1.143.
-    """
-
-    onlevel_factors: NumberColumn | None = None
-    premium_trend_factors: NumberColumn | None = None
-    catastrophes: NumberColumn | None = None
-    development_factors: NumberColumn | None = None
-    loss_trend_factors: NumberColumn | None = None
-    catastrophe_factor: NumberColumn | None = None
-    lae_factor: NumberColumn | None = None
-
-    def of(self, premium: FloatArray, loss: FloatArray) -> tuple[FloatArray, FloatArray]:
-        if self.catastrophes is not None:
-            loss = non_negative("loss less catastrophes", loss - non_negative("catastrophes", self.catastrophes))
-        for name in ("catastrophe_factor", "lae_factor"):
-            if (load := getattr(self, name)) is not None:
-                require(name, load, load >= 1, "1 or more (write a load of 10% as 1.1)")
-        premium_factors = self._product("onlevel_factors", "premium_trend_factors")
-        loss_factors = self._product("development_factors", "loss_trend_factors", "catastrophe_factor", "lae_factor")
-        return premium * premium_factors, loss * loss_factors
-
-    def _product(self, *names: str) -> FloatArray:
-        given = [positive(name, values) for name in names if (values := getattr(self, name)) is not None]
-        return np.asarray(np.prod(given, axis=0))
-
-
 @worksheet_function(source=SOURCE)
 def indication(
     premium: NumberColumn,
     loss: NumberColumn,
     *,
-    fixed_expense: float = 0.0,
-    variable_expense: float = 0.0,
-    profit: float = 0.0,
+    provisions: Provisions,
     projection: Projection,
-    modelled_loss_ratio: float = 0.0,
     weights: NumberColumn | None = None,
     exposure: NumberColumn | None = None,
-    fixed_per_exposure: float = 0.0,
     claims: Numbers | None = None,
-    standard: float | None = None,
-    complement: float | None = None,
     years: LabelColumn | None = None,
+    groups: LabelColumn | None = None,
+    by_group: DataTable | None = None,
 ) -> Outputs:
     """The indicated rate change, by the loss ratio method and, given exposures, the pure premium method.
 
+    With groups, each coverage is indicated alone, and the overall figures are weighted by each one's premium of its
+    latest year at current rates.
+
     Args:
         premium: Each year's earned premium.
-        loss: Each year's loss and allocated adjustment expense.
-        fixed_expense: Expense that does not vary with premium, as a share of premium at current rates.
-        variable_expense: Expense that varies with premium, as a share of it.
-        profit: The provision for profit, as a share of premium.
-        modelled_loss_ratio: Modelled catastrophe loss with its adjustment expense, over projected premium.
+        loss: Each year's loss and allocated adjustment expense; at ultimate, unless development_factors are given.
         weights: Weights for the years' loss ratios; by default the projected premiums.
         exposure: Each year's earned exposure.
-        fixed_per_exposure: Fixed expense as an amount per exposure. It adds to fixed_expense.
         claims: The number of claims, in total or by year, for square root credibility.
-        standard: The claims needed for full credibility; by default 1,082, for 90% within 5%.
-        complement: The change that takes the rest of the weight, as from XA_RATE_COMPLEMENT.
-        years: Labels for the rows.
+        years: Labels for the rows. Without them the last row of each group is its latest year.
+        groups: The coverage of each row, if there are several.
+        by_group: A table with a row for each group: its name, then columns headed by any of fixed_expense,
+            variable_expense, profit, modelled_loss_ratio, fixed_per_exposure, standard, complement and selected.
 
     Outputs:
-        summary: The loss ratio, the indicated and credibility-weighted changes, and the amounts per exposure.
+        summary: The loss ratio, the indicated, credibility-weighted and selected changes, and the amounts per exposure.
         years: Each year's projected premium, loss and loss ratio.
+        groups: Each group's latest premium and summary. The Total holds the overall changes.
 
     Keywords:
         rate indication, rate level indication, rate need, rate adequacy, ratemaking, rate filing, permissible loss
-        ratio, PLR
+        ratio, PLR, several coverages, overall rate change
 
     Example:
         =XA_INDICATION({1000;1100}, {640;700}, "fixed_expense", 0.113, "variable_expense", 0.17, "profit", 0.05)
+        =XA_INDICATION({1000;1100;400;500}, {740;800;220;260}, "groups", {"BI";"BI";"PD";"PD"}, "profit", 0.05,
+            "by_group", {"coverage","variable_expense";"BI",0.25;"PD",0.3}, "output", "groups")
     """
-    premium, loss = projection.of(premium, loss)
-    result = ratemaking.indicate(
-        premium,
-        loss,
-        fixed_expense=fixed_expense,
-        variable_expense=variable_expense,
-        profit=profit,
-        weights=weights,
-        exposure=exposure,
-        fixed_per_exposure=fixed_per_exposure,
-        modelled_loss_ratio=modelled_loss_ratio,
+    experience = Experience(
+        years, projection.onlevel(premium), *projection.of(premium, loss), weights, exposure, claims
     )
-    if (claims is None) != (complement is None):
-        raise InputError("claims and complement work together. Give both, or neither for full credibility.")
-    credibility = claim_credibility(None if claims is None else non_negative("claims", claims).sum(), standard)
-    other = rate_change("complement", complement or 0.0)
-    summary = {
-        "loss_ratio": result.loss_ratio,
-        "fixed_expense": result.fixed_expense,
-        "permissible_ratio": result.permissible_ratio,
-        "indicated_change": result.change,
-        "credibility": credibility,
-        "weighted_change": ratemaking.credibility_weighted(result.change, other, credibility),
-        "average_premium": result.average_premium,
-        "pure_premium": result.pure_premium,
-        "indicated_premium": result.indicated_premium,
-    }
-    labels = years.tolist() if years else range(1, len(loss) + 1)
-    columns = {"premium": premium, "loss": loss, "loss_ratio": loss / premium, "weight": result.weights}
-    overall = result.weights @ (loss / premium)
-    return {
-        "summary": lambda: Table.statistics(summary),
-        "years": lambda: Table({"year": labels, **columns}).with_total("premium", "loss", "weight", loss_ratio=overall),
-    }
+    if groups is None:
+        if by_group is not None:
+            raise InputError('"by_group" needs "groups". Give the coverage of each row.')
+        summary, by_year = experience.indicated(provisions)
+        return {"summary": lambda: Table.statistics(summary), "years": lambda: by_year, "groups": _needs_groups}
+    coverages, by_year = indicate_groups(experience, groups, provisions.for_groups(by_group, groups.names))
+    overall = {name: (coverages.total or {}).get(name) for name in list(coverages.columns)[2:]}
+    return {"summary": lambda: Table.statistics(overall), "years": lambda: by_year, "groups": lambda: coverages}
+
+
+def _needs_groups() -> Table:
+    raise InputError('This output needs "groups". Give the coverage of each row.')
 
 
 @worksheet_function(source=SOURCE)

@@ -113,6 +113,14 @@ class Design:
         result = self._matrix.times(by_cell)
         return result if self.unseen is None else np.where(self.unseen, np.nan, result)
 
+    @property
+    def offset(self) -> FloatArray | float:
+        """What the fixed coefficients add to each row's linear predictor."""
+        if not any(term.fixed for term in self.terms):
+            return 0.0
+        by_cell = [term.fixed.get(cell, 0.0) for term in self.terms for cell in range(len(term.base))]
+        return self._matrix.times(np.array(by_cell))
+
     def transpose_times(self, vector: FloatArray) -> FloatArray:
         """X'v."""
         return self._matrix.transpose_times(vector)[self.kept]
@@ -154,6 +162,15 @@ class Design:
         kept = self.kept | np.isin(self._cell_names, list(names))
         return replace(self, kept=kept, aliased=tuple(name for name in self.aliased if name not in names))
 
+    def with_fixed(self, coefficients: Mapping[str, float]) -> Design:
+        """The design with these cells' coefficients given, in its `offset`. Names that it lacks are passed over."""
+        terms = []
+        for term in self.terms:
+            fixed = {cell: coefficients[name] for cell, name in enumerate(term.cell_names) if name in coefficients}
+            term = replace(term, fixed=fixed)
+            terms.append(replace(term, seen=term.seen | term.settled))
+        return replace(self, terms=tuple(terms), kept=self.kept & ~np.isin(self._cell_names, list(coefficients)))
+
     def without_terms(self, dropped: Collection[Term]) -> Design:
         """The design less some terms. Aliased columns return, since what they repeated may have gone."""
         stays = [term not in dropped for term in self.terms]
@@ -166,7 +183,7 @@ class Design:
         for term in (term for term in self.terms if term.is_categorical and len(term.variables) == 1):
             is_unfit = np.isin(term.cell_names, list(unfit))
             usable = term.seen & ~is_unfit
-            if (term.base & is_unfit).any() and usable.any():
+            if (term.base & is_unfit).any() and usable.any() and not term.fixed:
                 old, new = int(np.argmax(term.base)), int(np.argmax(usable))
                 note(f"{term.cell_names[old]} has no finite estimate, so the base level is {term.cell_names[new]}.")
                 design = design._with_base(term.name, old, new)
@@ -180,7 +197,7 @@ class Design:
                 levels[[old, new]] = new, old
                 table = term.base.reshape([len(names) for names in term.factors.values()])
                 terms[index] = replace(term, base=table.take(levels, list(term.factors).index(factor)).ravel())
-        return Design(tuple(terms), self.blocks, self.rows, ~np.concatenate([term.base for term in terms]))
+        return Design(tuple(terms), self.blocks, self.rows, ~np.concatenate([x.base | x.settled for x in terms]))
 
     def standardised(
         self, weights: FloatArray | None = None, *, keep_zero: bool = False, orthogonal: bool = True
@@ -264,7 +281,7 @@ class Design:
 
     def seen_with(self, weights: FloatArray) -> Design:
         """The design for a fit with these weights, in which levels that have none count as unseen."""
-        terms = tuple(replace(term, seen=self.cell_sums(term, weights) > 0) for term in self.terms)
+        terms = tuple(replace(term, seen=(self.cell_sums(term, weights) > 0) | term.settled) for term in self.terms)
         lacking = [term.cell_names[cell] for term in terms for cell in np.flatnonzero(term.base & ~term.seen)]
         return replace(self, terms=terms).rebased(lacking)
 

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from itertools import accumulate, combinations, pairwise, product
 from typing import TypeAlias
@@ -104,12 +104,21 @@ class Term:
         factors: The sorted levels of each categorical variable.
         base: For each cell, whether it is a base level, which has no column.
         seen: For each cell, whether the data had a row in it.
+        fixed: The coefficients that are given and not estimated, by cell. Such a cell has no column.
     """
 
     variables: tuple[Variable, ...]
     factors: Mapping[str, tuple[Label, ...]]
     base: BoolArray
     seen: BoolArray
+    fixed: Mapping[int, float] = field(default_factory=dict)
+
+    @property
+    def settled(self) -> BoolArray:
+        """The cells that need no data of their own: fixed ones, and the base that they are measured against."""
+        cells = self.base & bool(self.fixed)
+        cells[list(self.fixed)] = True
+        return cells
 
     @property
     def name(self) -> str:

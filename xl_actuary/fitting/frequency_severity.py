@@ -75,7 +75,7 @@ class FrequencySeverity:
 
     def compound(self, frequency_rows: Design, severity_rows: Design, exposure: ArrayLike = 1.0) -> Compound:
         """The losses of the rows that each model's `design.on(...)` gives."""
-        frequency = np.exp(frequency_rows.times(self.frequency.coefficients))
+        frequency = np.exp(frequency_rows.times(self.frequency.coefficients) + frequency_rows.offset)
         excess = self.frequency.alpha * frequency * np.asarray(exposure, dtype=float)
         return Compound(frequency, self.severity.predict(severity_rows), self.severity.dispersion, excess)
 
@@ -127,7 +127,8 @@ def _frequency(counts: FloatArray, exposure: FloatArray, design: Design, family:
         return Frequency(poisson.design, poisson.coefficients, poisson.std_errors, 0.0, poisson.information_criteria())
     # A level with no claims has a frequency of 0 under any count model, so its rows add nothing to the rest.
     apart = poisson.separation
-    fit = fit_counts(count_data(counts[apart.live], apart.remainder, exposure=exposure[apart.live]), "NB-2")
+    adjusted = exposure * np.exp(design.offset)
+    fit = fit_counts(count_data(counts[apart.live], apart.remainder, exposure=adjusted[apart.live]), "NB-2")
     errors = poisson.std_errors
     errors[apart.bounded] = fit.maximum.std_errors[fit.places["mean"]]
     statistics = fit_statistics(fit.maximum.log_likelihood, apart.rank + 1, poisson.model.data.count)

@@ -126,7 +126,7 @@ def infinite_estimates(
         unexplained = live
         for term in alike:
             for sign, rows in others.items():
-                if (empty := design.cell_sums(term, rows) == 0).any():
+                if (empty := (design.cell_sums(term, rows) == 0) & ~term.settled).any():
                     empty &= design.cell_sums(term, unexplained.astype(float)) > 0
                     limits |= {term.cell_names[cell]: sign * np.inf for cell in np.flatnonzero(empty)}
                     live = live & ~empty[design.cells(term)]

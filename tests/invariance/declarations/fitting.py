@@ -107,6 +107,31 @@ declare(
 BOTH = "counts losses exposure predictors"
 SEVERITY_BASE = "Intercept/severity* severity?Intercept/relativity severity?Intercept/lower severity?Intercept/upper"
 COMBINED_BASE = "relativities:Intercept/relativity relativities:Intercept/lower relativities:Intercept/upper"
+IN_BANDS = {"band_edges": [["age", "18, 40, 60"]], "held_out": (np.arange(SIZE) % 5 == 0) * 1.0, "max_loss": 9_000}
+declare(
+    "XA_BAND",
+    {"values": POLICIES, "edges": "auto", "bands": 3, "weights": YEARS},
+    weights=Unit("weights"),
+    order=Order("values weights", free={"bands:*": "they are laid out as the values are, without labels"}),
+    otherwise="it labels numbers of any kind, and passes other columns on",
+)
+declare(
+    "XA_CELLS",
+    {"predictors": POLICIES, "exposure": YEARS, "counts": COUNTS, "losses": LOSSES * COUNTS} | IN_BANDS,
+    money=Unit("losses max_loss", "*losses excess"),
+    weights=Unit("exposure", "*exposure"),
+    order=Order("predictors exposure counts losses held_out"),
+    columns="the cells run in the order of the columns",
+    levels="the cells run in the order of the levels",
+    split="a row is a policy, and they are counted",
+)
+declare(
+    "XA_FREQ_SEV",
+    {"counts": COUNTS, "losses": LOSSES * COUNTS, "exposure": YEARS, "fixed": [["age=60+", 0.9]]} | BY_AREA | IN_BANDS,
+    variants=[{"frequency": "negative_binomial"}],
+    order=Order("counts losses exposure predictors held_out"),
+    **OF_PREDICTORS,
+)
 declare(
     "XA_FREQ_SEV",
     {"counts": COUNTS, "losses": LOSSES * COUNTS, "exposure": YEARS} | BY_AREA,

@@ -36,6 +36,12 @@ declare(
     "XA_INDICATION", INDICATION | {"weights": [1, 2, 3, 4]}, weights=Unit("weights"), order=Order(f"{YEARS} weights")
 )
 declare(
+    "XA_INDICATION",
+    INDICATION | {"groups": ["BI", "PD", "BI", "PD"], "by_group": [["group", "profit"], ["BI", 0.02], ["PD", None]]},
+    money=Unit("premium loss fixed_per_exposure", "*premium loss"),
+    order=Order(f"{YEARS} groups"),
+)
+declare(
     "XA_LOSS_LOAD",
     example("XA_LOSS_LOAD", projected_base=1200),
     money=Unit("amounts base projected_base", "amount base provision"),
@@ -143,14 +149,33 @@ declare(
     otherwise="each class has one row, and it has no predictors",
 )
 CURRENT = _chance.uniform(300, 900, 12)
+NEW_RELATIVITIES = np.linspace(0.7, 1.6, 12)
+declare(
+    "XA_BASE_RATE",
+    {"current": CURRENT, "relativities": NEW_RELATIVITIES, "exposure": np.linspace(3, 1, 12), "change": 0.05}
+    | {"fee": 0.1 * CURRENT.min(), "minimum": CURRENT.min(), "max_increase": 0.4},
+    money=Unit("current fee minimum", "*base_rate *_premium current proposed capped"),
+    weights=Unit("exposure", "*_premium"),
+    order=Order("current relativities exposure", per_row="policies"),
+    split=Split("current relativities exposure", "exposure", per_row="policies", free={"policies_*": "rows count"}),
+    otherwise="it has no predictors or levels",
+)
+declare(
+    "XA_RATE_IMPACT",
+    {"current": CURRENT, "proposed": CURRENT * NEW_RELATIVITIES, "max_increase": 0.15, "band_width": "auto"}
+    | {"groups": ["north", "south", "west"] * 4, "exposure": np.linspace(3, 1, 12)},
+    money=Unit("current proposed", "*premium premium_lost current proposed capped"),
+    weights=Unit("exposure", "*premium premium_lost"),
+    order=Order("current proposed groups exposure", per_row="policies", free={"policy": "it numbers the rows"}),
+)
 declare(
     "XA_RATE_IMPACT",
     {"current": CURRENT, "proposed": CURRENT * np.append(_chance.uniform(0.8, 1.3, 10), [1.05, 1.1])}
     | {"weights": _chance.uniform(1, 9, 12), "max_increase": 0.15, "max_decrease": 0.1, "rebalance": True},
     money=Unit("current proposed", "premium premium_lost current proposed capped"),
     weights=Unit("weights", "*policies policies_capped premium premium_lost"),
-    order=Order("current proposed weights", per_row="policies"),
-    split=Split("current proposed weights", "weights", per_row="policies"),
+    order=Order("current proposed weights", per_row="policies", free={"extremes:policy": "it numbers the rows"}),
+    split=Split("current proposed weights", "weights", per_row="policies", free={"extremes:policy": "it is a row"}),
     otherwise="it has no predictors or levels",
 )
 declare(

@@ -48,7 +48,8 @@ class Glm:
         self._refuse_negative_totals(apart)
         scaled, restore = apart.remainder.standardised(orthogonal=not shrunk)
         ridge = np.array([2 * self.ridge.get(name, 0.0) for name in scaled.names]) * np.diag(restore) ** 2
-        problem = _Problem(scaled, restore, self.data.take(apart.live), ridge, apart)
+        data = replace(self.data, offset=self.data.offset + self.design.offset)
+        problem = _Problem(scaled, restore, data.take(apart.live), ridge, apart)
         return GlmFit(self, apart.design, apart.limits, problem, solve(scaled, self.family, problem.data, ridge))
 
     def _refuse_negative_totals(self, apart: Separation) -> None:
@@ -210,7 +211,7 @@ class GlmFit:
     def predict(self, predictors: Any, offset: ArrayLike = 0.0) -> FloatArray:
         """The mean per unit of exposure for new rows: a data frame, columns by name or `design.on(...)`."""
         design = predictors if isinstance(predictors, Design) else self.design.on(predictors)
-        eta = design.times(self.coefficients) + np.asarray(offset, dtype=float)
+        eta = design.times(self.coefficients) + design.offset + np.asarray(offset, dtype=float)
         if self.family.name == "lognormal":
             return np.asarray(np.exp(eta + self.log_mean_over_median))
         with np.errstate(all="ignore"):

@@ -54,8 +54,11 @@ def drop_one_tests(fit: GlmFit) -> list[TermTest]:
     design, tests = fit.model.design, []
     for term in design.terms[1:]:
         dropped = [other for other in design.terms if set(term.variables) <= set(other.variables)]
+        others = design.without_terms(dropped)
+        # Fixed relativities stay, or the smaller model would not be a case of the full one.
+        data = replace(fit.model.data, offset=fit.model.data.offset + design.offset - others.offset)
         with collect():
-            smaller = replace(fit.model, design=design.without_terms(dropped)).fit()
+            smaller = replace(fit.model, design=others, data=data).fit()
         df = fit.separation.rank - smaller.separation.rank
         statistic = max(smaller.quasi_deviance - fit.quasi_deviance, 0.0) / np.float64(fit.dispersion) if df else 0.0
         p_value = float(special.chdtrc(df, statistic)) if df else 1.0

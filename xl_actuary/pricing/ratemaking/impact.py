@@ -6,11 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xl_actuary.core.arrays import FloatArray, IntArray
+from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
 from xl_actuary.core.checks import finite, non_negative, positive, probability, require
 from xl_actuary.core.errors import NumericalError
 
 _ROUNDING = 1e-12
+# The open ends of a histogram each hold at most this share of the policies, if that takes no more bands than this.
+_OPEN_END, _MOST_BANDS = 0.01, 200
+_ROUND_WIDTHS, _BANDS_ON_A_PAGE = (0.01, 0.02, 0.025, 0.05, 0.1, 0.2, 0.25, 0.5, 1, 2, 5), 20
 
 
 @dataclass(frozen=True)
@@ -28,12 +31,17 @@ class Capped:
 
 @dataclass(frozen=True, eq=False)
 class Impact:
-    """A rate change on rows that each stand for `counts` policies, before and after capping."""
+    """A rate change on rows that each stand for `counts` policies. Premiums are per unit of `exposure`."""
 
     current: FloatArray
     proposed: FloatArray
     capped: Capped
     counts: FloatArray
+    exposure: FloatArray
+
+    @property
+    def at_a_cap(self) -> BoolArray:
+        return ~np.isclose(self.capped.premium, self.capped.factor * self.proposed, rtol=_ROUNDING, atol=0)
 
     @property
     def change(self) -> FloatArray:
@@ -45,18 +53,17 @@ class Impact:
 
     def summary(self) -> dict[str, float]:
         """The overall, least and greatest changes, and what the caps cost."""
-        counts, capped = self.counts, self.capped
+        counts, exposure, capped = self.counts, self.exposure, self.capped
         held = counts > 0
-        premium = counts @ self.current
-        at_a_cap = ~np.isclose(capped.premium, capped.factor * self.proposed, rtol=_ROUNDING, atol=0)
+        premium = exposure @ self.current
         figures = {
             "policies": counts.sum(),
-            "overall_change": counts @ self.proposed / premium - 1,
+            "overall_change": exposure @ self.proposed / premium - 1,
             "least_change": self.change[held].min(),
             "greatest_change": self.change[held].max(),
-            "policies_capped": counts @ at_a_cap,
-            "capped_change": counts @ capped.premium / premium - 1,
-            "premium_lost": counts @ (self.proposed - capped.premium),
+            "policies_capped": counts @ self.at_a_cap,
+            "capped_change": exposure @ capped.premium / premium - 1,
+            "premium_lost": exposure @ (self.proposed - capped.premium),
             "rebalancing_factor": capped.factor,
             "least_capped_change": self.capped_change[held].min(),
             "greatest_capped_change": self.capped_change[held].max(),
@@ -90,28 +97,57 @@ def cap_changes(
     current, proposed = positive("current", current), positive("proposed", proposed)
     counts = np.broadcast_to(non_negative("weights", weights), current.shape)
     require("The sum of weights", counts.sum(), counts.any(), "above 0")
-    floor = current * (0 if max_decrease is None else 1 - probability("max_decrease", max_decrease))
-    ceiling = current * (np.inf if max_increase is None else 1 + non_negative("max_increase", max_increase))
-    factor = _rebalancing_factor(proposed, floor, ceiling, counts) if rebalance else 1.0
+    floor, ceiling = limits(current, max_increase, max_decrease)
+    factor = factor_reaching(float(counts @ proposed), proposed, floor, ceiling, counts) if rebalance else 1.0
+    if factor is None:
+        raise NumericalError("The overall change lies outside the caps, so no rebalancing reaches it. Widen the caps.")
     return Capped(np.clip(factor * proposed, floor, ceiling), factor)
 
 
-def _rebalancing_factor(proposed: FloatArray, floor: FloatArray, ceiling: FloatArray, counts: FloatArray) -> float:
-    """The total is linear in the factor between the points where a policy meets a limit, so the root is exact."""
-    target = counts @ proposed
+def limits(
+    current: FloatArray, max_increase: float | None, max_decrease: float | None
+) -> tuple[FloatArray, FloatArray]:
+    """The least and the greatest premium that the caps allow."""
+    floor = current * (0 if max_decrease is None else 1 - probability("max_decrease", max_decrease))
+    ceiling = current * (np.inf if max_increase is None else 1 + non_negative("max_increase", max_increase))
+    return floor, ceiling
+
+
+def factor_reaching(
+    target: float, amounts: FloatArray, floor: FloatArray, ceiling: FloatArray, weights: FloatArray
+) -> float | None:
+    """The factor on `amounts` at which, held within their limits, they total `target`; None if there is none.
+
+    The total is linear in the factor between the points where a row meets a limit, so the root is exact.
+    """
 
     def surplus(factor: float) -> float:
-        amount = float(counts @ np.clip(factor * proposed, floor, ceiling) - target)
-        return 0.0 if abs(amount) <= _ROUNDING * target else amount
+        amount = float(weights @ np.clip(factor * amounts, floor, ceiling) - target)
+        return 0.0 if abs(amount) <= _ROUNDING * abs(target) else amount
 
-    if surplus(1) == 0:
-        return 1.0
-    knots = np.unique(np.concatenate([[0, 1], floor / proposed, ceiling / proposed]))
-    knots = knots[np.isfinite(knots)]
+    without_limits = max(target / float(weights @ amounts), 0.0)
+    if surplus(without_limits) == 0:
+        return without_limits
+    knots = np.unique(np.concatenate([[0, without_limits], floor / amounts, ceiling / amounts]))
+    knots = knots[np.isfinite(knots) & (knots >= 0)]
     if surplus(0) > 0 or surplus(knots[-1]) < 0:
-        raise NumericalError("The overall change lies outside the caps, so no rebalancing reaches it. Widen the caps.")
+        return None
     pair = knots[max(bisect_left(knots, 0.0, key=surplus) - 1, 0) :][:2]
     return float(np.interp(0, list(map(surplus, pair)), pair))
+
+
+def even_breaks(changes: FloatArray, counts: FloatArray, width: float | None) -> FloatArray:
+    """Multiples of `width`, out to where few policies lie beyond. By default, a round width that suits a page."""
+    order = np.argsort(changes)
+    shares = np.cumsum(counts[order]) / counts.sum()
+    low, high = changes[order][np.searchsorted(shares, [_OPEN_END + _ROUNDING, 1 - _OPEN_END - _ROUNDING])]
+    if width is None:
+        width = next((x for x in _ROUND_WIDTHS if (high - low) / x <= _BANDS_ON_A_PAGE - 4), None)
+        width = width or 10 ** np.ceil(np.log10((high - low) / (_BANDS_ON_A_PAGE - 4)))
+    positive("band_width", width)
+    first, last = np.ceil((np.array([low, high]) - _ROUNDING) / width)
+    require("band_width", width, last - first < _MOST_BANDS, f"wide enough to need at most {_MOST_BANDS} bands")
+    return np.asarray(np.arange(first - 1, last + 1) * width)
 
 
 def change_bands(changes: ArrayLike, edges: ArrayLike) -> IntArray:
