@@ -17,6 +17,7 @@ from xl_actuary.fitting.likelihood import fit_statistics
 from xl_actuary.fitting.wald import as_factors, critical_value, two_sided_p_value
 
 from ..fitting._design import DesignOptions, prediction_table
+from ..fitting._listing import Listing
 from .benefit_duration import SOURCE
 
 MAX_GROUPS, MAX_CURVE_CELLS = 200, 5_000_000
@@ -71,6 +72,7 @@ def weibull_ph(
     method: Literal["likelihood", "bayes"] | None = None,
     level: Level = 0.8,
     design: DesignOptions,
+    listing: Listing,
 ) -> Outputs:
     """The Weibull proportional hazards model: by what multiple each predictor lengthens a claim.
 
@@ -128,12 +130,13 @@ def weibull_ph(
         return Table({"value": values, **_multiples(fit, fit.spline_contrasts(values), level)})
 
     statistics = fit_statistics(fit.log_likelihood, fit.parameters, int(spells.used.sum()))
-    return {
+    outputs: Outputs = {
         "coefficients": lambda: _coefficient_table(fit, level),
         "fit": lambda: Table.statistics({**statistics, "shape": fit.shape, **spells.counts()}),
         "predict": predict,
         "spline": along_spline,
     }
+    return listing.outputs(outputs, predictors)
 
 
 def _spline(column: str | None, knots: FloatArray | None, centre: float | None) -> Spline | None:

@@ -36,6 +36,7 @@ from xl_actuary.pricing.deductibles.elasticity import Selection
 
 from ..fitting._design import DesignOptions, TermOptions, coefficient_table, prediction_table
 from ..fitting._glm import for_rows, glm_coefficients
+from ..fitting._listing import Listing
 from ..fitting._severity import Family, read_distribution
 from ..fitting._severity_fits import at_most_a_page, shown_tail_index
 
@@ -183,6 +184,7 @@ def deductible_elasticity(
     power: float | None = None,
     select: Selection = "auto",
     model: TermOptions,
+    listing: Listing,
 ) -> Outputs:
     """How cost responds to the deductible, from Poisson and gamma regressions on its logarithm.
 
@@ -229,10 +231,11 @@ def deductible_elasticity(
         tables = [glm_coefficients(own, 0.95, f"{name}:").columns for name, own in fit.fits.items()]
         return Table({name: [cell for table in tables for cell in table[name]] for name in tables[0]})
 
-    return {
+    outputs: Outputs = {
         "elasticities": lambda: Table({"part": list(fit.parts), "elasticity": estimates, "std_error": errors}),
         "coefficients": coefficients,
     }
+    return listing.outputs(outputs, predictors)
 
 
 @worksheet_function(source=SOURCE, cached=True)
@@ -254,6 +257,7 @@ def peril_mix_fit(
     model: DesignOptions,
     new_peril_predictors: DataTable | None = None,
     new_deductible: Numbers | None = None,
+    listing: Listing,
 ) -> Outputs:
     """Fits a ground-up severity in which each peril has its own scale and share of the losses, through deductibles.
 
@@ -327,7 +331,7 @@ def peril_mix_fit(
         return Table(labels | {"weight": shares.ravel()} | values | {"family": [family] * shares.size})
 
     multiplicative = [":" in name for name in fit.names]
-    return {
+    outputs: Outputs = {
         "coefficients": lambda: coefficient_table(
             fit.names, fit.estimates, fit.std_errors, multiplicative=multiplicative
         ),
@@ -335,3 +339,4 @@ def peril_mix_fit(
         "predict": predict,
         "row_parameters": row_parameters,
     }
+    return listing.outputs(outputs, predictors, peril_predictors)

@@ -29,6 +29,7 @@ from xl_actuary.pricing.demand.curves import ElasticityKind
 from xl_actuary.pricing.demand.models import Form, take_rows
 
 from ..fitting._design import TermOptions, coefficient_table
+from ..fitting._listing import Listing
 from ._demand import SOURCE
 from ._price_options import PriceOptions
 
@@ -53,6 +54,7 @@ def demand_fit(
     held_out: SparseColumn | None = None,
     new_predictors: DataTable | None = None,
     level: Level = 0.95,
+    listing: Listing,
 ) -> Outputs:
     """A model of conversion or retention against price, with each customer's elasticity.
 
@@ -114,7 +116,7 @@ def demand_fit(
 
     fit = fitted(False)
     odds = price.link == "logit" and form == "glm"
-    return {
+    outputs: Outputs = {
         "coefficients": lambda: price.stated_beside(
             coefficient_table(fit.names, fit.estimates, fit.std_errors, level=level, multiplicative=odds), prices
         ),
@@ -122,6 +124,7 @@ def demand_fit(
         "predict": predicted,
         "held_out": refitted,
     }
+    return listing.outputs(outputs, predictors, prices)
 
 
 def _comparison(fit: DemandFit, refit: DemandFit) -> Table:

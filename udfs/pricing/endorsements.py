@@ -19,6 +19,7 @@ from xl_actuary.pricing.rating_plan.endorsements import EndorsementFamily
 
 from ..fitting._design import TermOptions
 from ..fitting._glm import glm_coefficients
+from ..fitting._listing import Listing
 
 _MOST_STRENGTHS = 50
 _STRENGTHS = (0.0, 1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1000.0, 3000.0, 10_000.0)
@@ -39,6 +40,7 @@ def endorsement_fit(
     held_out: SparseColumn | None = None,
     strengths: Annotated[Numbers, Between(0, 1e15)] | None = None,
     model: TermOptions,
+    listing: Listing,
 ) -> Outputs:
     """Fits the endorsement coefficients of XA_RATE, shrinking their factors towards 1 and leaving other terms free.
 
@@ -96,4 +98,5 @@ def endorsement_fit(
         columns |= {f"coefficient:{name}": [own.get(name) for own in found] for name in problem.endorsements}
         return Table({"strength": tried, **columns})
 
-    return {"coefficients": lambda: glm_coefficients(chosen.fit, 0.95), "path": path}
+    outputs: Outputs = {"coefficients": lambda: glm_coefficients(chosen.fit, 0.95), "path": path}
+    return listing.outputs(outputs, predictors)

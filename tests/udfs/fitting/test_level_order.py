@@ -74,6 +74,7 @@ def test_the_belgian_bonus_malus_classes():
 
 RISKS = pd.DataFrame([(age, group) for age in BANDS for group in ("G11", "G2", "G1")] * 2, columns=["age", "group"])
 CLAIMS = np.random.default_rng(1).poisson(20, len(RISKS))
+PRICES = pd.DataFrame({"ratio": np.random.default_rng(2).uniform(0.9, 1.2, len(RISKS))})
 
 
 @pytest.mark.parametrize(
@@ -86,12 +87,28 @@ CLAIMS = np.random.default_rng(1).poisson(20, len(RISKS))
         ("XA_COUNT_FIT", CLAIMS, "predictors", RISKS),
         ("XA_SEVERITY_FIT", CLAIMS, "gamma", "predictors", RISKS),
         ("XA_TOBIT", CLAIMS, RISKS),
+        ("XA_WEIBULL_PH", CLAIMS, "exact", "predictors", RISKS),
+        ("XA_DEMAND_FIT", CLAIMS, PRICES, "predictors", RISKS, "offers", 50),
+        ("XA_ENDORSEMENT_FIT", CLAIMS, PRICES, 10, 1, "predictors", RISKS),
+        ("XA_PERIL_MIX_FIT", CLAIMS, ["fire"] * 18 + ["wind"] * 18, "family", "lognormal", "predictors", RISKS),
+        (
+            "XA_DEDUCTIBLE_ELASTICITY",
+            CLAIMS,
+            CLAIMS**2,
+            100 * PRICES.ratio,
+            "predictors",
+            RISKS,
+            "output",
+            "coefficients",
+        ),
+        ("XA_RATE_IMPACT", CLAIMS, CLAIMS + 1, "predictors", RISKS, "output", "groups"),
     ],
     ids=lambda formula: formula[0],
 )
 def test_natural_order_only_moves_rows(formula):
     usual, natural = rows(*formula), rows(*formula, order="natural")
     assert sorted(map(repr, usual)) == sorted(map(repr, natural))
+    assert usual != natural
     terms = [row[0] for row in natural]
     for expected in ([f"age={band}" for band in BANDS], ["group=G1", "group=G2", "group=G11"]):
         assert [term for term in terms if term in expected] == [term for term in expected if term in terms]
