@@ -1,16 +1,16 @@
 """Options and readers of the asset share functions."""
 
-from dataclasses import dataclass, fields
+from dataclasses import asdict, dataclass, fields
 from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 
-from xl_actuary.cells import Between, Grid, LabelledGrid, LabelledMatrix, LabelList, Numbers
+from xl_actuary.cells import Between, Grid, LabelledGrid, LabelledMatrix, LabelList, Numbers, Table
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.checks import one_each
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, label_key, listed
-from xl_actuary.pricing.asset_share import ClassModel, ConstantElasticity, Policy
+from xl_actuary.pricing.asset_share import ClassModel, ConstantElasticity, Policy, studies
 from xl_actuary.pricing.asset_share.classes import MOST_TERMS
 from xl_actuary.pricing.asset_share.schedules import Compounding
 from xl_actuary.pricing.asset_share.single_class import PersistencyBasis
@@ -59,12 +59,13 @@ class PolicyOptions(CommonOptions):
     Args:
         fixed_expense: Expense per policy, at the first year's level. Two values are for new business and renewals.
         years: How many policy years are followed.
-        loss_trend: Annual change in loss, net of improvement with tenure, by year.
+        loss_trend: Annual change in loss, by year.
         loss_lag: Years from the start of a policy year to the payment of its loss.
         premium_index: A further multiple of the premium by year, for discounts or the cycle. Renewals respond to it.
         capital: Capital held for a policy in force, by year.
         persistency_basis: Whether persistency holds renewal rates, the share of the original policies still in
             force, or the share of them that lapses before each year.
+        loss_improvement: Improvement with tenure, by year: each year's loss is divided by 1 plus this.
     """
 
     fixed_expense: Numbers | None = None
@@ -74,9 +75,53 @@ class PolicyOptions(CommonOptions):
     premium_index: Numbers | None = None
     capital: Numbers | None = None
     persistency_basis: PersistencyBasis = "renewal"
+    loss_improvement: Numbers | None = None
 
     def policy(self, loss: FloatArray, persistency: FloatArray, discount_rate: FloatArray) -> Policy:
         return Policy(loss, persistency, discount_rate, **self._given(1))
+
+
+@dataclass(frozen=True)
+class StudyOptions:
+    """The inputs of Feldblum's studies, each of which affects only its own output.
+
+    Args:
+        growth: For the output calendar_year: one or more annual rates at which new business grows. By default 0.
+        improved_persistency: For the output retention_discount: the persistency that a discount would bring,
+            laid out like persistency.
+        cycle: For the output cycle: one whole cycle of a premium index, such as {0.9,1,1.1,1}. It repeats.
+    """
+
+    growth: Numbers | None = None
+    improved_persistency: Numbers | None = None
+    cycle: Numbers | None = None
+
+    def calendar_year(self, premium: FloatArray, policy: Policy) -> Table:
+        growth = np.zeros(1) if self.growth is None else self.growth
+        book = studies.calendar_year(premium, policy, growth)
+        ratios = {"loss_ratio": book.loss / book.premium, "expense_ratio": book.expense / book.premium}
+        return Table({"growth": growth, **asdict(book), **ratios, "combined_ratio": book.combined_ratio})
+
+    def retention_discount(self, premium: FloatArray, policy: Policy) -> Table:
+        if self.improved_persistency is None:
+            raise InputError('Give "improved_persistency": the persistency that a discount would bring.')
+        found = studies.retention_discounts(premium, policy, self.improved_persistency)
+        return Table({"from_year": range(2, policy.years + 1), **asdict(found)})
+
+    def by_phase(self, premium: FloatArray, policy: Policy) -> Table:
+        if self.cycle is None:
+            raise InputError('Give "cycle": one whole cycle of a premium index, such as {0.9,1,1.1,1}.')
+        exhibits = studies.cycle_exhibits(premium, policy, self.cycle)
+        return Table(
+            {
+                "phase": range(1, len(exhibits) + 1),
+                "index": self.cycle,
+                "first_profit": [flows.profit[0] for flows in exhibits],
+                "pv_premium": [flows.pv_premium.sum() for flows in exhibits],
+                "pv_profit": [flows.pv_profit.sum() for flows in exhibits],
+                "return_on_premium": [flows.return_on_premium() for flows in exhibits],
+            }
+        )
 
 
 @dataclass(frozen=True)
@@ -94,6 +139,9 @@ class ClassOptions(CommonOptions):
         renewal_expense: Expense per policy at each renewal, by class, at the first term's level.
         capital: Capital held for a policy in force, by class.
         classes: The names of the classes, if transitions has none.
+        premiums: The first-term premium that each class is charged. The result then shows the margins they earn.
+        relativities: Fixed proportions between the classes' premiums. Their level meets the margin on mix.
+        mix: Each class's share, or number, of new policies. It adds a Total for the whole of new business.
     """
 
     fixed_expense: LabelledMatrix | None = None
@@ -105,6 +153,9 @@ class ClassOptions(CommonOptions):
     renewal_expense: LabelledMatrix | None = None
     capital: LabelledMatrix | None = None
     classes: LabelList | None = None
+    premiums: LabelledMatrix | None = None
+    relativities: LabelledMatrix | None = None
+    mix: LabelledMatrix | None = None
 
     def model(self, transitions: LabelledGrid, loss: LabelledGrid, discount_rate: FloatArray) -> ClassModel:
         count = transitions.values.shape[1]

@@ -11,7 +11,7 @@ from xl_actuary.core.labels import show
 from xl_actuary.pricing import asset_share as lifetime
 from xl_actuary.pricing.asset_share import ClassPremiums, Exhibit
 
-from ._asset_share import ClassOptions, PolicyOptions, Terms
+from ._asset_share import ClassOptions, PolicyOptions, StudyOptions, Terms
 
 _EXHIBIT = (
     "premium loss variable_expense fixed_expense persistency cumulative_persistency profit discount_factor "
@@ -29,6 +29,7 @@ def asset_share(
     *,
     assumptions: PolicyOptions,
     premium_to_surplus: Annotated[float, Between(0, 1000, strictly=True)] | None = None,
+    study: StudyOptions,
 ) -> Outputs:
     """The asset share exhibit: a policy's profit year by year, and over its lifetime.
 
@@ -44,16 +45,27 @@ def asset_share(
     Outputs:
         exhibit: Each year's premium, costs, persistency, profit and present values.
         summary: Lifetime values, the returns on premium and surplus, the payback year and the IRR.
+        calendar_year: For each rate of growth, one year's combined ratio of the whole book, without trends.
+        retention_discount: For each year in which it might start, the discount that better persistency pays for.
+        cycle: The lifetime result of a policy issued in each phase of the cycle.
 
     Keywords:
         customer lifetime value, CLV, LTV, lifetime profit, persistency, IRR, internal rate of return, NPV, payback,
-        break-even year
+        break-even year, new business penalty, loyalty discount, underwriting cycle
 
     Example:
         =XA_ASSET_SHARE(800, 600, 0.9, 0.12, "variable_expense", {0.3,0.06}, "fixed_expense", {140,30})
+        =XA_ASSET_SHARE(800, 600, 0.9, 0.12, "growth", {0,0.1}, "improved_persistency", 0.95, "cycle", {0.9,1,1.1})
     """
-    result = lifetime.exhibit(premium, assumptions.policy(loss, persistency, discount_rate))
-    return {"exhibit": lambda: _exhibit_table(result), "summary": lambda: _summary(result, premium_to_surplus)}
+    policy = assumptions.policy(loss, persistency, discount_rate)
+    result = lifetime.exhibit(premium, policy)
+    return {
+        "exhibit": lambda: _exhibit_table(result),
+        "summary": lambda: _summary(result, premium_to_surplus),
+        "calendar_year": lambda: study.calendar_year(premium, policy),
+        "retention_discount": lambda: study.retention_discount(premium, policy),
+        "cycle": lambda: study.by_phase(premium, policy),
+    }
 
 
 def _exhibit_table(result: Exhibit) -> Table:
@@ -145,7 +157,8 @@ def asset_share_classes(
     entry_class: str | None = None,
     projection_terms: Terms | None = None,
 ) -> Outputs:
-    """Class premiums when policies change class, with the cost of accident forgiveness or a rate guarantee.
+    """Class premiums when policies change class, or the lifetime margins at given premiums; and the cost of
+    accident forgiveness or a rate guarantee.
 
     An input by class may have a column for each term. The last term given repeats. McNulty's examples in
     section 6 need "compounding", "continuous".
@@ -156,7 +169,8 @@ def asset_share_classes(
         loss: Expected loss of each class in the first term.
         discount_rate: The annual rate at which cash flows are discounted, by term.
         base_class: The class whose relativity is 1; by default the first.
-        entry_class: The class that the sensitivity and the projection follow; by default the first.
+        entry_class: The class that the sensitivity and the projection follow; by default the first, though
+            the projection follows any mix.
         projection_terms: How many terms the projection shows; by default all, or 15 if there is no end.
 
     Outputs:
@@ -171,6 +185,7 @@ def asset_share_classes(
 
     Example:
         =XA_ASSET_SHARE_CLASSES({0.83,0.07;0,0.7}, {50;70}, 0.05, "fixed_expense", 10, "variable_expense", 0.2)
+        =XA_ASSET_SHARE_CLASSES({0.83,0.07;0,0.7}, {50;70}, 0.05, "relativities", {1;1.25}, "mix", {0.8;0.2})
     """
     model = assumptions.model(transitions, loss, discount_rate)
     base = model.position("base_class", base_class)
@@ -204,8 +219,15 @@ def _class_table(priced: ClassPremiums, base: int) -> Table:
             "surcharge": priced.surcharge,
             "unshared_premium": priced.unshared_premium,
             "priced_as": [names[payer] for payer in priced.model.payers],
-        }
+        },
+        None if priced.model.shares is None else _new_business(priced, priced.model.shares),
     )
+
+
+def _new_business(priced: ClassPremiums, mix: FloatArray) -> dict[str, float]:
+    """The averages for one new policy."""
+    total = {name: mix @ getattr(priced, name) for name in ("premium", "pv_premium", "pv_cost")}
+    return total | {"margin": 1 - total["pv_cost"] / total["pv_premium"]}
 
 
 def _class_headers(priced: ClassPremiums) -> list[str]:

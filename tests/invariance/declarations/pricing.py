@@ -286,6 +286,37 @@ declare(
     otherwise="each row is one policy, without a weight",
 )
 
+# Policy records
+
+_records = np.random.default_rng(19)
+_starts = _records.integers(44_000, 45_000, 40)
+COVERS = "starts ends amounts groups"
+declare(
+    "XA_EARN",
+    {"starts": _starts, "ends": _starts + _records.integers(30, 400, 40), "amounts": _records.normal(500, 400, 40)}
+    | {"groups": _records.choice(["oak", "elm", "ash"], 40)},
+    money=Unit("amounts", "written earned unearned groups:*"),
+    order=Order(COVERS),
+    split=Split(COVERS, "amounts"),
+    levels=Levels("groups"),
+    otherwise="it has no weights or predictors",
+)
+_kept = _records.random(100) < 0.8
+TERMS = {"policies": np.repeat([f"P{at}" for at in range(20)], 5), "periods": np.tile(np.arange(2020, 2025), 20)}
+TERMS |= {"classes": _records.choice(["oak", "elm", "ash"], 100), "weights": _records.uniform(1, 9, 100)}
+TERMS |= {"premiums": _records.uniform(50, 90, 100), "losses": _records.exponential(50, 100)}
+declare(
+    "XA_PERSISTENCY",
+    {name: values[_kept] for name, values in TERMS.items()},
+    variants=[{"max_tenure": 2}],
+    money=Unit("premiums losses", "average_*"),
+    weights=Unit("weights", "*at_risk *renewed moves:*"),
+    order=Order(" ".join(TERMS)),
+    levels=Levels("classes"),
+    split="a policy has one row for each term",
+    columns="it has no predictors",
+)
+
 # Lifetime pricing
 
 POLICY = {"loss": [600, 560], "persistency": [1, 0.85, 0.9], "discount_rate": 0.12, "variable_expense": [0.3, 0.06]}
@@ -295,8 +326,8 @@ COSTS = "loss fixed_expense capital reference_premium"
 FLOWS = "*premium loss *_expense profit pv_* capital_cost"
 declare(
     "XA_ASSET_SHARE",
-    POLICY | {"premium": 800},
-    money=Unit(f"premium {COSTS}", {1: FLOWS, 0: "return_on_premium"}),
+    POLICY | {"premium": 800, "growth": [0, 0.1], "improved_persistency": 0.95, "cycle": [0.9, 1, 1.1]},
+    money=Unit(f"premium {COSTS}", {1: f"{FLOWS} expense first_profit", 0: "return_on_premium"}),
     otherwise=IN_TIME,
 )
 declare(

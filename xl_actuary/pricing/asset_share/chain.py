@@ -3,15 +3,20 @@
 Everything here also runs on complex numbers, which is how the sensitivities are found.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
 
 from xl_actuary.core.arrays import BoolArray, IntArray
-from xl_actuary.core.errors import NumericalError
+from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.pricing.asset_share.response import Response, equilibrium, responding
 from xl_actuary.pricing.asset_share.schedules import Values, accumulated, extended
+
+# Terms times classes squared.
+_MOST_CHANCES = 10_000_000
+_ENDLESS = 1 - 1e-10
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,10 @@ class Chain:
 
     def over(self, terms: int) -> "Chain":
         """The chain with so many terms spelled out."""
+        if terms * self.transitions[0].size > _MOST_CHANCES:
+            raise InputError(
+                f"Terms times the square of the classes may be at most {_MOST_CHANCES:,}. Use fewer terms."
+            )
         arrays = {item.name: getattr(self, item.name) for item in fields(self) if item.type is Values}
         return replace(self, **{name: extended(values, terms) for name, values in arrays.items()})  # type: ignore[arg-type]
 
@@ -81,25 +90,33 @@ class Chain:
         growth[-1, amounts[-1] == 0] = 0
         return np.asarray(np.einsum("tij,tj->ti", self.weights(growth, what), amounts))
 
+    @cached_property
+    def kept(self) -> Values:
+        """The annuities over all terms, less variable expense and the target margin."""
+        return np.asarray(np.einsum("tij,tj->ij", self.annuities, 1 - self.variable_expense - self.profit))
+
     def premiums(self, priced_as: IntArray) -> Values:
         """Premiums that meet the margin on new business in each class that sets a price."""
-        kept = np.einsum("tij,tj->ij", self.annuities, 1 - self.variable_expense - self.profit)
         entries = np.unique(priced_as)
         pays = priced_as[:, np.newaxis] == entries
-        system, cost = kept[entries] @ pays, self.costs.sum(axis=0)[entries]
+        system, cost = self.kept[entries] @ pays, self.costs.sum(axis=0)[entries]
         if not (np.isfinite(system).all() and np.isfinite(cost).all()) or np.linalg.cond(system) > 1e12:
             raise NumericalError("These inputs do not determine one premium for each class. Check the transitions.")
         return np.asarray(pays @ np.linalg.solve(system, cost))
 
-    def settled(self, priced_as: IntArray, response: Response | None) -> "Chain":
-        """The chain with the transitions that its own premiums bring about."""
+    def premiums_in_proportion(self, relativities: Values, mix: Values) -> Values:
+        """Premiums in these proportions that meet the margin on this mix of new business."""
+        return np.asarray(relativities * (mix @ self.costs.sum(axis=0)) / (mix @ self.kept @ relativities))
+
+    def settled(self, price: Callable[["Chain"], Values], response: Response | None) -> "Chain":
+        """The chain with the transitions that its own premiums, as `price` sets them, bring about."""
         if response is None:
             return self
 
         def at(premium: Values) -> Chain:
             return replace(self, transitions=responding(self.transitions, response, premium))
 
-        return at(equilibrium(lambda premium: at(premium).premiums(priced_as), self.premiums(priced_as)))
+        return at(equilibrium(lambda premium: price(at(premium)), price(self)))
 
 
 def _perpetuity(matrix: Values, growth: Values, what: str) -> Values:
@@ -114,7 +131,8 @@ def _perpetuity(matrix: Values, growth: Values, what: str) -> Values:
         columns = growth == factor
         sources = reaches[:, columns].any(axis=1)
         step = factor * matrix[np.ix_(sources, sources)]
-        if np.abs(np.linalg.eigvals(step.real)).max() >= 1 - 1e-10:
+        # No eigenvalue passes the largest sum of a row, which is far quicker to find.
+        if step.real.sum(axis=1).max() >= _ENDLESS and np.abs(np.linalg.eigvals(step.real)).max() >= _ENDLESS:
             raise NumericalError(
                 f"The present value of {what} is infinite: their trend outruns lapses and discounting. "
                 'Lower the trend, or set "terms".'
@@ -127,5 +145,5 @@ def _perpetuity(matrix: Values, growth: Values, what: str) -> Values:
 def _reaches(matrix: Values) -> BoolArray:
     reach: BoolArray = (matrix != 0) | np.eye(len(matrix), dtype=bool)
     for _ in range(len(matrix).bit_length()):
-        reach = reach @ reach
+        reach = reach.astype(float) @ reach > 0
     return reach

@@ -8,16 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuary.core.arrays import FloatArray, IntArray
-from xl_actuary.core.checks import annual_rate, non_negative, probability, require
+from xl_actuary.core.checks import annual_rate, non_negative, one_each, positive, probability, require
 from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.labels import Label, find_label, label_key, show
 from xl_actuary.core.notes import note, undefined
+from xl_actuary.core.ratios import note_ratios_for_amounts
 from xl_actuary.pricing._rates import permissible_ratio
 from xl_actuary.pricing.asset_share.chain import Chain
 from xl_actuary.pricing.asset_share.response import Response
-from xl_actuary.pricing.asset_share.schedules import Compounding, capital_cost, growth_factor, note_unused
+from xl_actuary.pricing.asset_share.schedules import Compounding, Values, capital_cost, growth_factor, note_unused
 
-MOST_CLASSES, MOST_TERMS = 50, 500
+MOST_CLASSES, MOST_TERMS = 500, 500
+_MIX_ROUNDING = 0.005
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,9 @@ class ClassModel:
         capital_return: The return owed each term on capital.
         classes: Their names. By default 1, 2, ...
         response: How renewals respond to price, if they do.
+        premiums: The first-term premiums that are charged, by class. By default they are solved for.
+        relativities: Fixed proportions between the premiums, whose level is solved for. They need `mix`.
+        mix: Each class's share, or number, of new policies.
     """
 
     transitions: ArrayLike
@@ -66,6 +71,9 @@ class ClassModel:
     capital_return: float = 0.0
     classes: Sequence[Label] | None = None
     response: Response | None = None
+    premiums: ArrayLike | None = None
+    relativities: ArrayLike | None = None
+    mix: ArrayLike | None = None
 
     @cached_property
     def names(self) -> tuple[Label, ...]:
@@ -90,6 +98,36 @@ class ClassModel:
             name, other = show(self.names[payer]), show(self.names[payers[payer]])
             raise InputError(f'priced_as names "{name}", which is itself priced as "{other}". Name that class.')
         return payers
+
+    @cached_property
+    def shares(self) -> FloatArray | None:
+        """The mix, as shares of 1."""
+        if self.mix is None:
+            return None
+        mix = one_each("mix", non_negative("mix", self.mix), len(self.names), "class")
+        if not mix.any():
+            raise InputError("mix is 0 for every class. Give each class's share of new business.")
+        if (mix < 1).all() and abs(mix.sum() - 1) > _MIX_ROUNDING:
+            note(f"mix adds up to {mix.sum():.1%}, and was scaled to 100%.")
+        return np.asarray(mix / mix.sum())
+
+    def price(self, chain: Chain) -> Values:
+        """The first-term premiums: as given, in given proportions, or each meeting the margin."""
+        if self.premiums is not None and self.relativities is not None:
+            raise InputError('Give "premiums" or "relativities", but not both.')
+        if self.premiums is not None:
+            return self._as_paid("premiums", self.premiums)
+        if self.relativities is None:
+            return chain.premiums(self.payers)
+        if self.shares is None:
+            raise InputError('"relativities" need "mix": each class\'s share of new business.')
+        return chain.premiums_in_proportion(self._as_paid("relativities", self.relativities), self.shares)
+
+    def _as_paid(self, name: str, prices: ArrayLike) -> FloatArray:
+        given = one_each(name, positive(name, prices), len(self.names), "class")
+        if (given != given[self.payers]).any():
+            note(f"{name} differs between classes that share a price. Each pays that of the class in priced_as.")
+        return np.asarray(given[self.payers])
 
     @cached_property
     def chain(self) -> Chain:
@@ -197,7 +235,7 @@ class ClassPremiums:
 
 
 def price_classes(model: ClassModel) -> ClassPremiums:
-    """The premiums at which new business meets its lifetime margin.
+    """The premiums at which new business meets its lifetime margin, or the margins that given premiums earn.
 
     Args:
         model: The classes and their assumptions.
@@ -206,10 +244,12 @@ def price_classes(model: ClassModel) -> ClassPremiums:
         Each class's premium and lifetime values.
     """
     payers = model.payers
-    chain = model.chain.settled(payers, model.response)
-    premium, unshared = chain.premiums(payers), chain.premiums(np.arange(len(payers)))
+    chain = model.chain.settled(model.price, model.response)
+    premium, unshared = model.price(chain), chain.premiums(np.arange(len(payers)))
     for name in np.array(model.names, object)[premium < 0]:
         note(f'The premium of class "{show(name)}" is negative: its later terms pay for more than its first.')
+    if model.premiums is not None:
+        note_ratios_for_amounts("loss", chain.loss[0], "premiums", premium)
     annuities = chain.annuities.sum(axis=0)
     commission = np.einsum("tij,tj->i", chain.annuities, chain.variable_expense * premium)
     at_shared_price = annuities * (payers[:, np.newaxis] == payers)

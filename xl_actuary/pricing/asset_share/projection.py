@@ -55,14 +55,16 @@ def project(priced: ClassPremiums, terms: int, entry_class: Label | None = None)
     Args:
         priced: The classes and their premiums.
         terms: How many terms to show, within the model's horizon.
-        entry_class: The class in which the policy is issued. By default the first.
+        entry_class: The class in which the policy is issued. By default the model's mix, or else the first.
 
     Returns:
         The class mix and cash flows.
     """
-    entry = priced.model.position("entry_class", entry_class)
+    issued = priced.model.shares
+    if issued is None or entry_class is not None:
+        issued = np.eye(len(priced.premium))[priced.model.position("entry_class", entry_class)]
     chain = priced.chain.over(min(terms, priced.model.terms or terms))
-    in_force = chain.in_force[:, entry]
+    in_force = issued @ chain.in_force
 
     def expected(amounts: FloatArray) -> FloatArray:
         return np.asarray((in_force * amounts).sum(axis=1))
@@ -76,6 +78,6 @@ def project(priced: ClassPremiums, terms: int, entry_class: Label | None = None)
         fixed_expense=expected(chain.expense * accumulated(chain.expense_trend_factor)),
         capital_cost=expected(chain.capital_cost),
         discount_factor=1 / accumulated(chain.discount_factor).ravel(),
-        lifetime_pv_premium=priced.pv_premium[entry],
-        lifetime_pv_profit=priced.pv_premium[entry] - priced.pv_cost[entry],
+        lifetime_pv_premium=float(issued @ priced.pv_premium),
+        lifetime_pv_profit=float(issued @ (priced.pv_premium - priced.pv_cost)),
     )

@@ -45,6 +45,8 @@ def sensitivities(model: ClassModel, entry_class: Label | None = None) -> list[S
     Returns:
         One entry for each input.
     """
+    if model.premiums is not None:
+        raise InputError('Sensitivities are of a premium that is solved for. Remove "premiums".')
     chain, entry = model.chain, model.position("entry_class", entry_class)
     inputs = [(label, name, at) for label, name, at in _inputs(model) if getattr(chain, name)[:, *at].any()]
     terms, classes = chain.loss.shape
@@ -56,7 +58,7 @@ def sensitivities(model: ClassModel, entry_class: Label | None = None) -> list[S
         value = next(float(item.real) for item in values[:, *at] if item)
         values[:, *at] *= 1 + _STEP * 1j
         with collect():
-            premium = replace(chain, **{name: values}).settled(model.payers, model.response).premiums(model.payers)
+            premium = model.price(replace(chain, **{name: values}).settled(model.price, model.response))
         change = premium[entry].imag / _STEP
         found.append(Sensitivity(label, value, change / value, change / premium[entry].real))
     return found

@@ -51,6 +51,8 @@ class Policy:
         persistency_basis: Whether `persistency` holds renewal rates, cumulative shares in force, or lapses.
         compounding: Whether the discount rate and the trends are effective or continuous rates.
         response: How renewals respond to the premium times its index, before trend.
+        loss_improvement: Each year's loss is divided by 1 plus this, as the policy ages. It is kept apart from the
+            trend because a calendar year's book has the one and not the other.
     """
 
     loss: ArrayLike
@@ -69,6 +71,7 @@ class Policy:
     persistency_basis: PersistencyBasis = "renewal"
     compounding: Compounding = "effective"
     response: Response | None = None
+    loss_improvement: ArrayLike = 0.0
 
 
 @dataclass(frozen=True)
@@ -197,14 +200,14 @@ def exhibit(premium: ArrayLike, policy: Policy) -> Exhibit:
     interest, lag = growth("discount_rate"), non_negative("loss_lag", policy.loss_lag)
     for name in ("loss", "fixed_expense"):
         note_ratios_for_amounts(name, given(name), "premium", price)
-    persistency = _renewal_rates(policy)
+    persistency = renewal_rates(policy)
     if policy.response:
         # The reference premium is taken to follow the trend, but a discount or a rise by the index is the customer's.
         offered = (price * index)[1:, None, None]
         persistency[1:] = responding(persistency[1:, None, None], policy.response, offered).ravel()
     return Exhibit(
         premium=charged,
-        loss=given("loss") * accumulated(growth("loss_trend")) / interest**lag,
+        loss=given("loss") * accumulated(growth("loss_trend") / growth("loss_improvement")) / interest**lag,
         variable_expense=charged
         * by_year("variable_expense", probability("variable_expense", policy.variable_expense)),
         fixed_expense=given("fixed_expense") * accumulated(growth("expense_trend")),
@@ -244,25 +247,25 @@ def solve_premium(target_margin: float, policy: Policy, target_profit: float = 0
     return balancing(equilibrium(balancing, start)).item()
 
 
-def _renewal_rates(policy: Policy) -> FloatArray:
+def renewal_rates(policy: Policy, name: str = "persistency") -> FloatArray:
     """The chance of entering each year, for a policy in force the year before."""
-    given, basis = np.atleast_1d(probability("persistency", policy.persistency)), policy.persistency_basis
-    note_unused("persistency", given.size, policy.years)
+    given, basis = np.atleast_1d(probability(name, policy.persistency)), policy.persistency_basis
+    note_unused(name, given.size, policy.years)
     if basis == "cumulative":
         if given.size < policy.years:
-            raise InputError(f'Cumulative persistency covers {given.size} of {policy.years} years. Set "years".')
-        require("persistency", given, np.diff(given, prepend=1) <= 0, "level or falling when it is cumulative")
+            raise InputError(f'Cumulative {name} covers {given.size} of {policy.years} years. Set "years".')
+        require(name, given, np.diff(given, prepend=1) <= 0, "level or falling when it is cumulative")
         rates = _from_cumulative(given[: policy.years])
     elif basis == "lapse":
-        require("The sum of the lapses in persistency", given.sum(), given.sum() <= 1 + 1e-12, "at most 1")
+        require(f"The sum of the lapses in {name}", given.sum(), given.sum() <= 1 + 1e-12, "at most 1")
         lapses = extended(given if given.size > 1 else [0, *given], policy.years)
         rates = _from_cumulative(np.maximum(1 - np.cumsum(lapses), 0))
     else:
         rates = extended(given if given.size > 1 else [1, *given], policy.years)
     if rates[0] == 0:
-        raise InputError("persistency lets no policy enter year 1. Its first value is for that year.")
+        raise InputError(f"{name} lets no policy enter year 1. Its first value is for that year.")
     if rates[0] < 1:
-        note(f"The first value of persistency is for year 1, so only {rates[0]:.1%} of policies are taken up.")
+        note(f"The first value of {name} is for year 1, so only {rates[0]:.1%} of policies are taken up.")
     return rates
 
 
