@@ -118,9 +118,15 @@ def cell_columns(experience: Experience) -> dict[str, Any]:
 
 
 def residual_table(
-    experience: Experience, estimates: FloatArray, collective: float, within: FloatArray | float, between: float
+    experience: Experience,
+    estimates: FloatArray,
+    collective: float,
+    within: FloatArray | float,
+    between: float,
+    relativities: FloatArray,
 ) -> Table:
-    residuals = experience.residuals(estimates, collective, within, between)
+    """The estimates and variances are those of the experience relative to `relativities`."""
+    residuals = experience.relative_to(relativities).residuals(estimates, collective, within, between)
     unobserved = ~experience.observed
     return Table(cell_columns(experience) | {name: np.ma.masked_array(x, unobserved) for name, x in residuals.items()})
 

@@ -12,7 +12,8 @@ from xl_actuary.credibility import Credibility, Experience, Tier, UnequalCredibi
 from xl_actuary.credibility.conjugate import Likelihood
 from xl_actuary.credibility.experience import parents
 
-from ._experience import Weighting, blank_if_missing, residual_table
+from ._complements import Complemented
+from ._experience import blank_if_missing, class_columns, residual_table
 
 
 @worksheet_function()
@@ -90,7 +91,8 @@ def credibility(
     within_variance: float | None = None,
     between_variance: float | None = None,
     complement: float | None = None,
-    data: Weighting,
+    rebalance: bool = True,
+    data: Complemented,
 ) -> Outputs:
     """Bühlmann-Straub credibility and estimate for each class. Groups beside the classes give Jewell's model.
 
@@ -105,10 +107,11 @@ def credibility(
             frequencies it is their overall mean.
         between_variance: The variance between the classes' true means, if known.
         complement: The figure that takes the rest of the weight. By default, the mean that balances the estimates to
-            the experience.
+            the experience. For a figure for each class, see class_complements.
+        rebalance: FALSE uses class_complements as they stand, so the estimates need not balance to the experience.
 
     Outputs:
-        classes: Each class's weight, own mean, credibility, estimate and std_error; with groups, its group.
+        classes: Each class's weight, own mean, credibility, estimate and std_error; any group and complement.
         parameters: The collective mean, the variances, and the constant K in weight / (weight + K).
         groups: The same columns for each group of a hierarchy, the widest level first.
         residuals: Each observation's standardised residuals: about its class, of its class, and overall.
@@ -120,22 +123,32 @@ def credibility(
     Example:
         =XA_CREDIBILITY({"A";"B";"C"}, {0.6,0.7,0.5;0.9,1.1,0.8;0.7,0.6,0.9}, "weights", {9,10,12;4,4,5;1,2,2})
         =XA_CREDIBILITY({"N","A";"N","B";"S","C";"S","D"}, {5,6;8,9;14,12;17,19})
+        =XA_CREDIBILITY({"A";"B";"C"}, {0.6,0.7,0.5;0.9,1.1,0.8;1.7,1.6,1.9}, "class_complements", {0.5;1.2;1.5})
     """
     experience = data.experience(classes, ratios)
+    complements = data.complements(experience)
+    relativities = experience.relativities(complements)
+    relative = experience.relative_to(relativities)
+    if data.class_complements is not None and complement is not None:
+        raise InputError('Give "complement" or "class_complements", but not both.')
+    if data.class_complements is not None and not rebalance:
+        complement = float(complements[0] / relativities[0])
     known = {"between_variance": between_variance, "complement": complement}
     if method != "unequal":
-        fit = models.buhlmann_straub(experience, method, within_variance=within_variance, **known)
+        fit = models.buhlmann_straub(relative, method, within_variance=within_variance, **known)
     elif within_variance is None:
-        fit = models.unequal_variances(experience, **known)
+        fit = models.unequal_variances(relative, **known)
     else:
         raise InputError('The method "unequal" estimates a variance for each class. Remove "within_variance".')
     within = fit.class_variances if isinstance(fit, UnequalCredibility) else fit.within_variance
     between = sum(tier.between_variance for tier in fit.tiers)
     return {
-        "classes": lambda: _classes(fit, experience),
+        "classes": lambda: _classes(fit, experience, None if data.class_complements is None else relativities),
         "parameters": lambda: _parameters(fit),
         "groups": lambda: _groups(fit),
-        "residuals": lambda: residual_table(experience, fit.classes.estimate, fit.collective, within, between),
+        "residuals": lambda: residual_table(
+            experience, fit.classes.estimate, fit.collective, within, between, relativities
+        ),
     }
 
 
@@ -149,13 +162,17 @@ def _columns(tier: Tier) -> dict[str, Any]:
     }
 
 
-def _classes(fit: Credibility, experience: Experience) -> Table:
+def _classes(fit: Credibility, experience: Experience, relativities: FloatArray | None) -> Table:
     columns = {"class": fit.classes.names, **_columns(fit.classes)}
     if len(fit.tiers) > 1:
         columns["group"] = [fit.tiers[-2].names[code] for code in parents(*experience.levels[-2:])]
     if isinstance(fit, UnequalCredibility):
         columns["within_variance"] = fit.class_variances
-    return Table(columns)
+    if relativities is None:
+        return Table(columns)
+    wider = fit.tiers[-2].estimate[parents(*experience.levels[-2:])] if len(fit.tiers) > 1 else fit.collective
+    relative = {"estimate": fit.classes.estimate, "std_error": fit.classes.std_error, "complement": wider}
+    return Table(columns | class_columns(experience) | {name: x * relativities for name, x in relative.items()})
 
 
 def _groups(fit: Credibility) -> Table:

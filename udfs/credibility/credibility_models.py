@@ -13,6 +13,7 @@ from xl_actuary.credibility.bayes import BayesMethod
 from xl_actuary.credibility.mixed_layout import Trend
 
 from ..fitting._design import TermOptions
+from ._complements import Complemented
 from ._experience import Weighting, blank_if_missing, cell_columns, class_columns, residual_table
 
 
@@ -26,7 +27,7 @@ def credibility_bayes(
     level: Level = 0.95,
     new_weights: Numbers | None = None,
     method: BayesMethod = "exact",
-    data: Weighting,
+    data: Complemented,
 ) -> Outputs:
     """Bayesian credibility, with standard errors and intervals that allow for the estimated variances.
 
@@ -56,10 +57,13 @@ def credibility_bayes(
         =XA_CREDIBILITY_BAYES({"A";"B";"C";"D"}, {0.6,0.7,0.5;0.9,1.1,0.8;0.7,0.6,0.9;1.2,1,1.3})
     """
     experience = data.experience(classes, ratios)
-    fit = models.bayes_credibility(experience, prior=prior, prior_parameters=prior_parameters, method=method)
+    scale = data.relativities(experience)
+    fit = models.bayes_credibility(
+        experience.relative_to(scale), prior=prior, prior_parameters=prior_parameters, method=method
+    )
     usual = experience.class_weights / (experience.class_freedom + 1)
     weights = usual if new_weights is None else experience.per_class("new_weights", new_weights)
-    prediction = fit.prediction(np.where(weights == 0, 1, weights))
+    prediction = fit.prediction(np.where(weights == 0, 1, weights * scale))
 
     @cache
     def by_class() -> Table:
@@ -67,9 +71,9 @@ def credibility_bayes(
         ahead = zip(("error", "lower", "upper"), (error, *prediction.interval(level)), strict=True)
         return Table(
             class_columns(experience)
-            | {"credibility": fit.credibility, "estimate": fit.estimate, "std_error": fit.std_error}
-            | dict(zip(("lower", "upper"), fit.posterior.interval(level), strict=True))
-            | {f"prediction_{name}": np.ma.masked_array(values, weights == 0) for name, values in ahead}
+            | {"credibility": fit.credibility, "estimate": fit.estimate * scale, "std_error": fit.std_error * scale}
+            | dict(zip(("lower", "upper"), np.multiply(fit.posterior.interval(level), scale), strict=True))
+            | {f"prediction_{name}": np.ma.masked_array(values * scale, weights == 0) for name, values in ahead}
         )
 
     parameters = ("collective", "within_variance", "between_variance", "variance_ratio")
@@ -77,7 +81,7 @@ def credibility_bayes(
     return {
         "classes": by_class,
         "parameters": lambda: Table.statistics({name: getattr(fit, name) for name in parameters}),
-        "residuals": lambda: residual_table(experience, fit.estimate, fit.collective, *variances),
+        "residuals": lambda: residual_table(experience, fit.estimate, fit.collective, *variances, scale),
     }
 
 
@@ -188,7 +192,7 @@ def credibility_backtest(
 
 
 @worksheet_function(source="Klugman (1987)", cached=True)
-def credibility_compare(classes: Grid, ratios: Grid, *, periods: Grid | None = None, data: Weighting) -> Outputs:
+def credibility_compare(classes: Grid, ratios: Grid, *, periods: Grid | None = None, data: Complemented) -> Outputs:
     """The credibility methods side by side, and how well each predicts the latest period from the earlier ones.
 
     A figure is blank where a method cannot be fitted or scored; the notes say why.
@@ -210,8 +214,9 @@ def credibility_compare(classes: Grid, ratios: Grid, *, periods: Grid | None = N
         =XA_CREDIBILITY_COMPARE({"A";"B";"C"}, {100,108,113,124;80,81,85,84;120,135,141,160})
     """
     experience = data.experience(classes, ratios, periods)
-    holdout = models.hold_out_latest(experience)
-    estimates = models.estimates_by_method(experience)
+    relativities = data.relativities(experience)
+    holdout = models.hold_out_latest(experience, relativities)
+    estimates = models.estimates_by_method(experience, relativities=relativities)
     return {
         "test": lambda: _scores(holdout),
         "held_out": lambda: _held_out(experience, holdout),

@@ -1,16 +1,18 @@
 """Split experience rating plans: their design, their efficiency and a risk's modification."""
 
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from xl_actuary.cells import Grid, NumberColumn, Numbers, Outputs, Table, worksheet_function
+from xl_actuary.core.checks import require
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.notes import note
 from xl_actuary.credibility import plans
 from xl_actuary.credibility.plans.moments import Rule
 
 from ._experience import blank_if_missing
+from ._modification import MedicalOnly, PlanOptions, claim_table, part_table
 from ._splits import RiskOptions, SplitOptions, moment_table, read_moments
 
 MAX_SPLITS = MAX_SIZES = 200
@@ -31,9 +33,7 @@ def split_loss(claims: Numbers, split: float, *, splitting: SplitOptions) -> Tab
     Example:
         =XA_SPLIT_LOSS({500;12000;150000}, 2000, "kind", "multi", "max_loss", 100000)
     """
-    primary, excess = splitting.at(split).parts(claims)
-    columns = {"claim": np.arange(1, len(claims) + 1), "amount": claims, "primary": primary, "excess": excess}
-    return Table(columns).with_total("amount", "primary", "excess")
+    return claim_table(claims, *splitting.at(split).parts(claims))
 
 
 @worksheet_function(source="Mahler (1987)")
@@ -154,67 +154,53 @@ def split_efficiency(
 
 @worksheet_function(source="Mahler (1987)")
 def experience_mod(
-    claims: Numbers,
+    claims: NumberColumn,
     expected_primary: float,
     expected_excess: float,
     split: float,
     *,
-    primary_credibility: float | None = None,
-    excess_credibility: float | None = None,
-    ballast: float | None = None,
-    excess_weight: float | None = None,
-    basis: Literal["total", "primary"] = "total",
+    plan: PlanOptions,
     splitting: SplitOptions,
+    medical: MedicalOnly,
+    max_mod: float | None = None,
 ) -> Outputs:
     """One risk's experience modification, from two credibilities or from a weight and a ballast.
+
+    With the W and B that a rating bureau publishes, add "formula", "ncci".
 
     Args:
         claims: The amount of each of the risk's claims; 0 if it had none.
         expected_primary: Its expected primary losses for the same period.
         expected_excess: Its expected excess losses.
         split: The amount up to which a claim is wholly primary.
-        primary_credibility: The credibility of primary losses. Give this or ballast.
-        excess_credibility: That of excess losses, 0 by default.
-        ballast: K in [Ap + W Ae + (1 − W)(Ee + K)] / [E + (1 − W) K].
-        excess_weight: W in that formula, 0 by default.
-        basis: With a ballast, primary gives Meyers's (Ap + K) / (Ep + K).
+        max_mod: The most that the modification may be.
 
     Outputs:
         mod: The factor to apply to the manual premium.
         worksheet: The actual and expected losses, credibility and estimate of each part.
+        claims: Each claim's primary and excess parts, as they are counted.
+        totals: The lines of a bureau's worksheet, actual beside expected: primary losses, the stabilizing value and
+            ratable excess losses. The ratio of their totals is the modification before any max_mod.
 
     Keywords:
-        experience rating, experience modifier, e-mod, emod, x-mod, xmod, mod, EMR, workers compensation
+        experience rating, experience modifier, e-mod, emod, x-mod, xmod, mod, EMR, workers compensation, NCCI
 
     Example:
         =XA_EXPERIENCE_MOD({500;2000;12000}, 20000, 30000, 2000, "ballast", 20000, "excess_weight", 0.04)
+        =XA_EXPERIENCE_MOD({3000;41000}, 24000, 56000, 17000, "formula", "ncci", "ballast", 28000, "excess_weight", 0.1)
     """
     expected = np.array([expected_primary, expected_excess])
-    if primary_credibility is not None and (ballast, excess_weight, basis) == (None, None, "total"):
-        z = np.array([primary_credibility, excess_credibility or 0.0])
-    elif ballast is None or (primary_credibility, excess_credibility) != (None, None):
-        raise InputError(
-            'Give "primary_credibility", with any "excess_credibility"; or else "ballast", with any '
-            '"excess_weight" or "basis".'
-        )
-    elif basis == "total":
-        z = plans.Ballast(expected.sum(), ballast, excess_weight or 0.0).credibility
-    elif excess_weight is None:
-        z = plans.Ballast(expected_primary, ballast, 0.0).credibility * expected.sum() / expected_primary
-    else:
-        raise InputError('On the basis "primary", excess losses have no weight. Remove "excess_weight".')
-    mod = plans.Modification(np.sum(splitting.at(split).parts(claims), axis=1), expected, z)
-    if mod.factor <= 0 or z.min() < 0 or z.max() > 1:
-        note("A credibility lies outside 0 to 1, or the modification is not above 0. Check that this is meant.")
-    parts: dict[str, Any] = {
-        "part": ["primary", "excess"],
-        "actual": mod.actual,
-        "expected": expected,
-        "credibility": z,
-    }
+    parts = np.array(splitting.at(split).parts(claims)) * medical.shares()
+    mod = plan.modification(parts.sum(axis=1), expected)
+    cap = np.inf if max_mod is None else max_mod
+    require("max_mod", cap, cap >= 1, "1 or more")
+    if mod.factor > cap:
+        note(f"The modification of {mod.factor:.4f} is held to max_mod.")
     return {
-        "mod": lambda: mod.factor,
-        "worksheet": lambda: Table(parts | {"estimate": mod.estimate}).with_total("actual", "expected", "estimate"),
+        "mod": lambda: min(mod.factor, cap),
+        "worksheet": lambda: part_table(mod),
+        "claims": lambda: claim_table(claims, *parts),
+        "totals": lambda: plan.totals(mod),
     }
 
 

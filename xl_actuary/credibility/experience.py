@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
-from xl_actuary.core.checks import require
+from xl_actuary.core.checks import positive, require
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels, listed, show
 from xl_actuary.core.notes import note
@@ -161,6 +161,16 @@ class Experience:
         if figures.size not in (1, count):
             raise InputError(f"{name} has {figures.size:,} values. Give one per class ({count:,}) or one per row.")
         return np.broadcast_to(figures, count).copy()
+
+    def relativities(self, complements: ArrayLike) -> FloatArray:
+        """Each class's complement over their average by weight."""
+        given = positive("class_complements", complements)
+        return np.asarray(given / np.average(given, weights=self.class_weights))
+
+    def relative_to(self, relativities: FloatArray) -> Experience:
+        """Ratios over their classes' relativities, and weights times them, so that one mean serves every class."""
+        own = relativities[self.classes.codes]
+        return replace(self, ratios=self.ratios / own, weights=self.weights * own)
 
     def residuals(
         self, estimates: FloatArray, collective: float, within: FloatArray | float, between: float

@@ -87,21 +87,25 @@ METHODS: dict[str, Callable[[Experience, float | None], FloatArray]] = {
 }
 
 
-def estimates_by_method(experience: Experience, time: float | None = None) -> dict[str, FloatArray]:
+def estimates_by_method(
+    experience: Experience, time: float | None = None, relativities: FloatArray | None = None
+) -> dict[str, FloatArray]:
     """Every method's estimates for one period.
 
     Args:
         experience: Ratios and weights by class and period.
         time: The period that a trend is taken to. By default the next.
+        relativities: Each class's complement over the average one, if they differ.
 
     Returns:
         Each class's estimate, by method. A method that cannot be fitted gives NaN, and a note.
     """
-    estimates = {}
+    scale = np.ones(len(experience.classes.names)) if relativities is None else relativities
+    relative, estimates = experience.relative_to(scale), {}
     for name, method in METHODS.items():
         try:
             with collect():
-                estimates[name] = method(experience, time)
+                estimates[name] = method(relative, time) * scale
         except ActuarialError as error:
             note(f"{name} could not be fitted. {error}")
             estimates[name] = np.full(len(experience.classes.names), np.nan)
@@ -138,11 +142,12 @@ class Holdout:
         return scores
 
 
-def hold_out_latest(experience: Experience) -> Holdout:
+def hold_out_latest(experience: Experience, relativities: FloatArray | None = None) -> Holdout:
     """Fit every method without the latest period.
 
     Args:
         experience: Ratios and weights by class and period.
+        relativities: Each class's complement over the average one, if they differ.
 
     Returns:
         The latest period's experience beside the predictions.
@@ -153,4 +158,4 @@ def hold_out_latest(experience: Experience) -> Holdout:
     held = replace(experience, weights=experience.weights * (times == latest))
     if not earlier.observed.any():
         raise InputError("A hold-out test needs data for two periods or more.")
-    return Holdout(latest, held.class_weights, held.class_means, estimates_by_method(earlier, latest))
+    return Holdout(latest, held.class_weights, held.class_means, estimates_by_method(earlier, latest, relativities))

@@ -55,6 +55,14 @@ declare(
     split=Split(ROWS, "weights", free={"residuals:*": "there is one for each row"}),
 )
 declare(
+    "XA_CREDIBILITY",
+    EXPERIENCE | {"class_complements": np.repeat(np.arange(50, 140, 10), 6)},
+    variants=[{"rebalance": False}],
+    money=Unit("ratios class_complements", {1: f"{ESTIMATES} complement", 2: "*_variance"}),
+    order=Order(f"{ROWS} class_complements"),
+    levels=Levels("classes"),
+)
+declare(
     "XA_CREDIBILITY_BAYES",
     EXPERIENCE,
     variants=[{"prior": 3, "method": "empirical"}, {"prior": 1, "method": "mode"}],
@@ -181,8 +189,10 @@ declare(
 )
 declare(
     "XA_EXPERIENCE_MOD",
-    money=Unit("claims expected_primary expected_excess split ballast", "actual expected estimate"),
-    order=Order("claims"),
+    example("XA_EXPERIENCE_MOD", medical_only=[1, 0, 0]),
+    variants=[{"formula": "ncci"}],
+    money=Unit("claims expected_primary expected_excess split ballast", "actual expected estimate claims:*"),
+    order=Order("claims medical_only", per_row="claims"),
     otherwise="each row is one claim, which is capped whole; it has no weights, predictors or levels",
 )
 declare(

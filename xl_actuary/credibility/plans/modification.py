@@ -73,6 +73,20 @@ class Ballast:
         return np.array([primary, self.excess_weight * primary])
 
 
+@dataclass(frozen=True, eq=False)
+class BureauBallast(Ballast):
+    """NCCI's form, [Ap + W Ae + (1 − W) Ee + B] / (E + B). Its `ballast` is the published B, which is (1 − W) K."""
+
+    @property
+    def primary_constant(self) -> FloatArray:
+        return np.asarray(self.ballast)
+
+    @property
+    def excess_constant(self) -> FloatArray:
+        weight = np.asarray(self.excess_weight)
+        return np.where(weight > 0, quotient(self.ballast + (1 - weight) * self.expected, weight), np.nan)
+
+
 def graded_excess_weight(expected: ArrayLike, q_point: float, self_rating_point: float) -> FloatArray:
     """W rising in a straight line from 0 at the Q point to 1 at the self-rating point, in steps of 0.01.
 
