@@ -15,9 +15,10 @@ from xl_actuary.core.notes import explained, note, undefined
 from xl_actuary.fitting.design import Design
 from xl_actuary.fitting.design_terms import split_list
 from xl_actuary.fitting.families import Distribution
-from xl_actuary.fitting.severity import Candidate, SeverityFit, compare_severities, fit_severity, layer_severity
+from xl_actuary.fitting.severity import Candidate, SeverityFit, compare_severities, fit_severity
 from xl_actuary.fitting.severity.comparison import Criterion
 from xl_actuary.fitting.severity.goodness import simulated_p_values
+from xl_actuary.fitting.severity.limits import limit_costs
 
 from . import _severity_fits as tables
 from ._design import DesignOptions, TermOptions, prediction_table
@@ -262,8 +263,14 @@ def increased_limits(
     basic_limit: float | None = None,
     retention: float = 0.0,
     weights: Numbers | None = None,
+    alae: float = 0.0,
+    ulae: float = 0.0,
+    risk_load: float = 0.0,
+    trend_factor: float = 1.0,
 ) -> Table:
-    """Limited mean severities and increased limit factors from a severity distribution.
+    """Limited mean severities and increased limit factors from a severity distribution, with expenses and a risk load.
+
+    A factor is the cost at its limit over that at the basic limit.
 
     Args:
         limits: The most paid on a claim, above any retention.
@@ -272,6 +279,10 @@ def increased_limits(
         basic_limit: The limit whose factor is 1. By default the first.
         retention: Where cover starts. Means are per claim that exceeds it.
         weights: Each policy's expected number of ground-up losses. By default they are equal.
+        alae: Allocated loss adjustment expense per claim, paid outside the limit.
+        ulae: Unallocated loss adjustment expense, as a share of the limited mean and alae.
+        risk_load: The multiple of the mean square payment that is added to the cost, such as 0.0000005.
+        trend_factor: Multiplies every claim, but not the limits, the retention or alae.
 
     Keywords:
         ILF, increased limit factors, policy limit, price a limit, basic limit, limited average severity, liability
@@ -279,8 +290,16 @@ def increased_limits(
 
     Example:
         =XA_INCREASED_LIMITS({100000;250000;1000000}, "mixed_exponential", {5000,0.8,60000,0.18,900000,0.02})
+        =XA_INCREASED_LIMITS({100000;1000000}, "pareto", {1.5,15000}, "alae", 4000, "ulae", 0.08, "risk_load", 0.000001)
     """
     limits = tables.with_basic_limit("limits", limits, basic_limit)
-    model = read_distribution(family, parameters, used_above=retention)
-    severities = layer_severity(model, limits, retention, 1.0 if weights is None else weights)
-    return Table(tables.limit_columns(limits, severities))
+    scale = float(positive("trend_factor", trend_factor))
+    model = read_distribution(family, parameters, used_above=retention / scale).scaled(scale)
+    if (index := np.min(model.tail_index)) <= 1:
+        note(f"The tail index is {index:.3g}, so the mean is infinite: the factors rise without end as limits do.")
+    loads = {"alae": alae, "ulae": ulae, "risk_load": risk_load}
+    costs = limit_costs(model, limits, retention, 1.0 if weights is None else weights, **loads)
+    if costs.risk_load[-1] > costs.limited_mean[-1]:
+        note("The risk load at the basic limit is above the limited mean. It multiplies a square, so it is tiny.")
+    parts = {name: getattr(costs, name)[:-1] for name in ("limited_mean", *loads, "cost")}
+    return Table(tables.limit_columns(limits, costs.cost) | parts)

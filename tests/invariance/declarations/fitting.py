@@ -328,8 +328,12 @@ declare(
 declare(
     "XA_INCREASED_LIMITS",
     {"limits": [1e4, 5e4, 2e5], "family": "pareto", "parameters": PARETOS, "weights": [3, 1, 2, 5]}
-    | {"retention": 500, "basic_limit": 5e4},
-    money=Unit("limits parameters.scale retention basic_limit", "limit limited_mean"),
+    | {"retention": 500, "basic_limit": 5e4, "alae": 900, "ulae": 0.08, "risk_load": 1e-6, "trend_factor": 1.1},
+    money=Unit(
+        "limits parameters.scale retention basic_limit alae",
+        "limit limited_mean alae ulae risk_load cost",
+        inputs={-1: "risk_load"},
+    ),
     weights=Unit("weights"),
     order=[Order("parameters weights"), Order("limits")],
     columns=Columns("parameters"),

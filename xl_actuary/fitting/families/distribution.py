@@ -170,6 +170,12 @@ class Distribution(ABC):
         return self._excess(np.asarray(deductible, dtype=float), np.maximum(max_loss, deductible), 1.0)
 
     @_quiet
+    def mean_square_excess(self, deductible: ArrayLike, max_loss: ArrayLike) -> FloatArray:
+        """E[(min(X, max_loss) − deductible)² | X > deductible]."""
+        low, high = np.asarray(deductible, dtype=float), np.maximum(max_loss, deductible)
+        return np.asarray(self._excess(low, high, 2.0) - 2 * low * self._excess(low, high, 1.0))
+
+    @_quiet
     def layer_mean(self, deductible: ArrayLike, max_loss: ArrayLike = np.inf) -> FloatArray:
         """E[min(X, max_loss) − min(X, deductible)]: the cost of a layer per ground-up loss."""
         reaching = self.sf(deductible)

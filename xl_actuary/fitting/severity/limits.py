@@ -1,10 +1,13 @@
 """The severities behind increased limit factors."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuary.core.arrays import FloatArray
-from xl_actuary.core.checks import non_negative, one_each, positive
+from xl_actuary.core.checks import non_negative, one_each, positive, probability
 from xl_actuary.core.errors import InputError
 from xl_actuary.fitting.families import Distribution
 
@@ -25,6 +28,57 @@ def layer_severity(
     Returns:
         For each limit, the mean payment per claim that exceeds the retention.
     """
+    return _per_claim(distribution, distribution.mean_excess, limits, retention, weights)
+
+
+@dataclass(frozen=True)
+class LimitCosts:
+    """The parts of the cost of a claim, for each limit.
+
+    Attributes:
+        limited_mean: The mean payment.
+        alae: Allocated loss adjustment expense, which is outside the limit.
+        ulae: Unallocated expense, on those two.
+        risk_load: A multiple of the mean square payment (Miccolis 1977).
+    """
+
+    limited_mean: FloatArray
+    alae: FloatArray
+    ulae: FloatArray
+    risk_load: FloatArray
+
+    @property
+    def cost(self) -> FloatArray:
+        return self.limited_mean + self.alae + self.ulae + self.risk_load
+
+
+def limit_costs(
+    distribution: Distribution,
+    limits: ArrayLike,
+    retention: float = 0.0,
+    weights: ArrayLike = 1.0,
+    *,
+    alae: float = 0.0,
+    ulae: float = 0.0,
+    risk_load: float = 0.0,
+) -> LimitCosts:
+    """(E[payment] + alae) (1 + ulae) + risk_load × E[payment²], with the payments of `layer_severity`."""
+    mean = layer_severity(distribution, limits, retention, weights)
+    allocated = np.full_like(mean, non_negative("alae", alae))
+    load = np.zeros_like(mean)
+    if non_negative("risk_load", risk_load):
+        load = risk_load * _per_claim(distribution, distribution.mean_square_excess, limits, retention, weights)
+    return LimitCosts(mean, allocated, probability("ulae", ulae) * (mean + allocated), load)
+
+
+def _per_claim(
+    distribution: Distribution,
+    moment: Callable[[float, float], FloatArray],
+    limits: ArrayLike,
+    retention: float,
+    weights: ArrayLike,
+) -> FloatArray:
+    """A moment of each layer's payment, averaged over the claims that exceed the retention."""
     start, policies = float(non_negative("retention", retention)), int(np.prod(distribution.batch_shape))
     if policies * np.size(limits) > _MOST_LAYERS:
         raise InputError(f"Policies times limits may be at most {_MOST_LAYERS:,}. Give fewer limits.")
@@ -33,9 +87,7 @@ def layer_severity(
         raise InputError("weights are all 0.")
     log_reaching = distribution.log_sf(start)
     claims = counts * np.exp(log_reaching - np.max(log_reaching))
-    costs = [
-        np.sum(claims * distribution.mean_excess(start, start + top)) for top in positive("limits", limits).ravel()
-    ]
+    costs = [np.sum(claims * moment(start, start + top)) for top in positive("limits", limits).ravel()]
     return np.asarray(np.array(costs) / claims.sum())
 
 
