@@ -5,10 +5,12 @@ from itertools import pairwise
 import numpy as np
 
 from xl_actuary.core.arrays import FloatArray, IntArray
+from xl_actuary.core.checks import require
 from xl_actuary.core.labels import Label, as_label, show
-from xl_actuary.fitting.validation import equal_bands
 
 _MOST_DIGITS = 15
+# For the sake of a round number, an edge may move by this share of a band's weight.
+_LEEWAY = 0.25
 
 
 def band_names(edges: FloatArray) -> list[Label]:
@@ -31,16 +33,20 @@ def band_numbers(values: FloatArray, edges: FloatArray) -> IntArray:
 
 def suggested_edges(values: FloatArray, weights: FloatArray, count: int) -> FloatArray:
     """Round lower edges for up to `count` bands of about equal weight. The first is at or below the least value."""
-    bands = equal_bands(values, weights, count)
-    members = [values[bands == band] for band in range(bands.max() + 1)]
-    # An edge may move a little for the sake of a round number, but stays between the middles of its two bands.
-    edges = []
-    for below, above in pairwise(members):
-        ends = np.quantile(below, 0.8, method="higher"), np.quantile(above, 0.2, method="lower")
-        edges.append(_roundest(*ends))
-    least = values.min()
-    first = least if least % 1 == 0 else _roundest(least - np.ptp(values) / count, least)
-    return np.array([first, *edges])
+    require("The sum of weights", weights.sum(), weights.any(), "above 0")
+    distinct, codes = np.unique(values, return_inverse=True)
+    shares = np.cumsum(np.bincount(codes, weights)) / weights.sum()
+    least = distinct[0]
+    edges = [least if least % 1 == 0 else _roundest(least - np.ptp(values) / count, least)]
+    for band in range(1, count):
+        low, high = np.searchsorted(shares, np.array([band - _LEEWAY, band + _LEEWAY]) / count)
+        if low == high:  # the cut falls within a heap of one value, so it moves to the heap's nearer side
+            start = shares[low - 1] if low else -np.inf
+            is_above = low + 1 < len(distinct) and shares[low] - band / count < band / count - start
+            low, high = (low, low + 1) if is_above else (max(low - 1, 0), low)
+        if low < high:
+            edges.append(_roundest(distinct[low], distinct[high]))
+    return np.unique(edges)
 
 
 def _roundest(low: float, high: float) -> float:
