@@ -303,6 +303,18 @@ def test_outline_whose_first_group_has_one_row():
     assert call("XA_ONE_WAY", column(areas), column(exposures), "column", "exposure") == column([101, 349, 354])
 
 
+def test_outline_in_which_most_groups_have_one_row():
+    kinds = ["Entity", "City", N, N, "County", N, "Misc", "School", "Village"]
+    exposures = ["Exposure", " 101 ", 257, 73, 19, 44, 310, 87, 12]
+    assert call("XA_ONE_WAY", column(kinds), column(exposures), "column", "exposure") == column([431, 63, 310, 87, 12])
+
+
+def test_a_few_blanks_among_names_in_no_order_are_a_level():
+    kinds, exposures = ["Entity", "Misc", N, "City", "School", N, "County"], ["Exposure", 101, 257, 73, 19, 44, 310]
+    got = call("XA_ONE_WAY", column(kinds), column(exposures), "column", "exposure")
+    assert sorted(row[0] for row in got) == [19, 73, 101, 301, 310]
+
+
 def test_blanks_sorted_last_are_a_level():
     areas, exposures = ["Area", "A", "B", N, N], ["Exposure", 101, 257, 73, 19]
     got = call("XA_ONE_WAY", column(areas), column(exposures), "column", "exposure")

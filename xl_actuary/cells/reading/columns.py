@@ -14,12 +14,15 @@ from xl_actuary.cells.reading.totals import refuse_hidden_totals, total_rows
 from xl_actuary.cells.values import Header
 from xl_actuary.core.arrays import BoolArray
 from xl_actuary.core.errors import InputError
-from xl_actuary.core.labels import as_label, label_key, listed, show
+from xl_actuary.core.labels import Label, as_label, label_key, listed, show
 from xl_actuary.core.notes import note
 from xl_actuary.core.periods import is_year, period_of
 from xl_actuary.development.ages import age_of
 
 Shape = Literal["numbers", "dates", "labels", "label_columns", "table"]
+
+# With more names than this to each blank, a column holds identifiers of which a few are missing.
+_MOST_NAMES_TO_A_BLANK = 6
 
 
 @dataclass(frozen=True)
@@ -181,16 +184,26 @@ def _filled_down(table: Grid) -> Grid:
     named = table.filled[:, 0]
     if table.height < 3 or not named[0] or not table.find_totals:
         return table
-    names, blanks = np.count_nonzero(named), np.count_nonzero(~named)
-    # A few blanks after several names, or blanks that all come last, are more likely a level of their own.
-    if names > blanks + 1 or (named[1] and (names > blanks or named[:names].all())):
-        return table
-    if not 1 < len(set(table.where(named).as_labels(0))) == names:
+    if not _is_outline(table.where(named).as_labels(0), named):
         return table
     note(f"{table.name}: each blank in the first column was read as the label above it, as in a pivot table.")
     starts = np.maximum.accumulate(np.where(named, np.arange(table.height), 0))
     filled = Grid.beside([table.part(columns=slice(1)).take(starts), table.part(columns=slice(1, None))])
     return replace(filled, rows=table.rows, columns=table.columns)
+
+
+def _is_outline(names: Sequence[Label], named: BoolArray) -> bool:
+    """Whether the blanks of a column continue the name above them, and are not a level of their own."""
+    blanks = len(named) - len(names)
+    if not blanks or not 1 < len(set(names)) == len(names):
+        return False
+    blanks_come_last = bool(named[: len(names)].all())
+    if len(names) <= blanks + 1 and not (named[1] and (len(names) > blanks or blanks_come_last)):
+        return True
+    # Most groups may have one row. Their names are still in order, and sorting would have put true blanks last.
+    keys = [name.casefold() for name in names if isinstance(name, str)]
+    is_sorted = len(keys) == len(names) > 2 and keys == sorted(keys)
+    return is_sorted and not blanks_come_last and len(names) <= _MOST_NAMES_TO_A_BLANK * blanks
 
 
 def _nearest(filled: BoolArray, marked: BoolArray) -> BoolArray:
