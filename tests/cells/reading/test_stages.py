@@ -8,9 +8,9 @@ from xl_actuary.cells import DataTable, Grid, LabelledGrid, words
 from xl_actuary.cells.readers import read_table
 from xl_actuary.cells.reading.axes import axis_in
 from xl_actuary.cells.reading.columns import aligned
-from xl_actuary.cells.reading.foot import end_of_data
+from xl_actuary.cells.reading.foot import end_of_data, labelled_foot
 from xl_actuary.cells.reading.frames import frame_of
-from xl_actuary.cells.reading.heading import heading_of
+from xl_actuary.cells.reading.heading import heading_above, heading_of, heads_columns, name_above, title_in
 from xl_actuary.cells.reading.totals import refuse_hidden_totals, total_rows
 from xl_actuary.development.ages import age_of
 from xl_actuary.development.valuation import Diagonals, lag_unit, with_missing_increments, without_future
@@ -191,3 +191,21 @@ def test_lags_count_what_the_diagonal_shows():
     by_quarter = np.where(np.arange(8) < np.array([[8], [4]]), np.arange(1.0, 9.0), np.nan)
     assert lag_unit(YEARS[:2], np.arange(1.0, 9.0), by_quarter, incremental=False) == 3
     assert lag_unit(["2020Q1", "2020Q2"], np.array([1.0, 2.0]), np.array([[1, 2], [1, np.nan]]), incremental=False) == 3
+
+
+def test_the_heading_over_data_whose_place_is_known():
+    rows = [["", "Exhibit 2", ""], ["", "", ""], [1.0, 2.0, 3.0], ["Policy", "", "Trend to"]]
+    rows += [["Year", "Premium", "7/1/2026"], ["", "", ""], [2021.0, 510.0, 1.1]]
+    assert heading_above(rows, 6) == (4, ["(1) Policy Year", "(2) Premium", "(3) Trend to"])
+    assert title_in(rows[:6]) == "Exhibit 2"
+
+
+def test_years_and_ages_head_columns_and_amounts_do_not():
+    assert heads_columns([2021.0, 2022.0, 2023.0]) and heads_columns([12.0, 24.0])
+    assert not heads_columns([410.0, 705.0, 820.0]) and not heads_columns([1.0, 2.0])
+    assert name_above(["Premium", "($000)", 510.0, "n/a"]) == "Premium"
+
+
+def test_a_foot_ends_where_the_next_table_starts():
+    rows = [["Total", 9.0, 8.0], ["", "", ""], ["Selected", 1.2, ""], ["Year", 12.0, 24.0], ["Average", 1.0, 2.0]]
+    assert list(labelled_foot(rows, 1)) == [(0, "Total"), (2, "Selected")]

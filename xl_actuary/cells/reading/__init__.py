@@ -8,6 +8,8 @@ A listing:
     totals     the rows among them that add others up, going by `sums`
     columns    the three together, for one range or several side by side
 
+The review finds for itself where a table lies on a sheet, and asks `heading` and `foot` what stands around it.
+
 A matrix:
     blocks     its body, and the labels down its side and along its top
 

@@ -1,13 +1,13 @@
 """The rows below the data of a listing: averages, counts and other statistics, sources and footnotes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
 import numpy as np
 
 from xl_actuary.cells import words
 from xl_actuary.cells.grid import Grid
-from xl_actuary.cells.reading.heading import entries, is_figure
+from xl_actuary.cells.reading.heading import entries, heads_columns, is_figure
 from xl_actuary.cells.reading.sums import column_odds
 from xl_actuary.core.arrays import FloatArray, IntArray
 from xl_actuary.core.labels import Label, show
@@ -17,6 +17,7 @@ FOOT_ROWS = 40
 
 _SAMPLE_ROWS = 60
 _FEWEST_TERMS = 3
+_WIDEST_GAP = 3
 # A statistic may be typed as it was shown.
 _ROUNDING = 5e-3
 _MEASURES: dict[str, Callable[[FloatArray], float | np.floating]] = {
@@ -40,6 +41,24 @@ def end_of_data(table: Grid) -> int:
         start -= 1
     first = next((row for row in range(start, end) if foot.opens(row, start)), end)
     return table.part(slice(first)).trimmed().height
+
+
+def labelled_foot(rows: Iterable[list[Label]], side: int) -> Iterator[tuple[int, str]]:
+    """Of the rows below some data, those with words in their first `side` cells and figures after them.
+
+    The foot ends at a wide gap, or at the header or the periods of whatever comes next.
+    """
+    gap = 0
+    for at, row in enumerate(rows):
+        labels, body = entries(row[:side]), row[side:]
+        if heads_columns(body) or any(map(period_of, labels[-1:])):
+            return
+        label = " ".join(show(cell) for cell in labels if not is_figure(cell))
+        if label and any(map(is_figure, entries(body))):
+            gap = 0
+            yield at, label
+        elif (gap := gap + 1) > _WIDEST_GAP or sum(map(_is_word, body)) > 1:
+            return
 
 
 class _Foot:

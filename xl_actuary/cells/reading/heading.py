@@ -8,18 +8,25 @@ import numpy as np
 
 from xl_actuary.cells import words
 from xl_actuary.cells.grid import NUMBER, Grid
+from xl_actuary.cells.reading.axes import axis_in
 from xl_actuary.cells.values import Header
 from xl_actuary.core.labels import Label, name_key, show
 from xl_actuary.core.notes import note
 from xl_actuary.core.number_text import is_number_text
+from xl_actuary.core.periods import is_year
 
 SEARCHED_ROWS = 40
 
 _SAMPLE_ROWS = 20
 SAMPLED_ROWS = SEARCHED_ROWS + _SAMPLE_ROWS
 _MOST_STACKED = 3
+# A row of many names may hold a date, as in "Trend to" over "7/1/2026".
+_NAMES_TO_A_FIGURE = 4
+_LONGEST_NAME = 110
+_COLUMN_NUMBERS = range(1, 100)
 # More rows of figures than this, above a row of words, are data and not a title.
 _MOST_CAPTIONS = 3
+_MONTHS = 12
 _DATE_SERIALS = range(30_000, 60_000)
 
 
@@ -61,6 +68,41 @@ def heading_of(grid: Grid) -> Heading | None:
     while first < len(top.rows) - 1 and top.continues_heading(first):
         first += 1
     return Heading(header, first, top.names(header, first))
+
+
+def heading_above(rows: list[list[Label]], first: int) -> tuple[int, list[str]]:
+    """For data known to start in row `first`: the row that heads them, and all that is stacked over each column."""
+    top = _Top(rows)
+    header = top.header_above(first)
+    return header, top.stacks(header, first)
+
+
+def title_in(rows: list[list[Label]]) -> str:
+    """The last title among the rows above some data: rows that hold one piece of text and nothing else."""
+    found: list[str] = []
+    for cells in map(entries, reversed(rows)):
+        if len(cells) == 1 and _is_words(cells[0]) and "=" not in show(cells[0]):
+            found.append(show(cells[0])[:_LONGEST_NAME])
+        elif found:
+            break
+    return " ".join(reversed(found))
+
+
+def name_above(column: Sequence[Label]) -> str:
+    """What heads a figure that is in no table, given the cells above it: the nearest name or year."""
+    return next((show(cell) for cell in reversed(column) if _is_name(cell) or is_year(cell)), "")
+
+
+def heads_columns(row: Sequence[Label]) -> bool:
+    """Whether a row of figures holds years or ages, and so is a header."""
+    cells = entries(row)
+    if len(cells) < 2 or any(isinstance(cell, str) for cell in cells):
+        return False
+    axis = axis_in(cells)
+    if axis is None or len(axis.places) < len(cells) or cells not in (sorted(cells), sorted(cells, reverse=True)):
+        return False
+    # Two small numbers are as likely to be counts.
+    return len(cells) > 2 or min(axis.numbers, default=_MONTHS) >= _MONTHS
 
 
 def other_names(header: Sequence[object]) -> dict[str, str]:
@@ -139,6 +181,20 @@ class _Top:
         is_apart = header == 0 or self.counts[header - 1] == 0
         return header if is_apart and header < SEARCHED_ROWS and not any(map(self._is_full, range(header))) else None
 
+    def header_above(self, first: int) -> int:
+        """The nearest row above the data with words, years or ages over their figures; else the row just above."""
+        near = range(first - 1, max(first - _MOST_STACKED - 2, -1), -1)
+        heads = (at for at in near if any(map(_is_words, self.rows[at][1:])) or heads_columns(self.rows[at][1:]))
+        return next(heads, first - 1)
+
+    def stacks(self, header: int, first: int) -> list[str]:
+        """Each column's whole heading as one text, with its number."""
+        top = self._top_of_stack(header - self._is_numbering(header))
+        # The numbers may stand apart from the names, past a gap.
+        lines = [at for at in range(max(top - 2, 0), first) if top <= at <= header or self._numbers_names(at, header)]
+        numbering = [at for at in lines if self._numbers_names(at, header)]
+        return [self._stack(place, lines, numbering) for place in range(len(self.rows[header]))]
+
     def continues_heading(self, at: int) -> bool:
         """Whether a row below the header is a gap, column numbers, units, or the rest of some names."""
         row = self.rows[at]
@@ -154,9 +210,7 @@ class _Top:
 
     def names(self, header: int, first: int) -> tuple[Header | None, ...]:
         """Each column's name. Words stacked in it are other spellings, and tell apart names that repeat."""
-        top = header
-        while top > max(header - _MOST_STACKED, 0) and self.counts[top - 1] and not self._has_figure(top - 1):
-            top -= 1
+        top = self._top_of_stack(header)
         lines = [at for at in range(top, first) if self.counts[at] and not self._is_numbering(at)]
         stacks = [[show(self.rows[at][place]) for at in lines] for place in range(len(self.rows[header]))]
         own = [
@@ -166,14 +220,47 @@ class _Top:
         uses = Counter(map(name_key, own))
         names = []
         caption = ""
-        for name, stack, above in zip(own, stacks, self.rows[max(header - 1, top)], strict=True):
+        over = max((at for at in lines if at < header), default=header)
+        for name, stack, above in zip(own, stacks, self.rows[over], strict=True):
             # A merged cell holds its text in the first of its columns.
             caption = show(above) or caption
             parts = list(filter(None, stack))
             spellings = [" ".join(parts[start:end]) for end in range(len(parts) + 1) for start in range(end)]
-            merged = f"{caption} {name}" if top < header else name
+            merged = f"{caption} {name}" if over < header else name
             names.append(Header(merged if uses[name_key(name)] > 1 else name, [*spellings, merged]) if name else None)
         return tuple(names)
+
+    def _top_of_stack(self, header: int) -> int:
+        top = header
+        while top > max(header - _MOST_STACKED, 0) and self.counts[top - 1]:
+            figures = sum(map(is_figure, entries(self.rows[top - 1])))
+            if figures * _NAMES_TO_A_FIGURE > self.counts[top - 1] and not self._is_numbering(top - 1):
+                break
+            top -= 1
+        return top
+
+    def _stack(self, place: int, lines: list[int], numbering: list[int]) -> str:
+        parts: list[str] = []
+        is_cut_off = False
+        for at in reversed(lines):
+            cell = self.rows[at][place]
+            if at in numbering and cell != "":
+                parts.append(cell if isinstance(cell, str) else f"({abs(cell):.0f})")
+            elif _is_words(cell) and len(show(cell)) <= _LONGEST_NAME:
+                parts += [] if is_cut_off else [show(cell)]
+            elif parts and (cell != "" or self.counts[at] < 2):
+                is_cut_off = True  # a lone text that stands on no name is a title
+        return " ".join(" ".join(reversed(dict.fromkeys(parts))).split())
+
+    def _numbers_names(self, at: int, header: int) -> bool:
+        """Above a row of names, small whole numbers need no brackets to be the columns' numbers."""
+        cells = entries(self.rows[at])
+        if at >= header or not any(map(_is_words, self.rows[header])):
+            return bool(cells) and all(isinstance(cell, str) and words.is_column_number(cell) for cell in cells)
+        numbers = [abs(cell) for cell in cells if not isinstance(cell, str)]
+        counted = all(number in _COLUMN_NUMBERS for number in numbers) and numbers == sorted(set(numbers))
+        marks = [cell for cell in cells if isinstance(cell, str) and is_figure(cell)]
+        return len(numbers) + len(marks) > 1 and counted and all(len(mark) <= len("(10)") for mark in marks)
 
     def _is_full(self, at: int) -> bool:
         return 2 * self.counts[at] > self.widest
@@ -218,6 +305,10 @@ class _Top:
             return True
         under_a_header = earlier is not None and self.counts[earlier] == self.counts[at] == self.widest
         return not is_figure(first) and not under_a_header and not all(self.counts[at:header])
+
+
+def _is_words(cell: Label) -> bool:
+    return isinstance(cell, str) and cell != "" and (not words.is_figure(cell) or words.is_column_number(cell))
 
 
 def _is_name(cell: Label) -> bool:

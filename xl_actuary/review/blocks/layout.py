@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby, islice
 
+from xl_actuary.cells.reading.heading import SEARCHED_ROWS, name_above
 from xl_actuary.review.blocks.labels import age_of, says, tag_of, words
 from xl_actuary.review.blocks.tables import Line, Table, View, find_tables
 from xl_actuary.review.reading.book import Book, Position, Ref
@@ -84,7 +85,8 @@ def _figures(view: View) -> Iterator[Figure]:
             continue
         if not tag_of(label) and (tag := _tag_before(view, row, column)):
             label = f"({tag}) {label}"
-        headers = {near: _header(view, row, near) for near in columns}
+        above = [view.row(at, columns) for at in range(max(row - SEARCHED_ROWS, 0), row)]
+        headers = dict(zip(columns, map(name_above, zip(*above, strict=True)), strict=True))
         # What stands before a selection only supports it.
         first = next((near for near in columns if says(headers[near], "selected")), 0)
         for near in (near for near in columns if near >= first):
@@ -113,12 +115,3 @@ def _tag_before(view: View, row: int, column: int) -> str:
     if not isinstance(before, str) or len(before) > 6:
         return ""
     return before if len(before) == 1 and before.isalpha() else tag_of(before)
-
-
-def _header(view: View, row: int, column: int) -> str:
-    for above in range(row - 1, max(row - 40, 0), -1):
-        if text := view.text(above, column):
-            return text
-        if (year := view.period(above, column)) and view.values[above, column] == year:
-            return f"{year:.0f}"
-    return ""

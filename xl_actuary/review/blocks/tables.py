@@ -1,22 +1,30 @@
-"""Tables by their shape: a run of keys (periods, ages or names) with lines of numbers beside it, either way round."""
+"""Tables by their shape: a run of keys (periods, ages or names) with lines of numbers beside it, either way round.
+
+This finds where they lie. What is title, header and foot around them is for the reader in `cells.reading` to say.
+"""
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 from typing import Literal, TypeAlias
 
+from xl_actuary.cells.reading.foot import FOOT_ROWS, labelled_foot
+from xl_actuary.cells.reading.heading import heading_above, heads_columns, title_in
 from xl_actuary.cells.values import Cell, CellError
-from xl_actuary.review.blocks.labels import TAG, age_of, is_remark, is_total, period_of, says, tag_of, words
+from xl_actuary.core.labels import Label
+from xl_actuary.review.blocks.labels import age_of, is_remark, is_total, period_of, says, tag_of, words
 from xl_actuary.review.reading.book import Position, Ref, Sheet, date_in, is_date_format, number_in
 
 # Longer runs are listings of data, not exhibits.
 MOST_KEYS, MOST_LINES, MOST_TABLES = 400, 130, 400
 
 Kind: TypeAlias = Literal["period", "age", "name"]
-_LONGEST_HEADER, _WIDEST_LIST = 110, 60
+_HEADING_ROWS = 8
+_WIDEST_LIST = 60
 CLASSES = "class|territory|tier|zone|group|band|limits?|deductibles?|zip|symbol"
 
 
@@ -55,29 +63,35 @@ class View:
     def period(self, row: int, column: int) -> float | None:
         return period_of(self.values.get((row, column)), is_date_format(self.format(row, column)))
 
-    def header(self, bottom: int, column: int, key_column: int) -> str:
-        """The text stacked above a column. A merged cell counts unless it spans the keys too, as a title does."""
-        parts: list[str] = []
-        for row in range(bottom, max(bottom - 6, 0), -1):
-            value = self.values.get((row, column))
-            if merge := self.sheet.merged.get(self.ref(row, column)[1:]):
-                if merge == self.sheet.merged.get(self.ref(row, key_column)[1:]) and column != key_column:
-                    break
-                value = self.sheet.values.get((merge.row, merge.column))
-            if isinstance(value, float) and value % 1 == 0 and 0 < abs(value) < 100 and (parts or value < 0):
-                if value < 0 or self.turned or "(" in self.format(row, column):
-                    parts.append(f"({abs(value):.0f})")
-            elif isinstance(value, str) and len(value) <= _LONGEST_HEADER:
-                aside = self.turned and self.is_remark(row, column) and words(self.text(row - 1, column))
-                parts += [] if value in parts or aside else [value]
-            elif value is not None or not (self._heads_others(row, column) if parts else row >= bottom - 2):
-                break
-        return " ".join(" ".join(reversed(parts)).split())
+    def row(self, row: int, columns: Iterable[int]) -> list[Label]:
+        """Some cells as the reader takes them."""
+        return [_as_label(self.values.get((row, column))) for column in columns]
 
-    def _heads_others(self, row: int, column: int) -> bool:
-        """Whether a blank is inside the headers: under a column's number, or among its neighbours' words."""
-        beside = sum(bool(self.text(row, near)) for near in range(column - 4, column + 5))
-        return TAG.fullmatch(self.text(row - 1, column)) is not None or (beside > 1 and not self.turned)
+    def heading(self, first: int, columns: Sequence[int]) -> tuple[int, list[str]]:
+        """The row that heads some data, and each column's label. The first column is that of the keys."""
+        above = range(first - _HEADING_ROWS, first)
+        rows = [[self._in_heading(row, column, columns[0]) for column in columns] for row in above]
+        header, labels = heading_above([*rows, self.row(first, columns)], len(rows))
+        return max(above[header], 1), labels
+
+    def _in_heading(self, row: int, column: int, key_column: int) -> Label:
+        """A merged cell stands over each of its columns, unless it spans the keys too, as a title does."""
+        value = self.values.get((row, column))
+        if merge := self.sheet.merged.get(self.ref(row, column)[1:]):
+            is_title = column != key_column and merge == self.sheet.merged.get(self.ref(row, key_column)[1:])
+            value = None if is_title else self.sheet.values.get((merge.row, merge.column))
+        in_brackets = "(" in self.format(row, column).partition(";")[0].replace("_(", "")
+        if isinstance(value, float) and abs(value) in range(1, 100) and (value < 0 or in_brackets):
+            return f"({abs(value):.0f})"
+        is_aside = self.turned and self.is_remark(row, column) and words(self.text(row - 1, column))
+        return "" if is_aside else _as_label(value)
+
+
+def _as_label(value: Cell | None) -> Label:
+    """An error value stands where a figure should."""
+    if isinstance(value, str):
+        return value.strip()
+    return math.nan if isinstance(value, CellError) else value if isinstance(value, float) else ""
 
 
 @dataclass(eq=False)
@@ -117,15 +131,9 @@ class Table:
 
 
 def title_above(sheet: Sheet, row: int, column: int) -> str:
-    """The nearest headings above a cell: rows that hold one piece of text and nothing else."""
-    found: list[str] = []
-    for above in range(row - 1, max(row - 9, 0), -1):
-        held = [value for near in range(max(column - 3, 1), column + 6) if (value := sheet.values.get((above, near)))]
-        if len(held) == 1 and isinstance(held[0], str) and "=" not in held[0]:
-            found.append(held[0][:_LONGEST_HEADER])
-        elif found:
-            break
-    return " ".join(reversed(found))
+    columns = range(max(column - 3, 1), column + 6)
+    above = range(row - _HEADING_ROWS, row)
+    return title_in([[_as_label(sheet.values.get((at, near))) for near in columns] for at in above])
 
 
 def find_tables(views: list[View]) -> list[Table]:
@@ -154,7 +162,7 @@ def _runs(view: View) -> Iterator[tuple[Kind, range, int]]:
     ):
         found = [row for _, (_, row, _) in run]
         rows = range(found[0], found[-1] + 1)
-        if kind == "name" and _is_header(view, rows[0], [column + 1, column + 2, column + 3]):
+        if kind == "name" and heads_columns(view.row(rows[0], range(column + 1, column + 4))):
             rows = rows[1:]
         if 2 <= len(rows) <= MOST_KEYS and _holds_together(view, kind, rows, column):
             yield kind, rows, column
@@ -186,7 +194,7 @@ def _holds_together(view: View, kind: Kind, rows: range, column: int) -> bool:
         return True
     if kind == "period":
         return 2 * sum(abs(after - before) == 1 for before, after in pairwise(numbers)) >= len(numbers) - 1
-    header = view.header(rows[0] - 1, column, column)
+    _, (header,) = view.heading(rows[0], [column])
     if max(numbers) > 720:
         return re.fullmatch(rf"(?:\w+ )?(?:{CLASSES})(?: code)?", words(header)) is not None
     named = says(header, f"age|month|maturity|point|quarter|{CLASSES}") and not says(header, "trend|claim|count|number")
@@ -194,34 +202,19 @@ def _holds_together(view: View, kind: Kind, rows: range, column: int) -> bool:
     return len(set(numbers)) == len(numbers) and (named or (len(numbers) > 2 and steps in ({12.0}, {-12.0})))
 
 
-def _is_header(view: View, row: int, columns: list[int]) -> bool:
-    """Whether a row holds years or evenly rising ages, which head columns."""
-    values = [view.values[row, column] for column in columns if (row, column) in view.values]
-    numbers = [value for value in values if isinstance(value, float) and value % 1 == 0]
-    steps = {after - before for before, after in pairwise(numbers[:3])}
-    return (
-        len(numbers) == len(values) > 1
-        and steps in ({1}, {3}, {6}, {12}, {-1})
-        and (len(numbers) > 2 or numbers[0] > 11)
-    )
-
-
 def _fill(table: Table) -> None:
     view, rows = table.view, table.rows
     columns = list(_columns(table))
     if not columns or (table.kind == "name" and len(columns) > _WIDEST_LIST):
         return
-    above = range(rows[0] - 1, max(rows[0] - 5, 0), -1)
-    headed = (
-        row for row in above if any(view.text(row, column) for column in columns) or _is_header(view, row, columns)
-    )
-    bottom = next(headed, rows[0] - 1)
-    table.key_label = view.header(bottom, table.column, table.column)
-    table.feet = dict(_feet(table, columns))
+    header, (table.key_label, *labels) = view.heading(rows[0], [table.column, *columns])
+    side = range(table.column - 1, columns[0])
+    below = range(rows[-1] + 1, rows[-1] + FOOT_ROWS)
+    feet = labelled_foot((view.row(row, [*side, *columns]) for row in below), len(side))
+    table.feet = {below[at]: label for at, label in feet}
     total = next((row for row, label in list(table.feet.items())[:1] if is_total(label)), 0)
-    for column in columns:
-        cells = [view.ref(row, column) for row in rows]
-        line = Line(view.header(bottom, column, table.column), column, view.ref(bottom, column), cells)
+    for column, label in zip(columns, labels, strict=True):
+        line = Line(label, column, view.ref(header, column), [view.ref(row, column) for row in rows])
         line.total = view.ref(total, column) if view.is_figure(total, column) else None
         table.lines.append(line)
 
@@ -256,16 +249,3 @@ def _counts_up(view: View, rows: range, column: int) -> bool:
 def _are_years(view: View, rows: list[int], column: int) -> bool:
     periods = [view.period(row, column) or 0 for row in rows]
     return all(abs(after - before) <= 1 for before, after in pairwise(periods))
-
-
-def _feet(table: Table, columns: list[int]) -> Iterator[tuple[int, str]]:
-    view, gap = table.view, 0
-    for row in range(table.rows[-1] + 1, table.rows[-1] + 30):
-        if view.period(row, table.column) or _is_header(view, row, columns):
-            return
-        label = " ".join(filter(None, (view.text(row, near) for near in range(table.column - 1, columns[0]))))
-        if label and any(view.is_figure(row, column) for column in columns):
-            gap = 0
-            yield row, label
-        elif (gap := gap + 1) > 3 or sum(bool(view.text(row, column)) for column in columns) > 1:
-            return
