@@ -186,3 +186,7 @@ def test_an_incomplete_last_year_is_noticed_and_can_be_set_aside():
     years = column([2021] * 200 + [2022] * 190 + [2023] * 90)
     assert "latest period is incomplete" in notes(PERSISTENCY, policies, years)
     assert statistics(PERSISTENCY, policies, years, valuation="2023-06-30", output="summary")["persistency"] == 0.95
+
+
+def test_a_listing_of_survivors_is_noticed():
+    assert "No term lapsed" in notes(PERSISTENCY, column("AABB"), column([2020, 2021, 2020, 2021]))

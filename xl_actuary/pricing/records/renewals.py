@@ -111,6 +111,8 @@ def follow_policies(
         tenure = _since(Starts.of("inception", inception), starts, length)
         is_new, is_known = tenure == 1, np.ones(len(tenure), bool)
     found = Renewals(at_risk, successor, is_new, is_return, tenure, is_known)
+    if (found.renewed == at_risk).all():
+        note("No term lapsed. Check that the listing also holds the policies that are no longer in force.")
     _note_sudden_lapses(found, starts)
     return found
 
