@@ -22,6 +22,7 @@ from xl_actuary.core.errors import InputError
 from xl_actuary.core.notes import note
 from xl_actuary.fitting.design import Design
 from xl_actuary.fitting.frequency_severity import FrequencyName, FrequencySeverity, fit_frequency_severity
+from xl_actuary.fitting.glm import drop_one_tests
 from xl_actuary.fitting.glm.fit import DispersionRule
 from xl_actuary.fitting.likelihood import fit_statistics
 from xl_actuary.fitting.random_intercept import fit_random_intercept
@@ -93,6 +94,7 @@ def freq_sev(
         predict: Each row's pure premium (predicted), frequency and severity; the mean (expected) and variance of
             its total; and the dispersion and power of its Tweedie distribution, for XA_HOLDOUT.
         held_out: Actual and expected counts and losses, of the fitted rows and of those held out.
+        drop_one: The chi-square statistic and p-value of leaving each term out of each part.
 
     Keywords:
         frequency-severity model, pure premium model, loss cost model, risk premium, Poisson-gamma GLM
@@ -149,6 +151,7 @@ def freq_sev(
         "coefficients": coefficients,
         "fit": statistics,
         "predict": predict,
+        "drop_one": lambda: _tests(fit),
         "held_out": lambda: _actual_and_expected(fit, held, exposure, counts, losses),
     }
     return listing.outputs(outputs, predictors, severity_predictors)
@@ -375,6 +378,18 @@ def _actual_and_expected(
     }
     sums = {name: np.bincount(held[known], values[known], 2) for name, values in amounts.items()}
     return Table({"sample": ["fitted", "held_out"], **sums}).with_total(*sums)
+
+
+def _tests(fit: FrequencySeverity) -> Table:
+    """Blank where a part lacks the term."""
+    parts = {"frequency": fit.frequency.drop_one_tests(), "severity": drop_one_tests(fit.severity)}
+    terms = list(dict.fromkeys(test.term for tests in parts.values() for test in tests))
+    columns: dict[str, Any] = {"term": terms}
+    for part, tests in parts.items():
+        by_term = {test.term: test for test in tests}
+        for figure in ("degrees_of_freedom", "statistic", "p_value"):
+            columns[f"{part}_{figure}"] = [getattr(by_term.get(term), figure, None) for term in terms]
+    return Table(columns)
 
 
 def _relativities(fit: FrequencySeverity, exposure: FloatArray, counts: FloatArray, level: float) -> Table:

@@ -101,6 +101,7 @@ def cells(
     counts: NumberColumn | None = None,
     losses: NumberColumn | None = None,
     premium: NumberColumn | None = None,
+    rates: NumberColumn | None = None,
     banding: Banding,
     experience: ExperienceOptions,
 ) -> Outputs:
@@ -115,6 +116,8 @@ def cells(
         counts: Claim counts.
         losses: Amounts of loss.
         premium: Amounts of premium.
+        rates: Each row's current premium per unit of exposure. Rows then share a cell only if they share this too, so
+            that the cells give the policies' dislocation. It is shown in the column rate.
 
     Outputs:
         cells: Each cell's levels, in natural order, its number of policies and its sums. With max_loss the losses
@@ -133,13 +136,15 @@ def cells(
     predictors = banding.of(predictors)
     variables = {name: in_natural_order(predictors.levels(name)) for name in predictors.names}
     amounts = _amounts(exposure, counts, losses, premium, experience)
-    if clash := [name for name in variables if name_key(name) in map(name_key, amounts)]:
+    rated = {} if rates is None else {"rate": Labels.of(rates)}
+    if clash := [name for name in variables if name_key(name) in map(name_key, [*amounts, *rated])]:
         raise InputError(f'predictors has a column "{clash[0]}", and so does the result. Rename it, or leave it out.')
 
     def summed() -> Table:
-        rows, cell = rating_cells(list(variables.values()))
+        rows, cell = rating_cells([*variables.values(), *rated.values()])
         levels = {name: Labels(x.names, x.codes[rows]).tolist() for name, x in variables.items()}
-        return Table(levels | {name: np.bincount(cell, values) for name, values in amounts.items()})
+        sums = {name: np.bincount(cell, values) for name, values in amounts.items()}
+        return Table(levels | sums | ({} if rates is None else {"rate": rates[rows]}))
 
     return {"cells": summed, "association": lambda: _association(variables, exposure)}
 

@@ -1,6 +1,6 @@
 """Losses as a claim count times a gamma severity (Frees 2014, section 6.3)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -11,8 +11,9 @@ from xl_actuary.core.checks import non_negative, one_each, require
 from xl_actuary.core.notes import collect, note
 from xl_actuary.fitting.counts import count_data, fit_counts
 from xl_actuary.fitting.design import Design
-from xl_actuary.fitting.glm import GlmFit, fit_glm
+from xl_actuary.fitting.glm import GlmFit, drop_one_tests, fit_glm
 from xl_actuary.fitting.glm.fit import DispersionRule
+from xl_actuary.fitting.glm.refits import TermTest
 from xl_actuary.fitting.likelihood import fit_statistics
 from xl_actuary.fitting.slips import note_overdispersion
 from xl_actuary.fitting.wald import critical_value
@@ -57,13 +58,19 @@ class Compound:
 
 @dataclass(frozen=True, eq=False)
 class Frequency:
-    """A log-linear model of counts whose variance is mean + alpha × mean²."""
+    """A log-linear model of counts whose variance is mean + alpha × mean². `poisson` is the fit with no alpha."""
 
     design: Design
     coefficients: FloatArray
     std_errors: FloatArray
     alpha: float
     statistics: dict[str, float]
+    poisson: GlmFit
+
+    def drop_one_tests(self) -> list[TermTest]:
+        """Poisson likelihood ratio tests, over Pearson's dispersion if the counts are overdispersed."""
+        fit = self.poisson
+        return drop_one_tests(replace(fit, model=replace(fit.model, dispersion="pearson")) if self.alpha else fit)
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +131,8 @@ def _frequency(counts: FloatArray, exposure: FloatArray, design: Design, family:
     if family == "poisson":
         cure = 'Give "frequency", "negative_binomial", and check that counts and losses are in the right order.'
         note_overdispersion(poisson.pearson, poisson.deviance, poisson.residual_df, cure)
-        return Frequency(poisson.design, poisson.coefficients, poisson.std_errors, 0.0, poisson.information_criteria())
+        statistics = poisson.information_criteria()
+        return Frequency(poisson.design, poisson.coefficients, poisson.std_errors, 0.0, statistics, poisson)
     # A level with no claims has a frequency of 0 under any count model, so its rows add nothing to the rest.
     apart = poisson.separation
     adjusted = exposure * np.exp(design.offset)
@@ -132,4 +140,4 @@ def _frequency(counts: FloatArray, exposure: FloatArray, design: Design, family:
     errors = poisson.std_errors
     errors[apart.bounded] = fit.maximum.std_errors[fit.places["mean"]]
     statistics = fit_statistics(fit.maximum.log_likelihood, apart.rank + 1, poisson.model.data.count)
-    return Frequency(poisson.design, apart.coefficients(fit.estimates("mean")), errors, fit.alpha, statistics)
+    return Frequency(poisson.design, apart.coefficients(fit.estimates("mean")), errors, fit.alpha, statistics, poisson)

@@ -126,6 +126,30 @@ def test_new_rows_are_banded_as_the_fitted_ones(book):
     assert_allclose(model(book, new_predictors=new, output="predict")["predicted"], rates["predicted"])
 
 
+def test_cells_keep_different_current_rates_apart():
+    found = table("XA_CELLS", column(["area", "A", "A", "A", "B"]), [1, 2, 3, 4], rates=[90.5, 80, 90.5, 80])
+    assert [list(found[name]) for name in ("area", "exposure", "rate")] == [["A", "A", "B"], [2, 4, 4], [80, 90.5, 80]]
+
+
+@pytest.mark.parametrize("frequency", ["poisson", "negative_binomial"])
+def test_drop_one_tests_of_both_parts(book, frequency):
+    data, found = (
+        book.assign(band=np.digitize(book.age, [30, 100])),
+        model(book, frequency=frequency, output="drop_one"),
+    )
+    claims, gamma = data[data.counts > 0], sm.families.Gamma(sm.families.links.Log())
+    counted, sized = (
+        [sm.GLM.from_formula(f"{response} ~ {terms}", **options).fit(tol=1e-12) for terms in ("C(band) + area", "area")]
+        for response, options in [
+            ("counts", {"data": data, "family": sm.families.Poisson(), "exposure": data.exposure}),
+            ("I(losses / counts)", {"data": claims, "family": gamma, "var_weights": claims.counts}),
+        ]
+    )
+    dispersion = 1 if frequency == "poisson" else counted[0].pearson_chi2 / counted[0].df_resid
+    assert found["frequency_statistic"][0] == pytest.approx((counted[1].deviance - counted[0].deviance) / dispersion)
+    assert found["severity_statistic"][0] == pytest.approx((sized[1].deviance - sized[0].deviance) / sized[0].scale)
+
+
 def test_cramers_v_is_scipys(book):
     found = table("XA_CELLS", book[["age", "area"]], 1, **AGES, output="association")
     expected = association(pd.crosstab(np.digitize(book.age, [30, 100]), book.area))
