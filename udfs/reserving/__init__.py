@@ -5,6 +5,8 @@ AREAS = {
         "triangles",
         "development_factors",
         "reserves",
+        "reserve_methods",
+        "reserve_change",
         "discounting",
         "excess_development",
         "growth_adjustment",

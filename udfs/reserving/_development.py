@@ -14,7 +14,7 @@ from xl_actuary.core.arrays import BoolArray, FloatArray
 from xl_actuary.core.checks import require
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label
-from xl_actuary.development import Averaging, Interim, Reserves, Triangle, at_valuation
+from xl_actuary.development import Averaging, Emergence, Interim, Reserves, Triangle, at_valuation
 from xl_actuary.development.curves import TailCurve
 from xl_actuary.development.factors import Average, link_ratios, to_ultimate
 from xl_actuary.development.interim import WHOLE_PERIODS
@@ -163,6 +163,16 @@ def reserve_table(reserves: Reserves) -> Table:
 
 def pattern_table(reserves: Reserves) -> Table:
     return Table({"age": reserves.triangle.ages, "factor": reserves.pattern, "cdf": to_ultimate(reserves.pattern)})
+
+
+def emergence_table(result: Emergence) -> Table:
+    expected, actual = result.expected, result.actual
+    direct = {"prior": result.prior, "expected": expected, "actual": actual, "difference": actual - expected}
+    indirect = {}
+    if result.indirect is not None:
+        indirect = {"indirect": result.indirect, "indirect_difference": actual - result.indirect}
+    table = Table({"origin": result.origins, **direct, "ratio": quotient(actual, expected), **indirect})
+    return table.with_total(*direct, *indirect, ratio=quotient(actual.sum(), expected.sum()))
 
 
 def triangle_table(triangle: Triangle, values: FloatArray | None = None, blank: BoolArray | None = None) -> Table:

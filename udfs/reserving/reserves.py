@@ -1,10 +1,10 @@
 """Ultimates and reserves."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from xl_actuary import development
 from xl_actuary.cells import Between, Numbers, Outputs, SparseNumbers, Table, worksheet_function
-from xl_actuary.development import CapeCod, Emergence, Munich, Reserves, Triangle
+from xl_actuary.development import CapeCod, Munich, Reserves, Triangle
 from xl_actuary.development.mack import SigmaRule
 from xl_actuary.development.reserves import developed, future_payments
 
@@ -12,6 +12,7 @@ from ._development import (
     AveragingOptions,
     InterimOptions,
     PatternOptions,
+    emergence_table,
     pattern_table,
     quotient,
     reserve_table,
@@ -161,7 +162,14 @@ def _cape_cod_table(result: CapeCod) -> Table:
 
 @worksheet_function(source="Quarg and Mack (2004)")
 def munich(
-    paid: Triangle, incurred: Triangle, *, sigma_rule: SigmaRule = "mack", last_sigma: float | None = None
+    paid: Triangle,
+    incurred: Triangle,
+    *,
+    sigma_rule: SigmaRule = "mack",
+    last_sigma: float | None = None,
+    tail: float = 1.0,
+    incurred_tail: float | None = None,
+    when: InterimOptions,
 ) -> Outputs:
     """The Munich chain ladder, which draws the paid and the incurred projections together.
 
@@ -170,6 +178,8 @@ def munich(
         incurred: Cumulative paid losses plus case reserves.
         sigma_rule: How sigma is extended to a step that has only one link ratio.
         last_sigma: The last step's sigma in both triangles. The results are sensitive to it.
+        tail: Factor from the last age to ultimate: for paid losses, and for incurred unless incurred_tail is given.
+        incurred_tail: The same for incurred losses.
 
     Outputs:
         ultimates: Each origin's latest and ultimate amounts on both bases, their ratio, and the plain chain ladder's.
@@ -184,7 +194,11 @@ def munich(
     Example:
         =XA_MUNICH({50,80,95,96;60,85,94,"";40,78,"","";55,"","",""}, {90,97,98,97;85,94,96,"";91,99,"","";92,"","",""})
     """
-    result = development.munich(paid, incurred, sigma_rule=sigma_rule, last_sigma=last_sigma)
+    paid, incurred = when.dated(paid), when.dated(incurred)
+    tails = tail, tail if incurred_tail is None else incurred_tail
+    result = development.munich(
+        paid, incurred, sigma_rule=sigma_rule, last_sigma=last_sigma, tails=tails, interim=when.interim
+    )
     sides = {"paid": result.paid, "incurred": result.incurred}
     by_step = {
         f"{name}_{what}": values
@@ -201,14 +215,14 @@ def munich(
 
 
 def _munich_table(paid: Triangle, incurred: Triangle, result: Munich) -> Table:
-    on_paid, on_incurred = result.completed_paid[:, -1], result.completed_incurred[:, -1]
+    on_paid, on_incurred = result.ultimates
     amounts = {
         "paid": paid.latest,
         "incurred": incurred.latest,
         "paid_ultimate": on_paid,
         "incurred_ultimate": on_incurred,
-        "chainladder_paid": result.paid.alone.reserves.ultimate,
-        "chainladder_incurred": result.incurred.alone.reserves.ultimate,
+        "chainladder_paid": result.chain_ladders[0],
+        "chainladder_incurred": result.chain_ladders[1],
     }
     table = Table({"origin": paid.origins, **amounts, "ratio": quotient(on_paid, on_incurred)})
     return table.with_total(*amounts, ratio=quotient(on_paid.sum(), on_incurred.sum()))
@@ -220,7 +234,10 @@ def actual_expected(
     *,
     months_ago: float | None = None,
     factors: SparseNumbers | None = None,
+    tail: float | None = None,
+    ultimates: SparseNumbers | None = None,
     averaging: AveragingOptions,
+    when: InterimOptions,
 ) -> Table:
     """Actual against expected development since the last valuation.
 
@@ -230,6 +247,8 @@ def actual_expected(
         triangle: Cumulative losses up to today, one row per origin period.
         months_ago: How long ago the last valuation was. The triangle must have a diagonal then. By default, one step.
         factors: The age-to-age factors selected then. A blank keeps that day's average.
+        tail: The tail selected then, which is taken to emerge in the next step. With it the oldest origin is kept.
+        ultimates: The ultimates selected then. They add the indirect expectation, which runs off their reserve.
 
     Keywords:
         AvE, A vs E, actual versus expected, expected emergence, roll forward
@@ -237,13 +256,10 @@ def actual_expected(
     Example:
         =XA_ACTUAL_EXPECTED({100,150,165,170;110,170,182,"";90,140,"","";120,"","",""})
     """
-    return _emergence_table(
-        development.actual_vs_expected(triangle, averaging.on(triangle), months_ago=months_ago, factors=factors)
+    triangle = when.dated(triangle)
+    selected: dict[str, Any] = {"factors": factors, "tail": tail, "ultimates": ultimates}
+    return emergence_table(
+        development.actual_vs_expected(
+            triangle, averaging.on(triangle), months_ago=months_ago, interim=when.interim, **selected
+        )
     )
-
-
-def _emergence_table(result: Emergence) -> Table:
-    expected, actual = result.expected, result.actual
-    amounts = {"prior": result.prior, "expected": expected, "actual": actual, "difference": actual - expected}
-    table = Table({"origin": result.origins, **amounts, "ratio": quotient(actual, expected)})
-    return table.with_total(*amounts, ratio=quotient(actual.sum(), expected.sum()))

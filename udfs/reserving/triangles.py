@@ -20,15 +20,19 @@ from xl_actuary.cells import (
     Table,
     worksheet_function,
 )
+from xl_actuary.core.checks import one_each
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import find_label, show
+from xl_actuary.core.notes import note
 from xl_actuary.development import LongTable, Triangle
 from xl_actuary.development.berquist_sherman import average_case_reserves, case_reserve_trends
 from xl_actuary.development.emergence import earlier
-from xl_actuary.development.listings import Dates, Period
+from xl_actuary.development.grouping import regrouped
+from xl_actuary.development.listings import MONTHS_IN, Dates, Period
+from xl_actuary.development.part_diagonal import under_true_ages, whole_rows, with_whole_cells, without_part_cells
 from xl_actuary.development.segments import AgeUnit, single, with_every_origin
 
-from ._development import triangle_table
+from ._development import ValuationOptions, triangle_table
 
 _Dated: TypeAlias = Annotated[
     Dates, Reader("column of dates", lambda grid: Dates(*(grid.periods() or (grid.dates(), 0))), shape="dates")
@@ -129,12 +133,21 @@ def triangle_pivot(
 
 
 @worksheet_function()
-def triangle_convert(triangle: Triangle, *, months_ago: float | None = None) -> Outputs:
-    """A triangle in another form: cumulative, incremental, as a long table, or as it stood earlier.
+def triangle_convert(
+    triangle: Triangle,
+    *,
+    months_ago: float | None = None,
+    period: Period | None = None,
+    development_period: Period | None = None,
+    when: ValuationOptions,
+) -> Outputs:
+    """A triangle in another form: cumulative, incremental, as a long table, summed to years, or as it stood earlier.
 
     Args:
         triangle: Losses, one row per origin period.
         months_ago: Leave out the diagonals of this many latest months.
+        period: Sum the origins to periods of this length. Ages then count back from the latest valuation.
+        development_period: Keep only the diagonals this far apart. By default, the period.
 
     Outputs:
         cumulative: The amounts to date, with origins and ages in months.
@@ -143,12 +156,17 @@ def triangle_convert(triangle: Triangle, *, months_ago: float | None = None) -> 
         long: One row for each cell: origin, age and amount.
 
     Keywords:
-        incremental to cumulative, cumulative to incremental, unpivot, wide to long, prior diagonal
+        incremental to cumulative, cumulative to incremental, unpivot, wide to long, prior diagonal, quarterly to
+        annual, monthly to annual, change grain
 
     Example:
         =XA_TRIANGLE_CONVERT({100,50,15;100,60,"";100,"",""}, "incremental", TRUE)
     """
-    shown = earlier(triangle, months_ago) if months_ago else triangle
+    shown = triangle if when.valuation is None else under_true_ages(when.dated(triangle))
+    shown = earlier(shown, months_ago) if months_ago else shown
+    if step := development_period or period:
+        months = MONTHS_IN[period] if period else shown.origin_months
+        shown = regrouped(shown, months, MONTHS_IN[step], when.first_month or 1)
     rows, columns = np.nonzero(shown.observed)
     latest = {"origin": shown.origins, "age": shown.ages[shown.latest_index], "latest": shown.latest}
     return {
@@ -171,7 +189,9 @@ def _increment_table(triangle: Triangle) -> Table:
 
 
 @worksheet_function(source="Berquist and Sherman (1977)")
-def berquist_case(paid: Triangle, incurred: Triangle, open_counts: Triangle, trend: float) -> Outputs:
+def berquist_case(
+    paid: Triangle, incurred: Triangle, open_counts: Triangle, trend: float, *, when: ValuationOptions
+) -> Outputs:
     """Incurred losses restated to today's case reserve adequacy.
 
     At each age, the newest average case reserve is deflated back to the older origins.
@@ -193,10 +213,13 @@ def berquist_case(paid: Triangle, incurred: Triangle, open_counts: Triangle, tre
     Example:
         =XA_BERQUIST_CASE({40,90;45,""}, {100,130;135,""}, {10,4;10,""}, 0.05)
     """
+    dated = when.dated(incurred)
+    paid, incurred, open_counts = (without_part_cells(when.dated(each)) for each in (paid, incurred, open_counts))
     restated = development.adjust_case_reserves(paid, incurred, open_counts, trend)
+    _note_part_diagonal(dated)
     averages = average_case_reserves(paid, incurred, open_counts)
     return {
-        "incurred": lambda: triangle_table(restated),
+        "incurred": lambda: _restated_table(dated, restated),
         "averages": lambda: triangle_table(paid, averages, np.isnan(averages)),
         "trends": lambda: Table(
             {"age": paid.ages, "trend": np.ma.masked_invalid(case_reserve_trends(paid, incurred, open_counts))}
@@ -211,6 +234,7 @@ def berquist_settlement(
     ultimate_counts: Numbers,
     *,
     curve: Literal["exponential", "linear"] = "exponential",
+    when: ValuationOptions,
 ) -> Outputs:
     """Paid losses restated to today's speed of settlement.
 
@@ -233,10 +257,24 @@ def berquist_settlement(
     Example:
         =XA_BERQUIST_SETTLEMENT({40,90;60,""}, {50,90;60,""}, {100;100})
     """
+    dated_paid, dated_counts = when.dated(paid), when.dated(closed_counts)
+    paid, closed_counts = without_part_cells(dated_paid), without_part_cells(dated_counts)
+    ultimate_counts = one_each("ultimate_counts", ultimate_counts, len(dated_counts.origins), "origin")
+    ultimate_counts = ultimate_counts[whole_rows(dated_counts)]
+    _note_part_diagonal(dated_paid)
     counts = development.adjust_closed_counts(closed_counts, ultimate_counts)
     restated = development.adjust_settlement(paid, closed_counts, ultimate_counts, linear=curve == "linear")
     return {
-        "paid": lambda: triangle_table(paid, restated.values),
-        "closed_counts": lambda: triangle_table(counts),
+        "paid": lambda: _restated_table(dated_paid, restated),
+        "closed_counts": lambda: _restated_table(dated_counts, counts),
         "disposal_rates": lambda: triangle_table(paid, closed_counts.values / ultimate_counts[:, np.newaxis]),
     }
+
+
+def _note_part_diagonal(triangle: Triangle) -> None:
+    if triangle.part_ages is not None:
+        note("The triangle is restated to the last whole diagonal, and the part diagonal is left as it is.")
+
+
+def _restated_table(triangle: Triangle, restated: Triangle) -> Table:
+    return triangle_table(triangle, with_whole_cells(triangle, restated.values).values)

@@ -1,14 +1,17 @@
 """Quarg and Mack's (2004) Munich chain ladder, which develops paid and incurred losses together."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from xl_actuary.core.arrays import FloatArray
-from xl_actuary.core.checks import non_negative
+from xl_actuary.core.checks import non_negative, positive
 from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.notes import note
+from xl_actuary.development.interim import WHOLE_PERIODS, Interim
 from xl_actuary.development.mack import Mack, SigmaRule, mack_model
+from xl_actuary.development.part_diagonal import without_part_cells
+from xl_actuary.development.reserves import develop, developed
 from xl_actuary.development.triangle import Triangle
 
 # The method should draw the two chain ladders together, not leave their range by this factor.
@@ -52,16 +55,26 @@ class Munich:
         incurred: The model of incurred losses, given paid.
         completed_paid: The paid triangle with its future filled in.
         completed_incurred: The same for the incurred triangle.
+        ultimates: Each origin's paid and incurred ultimate, as two rows, with the tails.
+        chain_ladders: The plain chain ladders' ultimates, likewise.
     """
 
     paid: MunichSide
     incurred: MunichSide
     completed_paid: FloatArray
     completed_incurred: FloatArray
+    ultimates: FloatArray = field(default_factory=lambda: np.empty((2, 0)))
+    chain_ladders: FloatArray = field(default_factory=lambda: np.empty((2, 0)))
 
 
 def munich(
-    paid: Triangle, incurred: Triangle, *, sigma_rule: SigmaRule = "mack", last_sigma: float | None = None
+    paid: Triangle,
+    incurred: Triangle,
+    *,
+    sigma_rule: SigmaRule = "mack",
+    last_sigma: float | None = None,
+    tails: tuple[float, float] = (1.0, 1.0),
+    interim: Interim = WHOLE_PERIODS,
 ) -> Munich:
     """Each factor is moved by how unusual the origin's ratio of paid to incurred is at that age.
 
@@ -70,29 +83,40 @@ def munich(
         incurred: Cumulative paid losses plus case reserves.
         sigma_rule: How sigma is extended to a step that has only one link ratio.
         last_sigma: The last step's sigma in both triangles, in place of the rule's.
+        tails: The paid and the incurred factor from the last age to ultimate.
+        interim: How patterns are read between ages, and whether only the earned part of an origin is covered.
 
     Returns:
-        Both models, and both completed triangles.
+        Both models, completed triangles and ultimates.
     """
     paid.require_like(incurred, "paid", "incurred")
     for name, triangle in [("paid", paid), ("incurred", incurred)]:
         if (negative := triangle.values < 0).any():
             raise InputError(f"{name} must be 0 or more, but {triangle.first_cell(negative)} is negative.")
-    on_paid, on_incurred = _side(paid, incurred, sigma_rule, last_sigma), _side(incurred, paid, sigma_rule, last_sigma)
-    all_paid, all_incurred = paid.values.copy(), incurred.values.copy()
+    positive("tail", tails)
+    whole = without_part_cells(paid), without_part_cells(incurred)
+    on_paid, on_incurred = _side(*whole, sigma_rule, last_sigma), _side(whole[1], whole[0], sigma_rule, last_sigma)
+    # A part diagonal first goes on to its columns' ages by the plain chain ladder.
+    alone = [
+        develop(triangle, np.append(side.alone.reserves.pattern[:-1], tail), replace(interim, earned_only=False))
+        for triangle, side, tail in zip((paid, incurred), (on_paid, on_incurred), tails, strict=True)
+    ]
+    all_paid, all_incurred = map(developed, alone)
     for step in range(len(paid.steps)):
         rows = paid.future[:, step + 1]
         all_paid[rows, step + 1] = on_paid.developed(step, all_paid[rows, step], all_incurred[rows, step])
         all_incurred[rows, step + 1] = on_incurred.developed(step, all_incurred[rows, step], all_paid[rows, step])
     if (negative := (all_paid < 0) | (all_incurred < 0)).any():
         note(f"The projection turns negative at {paid.first_cell(negative)}: the method is unstable on these data.")
-    plain = [side.alone.reserves.ultimate.sum() for side in (on_paid, on_incurred)]
-    joint = all_paid[:, -1].sum(), all_incurred[:, -1].sum()
+    interim.note_unearned(paid)
+    chain_ladders = np.array([reserves.ultimate for reserves in alone]) * interim.covered(paid)
+    ultimates = np.array([all_paid[:, -1] * tails[0], all_incurred[:, -1] * tails[1]]) * interim.covered(paid)
+    plain, joint = chain_ladders.sum(axis=1), ultimates.sum(axis=1)
     if max(joint) > _FAR_APART * max(plain) or min(joint) < min(plain) / _FAR_APART:
         note("A total ultimate lies far outside both plain chain ladders': the method is unstable on these data.")
     if paid.latest.sum() > incurred.latest.sum() * _SWAPPED:
         note("paid is above incurred in total. Check their order, and that incurred includes the payments.")
-    return Munich(on_paid, on_incurred, all_paid, all_incurred)
+    return Munich(on_paid, on_incurred, all_paid, all_incurred, ultimates, chain_ladders)
 
 
 def _side(own: Triangle, other: Triangle, sigma_rule: SigmaRule, last_sigma: float | None) -> MunichSide:

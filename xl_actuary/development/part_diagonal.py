@@ -44,12 +44,25 @@ def at_valuation(triangle: Triangle, valuation: dt.date | None = None, *, first_
     return triangle
 
 
-def without_part_cells(triangle: Triangle) -> tuple[Triangle, BoolArray]:
-    """The amounts that are as old as their columns, and which origins have any."""
-    whole = triangle.observed & ~triangle.part_cells
-    rows = np.asarray(whole.any(axis=1))
+def without_part_cells(triangle: Triangle) -> Triangle:
+    """The amounts that are as old as their columns. An origin that has none is left out."""
+    if triangle.part_ages is None:
+        return triangle
+    rows = whole_rows(triangle)
     origins = tuple(origin for origin, kept in zip(triangle.origins, rows, strict=True) if kept)
-    return Triangle(np.where(whole, triangle.values, np.nan)[rows], origins, triangle.ages), rows
+    return Triangle(np.where(triangle.part_cells, np.nan, triangle.values)[rows], origins, triangle.ages)
+
+
+def whole_rows(triangle: Triangle) -> BoolArray:
+    """The origins that `without_part_cells` keeps."""
+    return np.asarray((triangle.observed & ~triangle.part_cells).any(axis=1))
+
+
+def with_whole_cells(triangle: Triangle, values: FloatArray) -> Triangle:
+    """A triangle with other values in place of those that `without_part_cells` gave."""
+    restated = triangle.values.copy()
+    restated[whole_rows(triangle)] = values
+    return triangle.holding(np.where(triangle.part_cells, triangle.values, restated))
 
 
 def under_true_ages(triangle: Triangle) -> Triangle:

@@ -113,7 +113,11 @@ declare_on_triangle(
     "XA_CHAINLADDER",
     {"triangle": PAID, "tail": 1.05},
     Unit("triangle", f"{RESERVES} completed:*"),
-    variants=[{"average": "simple", "drop_high": 1}, {"tail": "weibull"}],
+    variants=[
+        {"average": "simple", "drop_high": 1},
+        {"tail": "weibull"},
+        {"valuation": "2024-06-30", "earned_only": True},
+    ],
 )
 for name in ("XA_BF", "XA_BENKTANDER"):
     declare_on_triangle(
@@ -136,7 +140,50 @@ declare_on_triangle(
     "XA_ACTUAL_EXPECTED",
     {"triangle": PAID},
     Unit("triangle", "prior expected actual difference"),
-    variants=[{"months_ago": 24}],
+    variants=[{"months_ago": 24}, {"valuation": "2024-06-30", "tail": 1.02}],
+)
+declare(
+    "XA_EXPECTED_CLAIMS",
+    {"ultimates": [280, 310, 305, 330, 420, 400], "premium": PREMIUM, "origins": [*range(2019, 2025)], "trend": 0.04},
+    money=Unit("ultimates premium", "*premium trended_ultimate expected"),
+    weights=Unit("premium", {1: "*premium", -1: "*loss_ratio"}),
+    order=Order("ultimates premium origins", per_row="result"),
+    otherwise="its rows are origins, and it has no predictors or levels",
+)
+declare_on_triangle(
+    "XA_RATIO_METHOD",
+    {"triangle": PAID, "base": CLOSED},
+    Unit("triangle", f"{RESERVES} ultimate_ratio ratios:*"),
+    "triangle base",
+    variants=[{"valuation": "2024-06-30", "earned_only": True}],
+)
+declare_on_triangle(
+    "XA_DISPOSAL_RATES",
+    {"paid": PAID, "closed_counts": CLOSED, "ultimate_counts": ULTIMATE_COUNTS, "trend": 0.05},
+    Unit("paid", f"{RESERVES} severity"),
+    "paid closed_counts ultimate_counts",
+    variants=[{"valuation": "2024-06-30", "pool_from": 48}],
+)
+declare_on_triangle(
+    "XA_CASE_OUTSTANDING",
+    {"paid": PAID, "incurred": INCURRED},
+    Unit("paid incurred", "paid case ultimate reserve"),
+    "paid incurred",
+    variants=[{"valuation": "2024-06-30", "average": "simple", "latest": 3}],
+)
+declare(
+    "XA_ULAE",
+    {"case_reserves": [40, 90, 160], "ibnr": [-5, 30, 220], "paid_ulae": [11, 14], "paid_losses": [150, 170]},
+    money=Unit("case_reserves ibnr paid_ulae paid_losses", "case ibnr basis reserve ulae losses"),
+    order=[Order("case_reserves ibnr", per_row="reserves"), Order("paid_ulae paid_losses", per_row="ratios")],
+    otherwise="its rows are origins and periods, and it has no weights, predictors or levels",
+)
+declare(
+    "XA_RESERVE_CHANGE",
+    example("XA_RESERVE_CHANGE"),
+    money=Unit("prior[1:,2:] current[1:,2:]", {1: "*", 0: "ratio"}),
+    order=Order("current"),
+    otherwise="its rows are origins and its columns are named, and it has no weights or levels to change",
 )
 
 # Ranges
