@@ -15,6 +15,7 @@ from xl_actuary.cells import (
     Table,
     worksheet_function,
 )
+from xl_actuary.cells.table import Column
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, Labels
@@ -252,7 +253,11 @@ def case_outstanding(
         "ultimate": paid.latest + reserve,
         "reserve": reserve,
     }
-    by_age = {"payment": [*run_off.paid, None], "remaining": [*run_off.remaining, None], "factor": run_off.unpaid}
+    by_age: dict[str, Column] = {
+        "payment": [*run_off.paid, None],
+        "remaining": [*run_off.remaining, None],
+        "factor": run_off.unpaid,
+    }
     return {
         "reserves": lambda: Table(columns).with_total("paid", "case", "ultimate", "reserve"),
         "pattern": lambda: Table({"age": paid.ages, **by_age}),

@@ -135,7 +135,7 @@ def analysis_of_change(
     weights = {name: weight for name, weight in weights.items() if weight.any()} or {REWORKED[0]: 0 * then.ages}
     grown = {name: values * growth for name, values in then.others.items()}
     reworked = selection(then, before, covered_then, then.others)
-    _note_mismatch(then, reworked, sum(weights.values()) != 0)
+    _note_mismatch(then, reworked, np.sum(list(weights.values()), axis=0) != 0)
     stages = [
         reworked * growth,
         selection(now, foreseen, covered_now, grown),

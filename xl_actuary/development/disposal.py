@@ -106,4 +106,4 @@ def _shares_to_close(triangle: Triangle, rates: FloatArray, interim: Interim) ->
     later = interim.emerged(triangle, pattern, np.broadcast_to(triangle.ages, triangle.values.shape))
     closed = np.where(triangle.future | triangle.part_cells, np.clip(later, now, 1.0), now)
     left = np.where(now < 1, 1 - now, np.inf)
-    return np.diff((closed - now) / left, axis=1, prepend=0.0, append=1.0)
+    return np.asarray(np.diff((closed - now) / left, axis=1, prepend=0.0, append=1.0))

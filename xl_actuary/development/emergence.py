@@ -132,7 +132,7 @@ def indirect_expectation(
     due = (since - before) / np.where(to_emerge == 0, np.inf, to_emerge)
     is_wild = (due < 0) | (due > 1 + 1e-9) | ((np.abs(to_emerge) < _LEAST_TO_EMERGE) & (due != 0))
     if (wild := is_wild & (reserves != 0)).any():
-        names = listed(origins[row] for row in np.flatnonzero(wild))
+        names = listed(origins[row] for row in np.flatnonzero(wild).tolist())
         note(f"The indirect expectation means little where the pattern has all but ended, or turns back: {names}.")
     return reserves * due
 

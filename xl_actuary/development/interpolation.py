@@ -88,7 +88,7 @@ def cdfs_at(
     has_no_curve = _is_straight(cdfs, left) | (is_earning & _is_straight(cdfs * earned, left)) | (curve == "linear")
     has_no_curve |= early & (cdfs[0] * earned[0] <= cdfs[1] * earned[1])
     nearest = np.minimum(np.searchsorted(ages, new_ages), ages.size - 1)
-    return np.select([ages[nearest] == new_ages, has_no_curve], [cdfs[nearest], straight], curved)
+    return np.asarray(np.select([ages[nearest] == new_ages, has_no_curve], [cdfs[nearest], straight], curved))
 
 
 def _left_of(ages: FloatArray, new_ages: FloatArray) -> IntArray:

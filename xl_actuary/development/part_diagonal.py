@@ -78,7 +78,7 @@ def under_true_ages(triangle: Triangle) -> Triangle:
 def _under_whole_ages(triangle: Triangle) -> Triangle:
     """Fold ages that only the latest diagonal has into the next that others have."""
     current = triangle.diagonal & triangle.is_current[:, np.newaxis]
-    is_whole = (triangle.observed & ~current).any(axis=0)
+    is_whole = np.asarray((triangle.observed & ~current).any(axis=0))
     if triangle.part_ages is not None or not is_whole.any() or current[:, is_whole].any():
         return triangle
     kept = is_whole.copy()

@@ -125,7 +125,7 @@ def pattern_from_cdfs(
         )
     if given[0] < _LEAST_USUAL_SHARE * given[-1]:
         note("cdfs rise with age. They must be factors to ultimate, youngest first, and not shares developed.")
-    return at_ages / np.append(at_ages[1:], 1.0)
+    return np.asarray(at_ages / np.append(at_ages[1:], 1.0))
 
 
 def volume_factors(triangle: Triangle, method: str) -> FloatArray:

@@ -138,7 +138,7 @@ class Triangle:
     def is_current(self) -> BoolArray:
         """The origins whose last observation is on the latest diagonal."""
         valued = self.starts + self.latest_ages
-        return np.isclose(valued, valued.max())
+        return np.asarray(np.isclose(valued, valued.max()))
 
     @cached_property
     def latest_index(self) -> IntArray:
