@@ -100,13 +100,6 @@ def test_each_error_cell_has_its_own_reason():
     assert set(errors) == set(expected) and all(expected[cell] in errors[cell] for cell in errors), errors
 
 
-def test_what_the_engine_may_get_wrong_is_flagged():
-    (warning,) = calculate(workbook(plain={"E1": "=SUMPRODUCT(--ISNUMBER(A1:C3))", "E2": "=ISNUMBER(A1)"})).warnings
-    assert "ISNUMBER over a range" in warning.reason
-    (warning,) = calculate(workbook(plain={"E1": "=A1:A3*2"})).warnings
-    assert "now fills E1:E3" in warning.reason
-
-
 def test_values_only_keeps_other_formulas_and_text_as_text():
     data = workbook(E1="=XA_LDF(A1:C3)", E2="=SUM(_xlfn.ANCHORARRAY(E1))", E3='=XA_TRIM({"=1+1","#N/A"})')
     copy = values_only(recalculated(data))

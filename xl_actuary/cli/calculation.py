@@ -1,5 +1,6 @@
 """Commands that calculate without Excel."""
 
+from itertools import islice
 from pathlib import Path
 from typing import Annotated
 
@@ -7,14 +8,17 @@ import typer
 
 from xl_actuary.cells.dispatch import evaluate
 from xl_actuary.cells.help import help_text
-from xl_actuary.cells.values import CellError
+from xl_actuary.cells.values import Cell, CellError
 from xl_actuary.cli.finding import function_named
 from xl_actuary.cli.folders import Processes, Scheduler, is_folder, run_folder
 from xl_actuary.cli.shared import Force, Output, check_csv_output, finish, notes_shown, require_suffix, write_csv
 from xl_actuary.spreadsheet import files
 from xl_actuary.spreadsheet.areas import Area
+from xl_actuary.spreadsheet.formulas import literal
 
 app = typer.Typer()
+
+_CHANGES_SHOWN = 5
 
 
 @app.command()
@@ -44,9 +48,19 @@ def calc(
         print(f"The original, with its formulas, is kept as {kept}")
     files.write_bytes(output, data, overwrite=force)
     print(f"Wrote {output}: {len(calculation.results):,} formulas, {len(calculation.errors):,} error cells.")
+    if calculation.changed:
+        print(f"Results that differ from what the file stored: {len(calculation.changed):,}.")
+    for cell, stored in islice(calculation.changed.items(), _CHANGES_SHOWN):
+        print(f"  {cell.sheet}!{cell.a1} was {_shown(stored)}, and is {_shown(calculation.results[cell][0][0])}")
     for problem in calculation.warnings + calculation.errors:
         print(problem)
     raise typer.Exit(1 if calculation.errors else 0)
+
+
+def _shown(value: Cell) -> str:
+    if isinstance(value, CellError):
+        return value.code
+    return f"{value:.12g}" if isinstance(value, float) else literal(value)
 
 
 @app.command(context_settings={"ignore_unknown_options": True}, add_help_option=False)

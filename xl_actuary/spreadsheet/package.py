@@ -63,6 +63,11 @@ class Package:
     def dates_from_1904(self) -> bool:
         return any(item.get("date1904") in ("1", "true") for item in self.workbook.iter(f"{MAIN}workbookPr"))
 
+    def calculation_setting(self, name: str) -> str:
+        """One of the workbook's options for calculation, such as calcMode; "" if unset, and "0" or "1" for a switch."""
+        value = next((item.get(name, "") for item in self.workbook.iterchildren(f"{MAIN}calcPr")), "")
+        return {"false": "0", "true": "1"}.get(value, value)
+
     def number_formats(self) -> dict[str, str]:
         """The number format of each cell style that has one, by the style's number."""
         from openpyxl.styles.numbers import BUILTIN_FORMATS
@@ -142,13 +147,14 @@ class Package:
         for name in (part, _relationships_part(part)):
             self.parts.pop(name, None)
 
-    def to_bytes(self) -> bytes:
+    def to_bytes(self, *, compress: bool = True) -> bytes:
+        method = zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w") as archive:
             for name, content in self.parts.items():
                 if name in self._trees:
                     content = etree.tostring(self._trees[name], encoding="UTF-8", xml_declaration=True, standalone=True)
-                archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+                archive.writestr(zipfile.ZipInfo(name), content, method)
         return buffer.getvalue()
 
 

@@ -26,7 +26,7 @@ _SPILL_METADATA = (
 
 def recalculated(data: bytes, *, values: bool) -> tuple[bytes, Calculation]:
     """A workbook with its results stored, or with `values` in place of its XA_ formulas."""
-    calculation = calculate(data)
+    calculation = calculate(data, keep_on_failure=True)
     data = with_results(data, calculation)
     return values_only(data) if values else data, calculation
 
@@ -35,12 +35,14 @@ def with_results(data: bytes, calculation: Calculation) -> bytes:
     """The workbook with every formula's stored result, and every spill's extent, brought up to date."""
     package = Package(data)
     for sheet in sheets_of(package).values():
-        formulas = sheet.formulas()
+        formulas = [item for item in sheet.formulas() if item.area.part() not in calculation.kept]
         for item in formulas:
             for cell in sheet.existing(item.area) if item.is_array else ():
                 clear_value(cell)
         for item in formulas:
             _store(package, sheet, item, calculation)
+    for settings in package.workbook.iter(f"{MAIN}calcPr"):
+        settings.attrib.pop("calcCompleted", None)
     return package.to_bytes()
 
 
@@ -88,6 +90,8 @@ def with_inputs(data: bytes, inputs: Mapping[str, Any]) -> bytes:
                 set_value(cell, as_cell(value))
                 make_constant(cell)
         sheet.forget_dimension()
+    for settings in package.workbook.iter(f"{MAIN}calcPr"):
+        settings.set("calcCompleted", "0")  # the stored results are out of date
     return package.to_bytes()
 
 

@@ -14,7 +14,9 @@ import formualizer
 
 from xl_actuary.cells.values import MAX_COLUMNS, MAX_ROWS
 from xl_actuary.core.errors import InputError
+from xl_actuary.hosts.headless.interrupts import interruptible
 from xl_actuary.hosts.headless.respelling import with_fixed_spills
+from xl_actuary.hosts.headless.values import as_rows, fitted
 from xl_actuary.spreadsheet.areas import Area
 from xl_actuary.spreadsheet.formulas import literal
 from xl_actuary.spreadsheet.sheet_xml import MAX_ARRAY_CELLS
@@ -45,11 +47,15 @@ def engine_values(engine: Any, area: Area) -> list[list[Any]]:
 class Spills:
     """`extents` says which cells each array formula fills. They start as saved, with the values that the file stores.
 
-    `readers` are the cells whose formulas hold a reference such as A1#.
+    `readers` are the cells whose formulas hold a reference such as A1#. `fixed` are those of arrays entered
+    with Ctrl+Shift+Enter, which keep their size.
     """
 
-    def __init__(self, engine: Any, extents: Mapping[Area, Area], readers: Iterable[Area]) -> None:
+    def __init__(
+        self, engine: Any, extents: Mapping[Area, Area], readers: Iterable[Area], fixed: Iterable[Area]
+    ) -> None:
         self.engine, self.extents = engine, dict(extents)
+        self._fixed = set(fixed)
         self._results: dict[Area, list[list[Any]]] = {}
         self._sizes: dict[Area, int] = {}
         self._blocked: dict[Area, list[list[Any]]] = {}
@@ -62,7 +68,8 @@ class Spills:
         """Calculate whatever is out of date."""
         for _ in range(LONGEST_CHAIN):
             self._point_readers()
-            self.engine.evaluate_all()
+            with interruptible(self.engine):
+                self.engine.evaluate_all()
             if self._cells > MAX_ARRAY_CELLS:
                 raise InputError(f"The workbook's arrays have more than the limit of {MAX_ARRAY_CELLS:,} cells in all.")
             if not (changed := self._lay_out()):
@@ -71,8 +78,19 @@ class Spills:
             f"The array at {changed[0]} uses its own result, or ends a chain of more than {LONGEST_CHAIN} arrays."
         )
 
+    def freeze(self, area: Area, rows: list[list[Any]]) -> None:
+        """Put constants in place of a formula and the cells that it fills."""
+        anchor = area.part()
+        self._results.pop(anchor, None)
+        self._readers.pop(anchor, None)
+        if anchor in self.extents:
+            self.extents[anchor] = area
+        self.engine.set_values_batch(*_place(area), rows)
+
     def _hold(self, sheet: str, row: Any, column: Any, result: Any) -> Any:
-        anchor, rows = caller(sheet, row, column), result if isinstance(result, list) else [[result]]
+        anchor, rows = caller(sheet, row, column), as_rows(result)
+        if anchor in self._fixed:
+            rows = fitted(rows, self.extents[anchor].height, self.extents[anchor].width)
         size = len(rows) * len(rows[0])
         self._cells += size - self._sizes.get(anchor, 0)
         self._sizes[anchor] = size
