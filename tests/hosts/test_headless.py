@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from tests.support import reference
+from tests.support import ROOT, reference
 from tests.support.workbooks import assert_engines_agree, built
 from tests.support.workbooks import small_workbook as workbook
 from xl_actuary import CellError
@@ -13,7 +13,6 @@ from xl_actuary.core.errors import InputError
 from xl_actuary.hosts.headless import calculate, values_only, with_inputs, with_results
 from xl_actuary.spreadsheet.areas import Area
 from xl_actuary.spreadsheet.package import Package
-from xl_actuary.templates.kit import About, Book, Column
 
 
 def recalculated(data):
@@ -168,21 +167,11 @@ def test_the_self_test_passes_outside_excel_but_stores_no_result():
     assert calculate(with_inputs(data, {"ByHand": ["Pass"] * 12})).value("Status") == "All checks pass"
 
 
-def test_calc_prints_a_long_table_as_far_as_its_data(calc):
-    book = Book(About("T", "", ("", "", ""), "", ""), "Caption")
-    columns = [Column("a", "A", {}, entry=[1, 2, None, 4]), Column("b", "B", {}, formula="{a}*2")]
-    table = book.sheet("Long", "Long").table(columns, 500)
-    (area,) = (x.formula for x in calc.calculate(book.to_bytes()).package.defined_names() if "Print_Area" in x.name)
-    assert Area.parse(area).last_row == table.body.row + 3
-
-
-def test_a_full_grid_passes_its_check_and_one_column_more_fails_it(calc):
-    book = Book(About("T", "", ("", "", ""), "", ""), "Caption")
-    grid = book.inputs.grid("Grid", [list(range(6))] * 3, (2, 5), {})
-    data = book.to_bytes()
-    too_wide = with_inputs(data, {str(grid.part(1, grid.width)): 1})
-    for engine in (calculate, calc.calculate):
-        assert [engine(x).value("Status") for x in (data, too_wide)] == ["All checks pass", "1 failing"]
+def test_calc_prints_a_released_workbook_as_far_as_its_data(calc):
+    data = (ROOT / "tests" / "released" / "loss_development_0.1.xlsx").read_bytes()
+    areas = {item.sheet: item.formula for item in calc.calculate(data).package.defined_names() if item.sheet}
+    # Ten origins have 44 residuals, below four rows of headings.
+    assert Area.parse(areas["Residuals"]).last_row == 48
 
 
 def test_calc_has_options_spills_text_and_real_errors(calc):

@@ -5,24 +5,28 @@ import numpy as np
 import openpyxl
 import pytest
 
-from tests.support import ROOT, rows, value
+from tests.support import rows, value
+from tests.support.templates import attempt, doubts, failures, made, pages_of, sample_of
 from tests.support.triangles import amounts, labelled, schedule_p, simulated
-from tests.support.workbooks import failing_checks, filled
 from xl_actuary import CellError
 from xl_actuary.hosts.headless import calculate, with_inputs
 from xl_actuary.templates.kit import sample
 
 NAME = "loss_development"
-SHIPPED = ROOT / "workbooks" / f"{NAME}.xlsx"
 TAYLOR_ASHE = sample("taylor_ashe")
+QUICK = {"Triangle": TAYLOR_ASHE, "Simulations": 200}
+
+
+def given(triangle):
+    return made(NAME, Triangle=as_cells(triangle), Simulations=200).data
 
 
 def pasted(triangle):
-    return with_inputs(SHIPPED.read_bytes(), {"Triangle": as_cells(triangle)})
+    return with_inputs(attempt(NAME, Simulations=200).data, {"Triangle": as_cells(triangle)})
 
 
 def saved_by_openpyxl(triangle):
-    book = openpyxl.load_workbook(SHIPPED)
+    book = openpyxl.load_workbook(io.BytesIO(attempt(NAME, Simulations=200).data))
     ((sheet, address),) = book.defined_names["Triangle"].destinations
     for cells, row in zip(book[sheet][address], as_cells(triangle), strict=False):
         for cell, content in zip(cells, row, strict=False):
@@ -48,12 +52,12 @@ def by_chainladder(triangle):
     return fit.ibnr_.sum(), fit.total_mack_std_err_.to_numpy().item()
 
 
-@pytest.mark.parametrize("write", [pasted, saved_by_openpyxl])
+@pytest.mark.parametrize("write", [given, pasted, saved_by_openpyxl])
 def test_a_schedule_p_triangle_gets_chainladders_answer_in_both_engines(write, calc):
     paid = schedule_p()[86, "wkcomp"][0]
     workbook = write(paid)
     calculation = calculate(workbook)
-    assert [str(problem) for problem in calculation.errors[:3]] == [] and failing_checks(calculation) == []
+    assert [str(problem) for problem in calculation.errors[:3]] == [] and failures(calculation) == []
     for engine in (calculation, calc.calculate(workbook)):
         assert (engine.value("TotalReserve"), engine.value("TotalStdError")) == pytest.approx(
             by_chainladder(paid), rel=1e-9
@@ -62,9 +66,8 @@ def test_a_schedule_p_triangle_gets_chainladders_answer_in_both_engines(write, c
 
 
 def test_the_sample_ties_to_the_literature_and_weights_blend_the_methods():
-    book = filled(
-        NAME, Weights_chainladder=[1] * 10, Weights_bf=[2] * 10, Weights_benktander=[3] * 10, Weights_cape_cod=[4] * 10
-    )
+    weights = {"Weights_chainladder": 0.1, "Weights_bf": 0.2, "Weights_benktander": 0.3, "Weights_cape_cod": 0.4}
+    book = made(NAME, **sample_of(NAME, **weights))
     assert (book.value("TotalReserve"), book.value("TotalStdError")) == pytest.approx((18_680_856, 2_447_095), abs=0.5)
     blend = np.average([18_680_856, 25_886_136, 23_598_484, 19_802_308], weights=[1, 2, 3, 4])
     assert book.value("SelectedReserve") == pytest.approx(blend, abs=1) == book.value("SelectedRange")
@@ -73,14 +76,8 @@ def test_the_sample_ties_to_the_literature_and_weights_blend_the_methods():
 
 def test_judgment_reaches_the_reserve():
     excluded = [[4, 12]]
-    book = filled(
-        NAME,
-        Exclusions=excluded,
-        FactorOverrides=[None, 1.8],
-        TailCurve="weibull",
-        Weights_growth=[1] * 10,
-        GrowthRates=[0] * 10,
-    )
+    judgment = {"Exclusions": excluded, "FactorOverrides": [None, 1.8], "TailCurve": "weibull", "Weights_growth": 1}
+    book = made(NAME, **QUICK, **judgment, GrowthRates=0)
     assert book.value("TotalReserve") == pytest.approx(
         value(
             "XA_CHAINLADDER",
@@ -114,21 +111,86 @@ def test_judgment_reaches_the_reserve():
     ids=["small", "largest", "falling", "zeros"],
 )
 def test_a_triangle_alone_leaves_no_error_cell(triangle):
-    book = filled(NAME, Triangle=as_cells(triangle), Premiums=[], Simulations=200)
+    book = made(NAME, Triangle=as_cells(triangle), Simulations=200, FallsAreReal=triangle[-1][0] == 14)
     assert [book.value("TotalReserve"), book.value("TotalStdError")] == pytest.approx(
         rows("XA_MACK", triangle)[-1][4:6]
     )
 
 
 def test_a_step_without_a_factor_is_an_error_until_it_is_overruled():
-    inputs = {"Triangle": [["year", 12, 24, 36], [2021, 0, 0, 0], [2022, 100, 150], [2023, 100]]}
-    book = calculate(with_inputs(SHIPPED.read_bytes(), inputs))
-    assert isinstance(book.value("TotalReserve"), CellError) and "overrule" in failing_checks(book)[0]
-    book = calculate(with_inputs(SHIPPED.read_bytes(), inputs | {"FactorOverrides": [None, 1.1]}))
-    assert book.errors == [] and book.value("SelectedReserve") == pytest.approx(15 + 65)
+    book = attempt(
+        NAME, Triangle=[["year", 12, 24, 36], [2021, 0, 0, 0], [2022, 100, 150, None], [2023, 100, None, None]]
+    )
+    assert isinstance(book.value("TotalReserve"), CellError) and "overrule" in book.value("Status")
+    mended = book.pasted(FactorOverrides=[None, 1.1])
+    assert mended.errors == [] and mended.value("SelectedReserve") == pytest.approx(15 + 65)
 
 
-def test_a_weight_on_a_method_without_a_result_fails_the_checks():
-    book = calculate(with_inputs(SHIPPED.read_bytes(), {"Premiums": [], "Weights_bf": [None, 1]}))
-    assert isinstance(book.value("SelectedReserve"), CellError)
-    assert failing_checks(book) == ["Every method that has a weight has a result"]
+def increments(triangle):
+    header, *body = triangle
+    return [header, *as_cells([row[0], *np.diff(np.array(row[1:], float), prepend=0)] for row in body)]
+
+
+def with_slip(triangle, row, column):
+    changed = [list(cells) for cells in triangle]
+    changed[row][column] /= 10
+    return changed
+
+
+@pytest.mark.parametrize(
+    ("mistake", "said"),
+    [
+        ({"Triangle": increments(TAYLOR_ASHE)}, "looks incremental"),
+        ({"Premiums": [1.2e10] * 10}, "one unit"),
+        ({"Weights_chainladder": 0.5, "Weights_cape_cod": 0.25, "Premiums": 1.2e7}, "add to 100%: origin 1"),
+        ({"Triangle": with_slip(TAYLOR_ASHE, 1, 10)}, "below what is paid: origin 2"),
+        ({"UltimateOverrides": [[7, 348_313], [8, 6e6]]}, "below what is paid: origin 7"),
+        ({"Weights_bf": [None, 1]}, "has a weight has a result"),
+        ({"Exclusions": [[4, 12], [11, 12]]}, "origin 11 has no such ratio"),
+        ({"TailOverride": 1.05, "TailAge": 108}, "typed for age 108"),
+    ],
+)
+def test_a_mistake_fails_the_status_and_is_named(mistake, said):
+    book = attempt(NAME, **QUICK | mistake)
+    assert any(said in failure for failure in failures(book.calculation)), failures(book.calculation)
+    assert book.value("Status") != "All checks pass"
+
+
+def test_a_stale_exclusion_leaves_the_factors_standing():
+    book = attempt(NAME, **QUICK, Exclusions=[[11, 12], [4, 12]])
+    assert book.column("SelectedFactors") == pytest.approx(rows("XA_LDF", TAYLOR_ASHE, exclude=[[4, 12]])[0])
+
+
+def test_an_incurred_ultimate_below_the_latest_only_warns():
+    book = made(
+        NAME, **QUICK, Basis="incurred", UltimateOverrides=[[2, 5e6, "Case reserves are ample"], [3, 6e6, "So"]]
+    )
+    assert [said for said in doubts(book.calculation) if "below the latest amount: origin 2" in said]
+
+
+def test_the_next_valuation_keeps_each_selection_with_its_origin_or_age():
+    header, *body = TAYLOR_ASHE
+    earlier = [
+        header[:-1],
+        *([*row[: 11 - row_number], *[None] * (row_number - 1)] for row_number, row in enumerate(body[:-1], 1)),
+    ]
+    judgment = {
+        "Exclusions": [[1, 12, "Old"], [4, 12, "Large claim"]],
+        "FactorOverrides": [[24, 1.8, "Benchmark"], [36, 1.5, "Benchmark"]],
+        "UltimateOverrides": [[1, 4e6, "Gone"], [8, 7e6, "Known claim"]],
+        "TailOverride": 1.05,
+    }
+    old = made(NAME, Triangle=earlier, Simulations=200, **judgment)
+    grown = made(NAME, old.data, Triangle=TAYLOR_ASHE)
+    assert grown.value("Tail") == pytest.approx(1.05 / (3_901_463 / 3_833_515)) and grown.value("TailAge") == 120
+    rolled = made(NAME, old.data, Triangle=[header[:-1], *(row[:-1] for row in body[1:])])
+    assert rolled.column("SelectedUltimates")[6] == 7e6 and rolled.column("UltimateReasons") == ["Known claim"]
+    assert rolled.column("SelectedFactors")[1:3] == [1.8, 1.5] and rolled.column("ExclusionReasons") == ["Large claim"]
+    assert rolled.value("Tail") == 1.05 and "origin 1" in rolled.notes and "Gone" in rolled.notes
+
+
+def test_sixty_months_print_legibly(calc):
+    months = [f"{2019 + index // 12}-{index % 12 + 1:02}" for index in range(60)]
+    book = made(NAME, Triangle=as_cells(labelled(simulated(60, 60), months, range(1, 61))), Simulations=100)
+    pages = pages_of(calc.calculate(book.data, pdf=True).pdf)
+    assert "###" not in "".join(pages) and len(pages) < 40 and min(len(page.split()) for page in pages) > 12

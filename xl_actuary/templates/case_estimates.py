@@ -19,7 +19,7 @@ from xl_actuary.spreadsheet.styles import (
     STRONG,
     Style,
 )
-from xl_actuary.templates.kit import About, Book, Call, Chart, Column, Series, at_least, between, one_of, whole
+from xl_actuary.templates.fixed_kit import About, Book, Call, Chart, Column, Series, at_least, between, one_of, whole
 
 CLAIMS, PAYMENTS, TYPES, STEPS, TABLE_ROWS = 2000, 20_000, 12, 10, 100
 COEFFICIENTS, GROUPS, YEARS, PERIODS = 150, 1000, 100, 520

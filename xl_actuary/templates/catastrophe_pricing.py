@@ -2,7 +2,7 @@
 
 from xl_actuary.risk.measures.premiums import METHODS
 from xl_actuary.spreadsheet.styles import AMOUNT, FINE_PERCENT, GENERAL, LABEL, PERCENT, REMARK, TEXT, WHOLE
-from xl_actuary.templates.kit import (
+from xl_actuary.templates.fixed_kit import (
     About,
     Book,
     Call,

@@ -15,7 +15,7 @@ from xl_actuary.spreadsheet.styles import (
     TEXT,
     WHOLE,
 )
-from xl_actuary.templates.kit import (
+from xl_actuary.templates.fixed_kit import (
     About,
     Book,
     Call,

@@ -7,7 +7,7 @@ import numpy as np
 from xl_actuary.fitting.families import FAMILIES, Pareto
 from xl_actuary.pricing.rating_plan.engine import FORMS
 from xl_actuary.spreadsheet.styles import AMOUNT, FACTOR, GENERAL, LABEL, MONEY, PERCENT, PRECISE, REMARK, WHOLE
-from xl_actuary.templates.kit import (
+from xl_actuary.templates.fixed_kit import (
     About,
     Book,
     Call,

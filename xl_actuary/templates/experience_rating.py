@@ -3,7 +3,7 @@
 from itertools import product
 
 from xl_actuary.spreadsheet.styles import AMOUNT, FACTOR, GENERAL, LABEL, PERCENT, PRECISE, STRONG, TEXT
-from xl_actuary.templates.kit import (
+from xl_actuary.templates.fixed_kit import (
     About,
     Book,
     Call,

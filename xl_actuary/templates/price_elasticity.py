@@ -6,7 +6,7 @@ import numpy as np
 
 from xl_actuary.fitting.glm import LINKS
 from xl_actuary.spreadsheet.styles import AMOUNT, CHANGE, FACTOR, GENERAL, LABEL, MONEY, PERCENT, REMARK, TEXT, WHOLE
-from xl_actuary.templates.kit import (
+from xl_actuary.templates.fixed_kit import (
     About,
     Book,
     Call,

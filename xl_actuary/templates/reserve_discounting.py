@@ -1,7 +1,7 @@
 """The reserve discounting template: a payout pattern, cash flows, present values and the effect on surplus."""
 
 from xl_actuary.spreadsheet.styles import AMOUNT, FACTOR, FINE_PERCENT, GENERAL, LABEL, MONEY, PRECISE, REMARK, WHOLE
-from xl_actuary.templates.kit import (
+from xl_actuary.templates.fixed_kit import (
     About,
     Book,
     Call,

@@ -5,7 +5,7 @@ from typing import get_args
 from xl_actuary.fitting.families import FAMILIES
 from xl_actuary.risk.retention.optimum import Vary
 from xl_actuary.spreadsheet.styles import AMOUNT, FACTOR, GENERAL, LABEL, PERCENT, PRECISE, REMARK
-from xl_actuary.templates.kit import (
+from xl_actuary.templates.fixed_kit import (
     About,
     Book,
     Call,

@@ -1,9 +1,10 @@
 """The self-test workbook: pass or fail for each thing that only Excel can verify."""
 
 import datetime as dt
+from typing import Any
 
 from xl_actuary.spreadsheet.styles import AMOUNT, DATE, GENERAL, TEXT
-from xl_actuary.templates.kit import About, Book, Call, Column, one_of
+from xl_actuary.templates.kit import About, Block, Book, Call, Field, Listing, Page, Setting, Template, one_of
 
 ABOUT = About(
     title="Self-test",
@@ -46,25 +47,41 @@ _BY_HAND = [
     'Explain error gives a reason for =XA_LDF("x")',
     "Function list and Diagnostics each add a sheet",
     "Save values-only copy writes a file that opens cleanly",
+    "Print entire workbook gives a template's cover and exhibits alone",
     "Esc stops a long XA_BOOTSTRAP; Restart Python offers to redo it",
     "Ctrl+Alt+F9 recalculates this workbook within two seconds",
 ]
 
 
-def build() -> Book:
-    book = Book(ABOUT, caption="xl_actuary in Excel", store_results=False)
-    sheet = book.inputs
-    sheet.field("Price", "An amount in a currency format", 0.123456789, GENERAL | {"num_format": "$0.00"})
-    sheet.field("Inception", "A date", dt.date(2020, 7, 1), DATE)
-    sheet.heading("A triangle")
-    sheet.grid("Losses", [[None, 12, 24, 36], [2021, 100, 150, 165], [2022, 100, 160], [2023, 100]], (3, 3), AMOUNT)
-    book.sheet("Spill", "A table").matrix(Call.of("XA_CHAINLADDER", "Losses"), (4, 4), GENERAL, name="Spilled")
+_STEPS = Listing(
+    "Try each of these",
+    [Field("ByHandSteps", "Try this", TEXT, width=64), Field("ByHand", "Result", GENERAL, one_of("Pass", "Fail"))],
+)
+_CELLS: list[Setting | Block] = [
+    Setting("Price", "An amount in a currency format", GENERAL | {"num_format": "$0.00"}),
+    Setting("Inception", "A date", DATE),
+    Block("Losses", "A triangle", AMOUNT, kind="cells"),
+]
+
+
+def sample() -> dict[str, Any]:
+    return {
+        "Caption": "xl_actuary in Excel",
+        "Price": 0.123456789,
+        "Inception": dt.date(2020, 7, 1),
+        "Losses": [[None, 12, 24, 36], [2021, 100, 150, 165], [2022, 100, 160, None], [2023, 100, None, None]],
+        "ByHandSteps": _BY_HAND,
+    }
+
+
+def lay_out(book: Book) -> None:
+    book.stores_results = False
+    book.worksheet("Spill", "A table").matrix(Call.of("XA_CHAINLADDER", "Losses"), (4, 4), GENERAL, name="Spilled")
     for label, condition in _AUTOMATIC.items():
         book.check(label, condition)
-    columns = [
-        Column("step", "Try this", TEXT, cells=_BY_HAND, width=64),
-        Column("result", "Result", GENERAL, entry=(), rule=one_of("Pass", "Fail"), name="ByHand"),
-    ]
-    book.sheet("By hand", "What only a person can see").table(columns, len(_BY_HAND), numbered=False)
-    book.check("Every line of By hand is marked Pass", 'COUNTIF(ByHand,"Pass")=ROWS(ByHand)')
-    return book
+    book.check("Every line of By hand is marked Pass", f'COUNTIF(ByHand,"Pass")={len(_BY_HAND)}')
+
+
+TEMPLATE = Template(
+    ABOUT, [Page("Inputs", "Inputs", _CELLS), Page("By hand", "What only a person can see", [_STEPS])], sample, lay_out
+)

@@ -9,7 +9,7 @@ from xl_actuary.fitting.families import FAMILIES, Burr
 from xl_actuary.fitting.severity.search import MOST_COMPONENTS
 from xl_actuary.spreadsheet.areas import Area
 from xl_actuary.spreadsheet.styles import AMOUNT, FACTOR, FINE_PERCENT, GENERAL, LABEL, MONEY, PRECISE, REMARK, WHOLE
-from xl_actuary.templates.kit import About, Book, Call, Chart, Column, LaidTable, Series, at_least, one_of, whole
+from xl_actuary.templates.fixed_kit import About, Book, Call, Chart, Column, LaidTable, Series, at_least, one_of, whole
 
 CLAIMS, LIMITS, QQ_ROWS, CURVE_ROWS = 20_000, 20, 200, 40
 

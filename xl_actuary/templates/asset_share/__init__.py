@@ -2,7 +2,7 @@
 
 from xl_actuary.spreadsheet.styles import CHANGE, FACTOR, FINE_PERCENT, LABEL, MONEY, PERCENT, WHOLE
 from xl_actuary.templates.asset_share import classes, demand
-from xl_actuary.templates.kit import About, Book, Call, Chart, Column, LaidTable, Series, at_least, between, whole
+from xl_actuary.templates.fixed_kit import About, Book, Call, Chart, Column, LaidTable, Series, at_least, between, whole
 
 YEARS, YEARS_TYPED = 100, 40
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from xl_actuary.spreadsheet.styles import FACTOR, FINE_PERCENT, GENERAL, LABEL, MONEY, PERCENT, PRECISE, REMARK, WHOLE
-from xl_actuary.templates.kit import (
+from xl_actuary.templates.fixed_kit import (
     Book,
     Call,
     Chart,

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from xl_actuary.spreadsheet.styles import CHANGE, FACTOR, GENERAL, MONEY, PERCENT
-from xl_actuary.templates.kit import Book, Call, Chart, Column, Series, between, one_of
+from xl_actuary.templates.fixed_kit import Book, Call, Chart, Column, Series, between, one_of
 
 STEPS = 21
 

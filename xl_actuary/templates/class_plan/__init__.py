@@ -2,8 +2,8 @@
 
 from xl_actuary.spreadsheet.styles import AMOUNT, FACTOR, GENERAL, LABEL, MONEY, PERCENT, PRECISE, REMARK, WHOLE, Style
 from xl_actuary.templates.class_plan import inputs
-from xl_actuary.templates.kit import About, Book, Call, Chart, Column, LaidTable, Series, at_least, whole
-from xl_actuary.templates.kit.charts import HEIGHT_ROWS
+from xl_actuary.templates.fixed_kit import About, Book, Call, Chart, Column, LaidTable, Series, at_least, whole
+from xl_actuary.templates.fixed_kit.charts import HEIGHT_ROWS
 
 LEVELS, BANDS = 100, 10
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from xl_actuary.spreadsheet import styles
 from xl_actuary.spreadsheet.styles import AMOUNT, GENERAL, LABEL, MONEY, PERCENT, TEXT, WHOLE
-from xl_actuary.templates.kit import Book, Column, at_least, between, one_of, whole
+from xl_actuary.templates.fixed_kit import Book, Column, at_least, between, one_of, whole
 
 ROWS, VARIABLES, RULES = 20_000, 8, 8
 

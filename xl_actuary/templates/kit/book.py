@@ -1,89 +1,135 @@
-"""A template: its own sheets between the About and Checks sheets that every template has."""
+"""A workbook in the making: a template's exhibits and checks, between the sheets that every workbook has."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from typing import TypeVar
 
-from xl_actuary.core.labels import show
-from xl_actuary.hosts.headless import calculate
-from xl_actuary.spreadsheet import styles
+from xl_actuary.core.labels import listed
+from xl_actuary.hosts.headless import Calculation, calculate
 from xl_actuary.spreadsheet.areas import Area
-from xl_actuary.spreadsheet.formulas import Call, literal
+from xl_actuary.spreadsheet.formulas import Call
 from xl_actuary.spreadsheet.styles import Style
-from xl_actuary.templates.kit.canvas import Canvas, Formula
+from xl_actuary.templates.kit import about, finishing, input_sheets, status
+from xl_actuary.templates.kit.about import About, Headline
+from xl_actuary.templates.kit.canvas import Canvas, gated
+from xl_actuary.templates.kit.checklist import Checklist, is_filled
+from xl_actuary.templates.kit.data import Data
+from xl_actuary.templates.kit.inputs import Block, OwnColumns, Page, names_in
+from xl_actuary.templates.kit.judgment import Entries
+from xl_actuary.templates.kit.segments import Segment, number_names
 from xl_actuary.templates.kit.sheet import Sheet
 from xl_actuary.templates.kit.tables import Column, LaidTable
 from xl_actuary.templates.kit.writer import write
 
-ALL_WELL = "All checks pass"
+_Result = TypeVar("_Result")
+
+_CAPTION = 'Caption&""'
+_ALONE = Segment(1, 1, ())
 
 
-@dataclass(frozen=True)
-class About:
-    """The text of the first sheet. `method` cites the papers, and `sample` says where the data come from."""
+class Book(Checklist):
+    """Its inputs are laid out at once. A template adds exhibits, checks and headlines.
 
-    title: str
-    purpose: str
-    steps: tuple[str, str, str]
-    method: str
-    sample: str
-
-
-@dataclass(frozen=True)
-class Headline:
-    """A result that the first sheet repeats and `xl-actuary demo` prints."""
-
-    label: str
-    name: str
-    style: Style
-    formula: str
-
-    def shown(self, value: object) -> str:
-        """A value much as its number format shows it."""
-        pattern = self.style.get("num_format", "General").partition(";")[0]
-        if not isinstance(value, float) or "0" not in pattern:
-            return show(value)
-        sign, decimals = "+" * pattern.startswith("+"), pattern.partition(".")[2].count("0")
-        return f"{value:{sign}{',' * (',' in pattern)}.{decimals}{'%' if '%' in pattern else 'f'}}"
-
-
-class Book:
-    """Add sheets, checks and headlines, then call `to_bytes`.
-
-    `inputs` is the first input sheet. It starts with a cell named Caption, which heads every exhibit.
+    Attributes:
+        data: The values of the inputs; within `segments`, those of the line in hand.
+        lines: The data of each line or coverage, for a template with repeated inputs.
+        is_blank: Whether no required input is given, so that every part is laid out, to be filled in.
+        stores_results: Whether the file holds the results of its formulas, so that a previewer shows them.
+        calculation: The results, once the file is made.
     """
 
-    def __init__(self, about: About, caption: str, *, store_results: bool = True) -> None:
-        self.about = about
-        self.store_results = store_results
+    def __init__(
+        self, name: str, about: About, data: Data, lines: Sequence[Data] = (), is_sample: bool = False
+    ) -> None:
+        super().__init__()
+        self.name, self.about, self.data, self.lines, self.is_sample = name, about, data, lines, is_sample
+        self.is_blank = not any(part.has(required) for part in (data, *lines) for required in part.required)
+        self.stores_results = True
+        self.calculation: Calculation | None = None
         self.headlines: list[Headline] = []
-        self._sheets: list[Sheet] = []
-        self._checks: list[tuple[str, str]] = []
-        self._notes: list[tuple[str, str]] = []
-        self._chart_data: Sheet | None = None
-        self.inputs = self.sheet("Inputs", "Inputs", subtitle='"Type or paste values in the pale cells."')
-        self.inputs.field("Caption", "Caption for the exhibits", caption, styles.TEXT)
+        self.sheets: list[Sheet] = []
+        self.exhibits: list[Sheet] = []
+        self._segment, self._subtitle = _ALONE, _CAPTION
+        self._unfinished: list[Sheet] = []
+        self._pages: list[Sheet] = []
+        self._workings: list[Sheet] = []
+        self._entries: list[Entries] = []
+        self._areas: dict[str, Area] = {}
+        self._lay_inputs("HasInputs")
 
-    def sheet(self, name: str, title: str, *, subtitle: str = 'Caption&""') -> Sheet:
-        self._sheets.append(Sheet(name, title, subtitle))
-        return self._sheets[-1]
+    def exhibit(self, name: str, title: str) -> Sheet:
+        """A sheet that prints, and is numbered."""
+        self.exhibits.append(self.worksheet(name, title))
+        return self.exhibits[-1]
+
+    def worksheet(self, name: str, title: str) -> Sheet:
+        """A sheet that does not print, for a listing or for steps that no reader needs on paper."""
+        sheet = Sheet(self, self._segment.sheet_name(name), title, self._subtitle)
+        self.sheets.append(sheet)
+        self._unfinished.append(sheet)
+        return sheet
+
+    def workings(self, heading: str) -> Sheet:
+        """A new section of the sheet for such things as the data behind charts."""
+        if self._workings and self._workings[-1] in self._unfinished:
+            self._workings[-1].beside()
+        else:
+            name = "Workings" if self._segment.count > 1 or not self._workings else "More workings"
+            self._workings.append(self.worksheet(name, "Workings, and the data behind the charts"))
+        self._workings[-1].heading(heading)
+        return self._workings[-1]
+
+    def area(self, name: str) -> Area:
+        """Where an input on a Page stands."""
+        return self._areas[name]
 
     def headline(self, label: str, name: str, style: Style, formula: str | Call = "") -> None:
         """Show the cell `name` on the first sheet; or, given a formula, make that cell there."""
-        self.headlines.append(Headline(label, name, style, str(formula)))
+        self.headlines.append(Headline(label, name, style, gated(str(formula), self.gate) if formula else ""))
 
-    def check(self, label: str, condition: str) -> None:
-        """A formula that should be TRUE. An error counts as a failure."""
-        self._checks.append((label, condition))
+    def optional(self, lay_out: Callable[[], _Result], *needs: str) -> _Result | None:
+        """Lay out a part that needs some optional inputs, or leave it out if it has none of them."""
+        if self.is_blank or any(map(self.data.has, needs)):
+            with self.needing(*needs):
+                return lay_out()
+        given = ",".join(is_filled(self._values_of(name)) for name in needs)
+        advice = '"carry the workbook forward, to add its exhibits"'
+        self.check(f"The part for {listed(needs)} was left out, and has no inputs", f"NOT(OR({given}))", advice)
+        return None
 
-    def reconcile(self, label: str, first: object, second: object) -> None:
-        """Two formulas that should agree but for floating-point rounding."""
-        self.check(label, f"ABS(({first})-({second}))<=0.000001*(1+ABS({second}))")
+    @contextmanager
+    def needing(self, *needs: str) -> Iterator[None]:
+        """What is made in a `with` block waits for these inputs too. To give only some of them fails a check."""
+        outer, cells = self.gate, list(map(self._values_of, needs))
+        name = (outer if outer.startswith("Has_") else "Has") + "".join(f"_{need}" for need in needs[:2])
+        if len(needs) > 1 and name not in self.wanting:
+            given = ",".join(map(is_filled, cells))
+            self.check(f"{listed(needs)} are all given, or none is", f"AND({given})=OR({given})")
+        self.open_gate(name, needs, cells)
+        yield
+        self.gate = outer
 
-    def notes(self, label: str, call: Call, *, needs: str = "") -> None:
-        """Show a call's notes, or the reason for its error, on the Checks sheet. It `needs` numbers in a range."""
-        joined = f'_xlfn.TEXTJOIN(" ",TRUE,{call.pick(output="notes", headers=False, errors="text")})'
-        shown = f'IF({joined}="","None.",{joined})'
-        self._notes.append((label, f'IF(COUNT({needs})=0,"Not used: it has no inputs.",{shown})' if needs else shown))
+    def segments(self) -> Iterator[Segment]:
+        """Lay out each line or coverage in turn, under the plain names. Several then have theirs numbered."""
+        common, outer, wanting, gates = self.data, self.gate, self.wanting, []
+        waiting, self._unfinished = self._unfinished, []
+        for number, data in enumerate(self.lines, start=1):
+            self.data, self.gate, self.wanting = data, outer, dict(wanting)
+            self._segment = Segment(number, len(self.lines), names_in(data.declared))
+            label = next(iter(data.inputs))
+            self._subtitle = f'Caption&IF(OR(Caption="",{label}=""),"",": ")&{label}'
+            with number_names(self, self._segment):
+                self._lay_inputs("HasOwnInputs")
+                gates.append(self._segment[self.gate])
+                yield self._segment
+                self._finish_sheets()
+        self.data, self._segment, self._subtitle, self._unfinished = common, _ALONE, _CAPTION, waiting
+        self.gates.append(status.Remark("The required inputs of each", f"AND({','.join(gates)})", "HasEveryInput"))
+        self.gate, self.wanting = (
+            "HasEveryInput",
+            wanting | {"HasEveryInput": '"This exhibit needs inputs. See Checks."'},
+        )
 
     def chart_data(self, table: LaidTable, *keys: str, rows: str = "") -> list[Area]:
         """Copies of some columns that end in truly empty cells, without the Total, as charts need.
@@ -92,81 +138,56 @@ class Book:
         """
         wanted = [next(column for column in table.columns if column.key == key) for key in keys]
         columns = [Column(item.key, item.header, item.style, spill=table.data(item.key, rows)) for item in wanted]
-        return self.chart_columns(table.body.sheet, table.body.height, columns)
+        return self.chart_columns(table.body.sheet, table.body.height - table.has_total, columns)
 
     def chart_columns(self, heading: str, rows: int, columns: Sequence[Column]) -> list[Area]:
-        """Spills that only a chart shows, on the sheet of chart data."""
-        if self._chart_data is None:
-            self._chart_data = Sheet("Chart data", "Data behind the charts")
-        else:
-            self._chart_data.beside()
-        self._chart_data.heading(heading)
-        table = self._chart_data.table(columns, rows, numbered=False)
-        self._chart_data.canvas.entry_edges.clear()
+        """Spills that only a chart shows."""
+        table = self.workings(heading).table(columns, rows, numbered=False)
         return [table[column.key] for column in columns]
 
     def to_bytes(self) -> bytes:
-        """The .xlsx file, with every result stored so that a previewer shows it."""
-        own = [sheet.canvas for sheet in self._sheets]
-        last = [self._chart_data.canvas] if self._chart_data else []
-        canvases = [self._about_sheet(), *own, self._checks_sheet(own), *last]
-        draft = write(self.about.title, canvases, None)
-        return write(self.about.title, canvases, calculate(draft)) if self.store_results else draft
+        """The .xlsx file."""
+        title, canvases = self.about.title, self._canvases
+        # Placing an entry can change the rows of a later table, so it may take a pass for each.
+        for _ in range(len(self._entries) + 1 if self.stores_results else 0):
+            self.calculation = calculate(write(title, canvases, None))
+            moved = [entries.line_up(self.calculation) for entries in self._entries]
+            if not any(moved):
+                break
+        return write(title, canvases, self.calculation)
 
-    def _about_sheet(self) -> Canvas:
-        sheet = Sheet("About", self.about.title)
-        sheet.canvas.widths |= {1: 44, 2: 22, 3: 30}
-        sheet.paragraph(self.about.purpose, 3)
-        sheet.heading("Results")
-        for item in self.headlines:
-            sheet.figure(item.formula and item.name, item.label, item.formula or item.name, item.style | styles.STRONG)
-        _colour_status(sheet, sheet.figure("", "Checks", "Status", styles.GENERAL | styles.STRONG), ALL_WELL)
-        sheet.heading("Three steps")
-        for number, step in enumerate(self.about.steps, start=1):
-            sheet.paragraph(f"{number}. {step}", 3)
-        for heading, text in [("Method", self.about.method), ("Sample data", self.about.sample), ("Add-in", _ADD_IN)]:
-            sheet.heading(heading)
-            sheet.paragraph(text, 3)
-        return sheet.canvas
+    @cached_property
+    def _canvases(self) -> list[Canvas]:
+        self._finish_sheets()
+        self.exhibits.sort(key=lambda sheet: not sheet.leads)
+        finishing.number_exhibits(self.exhibits)
+        others = [sheet for sheet in self.sheets if sheet not in (*self._pages, *self.exhibits, *self._workings)]
+        checks = sorted(dict.fromkeys(self.checks), key=lambda check: check.warns_on or "")
+        for sheet in self.exhibits:
+            finishing.say_warnings(sheet.canvas, checks)
+        own = [sheet.canvas for sheet in (*self._pages, *self.exhibits, *others)]
+        last = [status.lay_out(checks, self.gates, self.remarks), *(sheet.canvas for sheet in self._workings)]
+        return [about.lay_out(self), *own, *last]
 
-    def _checks_sheet(self, canvases: Sequence[Canvas]) -> Canvas:
-        checks = list(self._checks)
-        for canvas in canvases:
-            if canvas.entry_edges:
-                # Not COUNTA: Calc 7.4 counts the wrong cells for a range to the right of all that a sheet uses.
-                filled = "+".join(f'SUMPRODUCT(--({edge}<>""))' for edge in canvas.entry_edges)
-                checks.append((f"Nothing on {canvas.name} runs past the room it has", f"{filled}=0"))
-        sheet = Sheet("Checks", "Checks", 'Caption&""')
-        status = sheet.take(width=2)
-        sheet.heading("Reconciliations")
-        tests = [f'=IF(IFERROR({condition},FALSE),"OK","Fails")' for _, condition in checks]
-        columns = [
-            Column("check", "Check", styles.TEXT, cells=[label for label, _ in checks], width=84),
-            Column("result", "Result", styles.GENERAL, cells=tests, width=18),
-        ]
-        results = sheet.table(columns, len(checks), numbered=False)["result"]
-        sheet.canvas.frozen = None
-        failing = f'(ROWS({results.absolute})-COUNTIF({results.absolute},"OK"))'
-        overall = Formula(f'IF({failing}=0,{literal(ALL_WELL)},{failing}&" failing")')
-        sheet.canvas.put(status.part(), "Overall", styles.STRONG)
-        sheet.canvas.put(status.part(0, 1), overall, styles.GENERAL | styles.STRONG)
-        sheet.canvas.name_area("Status", status.part(0, 1))
-        _colour_status(sheet, status.part(0, 1), ALL_WELL)
-        _colour_status(sheet, results, "OK")
-        for label, formula in self._notes:
-            sheet.heading(f"Notes: {label}")
-            row = sheet.take()
-            sheet.canvas.put(row, Formula(formula), styles.PARAGRAPH)
-            sheet.canvas.heights[row.row] = 68
-        return sheet.canvas
+    def _lay_inputs(self, gate: str) -> None:
+        first, outer, required = len(self.checks), self.gate, self.data.required
+        self.gate = gate if required else outer
+        for page in self.data.declared:
+            if isinstance(page, Page):
+                self._pages.append(self.worksheet(page.name, page.title))
+                input_sheets.lay_out(self, page, self._pages[-1])
+                self._areas |= self._pages[-1].canvas.names
+        self.gate, cells = outer, list(map(self._values_of, required))
+        given = [status.Check(f"{name} is given", is_filled(area)) for name, area in zip(required, cells, strict=True)]
+        self.checks[first:first] = given
+        if required:
+            self.open_gate(gate, required, cells)
 
+    def _values_of(self, name: str) -> Area:
+        area, has_header = self._areas[name], isinstance(self.data.inputs.get(name), Block | OwnColumns)
+        return area.part(1, 0, area.height - 1, area.width) if has_header else area
 
-_ADD_IN = (
-    "Formulas that start with XA_ need the xl_actuary add-in, or the command xl-actuary calc. If they show #NAME?, "
-    "press Relink on the Actuary tab. For a reader without the add-in, use Save values-only copy."
-)
-
-
-def _colour_status(sheet: Sheet, area: Area, good: str) -> None:
-    passed = f"{area.part().a1}={literal(good)}"
-    sheet.canvas.highlights += [(area, passed, styles.GOOD), (area, f"NOT({passed})", styles.BAD)]
+    def _finish_sheets(self) -> None:
+        for sheet in self._unfinished:
+            self._entries += finishing.finish(sheet)
+        self._unfinished = []

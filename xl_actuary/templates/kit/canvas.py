@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from xl_actuary.spreadsheet import styles
 from xl_actuary.spreadsheet.areas import Area
 from xl_actuary.spreadsheet.styles import Style
 from xl_actuary.templates.kit.rules import Rule
@@ -14,9 +16,13 @@ if TYPE_CHECKING:
     from xl_actuary.templates.kit.charts import Chart
 
 DEFAULT_WIDTH = 12.0
-LINE_HEIGHT = 13.5
+ROW_HEIGHT, LINE_HEIGHT = 15.0, 13.5
 # Taller areas take their look from their columns, which keeps thousands of empty cells out of the file.
-TALL = 200
+TALL = 202
+# The rows above hold the title, the caption and any alert.
+FIRST_ROW = 4
+# Widths count digits of the default 11-point font, and 10-point prose is narrower.
+_LETTERS_A_DIGIT = 1.15
 
 
 @dataclass(frozen=True)
@@ -26,22 +32,36 @@ class Formula:
     text: str
 
 
+def gated(formula: str, gate: str, otherwise: str = '""') -> str:
+    """A formula that waits until the cell named `gate`, if there is one, says that its inputs are there."""
+    return f"IF({gate},{formula},{otherwise})" if gate else formula
+
+
 @dataclass
 class Canvas:
-    """Cells, and all else that is tied to places on one sheet."""
+    """Cells, and all else that is tied to places on one sheet.
+
+    Attributes:
+        listings: Tall columns of constants, by their first cells.
+        edges: Cells just past a table or an input, which must stay empty.
+        sections: The rows at which a new page may start.
+        printed: What prints; nothing does on a sheet of inputs or workings.
+    """
 
     name: str
     cells: dict[tuple[int, int], tuple[Any, Style]] = field(default_factory=dict)
+    listings: dict[Area, Sequence[Any]] = field(default_factory=dict)
     widths: dict[int, float] = field(default_factory=dict)
     heights: dict[int, float] = field(default_factory=dict)
     column_styles: dict[int, Style] = field(default_factory=dict)
     names: dict[str, Area] = field(default_factory=dict)
-    wrapped: list[tuple[Area, str]] = field(default_factory=list)
+    wrapped: list[Area] = field(default_factory=list)
     rules: list[tuple[Area, Rule]] = field(default_factory=list)
     highlights: list[tuple[Area, str, Style]] = field(default_factory=list)
     charts: list[tuple[Area, Chart]] = field(default_factory=list)
-    entry_edges: list[Area] = field(default_factory=list)
-    long_tables: list[Area] = field(default_factory=list)
+    edges: list[Area] = field(default_factory=list)
+    sections: list[int] = field(default_factory=list)
+    printed: Area | None = None
     tall_from: int | None = None
     frozen: tuple[int, int] | None = None
     repeated_rows: tuple[int, int] | None = None
@@ -50,6 +70,12 @@ class Canvas:
         if self.cells.get((cell.row, cell.column), (None,))[0] is not None:
             raise ValueError(f"{cell} is laid out twice")
         self.cells[cell.row, cell.column] = content, style
+
+    def put_title(self, title: str, subtitle: str) -> None:
+        self.put(Area(self.name, 1, 1), title, styles.TITLE)
+        self.heights[1] = 24
+        if subtitle:
+            self.put(Area(self.name, 2, 1), Formula(subtitle), styles.SUBTITLE)
 
     def paint(self, area: Area, style: Style) -> None:
         """Format the empty cells of an area, ready for data or a spill."""
@@ -60,10 +86,19 @@ class Canvas:
             for position in area.positions():
                 self.cells.setdefault(position, (None, style))
 
-    def wrap(self, area: Area, content: Any, style: Style, like: str = "") -> None:
-        """Wrap text over a row of cells. The row grows to fit it, or for a formula, to fit `like`."""
-        self.put(area.part(), content, style)
-        self.wrapped.append((area, like or str(content)))
+    def fill(self, column: Area, values: Sequence[Any], style: Style) -> None:
+        """Constants down a column, and its look in the rest of it."""
+        if column.height > TALL:
+            self.listings[column.part()] = values
+        else:
+            for down, value in enumerate(values):
+                self.put(column.part(down), value, style)
+        self.paint(column, style)
+
+    def wrap(self, area: Area, content: Any, style: Style) -> None:
+        """Wrap text over a row of cells. The row grows to fit it."""
+        self.put(area.part(), content, style | {"text_wrap": True})
+        self.wrapped.append(area)
 
     def widen(self, column: int, width: float) -> None:
         self.widths[column] = max(width, self.widths.get(column, 0))
@@ -75,11 +110,14 @@ class Canvas:
     def width_of(self, area: Area) -> float:
         return sum(self.widths.get(column, DEFAULT_WIDTH) for column in range(area.column, area.last_column + 1))
 
-    def row_heights(self) -> dict[int, float]:
+    def row_heights(self, result: Callable[[Area], object]) -> dict[int, float]:
+        """The heights that are not the usual one. `result` gives what a formula shows."""
         heights = dict(self.heights)
-        for area, text in self.wrapped:
-            height = 3 + LINE_HEIGHT * _lines(text, self.width_of(area))
-            heights[area.row] = max(height, heights.get(area.row, 0))
+        for area in self.wrapped:
+            content = self.cells[area.row, area.column][0]
+            text = str(result(area.part()) if isinstance(content, Formula) else content)
+            if (lines := _lines(text, _LETTERS_A_DIGIT * self.width_of(area) - 1)) > 1:
+                heights[area.row] = max(3 + LINE_HEIGHT * lines, heights.get(area.row, 0))
         return heights
 
 

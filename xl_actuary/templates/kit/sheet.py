@@ -1,40 +1,54 @@
 """Laying out a sheet from top to bottom, one block after another."""
 
+from __future__ import annotations
+
+import math
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 from xl_actuary.spreadsheet import styles
 from xl_actuary.spreadsheet.areas import Area
 from xl_actuary.spreadsheet.formulas import Call
 from xl_actuary.spreadsheet.styles import Style
-from xl_actuary.templates.kit import charts
-from xl_actuary.templates.kit.canvas import DEFAULT_WIDTH, TALL, Canvas, Formula
+from xl_actuary.templates.kit import charts, pages
+from xl_actuary.templates.kit.canvas import DEFAULT_WIDTH, FIRST_ROW, Canvas, Formula, gated
 from xl_actuary.templates.kit.charts import Chart
-from xl_actuary.templates.kit.rules import Rule
+from xl_actuary.templates.kit.inputs import Judgment, Overrule, Setting
 from xl_actuary.templates.kit.tables import Column, LaidTable, lay_body, lay_headers
 
-_LONGEST_TABLE_WITH_NOTES_BELOW = 65
+if TYPE_CHECKING:
+    from xl_actuary.templates.kit.book import Book
+
+# A table of more rows may run over a page, and then repeats its headers.
+_LONG_TABLE = 30
 _LOWEST_FROZEN_ROW = 12
+_REASON_WIDTH = 30
 
 
 class Sheet:
-    """A sheet with a cursor. Formulas are given without their = sign."""
+    """A sheet with a cursor. Formulas are given without their = sign, and wait for the inputs of the part in hand.
 
-    def __init__(self, name: str, title: str, subtitle: str = "") -> None:
+    An exhibit that `leads` comes before the others, as a summary does.
+    """
+
+    def __init__(self, book: Book, name: str, title: str, subtitle: str) -> None:
+        self.book, self.title, self.gate = book, title, book.gate
+        self.leads = False
         self.canvas = Canvas(name)
-        self.canvas.put(Area(name, 1, 1), title, styles.TITLE)
-        self.canvas.heights[1] = 24
-        if subtitle:
-            self.canvas.put(Area(name, 2, 1), Formula(subtitle), styles.SUBTITLE)
-        self.cursor = Area(name, 4, 1)
-        self._section_top = self.cursor.row
-        self._right = self._bottom = 0
+        self.canvas.put_title(title, subtitle)
+        self.cursor = Area(name, FIRST_ROW, 1)
+        self.judged: list[tuple[Judgment, Area, str]] = []
+        self.paragraphs: list[tuple[Area, Any, Style]] = []
+        self.last_row = self.last_column = 1
+        self._section_top, self._right = FIRST_ROW, 0
 
     def take(self, height: int = 1, width: int = 1) -> Area:
         """Claim the next rows, for a block of one's own."""
         area = self.cursor.part(height=height, width=width)
         self.cursor = self.cursor.part(height)
-        self._right, self._bottom = max(self._right, area.last_column), max(self._bottom, area.last_row)
+        self._right = max(self._right, area.last_column)
+        self.last_row, self.last_column = max(self.last_row, area.last_row), max(self.last_column, area.last_column)
         return area
 
     def beside(self) -> None:
@@ -44,145 +58,222 @@ class Sheet:
 
     def below(self) -> None:
         """Go back to the left edge, under everything so far."""
-        self.cursor = Area(self.cursor.sheet, self._bottom + 1, 1)
+        self.cursor = Area(self.cursor.sheet, self.last_row + 1, 1)
 
     def heading(self, text: str, hint: str = "") -> None:
-        """Start a section."""
-        if self.cursor.row > self._section_top:
-            self.take()
-        self._section_top, self._right = self.cursor.row, 0
+        """Start a section, which is kept on one page if it fits."""
+        self._start_section()
         self.canvas.put(self.take(), text, styles.HEADING)
         if hint:
-            self.canvas.put(self.take(), hint, styles.HINT | {"indent": 0})
+            self.paragraph(hint, styles.FOOTNOTE)
 
-    def paragraph(self, text: str, width: int, style: Style = styles.PARAGRAPH) -> None:
-        """Text wrapped over so many columns."""
-        self.canvas.wrap(self.take(width=width), text, style)
-
-    def field(self, name: str, label: str, value: Any, style: Style, rule: Rule | None = None, hint: str = "") -> Area:
-        """A named input cell. Text runs over three columns."""
-        cell = self._labelled(label, name, value, style | styles.ENTRY, hint, 3 if style == styles.TEXT else 1)
-        if rule:
-            self.canvas.rules.append((cell, rule))
-        return cell
+    def paragraph(self, text: str | Formula, style: Style = styles.PARAGRAPH) -> None:
+        """Text wrapped over the width of the sheet."""
+        content = Formula(gated(text.text, self.book.gate)) if isinstance(text, Formula) else text
+        self.paragraphs.append((self.take(), content, style))
 
     def figure(self, name: str, label: str, formula: str | Call, style: Style, hint: str = "") -> Area:
         """A calculated cell, named unless `name` is ""."""
-        return self._labelled(label, name, Formula(str(formula)), style, hint, 1)
+        return self.labelled(label, name, Formula(gated(str(formula), self.book.gate)), style, hint)
 
-    def selections(
-        self, *items: tuple[str, str, str | Call, Style], overruled: Sequence[tuple[float | None, str | None]] = ()
-    ) -> LaidTable:
-        """Judgment on single figures: each (name, label, indicated, style) can be overruled, with a reason.
+    def assumptions(self, *names: str) -> None:
+        """State some settings in one footnote."""
+        said = []
+        for setting in (self.book.data.inputs[name] for name in names):
+            assert isinstance(setting, Setting)
+            pattern = setting.style.get("num_format", "").replace("_)", "").partition(";")[0].lstrip("+")
+            shown = f'TEXT({setting.name},"{pattern}")' if pattern else setting.name
+            said.append(f'IF({setting.name}="","","{setting.label}: "&{shown}&". ")')
+        # A formula is kept short enough to read.
+        for first in range(0, len(said), 3):
+            self.paragraph(Formula("&".join(said[first : first + 3])), styles.FOOTNOTE)
 
-        `name` is the selection in force, and `name` + "Override" its input cell. `overruled` gives the sample's
-        overrule and reason for the first items.
-        """
+    def selections(self, *items: tuple[Overrule, str | Call]) -> LaidTable:
+        """Single figures, each with its indicated value, a cell to overrule it, the selection and a reason."""
+        labels = [item.label for item, _ in items]
         columns = [
-            Column(
-                "item", "", styles.TEXT, cells=[item[1] for item in items], width=_label_width(*(i[1] for i in items))
-            ),
-            Column("indicated", "Indicated", styles.GENERAL, cells=[f"={item[2]}" for item in items]),
-            Column("override", "Overrule", styles.GENERAL, entry=[value for value, _ in overruled]),
+            Column("item", "", styles.TEXT, cells=labels, width=label_width(*labels)),
+            Column("indicated", "Indicated", styles.GENERAL, cells=[Formula(str(formula)) for _, formula in items]),
+            Column("override", "Overrule", styles.GENERAL | styles.ENTRY),
             Column("selected", "Selected", styles.GENERAL, formula='IF({override}="",{indicated},{override})'),
-            Column("reason", "Reason", styles.REMARK, entry=[reason for _, reason in overruled], width=36),
+            Column("reason", "Reason", styles.REMARK | styles.ENTRY, width=_REASON_WIDTH),
         ]
-        table = self.table(columns, len(items), numbered=False)
-        for down, (name, _, _, style) in enumerate(items):
+        table, canvas = self.table(columns, len(items), numbered=False), self.canvas
+        for down, (item, _) in enumerate(items):
             for position in table.body.part(down, 1, width=3).positions():
-                content, look = self.canvas.cells[position]
-                self.canvas.cells[position] = content, look | style
-            self.canvas.name_area(name, table["selected"].part(down))
-            self.canvas.name_area(f"{name}Override", table["override"].part(down))
+                content, look = canvas.cells[position]
+                canvas.cells[position] = content, look | item.style
+            override, reason = item.columns
+            cell = table["override"].part(down)
+            canvas.put(cell, self.book.data[override.name], item.style | styles.ENTRY)
+            canvas.wrap(table["reason"].part(down), self.book.data[reason.name], styles.REMARK | styles.ENTRY)
+            for name, key in [(item.name, "selected"), (override.name, "override"), (reason.name, "reason")]:
+                canvas.name_area(name, table[key].part(down))
+            canvas.rules += [(cell, override.admits)] if override.admits else []
+            self.book.check_rule(override)
+            self.warn(f"{item.label} is overruled with no reason", f'AND({override.name}<>"",{reason.name}="")')
         return table
 
-    def grid(
-        self,
-        name: str,
-        values: Sequence[Sequence[Any]],
-        size: tuple[int, int],
-        style: Style,
-        header: Style = styles.GENERAL,
-    ) -> Area:
-        """A named input block with room for `size` rows and columns, and a row and column of labels."""
-        area = self.take(size[0] + 1, size[1] + 1)
-        for row, column in area.positions():
-            down, across = row - area.row, column - area.column
-            value = values[down][across] if down < len(values) and across < len(values[down]) else None
-            look = style if down and across else styles.STRONG | (header if across else styles.LABEL)
-            self.canvas.put(area.part(down, across), value, look | styles.ENTRY)
-        self.canvas.name_area(name, area)
-        self.canvas.entry_edges += [area.part(area.height, width=area.width), area.part(0, area.width, area.height)]
-        self.take()
-        return area
-
-    def matrix(
-        self, call: Call, size: tuple[int, int], style: Style, *, name: str = "", header: Style = styles.GENERAL
-    ) -> Area:
-        """A spill with its own header row and label column, and room for `size` rows and columns more."""
-        area = self.take(size[0] + 1, size[1] + 1)
-        self.canvas.put(area.part(), Formula(str(call)), styles.LABEL)
-        self.canvas.paint(area.part(0, 1, width=area.width - 1), header)
-        self.canvas.paint(area.part(height=area.height), styles.LABEL)
-        self.canvas.paint(area.part(1, 1, area.height - 1, area.width - 1), style)
-        self.canvas.highlights.append((area.part(width=area.width), f'{area.part().a1}<>""', styles.SHOWN_HEADER))
-        self.canvas.name_area(name, area)
-        return area
-
     def table(
-        self, columns: Sequence[Column], rows: int, *, total: bool = False, numbered: bool = True, name: str = ""
+        self,
+        columns: Sequence[Column],
+        rows: int,
+        *,
+        total: bool = False,
+        numbered: bool = True,
+        name: str = "",
+        judgment: Judgment | None = None,
+        key: str = "",
     ) -> LaidTable:
         """A table with room for `rows` rows, and its footnotes. `name` covers its headers and body.
 
-        With `total`, the first column must end in "Total". A table of over 200 rows formats whole
-        columns, so nothing may stand below it.
+        With `total`, the first column must end in "Total". A table of over 200 rows formats whole columns, so only its
+        footnotes may stand below it. A `judgment` stands off the page to the right, and finds its keys in the first
+        column or the one named `key`; its reasons print in a last column.
         """
-        width = len(columns)
-        notes = LaidTable(self.cursor, columns, total).footnotes() if numbered else []
-        if rows > _LONGEST_TABLE_WITH_NOTES_BELOW:
-            self._footnotes(notes, width)
-        top = self.cursor.row
+        if judgment:
+            key = key or columns[0].key
+            columns = _judged(columns, judgment, key)
+        width, top = len(columns), self.cursor.row
         if numbered:
             lay_headers(self.canvas, self.take(width=width), columns, numbers=True)
         header = self.take(width=width)
         lay_headers(self.canvas, header, columns)
         table = LaidTable(self.take(rows + total, width), columns, total)
-        lay_body(self.canvas, table)
-        if rows > _LONGEST_TABLE_WITH_NOTES_BELOW:
-            self.canvas.long_tables.append(table.body)
+        lay_body(self.canvas, table, self.book.gate)
         self.canvas.name_area(name, header.part(height=table.body.height + 1, width=width))
-        if self.canvas.frozen is None and rows > 15 and header.row <= _LOWEST_FROZEN_ROW:
+        if rows > _LONG_TABLE and header.row <= _LOWEST_FROZEN_ROW:
             self.canvas.frozen = header.row, int(header.column == 1)
-            self.canvas.repeated_rows = (top, header.row) if rows > TALL else None
-        if notes and rows <= _LONGEST_TABLE_WITH_NOTES_BELOW:
-            self.take()
-            self._footnotes(notes, width)
+            self.canvas.repeated_rows = top, header.row
+        if judgment:
+            self.judged.append((judgment, table[key], self.book.gate))
+            self._check_entries(judgment)
+        # The row below stays empty, to show a spill that has outgrown the table.
+        if columns[0].spill:
+            self.canvas.heights[self.take().row] = 4
+        for text in table.footnotes() if numbered else ():
+            self.paragraph(text, styles.FOOTNOTE)
         return table
 
+    def _check_entries(self, judgment: Judgment) -> None:
+        for field in (*judgment.others, *judgment.overrules):
+            self.book.check_rule(field)
+        if judgment.reason and judgment.overrules:
+            overruled = "+".join(f'({field.name}<>"")' for field in judgment.overrules)
+            self.warn("An overrule has no reason", f'SUMPRODUCT(({overruled})*({judgment.reason}=""))>0')
+
+    def matrix(
+        self,
+        source: Call | Area,
+        size: tuple[int, int],
+        style: Style,
+        *,
+        name: str = "",
+        header: Style = styles.GENERAL,
+        width: float = DEFAULT_WIDTH,
+        kept: str = "",
+        like: str = "",
+    ) -> Area:
+        """Cells with their own header row and label column, and room for `size` rows and columns more.
+
+        Gives where the whole stands. What is too wide for a page is printed in panels, one below another.
+        `kept` names cells of the same shape: where they are blank, these are struck out. `like` names a
+        triangle among the inputs: a panel then ends where its columns do.
+        """
+        side = self.canvas.widths.get(self.cursor.column, DEFAULT_WIDTH)
+        fitting = int((pages.WIDEST - pages.points(side, 1)) / pages.points(width, 1))
+        if isinstance(source, Call) and (size[1] <= fitting or self not in self.book.exhibits):
+            area = self._framed(size, style, header, width)
+            self.canvas.put(area.part(), Formula(gated(str(source), self.book.gate)), styles.PERIOD)
+            self.canvas.name_area(name, area)
+            self._strike_out(area, kept, 0)
+            self.canvas.edges += [area.part(area.height), area.part(0, area.width)]
+            self.canvas.heights[self.take().row] = 4
+            return area
+        if isinstance(source, Call):
+            source = self.book.workings(self.title).matrix(source, size, style, name=name, header=header, width=width)
+        each = math.ceil(size[1] / math.ceil(size[1] / fitting))
+        for first in range(0, size[1], each):
+            if first:
+                self._start_section()
+            rows = self.book.data.room_below(like, first) if like else size[0]
+            panel = self._framed((min(rows, size[0]), min(each, size[1] - first)), style, header, width)
+            self._panel(source, first, panel)
+            self._strike_out(panel, kept, first)
+        return source
+
+    def _strike_out(self, area: Area, kept: str, first: int) -> None:
+        if kept:
+            twin = f"INDEX({kept},ROW()-{area.row - 1},COLUMN()+{first - area.column + 1})"
+            self.canvas.highlights.append(
+                (area.part(1, 1, area.height - 1, area.width - 1), f'{twin}=""', styles.STRUCK)
+            )
+
+    def _framed(self, size: tuple[int, int], style: Style, header: Style, width: float) -> Area:
+        area = self.take(size[0] + 1, size[1] + 1)
+        self.canvas.paint(area.part(0, 1, width=size[1]), header)
+        self.canvas.paint(area.part(height=area.height), styles.PERIOD)
+        self.canvas.paint(area.part(1, 1, *size), style)
+        self.canvas.highlights.append((area.part(width=area.width), f'{area.part().a1}<>""', styles.SHOWN_HEADER))
+        for column in range(area.column + 1, area.last_column + 1):
+            self.canvas.widen(column, width)
+        return area
+
+    def _panel(self, source: Area, first: int, panel: Area) -> None:
+        """The labels, and the columns of `source` from `first` on. A row with nothing in them is left blank."""
+        for down in range(panel.height):
+            shown = source.part(down, 1 + first, width=panel.width - 1)
+            formulas = [f'IF(SUMPRODUCT(--({shown}<>""))=0,"",{_or_blank(source.part(down))})']
+            formulas += [_or_blank(shown.part(0, across)) for across in range(shown.width)]
+            for across, formula in enumerate(formulas):
+                place = panel.row + down, panel.column + across
+                look = (
+                    self.canvas.cells[place][1] if place in self.canvas.cells else self.canvas.column_styles[place[1]]
+                )
+                self.canvas.cells[place] = Formula(formula), look
+
     def chart(self, chart: Chart) -> None:
-        if self.cursor.row > 4:
-            self.take()
+        self._start_section()
         self.canvas.charts.append((self.take(charts.HEIGHT_ROWS), chart))
 
-    def _labelled(self, label: str, name: str, content: Any, style: Style, hint: str, span: int) -> Area:
+    def warn(self, doubt: str, condition: str, detail: str = "") -> None:
+        """While `condition` holds, count a warning beside the status, and say `doubt` at the foot of this sheet."""
+        self.book.warn_on(self.canvas.name, doubt, condition, detail)
+
+    def labelled(self, label: str, name: str, content: Any, style: Style, hint: str = "", span: int = 1) -> Area:
+        """A label, a cell that may run over `span` columns, and a hint."""
         row = self.take(width=1 + span)
         cell = row.part(0, 1)
         self.canvas.put(row.part(), label, styles.TEXT)
         if span > 1:
-            self.canvas.wrap(row.part(0, 1, width=span), content, style, like="one line")
+            self.canvas.wrap(row.part(0, 1, width=span), content, style)
         else:
             self.canvas.put(cell, content, style)
         if hint:
             self.canvas.put(cell.part(0, span), hint, styles.HINT)
-        self.canvas.widen(row.column, _label_width(label))
+        self.canvas.widen(row.column, label_width(label))
         self.canvas.widen(cell.column, DEFAULT_WIDTH + 2)
         self.canvas.name_area(name, cell)
         return cell
 
-    def _footnotes(self, notes: Sequence[str], width: int) -> None:
-        for text in notes:
-            self.paragraph(text, width, styles.FOOTNOTE)
+    def _start_section(self) -> None:
+        if self.cursor.row > self._section_top:
+            self.take()
+        if self.cursor.column == 1:
+            self.canvas.sections.append(self.cursor.row)
+        self._section_top, self._right = self.cursor.row, 0
 
 
-def _label_width(*labels: str) -> float:
+def _judged(columns: Sequence[Column], judgment: Judgment, key: str) -> list[Column]:
+    """The columns with the table's key in their look-ups, and the reasons after them."""
+    reason = Column("reason", "Reason", styles.REMARK, width=_REASON_WIDTH, wraps=True)
+    reasons = [replace(reason, formula=judgment.entry(judgment.reason))] if judgment.reason else []
+    return [replace(item, formula=item.formula.replace("{key}", f"{{{key}}}")) for item in [*columns, *reasons]]
+
+
+def _or_blank(cell: Area) -> str:
+    return f'IF({cell}="","",{cell})'
+
+
+def label_width(*labels: str) -> float:
     return 2 + 0.9 * max(map(len, labels))

@@ -1,4 +1,4 @@
-"""Tables that fit data of any size: spilled, calculated and typed columns side by side."""
+"""Tables that fit data of any size: spilled and calculated columns side by side."""
 
 import re
 from collections.abc import Sequence
@@ -9,15 +9,15 @@ from xl_actuary.spreadsheet import styles
 from xl_actuary.spreadsheet.areas import Area
 from xl_actuary.spreadsheet.formulas import Call
 from xl_actuary.spreadsheet.styles import Style
-from xl_actuary.templates.kit.canvas import DEFAULT_WIDTH, Canvas, Formula
-from xl_actuary.templates.kit.rules import Rule
+from xl_actuary.templates.kit.canvas import DEFAULT_WIDTH, Canvas, Formula, gated
 
 _PLACEHOLDER = re.compile(r"\{([a-z]\w*)(?:\.(above|below|all|earlier))?\}")
+_DIVIDER = {"left": 1, "left_color": styles.GREY}
 
 
 @dataclass(frozen=True)
 class Column:
-    """One column. Give one of `spill`, `formula`, `cells` and `entry`; or none, if a spill on its left covers it.
+    """One column. Give one of `spill`, `formula` and `cells`; or none, if a spill on its left covers it.
 
     In formulas `{key}` is that column's cell in the same row, `{key.above}` and `{key.below}` are its
     neighbours, `{key.earlier}` is the rows above, `{key.all}` is the whole column and `{n}` counts rows
@@ -26,11 +26,11 @@ class Column:
     Attributes:
         spill: A call whose result fills the column. It is asked for its Total row if the table has one.
         formula: Filled down, and blank in the rows where the table's first column is.
-        cells: One constant, or one formula starting with =, for each row of a fixed table.
-        entry: Makes it an input column holding these sample values; `()` for none.
+        cells: One constant, or one `Formula`, for each row of a fixed table.
         total: For a `formula` column, the formula of its Total row, or "sum".
         note: The footnote, such as "= {latest} × {cdf}" or "From the Inputs sheet."
         name: A defined name for the column's cells.
+        wraps: Whether its rows grow to fit long text.
     """
 
     key: str
@@ -39,12 +39,11 @@ class Column:
     spill: Call | None = None
     formula: str = ""
     cells: Sequence[Any] = ()
-    entry: Sequence[Any] | None = None
-    rule: Rule | None = None
     total: str = ""
     note: str = ""
     name: str = ""
     width: float = DEFAULT_WIDTH
+    wraps: bool = False
 
 
 @dataclass(frozen=True)
@@ -72,6 +71,14 @@ class LaidTable:
         """A formula for a column's value in the row with this label, which is formula text."""
         return f"INDEX({self[key]},MATCH({label},{self.labels},0))"
 
+    def same_row(self, key: str) -> str:
+        """A formula, for another table with the same rows, for this one's value in that row."""
+        return f"INDEX({self[key]},{{n}})"
+
+    def first_where(self, key: str, value: str) -> str:
+        """A formula for the label of the first row in which a column has a value, to name it in a check."""
+        return f"INDEX({self.labels},MATCH({value},{self[key]},0))"
+
     def total(self, key: str) -> str:
         return self.at(key, '"Total"')
 
@@ -90,7 +97,7 @@ class LaidTable:
 
 def lay_headers(canvas: Canvas, row: Area, columns: Sequence[Column], *, numbers: bool = False) -> None:
     for index, column in enumerate(columns):
-        look = styles.HEADER | {key: column.style[key] for key in ("align", "indent") if key in column.style}
+        look = styles.HEADER | _DIVIDER | {key: column.style[key] for key in ("align", "indent") if key in column.style}
         if numbers:
             canvas.put(row.part(0, index), f"({index + 1})", look | {"bold": False})
         else:
@@ -98,37 +105,30 @@ def lay_headers(canvas: Canvas, row: Area, columns: Sequence[Column], *, numbers
         canvas.widen(row.column + index, column.width)
 
 
-def lay_body(canvas: Canvas, table: LaidTable) -> None:
-    first = table.columns[0]
+def lay_body(canvas: Canvas, table: LaidTable, gate: str) -> None:
     for column in table.columns:
         area = table[column.key]
-        style = column.style if column.entry is None else column.style | styles.ENTRY
-        for down, content in enumerate(_contents(table, column)):
-            canvas.put(area.part(down), content, style)
-        canvas.paint(area, style)
+        for down, content in enumerate(_contents(table, column, gate)):
+            (canvas.wrap if column.wraps else canvas.put)(area.part(down), content, column.style)
+        canvas.paint(area, column.style)
         canvas.name_area(column.name, area)
-        if column.rule:
-            canvas.rules.append((area, column.rule))
-        if column.entry is not None and first.entry is None and not first.cells:
-            canvas.highlights.append((area, f'{_label_cell(table, 0)}=""', styles.UNUSED_ROW))
-        elif column.entry is not None and not first.cells:
-            canvas.entry_edges.append(area.part(area.height))
     if table.has_total:
         canvas.highlights.append((table.body, f'{_label_cell(table, 0)}="Total"', styles.TOTAL_ROW))
-    elif first.spill:
+    if table.columns[0].spill:
         # A spill longer than its table would leave rows without their formulas.
-        canvas.entry_edges.append(table.body.part(table.body.height))
+        canvas.edges.append(table.body.part(table.body.height))
 
 
-def _contents(table: LaidTable, column: Column) -> Sequence[Any]:
+def _contents(table: LaidTable, column: Column, gate: str) -> Sequence[Any]:
+    first = table.columns[0]
     if column.spill:
-        return [Formula(str(column.spill.pick(total=True) if table.has_total else column.spill))]
+        return [Formula(gated(str(column.spill.pick(total=True) if table.has_total else column.spill), gate))]
     if column.formula:
-        return [Formula(_filled_down(table, column, down)) for down in range(table.body.height)]
-    if column.entry is not None:
-        return column.entry
+        # Beside a first column that can be blank, a formula waits for that instead.
+        gate = gate if column is first or first.cells else ""
+        return [Formula(gated(_filled_down(table, column, down), gate)) for down in range(table.body.height)]
     return [
-        Formula(_resolve(table, cell[1:], down)) if isinstance(cell, str) and cell.startswith("=") else cell
+        Formula(gated(_resolve(table, cell.text, down), gate)) if isinstance(cell, Formula) else cell
         for down, cell in enumerate(column.cells)
     ]
 

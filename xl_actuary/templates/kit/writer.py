@@ -16,15 +16,13 @@ from xl_actuary.spreadsheet.areas import Area
 from xl_actuary.spreadsheet.formulas import calls_in
 from xl_actuary.spreadsheet.package import Package
 from xl_actuary.spreadsheet.styles import Style
-from xl_actuary.templates.kit import charts
+from xl_actuary.templates.kit import charts, pages
 from xl_actuary.templates.kit.canvas import DEFAULT_WIDTH, Canvas, Formula
 
 # A fixed date makes builds repeatable.
 _CREATED = dt.datetime(2026, 1, 1)
 # Excel recalculates on opening any file that an older version calculated.
 _CURRENT_EXCEL = 191029
-_WIDEST_PORTRAIT = 115
-_PIXELS_A_CHARACTER = 7
 _EMPTY_RESULT = re.compile(rb"(<c [^>]*)(><f[^>]*>[^<]*</f><v></v>)")
 
 
@@ -75,8 +73,9 @@ class _SheetWriter:
         self.results = calculation.results if calculation else {}
 
     def write(self) -> None:
-        self._size_rows_and_columns()
-        for area, _ in self.canvas.wrapped:
+        heights = self.canvas.row_heights(lambda cell: self.results.get(cell, [[""]])[0][0])
+        self._size_rows_and_columns(heights)
+        for area in self.canvas.wrapped:
             if area.width > 1:
                 self.sheet.merge_range(*_corners(area), "", self._format(area.row, area.column))
         formulas = {}
@@ -85,25 +84,35 @@ class _SheetWriter:
                 formulas[Area(self.canvas.name, row, column)] = content.text
             else:
                 self._constant(row, column, None if content is None else as_cell(content))
+        for top, values in self.canvas.listings.items():
+            self._listing(top, values)
         for cell, text in formulas.items():
             self._formula(cell, text)
         self._decorate()
-        self._set_up_page()
+        pages.set_up(self.sheet, self.canvas, heights)
 
     def _format(self, row: int, column: int) -> Any:
         own = self.canvas.cells.get((row, column))
         return self.formats[own[1] if own else self.canvas.column_styles.get(column, {})]
 
-    def _constant(self, row: int, column: int, value: Cell | None) -> None:
-        place = row - 1, column - 1
+    def _listing(self, top: Area, values: Sequence[Any]) -> None:
+        look = self._format(top.row, top.column)
+        for row, value in enumerate(values, start=top.row):
+            if value is not None:
+                self._constant(row, top.column, as_cell(value), look)
+
+    def _constant(self, row: int, column: int, value: Cell | None, look: Any = None) -> None:
+        place, look = (row - 1, column - 1), look or self._format(row, column)
         if value is None or value == "":
-            self.sheet.write_blank(*place, None, self._format(row, column))
+            self.sheet.write_blank(*place, None, look)
         elif isinstance(value, bool):
-            self.sheet.write_boolean(*place, value, self._format(row, column))
+            self.sheet.write_boolean(*place, value, look)
         elif isinstance(value, float):
-            self.sheet.write_number(*place, value, self._format(row, column))
+            self.sheet.write_number(*place, value, look)
         else:
-            self.sheet.write_string(*place, str(_stored(value)), self._format(row, column))
+            text = str(_stored(value))
+            # XlsxWriter would take text between these tags for its own markup.
+            self.sheet.write_string(*place, text + " " * text.startswith("<r>"), look)
 
     def _formula(self, cell: Area, text: str) -> None:
         rows = self.results.get(cell, [[""]])
@@ -116,13 +125,12 @@ class _SheetWriter:
         for row, column in list(extent.positions())[1:]:
             self._constant(row, column, rows[row - cell.row][column - cell.column])
 
-    def _size_rows_and_columns(self) -> None:
+    def _size_rows_and_columns(self, heights: dict[int, float]) -> None:
         canvas = self.canvas
-        for column in range(1, _last_column(canvas) + 1):
+        for column in range(1, max(*canvas.widths, *(column for _, column in canvas.cells), 1) + 1):
             style = canvas.column_styles.get(column)
             look = self.formats[style] if style else None
             self.sheet.set_column(column - 1, column - 1, canvas.widths.get(column, DEFAULT_WIDTH), look)
-        heights = canvas.row_heights()
         # A row's format outranks its columns', which keeps a tall table's look out of the rows above it.
         above = range(1, canvas.tall_from or 0)
         for row in {*heights, *above}:
@@ -131,61 +139,18 @@ class _SheetWriter:
     def _decorate(self) -> None:
         workbook = self.formats.workbook
         for area, rule in self.canvas.rules:
-            self.sheet.data_validation(*_corners(area), rule)
+            self.sheet.data_validation(*_corners(area), rule.validation())
         for area, condition, style in self.canvas.highlights:
             highlight = {"type": "formula", "criteria": f"={condition}", "format": workbook.add_format(style)}
             self.sheet.conditional_format(*_corners(area), highlight)
         for area, chart in self.canvas.charts:
             drawn = charts.draw(workbook, chart)
-            self.sheet.insert_chart(area.row - 1, area.column - 1, drawn, {"description": chart.title})
+            self.sheet.insert_chart(area.row - 1, area.column - 1, drawn, {"description": chart.title, "y_offset": 4})
+        self.sheet.hide_gridlines(2)
+        if self.canvas.frozen:
+            self.sheet.freeze_panes(*self.canvas.frozen)
         # Column numbers such as (1) are text on purpose.
         self.sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
-
-    def _set_up_page(self) -> None:
-        sheet, canvas = self.sheet, self.canvas
-        sheet.hide_gridlines(2)
-        if canvas.frozen:
-            sheet.freeze_panes(*canvas.frozen)
-        if canvas.repeated_rows:
-            sheet.repeat_rows(*(row - 1 for row in canvas.repeated_rows))
-        width = canvas.width_of(Area(canvas.name, 1, 1, width=max(column for _, column in canvas.cells)))
-        if width > _WIDEST_PORTRAIT:
-            sheet.set_landscape()
-        last_row = max([*(row for row, _ in canvas.cells), *(area.last_row for area, _ in canvas.charts)])
-        sheet.fit_to_pages(1, 1 if last_row <= 80 and not canvas.tall_from else 0)
-        if canvas.long_tables:
-            self.formats.workbook.define_name(f"'{canvas.name}'!_xlnm.Print_Area", _print_area(canvas))
-        sheet.set_margins(0.6, 0.6, 0.6, 0.75)
-        sheet.set_footer("&L&8&F&C&8&A&R&8Page &P of &N")
-
-
-def _last_column(canvas: Canvas) -> int:
-    """The last to be given a width. A print area counts on the widths of those under a chart, too."""
-    under_charts = [area.column + 7 for area, _ in canvas.charts if canvas.long_tables]
-    return max([*(column for _, column in canvas.cells), *under_charts])
-
-
-def _print_area(canvas: Canvas) -> str:
-    """A formula that ends the print where the data do. Excel would print every row that holds a formula."""
-    tables = canvas.long_tables
-    fixed = [cell for cell in canvas.cells if not any(cell in table for table in tables)]
-    last_row = max([*(row for row, _ in fixed), *(area.last_row for area, _ in canvas.charts)])
-    last_column = max([*(column for _, column in fixed), *(area.last_column for area, _ in canvas.wrapped)])
-    # Hints and charts reach past their own cells.
-    reaches = [(area, charts.WIDTH_PIXELS / _PIXELS_A_CHARACTER) for area, _ in canvas.charts]
-    reaches += [
-        (Area("", *cell), 0.8 * len(text)) for cell in fixed if isinstance(text := _unwrapped(canvas, cell), str)
-    ]
-    for start, width in reaches:
-        while canvas.width_of(start.part(width=last_column - start.column + 1)) < width:
-            last_column += 1
-    in_use = "".join(f',SUMPRODUCT(MAX(({table}<>"")*ROW({table})))' for table in tables)
-    return f"=OFFSET({Area(canvas.name, 1, 1)},0,0,MAX({last_row}{in_use}),{last_column})"
-
-
-def _unwrapped(canvas: Canvas, cell: tuple[int, int]) -> object:
-    content, style = canvas.cells[cell]
-    return None if style.get("text_wrap") else content
 
 
 def _corners(area: Area) -> tuple[int, int, int, int]:

@@ -14,8 +14,8 @@ from xl_actuary.spreadsheet.styles import (
     TEXT,
     WHOLE,
 )
-from xl_actuary.templates.kit import About, Book, Call, Chart, Column, LaidTable, Series, Sheet, at_least
-from xl_actuary.templates.kit.canvas import Formula
+from xl_actuary.templates.fixed_kit import About, Book, Call, Chart, Column, LaidTable, Series, Sheet, at_least
+from xl_actuary.templates.fixed_kit.canvas import Formula
 from xl_actuary.templates.lifetime_claims.inputs import (
     LAYERS,
     LIVES,

@@ -1,7 +1,7 @@
 """The inputs of the lifetime claims template, and the year-by-year blocks that its functions read."""
 
 from xl_actuary.spreadsheet.styles import AMOUNT, FINE_PERCENT, GENERAL, LABEL, MONEY, PERCENT, PRECISE, TEXT, WHOLE
-from xl_actuary.templates.kit import Book, Call, Column, at_least, between, one_of, sample, whole
+from xl_actuary.templates.fixed_kit import Book, Call, Column, at_least, between, one_of, sample, whole
 
 LIVES, STREAMS, LAYERS, YEARS = 4, 6, 6, 122
 RATE = between(-0.5, 0.99)

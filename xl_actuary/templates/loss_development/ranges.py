@@ -1,21 +1,15 @@
 """The reserve review's standard errors, percentiles and diagnostics."""
 
-from xl_actuary.spreadsheet.styles import AMOUNT, FACTOR, GENERAL, LABEL, PERCENT, PRECISE, TEXT, WHOLE
-from xl_actuary.templates.kit import Book, Call, Chart, Column, LaidTable, Series, Sheet, at_least, one_of, whole
-from xl_actuary.templates.loss_development.calls import AVERAGING, ORIGINS, SIZE, UNSUITED
+from xl_actuary.spreadsheet.styles import AMOUNT, FACTOR, GENERAL, PERCENT, PERIOD, TEXT
+from xl_actuary.templates.kit import Book, Call, Chart, Column, Formula, Series
+from xl_actuary.templates.loss_development.calls import AVERAGING, ORIGINS, UNSUITED
 
-_MACK = Call.of(
-    "XA_MACK",
-    "Triangle",
-    tail="Tail",
-    sigma_rule="SigmaRule",
-    tail_sigma="TailSigma",
-    tail_std_error="TailStdError",
-    **AVERAGING,
-).otherwise(UNSUITED)
-_ONE_YEAR = Call.of("XA_CDR", "Triangle", sigma_rule="SigmaRule").otherwise(UNSUITED)
+_CHOSEN = {"factors": "SelectedFactors", "tail": "Tail", **AVERAGING}
+_SIGMAS = {"sigma_rule": "SigmaRule", "tail_sigma": "TailSigma", "tail_std_error": "TailStdError"}
+_MACK = Call.of("XA_MACK", "Triangle", **_CHOSEN, **_SIGMAS).otherwise(UNSUITED)
+_ONE_YEAR = Call.of("XA_CDR", "Triangle", **_CHOSEN, **_SIGMAS).otherwise(UNSUITED)
 _BOOTSTRAP = Call.of(
-    "XA_BOOTSTRAP", "Triangle", simulations="Simulations", random_state="RandomState", tail="Tail"
+    "XA_BOOTSTRAP", "Triangle", simulations="Simulations", random_state="RandomState", **_CHOSEN
 ).otherwise(UNSUITED)
 _FIGURES = {
     "mean": "Mean",
@@ -29,30 +23,19 @@ _FIGURES = {
 }
 
 
-def settings(sheet: Sheet) -> None:
-    sheet.heading("Uncertainty")
-    sheet.field("SigmaRule", "Rule for the last sigma", "mack", GENERAL, one_of("mack", "log_linear"))
-    sheet.field("TailSigma", "Sigma of the tail", None, FACTOR, at_least(0), "Blank extrapolates it.")
-    sheet.field("TailStdError", "Standard error of the tail", None, PRECISE, at_least(0), "Blank extrapolates it.")
-    sheet.field("Simulations", "Bootstrap runs", 10_000, AMOUNT, whole(100, 100_000))
-    sheet.field("RandomState", "Random seed", 1, WHOLE, whole(0, 2**31))
-
-
-def lay_out(book: Book) -> list[Chart]:
-    origin, reserve, error = book.chart_data(_mack(book), "origin", "reserve", "error")
+def lay_out(book: Book) -> None:
+    _mack(book)
     _range(book)
     _diagnostics(book)
-    series = [Series("Reserve", origin, reserve, "line_points"), Series("Standard error", origin, error, "line_points")]
-    return [Chart("Reserves and Mack's standard errors", "Origin", "Amount", series), *_charted(book)]
 
 
-def _mack(book: Book) -> LaidTable:
+def _mack(book: Book) -> None:
     def amount(key: str, header: str, call: Call, column: str, note: str = "") -> Column:
         return Column(key, header, AMOUNT, spill=call.pick(column=column), note=note, width=14)
 
     columns = [
-        Column("origin", "Origin", LABEL, spill=ORIGINS),
-        amount("reserve", "Reserve", _MACK, "reserve", "From the indicated factors, without overrules, and the tail."),
+        Column("origin", "Origin", PERIOD, spill=ORIGINS),
+        amount("reserve", "Reserve", _MACK, "reserve", "From the selected factors and the tail."),
         amount("process", "Process error", _MACK, "process_error"),
         amount("parameter", "Parameter error", _MACK, "parameter_error"),
         amount(
@@ -63,24 +46,18 @@ def _mack(book: Book) -> LaidTable:
             "The root of the sum of the squares of {process} and {parameter}.",
         ),
         Column("cv", "Coefficient of variation", PERCENT, spill=_MACK.pick(column="cv"), note="= {error} ÷ {reserve}"),
-        amount(
-            "year",
-            "One-year standard error",
-            _ONE_YEAR,
-            "std_error",
-            "Of next year's change in the ultimate, on all-year volume-weighted factors without a tail.",
-        ),
+        amount("year", "One-year standard error", _ONE_YEAR, "std_error", "Of next year's change in the ultimate."),
     ]
-    table = book.sheet("Mack", "Standard error of the reserve").table(columns, SIZE, total=True)
-    book.headline("Mack standard error", "TotalStdError", AMOUNT, _MACK.pick(row="Total", column="std_error"))
-    book.check("Mack's standard error could be calculated", "ISNUMBER(TotalStdError)")
+    sheet = book.exhibit("Mack", "Standard error of the reserve")
+    table = sheet.table(columns, book.data.room("Triangle"), total=True)
+    book.headline("Mack standard error", "TotalStdError", AMOUNT, table.total("error"))
+    sheet.warn("Mack's model does not suit the data. Checks says why", "NOT(ISNUMBER(TotalStdError))")
     book.notes("Mack", _MACK)
-    return table
 
 
 def _range(book: Book) -> None:
-    def totals(call: Call) -> list[str]:
-        return [f"={call.pick(row='Total', column=name)}" for name in _FIGURES]
+    def totals(call: Call) -> list[Formula]:
+        return [Formula(str(call.pick(row="Total", column=name))) for name in _FIGURES]
 
     columns = [
         Column("figure", "Total reserve", TEXT, cells=list(_FIGURES.values()), width=20),
@@ -99,7 +76,7 @@ def _range(book: Book) -> None:
             cells=totals(_BOOTSTRAP),
             name="BootstrapRange",
             width=18,
-            note="Over-dispersed Poisson, on all-year volume-weighted factors and the tail.",
+            note="Over-dispersed Poisson, on the selected factors and the tail.",
         ),
         Column(
             "selected",
@@ -111,20 +88,19 @@ def _range(book: Book) -> None:
             note="{mack}, scaled so that its mean is the selected reserve.",
         ),
     ]
-    sheet = book.sheet("Range", "Range of reserves")
+    sheet = book.exhibit("Range", "Range of reserves")
     sheet.table(columns, len(_FIGURES))
     sheet.take()
     sheet.paragraph(
         "Both models assume that the future will develop as the past did. On US insurers' Schedule P triangles, "
         "outcomes fell outside such ranges far more often than the percentiles imply, so read them as a floor on "
-        "the uncertainty.",
-        len(columns),
+        "the uncertainty."
     )
     book.notes("bootstrap", _BOOTSTRAP)
 
 
 def _diagnostics(book: Book) -> None:
-    sheet = book.sheet("Diagnostics", "Diagnostics")
+    sheet = book.exhibit("Diagnostics", "Diagnostics")
     sheet.heading("Mack's tests of the chain ladder", "A p-value below 5% casts doubt on the assumption.")
     tests = _MACK.pick(output="tests")
     figures = {"statistic": "Statistic", "expected": "Expected", "std_error": "Standard error"}
@@ -138,7 +114,7 @@ def _diagnostics(book: Book) -> None:
     rules = {name: given for name, given in AVERAGING.items() if name != "exclude"}
     emergence = Call.of("XA_ACTUAL_EXPECTED", "Triangle", **rules).otherwise(UNSUITED)
     columns = [
-        Column("origin", "Origin", LABEL, spill=emergence.pick(column="origin")),
+        Column("origin", "Origin", PERIOD, spill=emergence.pick(column="origin")),
         Column("prior", "One step ago", AMOUNT, spill=emergence.pick(column="prior")),
         Column(
             "expected",
@@ -157,33 +133,12 @@ def _diagnostics(book: Book) -> None:
         ),
         Column("ratio", "Ratio", PERCENT, spill=emergence.pick(column="ratio"), note="= {actual} ÷ {expected}"),
     ]
-    sheet.table(columns, SIZE, total=True)
-
-
-def _charted(book: Book) -> list[Chart]:
-    """The charts that need more rows than any exhibit has."""
-    sheet = book.sheet("Residuals", "Mack's standardised residuals")
-    residuals, distribution = _MACK.pick(output="residuals"), _BOOTSTRAP.pick(output="distribution")
-    axes = {"origin": "Origin", "age": "Age in months", "diagonal": "Diagonal"}
+    sheet.table(columns, book.data.room("Triangle"), total=True)
+    residuals = _MACK.pick(output="residuals")
+    axes = {"age": "Age in months", "diagonal": "Diagonal", "residual": "Residual"}
     columns = [Column(key, header, GENERAL, spill=residuals.pick(column=key)) for key, header in axes.items()]
-    columns.append(Column("residual", "Residual", FACTOR, spill=residuals.pick(column="residual")))
-    table = sheet.table(columns, SIZE * SIZE, numbered=False)
-    columns = [
-        Column("level", "Level", PERCENT, spill=distribution.pick(column="level")),
-        Column("reserve", "Total reserve", AMOUNT, spill=distribution.pick(column="reserve"), width=16),
-    ]
-    level, reserve = book.chart_columns("Bootstrap", 99, columns)
-    series = [Series("Bootstrap", level, reserve)]
-    return [
-        Chart("Bootstrap distribution of the total reserve", "Percentile", "Reserve", series, x_format="0%", x_max=1),
-        *(
-            Chart(
-                f"Residuals by {key}",
-                title,
-                "Residual",
-                [Series("Residual", table[key], table["residual"], "points")],
-                y_format="0.0",
-            )
-            for key, title in axes.items()
-        ),
-    ]
+    cells = book.data.room("Triangle") * book.data.room_across("Triangle")
+    age, diagonal, residual = book.chart_columns("Mack's standardised residuals", cells, columns)
+    for name, title, across in [("age", axes["age"], age), ("diagonal", axes["diagonal"], diagonal)]:
+        series = [Series("Residual", across, residual, "points")]
+        sheet.chart(Chart(f"Residuals by {name}", title, "Residual", series, y_format="0.0"))

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from xl_actuary.spreadsheet.styles import AMOUNT, CHANGE, DATE, FACTOR, GENERAL, LABEL, MONEY, PERCENT, TEXT, Style
-from xl_actuary.templates.kit import About, Book, Call, Chart, Column, LaidTable, Series
+from xl_actuary.templates.fixed_kit import About, Book, Call, Chart, Column, LaidTable, Series
 from xl_actuary.templates.medical_costs import durations
 from xl_actuary.templates.medical_costs.inputs import BILLS, MONTHS, lay_inputs, lay_listings
 

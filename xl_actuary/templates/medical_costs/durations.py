@@ -1,7 +1,7 @@
 """The first half of the medical costs template: durations, matched pairs and the effect of a flag."""
 
 from xl_actuary.spreadsheet.styles import AMOUNT, FACTOR, GENERAL, LABEL, MONEY, PERCENT, PRECISE, STRONG, TEXT, WHOLE
-from xl_actuary.templates.kit import Book, Call, Chart, Column, LaidTable, Series, Sheet
+from xl_actuary.templates.fixed_kit import Book, Call, Chart, Column, LaidTable, Series, Sheet
 from xl_actuary.templates.medical_costs.inputs import CLAIMS
 
 DURATION = Call.of(

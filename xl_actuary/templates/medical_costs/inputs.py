@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from xl_actuary.core.date_text import serial
 from xl_actuary.spreadsheet.styles import DATE, GENERAL, LABEL, MONEY, PERCENT, WHOLE
-from xl_actuary.templates.kit import Book, Column, Sheet, at_least, between, one_of, whole
+from xl_actuary.templates.fixed_kit import Book, Column, Sheet, at_least, between, one_of, whole
 from xl_actuary.templates.medical_costs import sample
 
 CLAIMS, LINES, BILLS, MONTHS = 5_000, 20_000, 10_000, 180

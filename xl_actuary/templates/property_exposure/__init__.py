@@ -1,7 +1,7 @@
 """The property exposure template: a curve, expected loss by policy and layer, a treaty's cost, and allocation."""
 
 from xl_actuary.spreadsheet.styles import AMOUNT, FACTOR, FINE_PERCENT, LABEL, MONEY, PERCENT, REMARK, TEXT, WHOLE
-from xl_actuary.templates.kit import About, Book, Call, Chart, Column, LaidTable, Series, at_least, between, whole
+from xl_actuary.templates.fixed_kit import About, Book, Call, Chart, Column, LaidTable, Series, at_least, between, whole
 from xl_actuary.templates.property_exposure.sample import SAMPLE_GROWTH, SAMPLE_LAYERS, Sample, simulated
 
 POLICIES, LOSSES, LAYERS, YEARS, SEGMENTS, PROGRAMS = 20_000, 5_000, 8, 12, 60, 8

@@ -1,7 +1,7 @@
 """The rate indication template: a complete set of filing exhibits."""
 
 from xl_actuary.spreadsheet.styles import AMOUNT, CHANGE, DATE, GENERAL, LABEL, MONEY, PRECISE, WHOLE
-from xl_actuary.templates.kit import About, Book, Column, Sheet
+from xl_actuary.templates.fixed_kit import About, Book, Column, Sheet
 from xl_actuary.templates.rate_indication import classes, development, exhibits, inputs, loads, premium, summary, trends
 
 ABOUT = About(

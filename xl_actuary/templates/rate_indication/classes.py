@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from xl_actuary.spreadsheet.styles import AMOUNT, CHANGE, FACTOR, GENERAL, LABEL, MONEY, PERCENT, PRECISE, REMARK, Style
-from xl_actuary.templates.kit import Book, Call, Chart, Column, Series, at_least
+from xl_actuary.templates.fixed_kit import Book, Call, Chart, Column, Series, at_least
 from xl_actuary.templates.rate_indication.exhibits import Exhibit, Filing, by_row, worked
 from xl_actuary.templates.rate_indication.inputs import CLASSES
 

@@ -1,7 +1,7 @@
 """The rate indication template's exhibits for loss development."""
 
 from xl_actuary.spreadsheet.styles import AMOUNT, GENERAL, LABEL, PRECISE, REMARK, TEXT, WHOLE
-from xl_actuary.templates.kit import Book, Call, Column, at_least, one_of, whole
+from xl_actuary.templates.fixed_kit import Book, Call, Column, at_least, one_of, whole
 from xl_actuary.templates.rate_indication.exhibits import Exhibit, Filing, by_row, worked, year_column
 from xl_actuary.templates.rate_indication.inputs import AGES, YEARS
 

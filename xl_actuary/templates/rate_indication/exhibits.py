@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from xl_actuary.spreadsheet.areas import Area
 from xl_actuary.spreadsheet.styles import AMOUNT, CHANGE, FACTOR, LABEL, Style
-from xl_actuary.templates.kit import Book, Call, Column, LaidTable, Sheet
-from xl_actuary.templates.kit.canvas import DEFAULT_WIDTH
+from xl_actuary.templates.fixed_kit import Book, Call, Column, LaidTable, Sheet
+from xl_actuary.templates.fixed_kit.canvas import DEFAULT_WIDTH
 
 FINE_CHANGE: Style = CHANGE | {"num_format": "+0.00%;-0.00%;0.00%"}
 _TWO_LINES = "word " * 14

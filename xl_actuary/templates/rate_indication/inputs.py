@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from xl_actuary.spreadsheet.styles import AMOUNT, CHANGE, DATE, FACTOR, GENERAL, LABEL, MONEY, PERCENT, WHOLE, Style
-from xl_actuary.templates.kit import Book, Column, Rule, Sheet, at_least, between, one_of, sample, whole
+from xl_actuary.templates.fixed_kit import Book, Column, Rule, Sheet, at_least, between, one_of, sample, whole
 
 YEARS, CHANGES, POINTS, AGES, CLASSES, GROUPS = 15, 30, 72, 20, 100, 500
 LOAD_YEARS, CATEGORIES, EXPENSE_YEARS = 30, 12, 5

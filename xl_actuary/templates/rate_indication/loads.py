@@ -1,7 +1,7 @@
 """The rate indication template's exhibits for loads, expenses and credibility."""
 
 from xl_actuary.spreadsheet.styles import AMOUNT, CHANGE, DATE, FACTOR, FINE_PERCENT, GENERAL, LABEL, PERCENT
-from xl_actuary.templates.kit import Book, Call, Column
+from xl_actuary.templates.fixed_kit import Book, Call, Column
 from xl_actuary.templates.rate_indication.exhibits import FINE_CHANGE, Exhibit, Filing, by_row, worked
 from xl_actuary.templates.rate_indication.inputs import CATEGORIES, EXPENSE_YEARS, LOAD_YEARS
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from xl_actuary.spreadsheet.styles import AMOUNT, CHANGE, DATE, FINE_PERCENT, LABEL, MONEY, PRECISE, REMARK
-from xl_actuary.templates.kit import Book, Call, Column
+from xl_actuary.templates.fixed_kit import Book, Call, Column
 from xl_actuary.templates.rate_indication.exhibits import Exhibit, Filing, by_row, worked, year_column
 from xl_actuary.templates.rate_indication.inputs import CHANGES, PERIODS, YEARS
 

@@ -1,7 +1,7 @@
 """The rate indication template's first exhibits, where the others come together."""
 
 from xl_actuary.spreadsheet.styles import AMOUNT, CHANGE, FACTOR, FINE_PERCENT, LABEL, MONEY, PERCENT
-from xl_actuary.templates.kit import Book, Call, Chart, Column, LaidTable, Series
+from xl_actuary.templates.fixed_kit import Book, Call, Chart, Column, LaidTable, Series
 from xl_actuary.templates.rate_indication.exhibits import Exhibit, Filing, worked
 from xl_actuary.templates.rate_indication.inputs import YEARS
 

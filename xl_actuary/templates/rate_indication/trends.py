@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from xl_actuary.spreadsheet.styles import CHANGE, DATE, FACTOR, LABEL, MONEY, PERCENT, PRECISE, WHOLE
-from xl_actuary.templates.kit import Book, Call, Chart, Column, Series, Sheet, literal, whole
+from xl_actuary.templates.fixed_kit import Book, Call, Chart, Column, Series, Sheet, literal, whole
 from xl_actuary.templates.rate_indication.exhibits import FINE_CHANGE, Exhibit, Filing, by_row, worked, year_column
 from xl_actuary.templates.rate_indication.inputs import CAPTION, PERIODS, POINTS, YEARS
 

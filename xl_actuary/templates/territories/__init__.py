@@ -6,7 +6,7 @@ import numpy as np
 
 from xl_actuary.credibility.territories import band, ratio_breaks
 from xl_actuary.spreadsheet.styles import AMOUNT, FACTOR, GENERAL, LABEL, MONEY, PERCENT, PRECISE, REMARK, TEXT, WHOLE
-from xl_actuary.templates.kit import About, Book, Call, Chart, Column, LaidTable, Series, at_least, one_of, whole
+from xl_actuary.templates.fixed_kit import About, Book, Call, Chart, Column, LaidTable, Series, at_least, one_of, whole
 from xl_actuary.templates.territories import indices
 from xl_actuary.templates.territories.indices import COVERAGES, TOWN_NAMES, TOWNS
 

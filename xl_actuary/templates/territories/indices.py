@@ -5,7 +5,7 @@ from typing import Any
 
 from xl_actuary.spreadsheet.areas import Area
 from xl_actuary.spreadsheet.styles import AMOUNT, FACTOR, LABEL, MONEY, PERCENT, WHOLE, Style
-from xl_actuary.templates.kit import Book, Call, Column, at_least
+from xl_actuary.templates.fixed_kit import Book, Call, Column, at_least
 
 TOWNS, ROWS = 500, 5000
 COVERAGES = range(1, 6)
