@@ -14,7 +14,8 @@ _FEWEST_INPUTS = 5
 
 
 def names() -> list[str]:
-    return sorted(module.name for module in pkgutil.iter_modules(__path__) if not module.name.endswith("kit"))
+    modules = [module.name for module in pkgutil.iter_modules(__path__)]
+    return sorted(name for name in modules if not name.endswith("kit") and not name.startswith("_"))
 
 
 def find(name: str) -> str:
