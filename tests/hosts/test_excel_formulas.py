@@ -3,6 +3,8 @@
 import io
 import math
 import signal
+import subprocess
+import sys
 
 import openpyxl
 import pytest
@@ -262,6 +264,19 @@ def test_ctrl_c_stops_the_command_and_writes_nothing(tmp_path, monkeypatch):
     finally:
         signal.signal(signal.SIGINT, before)
     assert result.exit_code == 130 and len(calls) == 1 and [path.name for path in tmp_path.iterdir()] == ["a.xlsx"]
+
+
+@pytest.mark.slow
+def test_ctrl_c_ends_a_command_that_does_not_come_back_to_python():
+    script = """
+import hashlib, signal, threading
+from xl_actuary.hosts.headless.interrupts import exit_on_interrupt
+signal.signal(signal.SIGINT, signal.default_int_handler)
+with exit_on_interrupt():
+    threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
+    hashlib.pbkdf2_hmac("sha256", b"", b"", 2**31 - 1)  # minutes of native code
+"""
+    assert subprocess.run([sys.executable, "-c", script], timeout=60, check=False).returncode == 130
 
 
 @pytest.mark.slow

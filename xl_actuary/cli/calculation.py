@@ -32,6 +32,7 @@ def calc(
 ) -> None:
     """Recalculate a workbook, or a folder of them, without Excel, and list the error cells with their reasons."""
     from xl_actuary.hosts.headless import recalculated
+    from xl_actuary.hosts.headless.interrupts import exit_on_interrupt
 
     if is_folder(file, scheduler, workers):
         from xl_actuary.batch import calc_job
@@ -40,7 +41,8 @@ def calc(
     original = files.read_bytes(file)
     if not force:
         files.refuse_existing(output)
-    data, calculation = recalculated(original, values=values)
+    with exit_on_interrupt():
+        data, calculation = recalculated(original, values=values)
     require_suffix(output, file.suffix)
     if values and output.exists() and output.samefile(file):
         kept = files.unused_path(file.with_stem(f"{file.stem} (with formulas)"))

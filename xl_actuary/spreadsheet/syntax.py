@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from xl_actuary.cells.values import MAX_COLUMNS, MAX_ROWS
@@ -18,6 +17,7 @@ Kind = Literal[
 COMPARISONS = ("=", "<>", "<", ">", "<=", ">=")
 # From the loosest to the tightest. Signs and % bind tighter still, and then the operators on references.
 _ARITHMETIC = (COMPARISONS, ("&",), ("+", "-"), ("*", "/"), ("^",))
+_PRECEDENCE: dict[str | None, int] = {sign: level for level, signs in enumerate(_ARITHMETIC) for sign in signs}
 
 # Stands for any one cell, so that formulas which differ only in their cells are read once.
 STAND_IN = "\ue000"
@@ -38,6 +38,8 @@ _TOKEN = re.compile(
     rf"|(?P<table>{_WORD}*{_SQUARE})|(?P<name>{_WORD}+))|(?P<sign><>|<=|>=|\S))"
 )
 _ADDRESS = re.compile(rf"{_TEXT}|{_QUOTED}|{_SQUARE}|(?<!{_WORD})(?P<cells>{_CELLS})")
+# A cell whose column has three letters might be a name, so it gets no stand-in.
+_NEAR_CELL = re.compile(rf"{_TEXT}|{_QUOTED}|{_SQUARE}|(?P<cell>\$?[A-Za-z]{{1,2}}\$?[1-9]\d{{0,5}}){_ENDS}|[\w.\\?$]+")
 _CORNER = re.compile(r"(\$?)([A-Za-z]+|\d+)")
 _ONE_CELL = re.compile(_COLUMN + _ROW)
 
@@ -68,7 +70,7 @@ def parse(formula: str) -> Node:
 
 
 class _Reader:
-    """Recursive descent."""
+    """Precedence climbing."""
 
     def __init__(self, formula: str) -> None:
         self._tokens = list(_TOKEN.finditer(formula.strip()))[::-1]
@@ -83,14 +85,15 @@ class _Reader:
             raise UnreadableFormulaError("The formula cannot be read.")
         del self._tokens[-1:]
 
-    def expression(self, level: int = 0) -> Node:
-        if level == len(_ARITHMETIC):
-            return self._signed()
-        parts, signs = [self.expression(level + 1)], []
-        while self._sign in _ARITHMETIC[level]:
-            signs.append(self._tokens.pop()["sign"])
-            parts.append(self.expression(level + 1))
-        return _joined(parts, signs)
+    def expression(self, loosest: int = 0) -> Node:
+        node = self._signed()
+        while (level := _PRECEDENCE.get(self._sign, -1)) >= loosest:
+            parts, signs = [node], []
+            while _PRECEDENCE.get(self._sign) == level:
+                signs.append(self._tokens.pop()["sign"])
+                parts.append(self.expression(level + 1))
+            node = _joined(parts, signs)
+        return node
 
     def _signed(self) -> Node:
         if self._sign in ("+", "-", "@"):
@@ -158,32 +161,28 @@ def shifted(formula: str, down: int, across: int) -> str:
             return str((int(part[2]) + down - 1) % MAX_ROWS + 1)
         return column_letters((column_number(part[2]) + across - 1) % MAX_COLUMNS + 1)
 
-    return _with_addresses(formula, lambda cells: _CORNER.sub(moved, cells))
+    def copied(token: re.Match[str]) -> str:
+        cells = token["cells"]
+        return _CORNER.sub(moved, cells) if cells and _is_on_sheet(cells) else token[0]
+
+    return _ADDRESS.sub(copied, formula)
 
 
 def with_stand_ins(formula: str) -> tuple[str, list[str]]:
     """The formula with a numbered stand-in for each cell that moves when it is copied, and those cells."""
     found: list[str] = []
 
-    def stand_in(cell: re.Match[str]) -> str:
-        if cell[0].count("$") == 2:
-            return cell[0]
-        found.append(cell[0])
+    def stand_in(token: re.Match[str]) -> str:
+        cell = token["cell"]
+        if not cell or cell.count("$") == 2:
+            return token[0]
+        found.append(cell)
         return f"{STAND_IN}{len(found) - 1}{STAND_IN}"
 
-    return _with_addresses(formula, lambda cells: _ONE_CELL.sub(stand_in, cells)), found
+    return _NEAR_CELL.sub(stand_in, formula), found
 
 
 def without_stand_ins(formula: str, cells: list[str]) -> str:
     pieces = formula.split(STAND_IN)
     pieces[1::2] = [cells[int(number)] for number in pieces[1::2]]
     return "".join(pieces)
-
-
-def _with_addresses(formula: str, replacement: Callable[[str], str]) -> str:
-    def replaced(token: re.Match[str]) -> str:
-        cells = token["cells"]
-        # Only a word of three letters can lie past the last column.
-        return replacement(cells) if cells and (not cells[:3].isalpha() or _is_on_sheet(cells)) else token[0]
-
-    return _ADDRESS.sub(replaced, formula)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import hashlib
+import marshal
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 import formualizer
 
@@ -19,12 +21,16 @@ from xl_actuary.hosts.headless.failures import keep_where_failed
 from xl_actuary.hosts.headless.preparation import ENTRY, UNKNOWN, Formula, prepare
 from xl_actuary.hosts.headless.spills import Spills, caller, engine_values
 from xl_actuary.hosts.headless.translation import NOWHERE
-from xl_actuary.hosts.headless.values import argument_value, cell_value, engine_error
+from xl_actuary.hosts.headless.values import Rows, argument_value, cell_value, engine_error
 from xl_actuary.spreadsheet.areas import Area
 from xl_actuary.spreadsheet.package import Package
 from xl_actuary.spreadsheet.tables import tables_of
 
+_Errors: TypeAlias = dict[tuple[int, int], CellError]
+
 _ROUNDING = 1e-9
+_MARSHAL_WITHOUT_SHARING = 2
+_MOST_CELLS_REMEMBERED = 200_000
 _PASSED_ON = "The error comes from this formula's own arithmetic, or from a cell that it uses."
 
 
@@ -85,27 +91,8 @@ def calculate(data: bytes, *, keep_on_failure: bool = False) -> Calculation:
         keep_on_failure: Whether stored values also stand in circular references, and where only this engine fails.
     """
     package = Package(data)
-    from_1904 = package.dates_from_1904
     formulas = prepare(package)
-    reasons: dict[Area, dict[float, dict[tuple[int, int], CellError]]] = {}
-
-    def entry(name: str, sheet: str, ordinal: float, row: Any, column: Any, *arguments: Any) -> Any:
-        with date_system(from_1904=from_1904):
-            rows = call(name, *map(argument_value, arguments))
-        errors = {
-            (down, across): cell
-            for down, cells in enumerate(rows)
-            if CellError in map(type, cells)
-            for across, cell in enumerate(cells)
-            if isinstance(cell, CellError)
-        }
-        # A call may come first on inputs that have not spilled yet, so only its last outcome counts.
-        reasons.setdefault(caller(sheet, row, column), {})[ordinal] = errors
-        sent: list[list[Any]] = rows
-        for (down, across), error in errors.items():
-            sent[down][across] = engine_error(error)
-        return sent if len(sent) * len(sent[0]) > 1 else sent[0][0]
-
+    entry = _Entry(package.dates_from_1904)
     try:
         engine = _load(package)
         engine.register_function(ENTRY, entry)
@@ -124,9 +111,45 @@ def calculate(data: bytes, *, keep_on_failure: bool = False) -> Calculation:
         raise InputError(f"The workbook cannot be calculated outside Excel: {str(error)[:300]}") from None
     calculation = Calculation(package, engine, spills)
     for item in formulas:
-        _record(calculation, item, list(reasons.get(item.cell, {}).values()))
+        _record(calculation, item, list(entry.reasons.get(item.cell, {}).values()))
     calculation.warnings += _by_cause(calculation.kept)
     return calculation
+
+
+class _Entry:
+    """The function through which formulas call the XA_ functions. `reasons` has the errors of each call, by cell."""
+
+    def __init__(self, from_1904: bool) -> None:
+        self._from_1904 = from_1904
+        self.reasons: dict[Area, dict[float, _Errors]] = {}
+        # The same call comes from several cells, and again in each pass over the spills.
+        self._outcomes: dict[bytes, tuple[Rows, _Errors]] = {}
+        self._cells_remembered = 0
+
+    def __call__(self, name: str, sheet: str, ordinal: float, row: Any, column: Any, *arguments: Any) -> Any:
+        key = hashlib.blake2b(marshal.dumps((name, arguments), _MARSHAL_WITHOUT_SHARING)).digest()
+        rows, errors = self._outcomes.get(key) or self._outcome(name, arguments)
+        size = len(rows) * len(rows[0])
+        if key not in self._outcomes and self._cells_remembered + size <= _MOST_CELLS_REMEMBERED:
+            self._outcomes[key] = rows, errors
+            self._cells_remembered += size
+        # A call may come first on inputs that have not spilled yet, so only its last outcome counts.
+        self.reasons.setdefault(caller(sheet, row, column), {})[ordinal] = errors
+        return rows if size > 1 else rows[0][0]
+
+    def _outcome(self, name: str, arguments: tuple[Any, ...]) -> tuple[Rows, _Errors]:
+        with date_system(from_1904=self._from_1904):
+            rows: Rows = call(name, *map(argument_value, arguments))
+        errors = {
+            (down, across): cell
+            for down, cells in enumerate(rows)
+            if CellError in map(type, cells)
+            for across, cell in enumerate(cells)
+            if isinstance(cell, CellError)
+        }
+        for (down, across), error in errors.items():
+            rows[down][across] = engine_error(error)
+        return rows, errors
 
 
 def _load(package: Package) -> Any:
@@ -150,7 +173,7 @@ def _load(package: Package) -> Any:
     return engine
 
 
-def _record(calculation: Calculation, formula: Formula, reasons: list[dict[tuple[int, int], CellError]]) -> None:
+def _record(calculation: Calculation, formula: Formula, reasons: list[_Errors]) -> None:
     cell = formula.cell
     extent = calculation.spills.extents[cell] if formula.is_array else cell
     rows = [[0.0 if value is None else value for value in row] for row in _values(calculation.engine, extent)]
@@ -184,7 +207,7 @@ def _by_cause(kept: dict[Area, str]) -> Iterator[Problem]:
         yield Problem(first, "", reason)
 
 
-def _problems(cell: Area, rows: list[list[Cell]], reasons: list[dict[tuple[int, int], CellError]]) -> Iterator[Problem]:
+def _problems(cell: Area, rows: list[list[Cell]], reasons: list[_Errors]) -> Iterator[Problem]:
     anywhere = next((error for errors in reasons for error in errors.values()), None)
     for down, row in enumerate(rows):
         for across, value in enumerate(row):

@@ -85,10 +85,16 @@ class References:
         self._names_met += 1
         if depth > _DEEPEST_NAME or self._names_met > _MOST_NAMES:
             raise ObstacleError("names that are nested too deeply")
+        if known := self.scope.addresses.get(definition):
+            return known
         # A name's relative references are stored as seen from A1.
-        if shifted(definition, 1, 1) != definition:
-            definition = shifted(definition, self.cell.row - 1, self.cell.column - 1)
-        return self.resolved(parse(f"({definition.removeprefix('=')})"), depth + 1)
+        is_relative = shifted(definition, 1, 1) != definition
+        text = shifted(definition, self.cell.row - 1, self.cell.column - 1) if is_relative else definition
+        tree = parse(f"({text.removeprefix('=')})")
+        meaning = self.resolved(tree, depth + 1)
+        if not is_relative and tree.parts and tree.parts[0].kind == meaning.kind == "cells":
+            self.scope.addresses[definition] = meaning
+        return meaning
 
     def _named_function(self, call: Node, depth: int) -> Node:
         """A call to a name that stands for a LAMBDA. Any other name may share its spelling with a function."""

@@ -4,6 +4,7 @@ from functools import cached_property
 
 from xl_actuary.spreadsheet.areas import Area
 from xl_actuary.spreadsheet.package import MAIN, Package
+from xl_actuary.spreadsheet.syntax import Node
 from xl_actuary.spreadsheet.tables import SheetTable, tables_of
 
 
@@ -12,6 +13,8 @@ class Scope:
         self._package = package
         self._sheets = {name.upper(): name for name in package.sheet_parts}
         self._names = {(item.sheet, item.name.upper()): item.formula for item in package.defined_names()}
+        # The cells of each definition met so far that is a plain, absolute address.
+        self.addresses: dict[str, Node] = {}
         self.tables = {table.name.upper(): table for table in tables_of(package)}
 
     def sheet(self, name: str) -> str | None:
