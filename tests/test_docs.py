@@ -196,12 +196,12 @@ def test_the_tutorial_gives_its_figures():
     lines = re.search("```csv\n(.*?)```", tutorial, re.DOTALL)[1].split()
     triangle = [[float(x) if PLAIN_NUMBER.fullmatch(x) else x for x in line.split(",")] for line in lines]
     steps = [
-        ({"Triangle": triangle, "Premiums!A9:D48": []}, "**{}** with a standard error of **{}**"),
+        ({"Basis": "incurred"}, "**{}** with a standard error of **{}**"),
         ({"Exclusions": [[1982, 12]]}, "and a reason. | {} | {} |"),
         ({"FactorOverrides": [None] * 8 + [1.012]}, "give a reason. | {} | {} |"),
         ({"TailCurve": "exponential"}, "1.0112. | {} | {} |"),
     ]
-    data = (ROOT / "workbooks/loss_development.xlsx").read_bytes()
+    data = templates.build("loss_development", {"Triangle": triangle, "Simulations": 200}).to_bytes()
     for inputs, sentence in steps:
         book = calculate(data := with_inputs(data, inputs))
         assert sentence.format(*(f"{book.value(name):,.0f}" for name in ("TotalReserve", "TotalStdError"))) in tutorial

@@ -1,32 +1,16 @@
 import csv
 import io
-import sys
 
 import openpyxl
 import pytest
 
 from tests.support import ROOT
 from tests.support.batch import workbook
-from xl_actuary import cli, templates
+from xl_actuary import templates
 from xl_actuary.review.samples import sample_filing
 from xl_actuary.spreadsheet import files
 
 TAYLOR_ASHE = ROOT / "xl_actuary/templates/samples/taylor_ashe.csv"
-
-
-@pytest.fixture
-def run(monkeypatch, capsys, tmp_path):
-    """Run the command in an empty folder; gives its exit status and all that it printed."""
-
-    def run(*words):
-        monkeypatch.setattr(sys, "argv", ["xl-actuary", *map(str, words)])
-        with pytest.raises(SystemExit) as ended:
-            cli.main()
-        printed = capsys.readouterr()
-        return ended.value.code, printed.out + printed.err
-
-    monkeypatch.chdir(tmp_path)
-    return run
 
 
 @pytest.mark.slow

@@ -133,6 +133,11 @@ def test_a_selection_follows_its_key_when_rows_move_and_fails_the_status_when_it
     assert column(gone, "Rates") == [2, 2, 2] and "Class <40 is not in the table" in gone.value("Status")
 
 
+@pytest.mark.parametrize("entry", [[["C", 7]], [["C", 7, "Thin"]], [[None, None, 7]], [[2], [2], [7]]])
+def test_one_row_is_a_key_with_its_entry_unless_it_can_only_be_values(entry):
+    assert column(make(PLAIN | {"RateOverrides": entry})[1], "Rates") == [2, 2, 7]
+
+
 def test_entries_without_keys_go_by_position_and_an_overrule_without_a_reason_warns():
     _, calculation, _ = make(PLAIN | {"RateOverrides": [None, None, 3], "LoadOverride": 0.5})
     assert calculation.value("Overall") == (20 + 40 + 90) * 1.5 and calculation.value("Warnings") == 2
@@ -184,6 +189,14 @@ def test_carrying_forward_says_what_stays_behind():
     _, later, said = make({"Exposure": [["A", 1], ["C", 2]]}, edited.getvalue())
     assert column(later, "Premiums") == [4, 8] and failures(later) == []
     assert "class <40" in said and "=Thin" in said and "Mine" in said and "formulas" in said
+
+
+def test_what_was_pasted_past_the_room_is_carried():
+    data = with_inputs(
+        make(PLAIN)[0], {"Classes": list("ABCDE"), "Exposure": [1] * 5, "Data!A13:B14": [["F", 1], ["G", 1]]}
+    )
+    _, later, said = make({}, data)
+    assert column(later, "Premiums") == [2] * 7 and failures(later) == [] and "Not carried" not in said
 
 
 def test_a_later_format_is_refused():

@@ -1,29 +1,13 @@
-"""Starting, mending and sharing workbooks."""
+"""Mending and sharing workbooks."""
 
 from pathlib import Path
 
-from xl_actuary import templates
 from xl_actuary.core.errors import InputError
 from xl_actuary.hosts.headless import values_only
 from xl_actuary.hosts.ribbon.desktop import Desktop
-from xl_actuary.hosts.ribbon.macros import Menu, macro
+from xl_actuary.hosts.ribbon.macros import macro
 from xl_actuary.spreadsheet import files
 from xl_actuary.spreadsheet.formulas import calls_in, without_links
-
-
-def _template_menu() -> Menu:
-    return {name: name.replace("_", " ").capitalize() for name in templates.names()}
-
-
-@macro("New workbook", "Start", "FileNew", menu=_template_menu)
-def new_workbook(desktop: Desktop, template: str) -> None:
-    """Save a fresh copy of a template and open it."""
-    path = ask_where(desktop, Path.home() / "Documents" / f"{template}.xlsx")
-    if path is not None:
-        desktop.status("Building the workbook...")
-        files.write_bytes(path, templates.build(template).to_bytes())
-        desktop.open(path)
-        relink(desktop)
 
 
 @macro("Relink", "Workbook", "RefreshAll")

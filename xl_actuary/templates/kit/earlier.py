@@ -19,6 +19,7 @@ from xl_actuary.spreadsheet.package import MAIN, Package
 from xl_actuary.spreadsheet.stored import FORMULA, StoredValues
 from xl_actuary.templates.kit.about import FORMAT_VERSION
 from xl_actuary.templates.kit.inputs import (
+    Block,
     Declared,
     Field,
     Input,
@@ -129,12 +130,30 @@ class Earlier:
                 areas[reason.name] = areas[override.name].part(0, _TO_THE_REASON)
             if isinstance(group, Listing | Judgment) and self.version == 1:
                 areas = self._by_header(group, list(areas.values())) | areas
+            if isinstance(group, Listing | Block) and self.version > 1 and areas:
+                areas = self._with_overflow(areas, members(group)[-1])
             values |= {item.name: self._read(item, areas[item.name]) for item in members(group) if item.name in areas}
             if isinstance(group, Judgment) and self.version == 1 and group.key.name in areas:
                 # Its selections stood by row, so they belong to the keys that its table shows.
                 is_used = any(any(cell is not None for cell in values.get(item.name, ())) for item in group.columns[1:])
                 values[group.key.name] = [row[0] for row in self.results(areas[group.key.name])] if is_used else []
         return values
+
+    def _with_overflow(self, areas: dict[str, Area], last: Input) -> dict[str, Area]:
+        """Inputs of the same rows, with whatever was pasted past their room."""
+        whole = Area.around(list(areas.values()))
+
+        def is_used(cells: Area) -> bool:
+            return any(self._file.value(cells.sheet, place) is not None for place in cells.positions())
+
+        below = (whole.part(down, width=whole.width) for down in count(whole.height))
+        beside = (whole.part(0, across) for across in count(whole.width))
+        rows = len(list(takewhile(is_used, below)))
+        columns = 0 if isinstance(last, Field) else len(list(takewhile(is_used, beside)))
+        return {
+            name: area.part(0, 0, area.height + rows, area.width + columns * (name == last.name))
+            for name, area in areas.items()
+        }
 
     def _by_header(self, group: Listing | Judgment, named: Sequence[Area]) -> dict[str, Area]:
         """The columns that had no name in format 1, found in the table of those that had."""

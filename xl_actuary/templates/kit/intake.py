@@ -14,6 +14,7 @@ from xl_actuary.cells.reading.heading import without_heading
 from xl_actuary.cells.reading.triangles import TriangleLayout, read_triangle
 from xl_actuary.cells.render import as_cell
 from xl_actuary.cells.values import is_blank
+from xl_actuary.core.date_text import date_system
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import label_key, listed, name_key, show
 from xl_actuary.core.notes import note
@@ -58,8 +59,7 @@ def read_columns(group: Listing | Judgment, given: Mapping[str, Any], rows: int 
     read = {name: _listed(members[name], value) for name, value in given.items() if name in members and _is_list(value)}
     if isinstance(group, Listing) and group.name in given:
         read |= _table(group, Grid.of(group.name, given[group.name]))
-    is_keyed = isinstance(group, Judgment) or group.keyed
-    with_keys = {name: grid for name, grid in ranges.items() if is_keyed and _has_keys(members[name], grid)}
+    with_keys = {name: grid for name, grid in ranges.items() if _has_keys(group, members[name], grid)}
     plain = {name: grid for name, grid in ranges.items() if name not in with_keys}
     read |= _side_by_side([(members[name], grid) for name, grid in plain.items()])
     _require_one_length(members, read, is_exact=isinstance(group, Listing))
@@ -120,11 +120,17 @@ def _listed(item: Input, values: Any) -> list[Any]:
     return _values(item, Grid.of(item.name, [[value] for value in values]))
 
 
-def _has_keys(item: Input, grid: Grid) -> bool:
-    """One row of two cells is a key and its value only if the first is text, or else two values."""
+def _has_keys(group: Listing | Judgment, item: Input, grid: Grid) -> bool:
+    """Whether a range has keys beside its values. A single row may instead be the values laid across."""
     used = grid.trimmed()
-    is_one_pair = used.cells.shape == (1, 2) and used.is_title()
-    return isinstance(item, Field) and (min(used.cells.shape) > 1 or is_one_pair)
+    if not isinstance(item, Field) or used.width < 2 or (isinstance(group, Listing) and not group.keyed):
+        return False
+    if used.height > 1:
+        return True
+    if item is group.columns[0] or not used.filled.all():
+        return False
+    is_pair = used.width == 2 and (isinstance(group, Judgment) or used.is_title())
+    return is_pair or (used.width == 3 and used.is_title(0, 2) and not used.is_title(0, 1))
 
 
 def _keyed(group: Listing | Judgment, item: Input, grid: Grid) -> Columns:
@@ -211,7 +217,10 @@ def _rows(grid: Grid) -> Rows:
 def _values(item: Input, column: Grid) -> list[Any]:
     rule = item.admits
     if rule is DAY:
-        return _allowed(item, [as_cell(day) if day else math.nan for day in column.dates(blanks=True).ravel().tolist()])
+        days = column.dates(blanks=True).ravel().tolist()
+        # The data may come from a workbook that counts its days from 1904.
+        with date_system(from_1904=False):
+            return _allowed(item, [as_cell(day) if day else math.nan for day in days])
     if rule and not rule.choices:
         return _allowed(item, column.numbers(blanks=True).ravel().tolist())
     labels = column.as_labels(0)

@@ -50,12 +50,13 @@ def _described(item: Input, key: str) -> str:
     return f"{'Required. ' * item.required}{item.label}: {form}.{default} {item.hint}".strip()
 
 
-def summary(book: Book) -> str:
+def summary(book: Book, *, aligned: bool = True) -> str:
     """The headline results, the status, and each failure and warning."""
     calculation = book.calculation
     if calculation is None:
         return ""
-    lines = [f"{item.label:<52}{item.shown(calculation.value(item.name)):>18}" for item in book.headlines]
+    layout = "{:<52}{:>18}" if aligned else "{}: {}"
+    lines = [layout.format(item.label, item.shown(calculation.value(item.name))) for item in book.headlines]
     rows = calculation.rows(row_of(0).part(height=len(set(book.checks)), width=5))
     failures = [f"Not so: {row[-1]}" for row in rows if row[1] == FAILS]
     warnings = [f"Warning: {row[-1]}" for row in rows if row[1] == WARNS]

@@ -113,7 +113,7 @@ _EXCLUSIONS = Listing(
 )
 
 INPUTS: list[Page | Judgment | Overrule] = [
-    Page("Inputs", "Inputs", [_TRIANGLE, "Settings", *_SETTINGS]),
+    Page("Inputs", "Inputs", [*_SETTINGS, _TRIANGLE]),
     Page("Premiums", "Premiums and growth", _PREMIUMS),
     Page("Exclusions", "Exclusions", [_EXCLUSIONS]),
     FACTORS,
