@@ -26,7 +26,7 @@ def to_png(pdf: bytes, stem: Path, dpi: int = 70) -> list[Path]:
 
 def contact_sheets(pages: list[Path], stem: Path) -> list[Path]:
     """The pages six to a picture."""
-    sheets = []
+    sheets: list[Path] = []
     for first in range(0, len(pages), _ACROSS * _DOWN):
         images = [Image.open(page) for page in pages[first : first + _ACROSS * _DOWN]]
         width, height = (max(image.size[side] for image in images) + _GAP for side in (0, 1))

@@ -14,7 +14,8 @@ from xl_actuary.spreadsheet import files
 from xl_actuary.templates.kit import Block, Field, Setting, Template
 from xl_actuary.templates.kit.inputs import Input
 from xl_actuary.templates.kit.report import summary
-from xl_actuary_udfs.macros.workbooks import ask_where, local_path, relink
+
+from .workbooks import ask_where, local_path, relink
 
 # Excel's message box shows about a thousand characters.
 _LONGEST_MESSAGE = 1_000

@@ -108,7 +108,7 @@ class Data:
         """The room for a table that has so many rows now; `usual` if it has none."""
         return rows + SPARE if rows else usual
 
-    def call(self, function: str, *arguments: object) -> CellRows:
+    def call(self, function: str, *arguments: Any) -> CellRows:
         """What a worksheet function gives, to size a table by; no rows if it refuses. A Field goes as a column."""
         ranges = [[[cell] for cell in item] if _is_column(item) else item for item in arguments]
         rows = call(function, *ranges)

@@ -122,7 +122,7 @@ class Earlier:
 
     def inputs(self, declared: Sequence[Declared]) -> dict[str, Any]:
         """The value of each declared input that it has, as `Data` holds them."""
-        values = {}
+        values: dict[str, Any] = {}
         for group in groups_in(declared):
             areas = {item.name: self.area(item.name) for item in members(group) if self.has(item.name)}
             if isinstance(group, Overrule) and self.version == 1 and areas:

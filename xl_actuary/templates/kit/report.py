@@ -13,7 +13,8 @@ _NAME_WIDTH, _LINE_WIDTH = 26, 110
 
 def input_list(template: Template) -> str:
     """A line for each input, the required ones first."""
-    required, others = [], []
+    required: list[str] = []
+    others: list[str] = []
     for group in groups_in([*template.declared, *template.repeated]):
         if isinstance(group, Listing) and group.name:
             others.append(_line(group.name, f"A whole table of {', '.join(item.label for item in group.columns)}."))
