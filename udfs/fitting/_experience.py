@@ -10,6 +10,9 @@ from xl_actuary.core.checks import non_negative, positive
 from xl_actuary.core.seeds import DEFAULT_SEED
 from xl_actuary.pricing._holdout import held_out_rows
 
+# The columns in which XA_CELLS tells XA_GINI how its policies vary.
+MOMENTS = ("policies", "exposure_squared", "exposure_losses", "losses_squared")
+
 
 @dataclass(frozen=True)
 class ExperienceOptions:

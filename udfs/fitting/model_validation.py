@@ -8,6 +8,7 @@ import numpy as np
 from xl_actuary.cells import (
     Between,
     DataColumns,
+    DataTable,
     Grid,
     LabelList,
     Level,
@@ -18,7 +19,7 @@ from xl_actuary.cells import (
     worksheet_function,
 )
 from xl_actuary.cells.reading.columns import figures_in
-from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.arrays import BoolArray, FloatArray
 from xl_actuary.core.checks import non_negative, positive, require
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels, show
@@ -30,6 +31,7 @@ from xl_actuary.fitting.wald import critical_value, two_sided_p_value
 
 from ._bands import Banding
 from ._design import TermOptions
+from ._experience import MOMENTS
 from ._listing import Listing
 
 Bands: TypeAlias = Annotated[int, Between(1, 1_000)]
@@ -162,6 +164,7 @@ def gini(
     premium: NumberColumn | None = None,
     exposure: NumberColumn | None = None,
     level: Level = 0.95,
+    moments: DataColumns | None = None,
 ) -> Outputs:
     """The Gini index of each score against the premium, with its standard error.
 
@@ -173,6 +176,7 @@ def gini(
         premium: The premium to beat, in the same units as the scores. By default it is flat.
         exposure: Give it if the scores and premium are per unit of exposure. Rows with none are left out.
         level: The probability of the intervals.
+        moments: If the rows are cells, the output "moments" of XA_CELLS. The standard errors are then the policies'.
 
     Outputs:
         index: Each score's gini, std_error and interval.
@@ -185,13 +189,16 @@ def gini(
     Example:
         =XA_GINI({0;1;1;6}, {"new","old";1,2;2,1;3,4;4,3})
     """
+    if moments is not None and exposure is None:
+        raise InputError('"moments" needs "exposure", with scores and premium per unit of it.')
     exposure = _exposure(exposure, losses)
     used = exposure > 0
     base = np.ones(len(losses)) if premium is None else premium
     require("premium", base, (base > 0) | ~used, "above 0")
     non_negative("losses", losses)
+    spread = moments and _moments(moments, base, used)
     results = {
-        name: validation.gini(losses[used], (score * exposure)[used], (base * exposure)[used])
+        name: validation.gini(losses[used], (score * exposure)[used], (base * exposure)[used], spread)
         for name, score in _score_columns(scores, len(losses)).items()
     }
     index, error = np.array([(result.index, result.std_error) for result in results.values()]).T
@@ -322,6 +329,13 @@ def _score_columns(grid: Grid, rows: int) -> dict[str, FloatArray]:
     if height != rows:
         raise InputError(f"scores has {height:,} rows of data but losses has {rows:,}. Select the same rows for both.")
     return columns
+
+
+def _moments(table: DataTable, rate: FloatArray, used: BoolArray) -> validation.Moments:
+    """A policy's premium is its exposure times its cell's rate."""
+    policies, squared, crossed, losses = (non_negative(f"moments: {x}", table.numbers(x))[used] for x in MOMENTS)
+    require("moments: the sum of policies", policies.sum(), policies.sum() >= 2, "2 or more")
+    return validation.Moments(policies, squared * rate[used] ** 2, crossed * rate[used], losses)
 
 
 def _differences(results: dict[str, validation.Gini]) -> Table:

@@ -26,7 +26,7 @@ from xl_actuary.fitting.rating_cells import cramers_v, rating_cells
 from xl_actuary.fitting.slips import note_rates_for_totals
 
 from ._bands import Banding, read_edges
-from ._experience import ExperienceOptions
+from ._experience import MOMENTS, ExperienceOptions
 
 _MOST_ASSOCIATED = 50
 
@@ -125,6 +125,8 @@ def cells(
             held_out_exposure.
         association: Cramér's V of each pair of predictors, weighted by exposure: 0 if they are independent, and 1 if
             one decides the other.
+        moments: Each cell's sums of squares and products, for the standard errors of XA_GINI. They are of its
+            held-out policies, if any policy is held out.
 
     Keywords:
         summarize policies, group by, aggregate a listing, Cramer's V, correlation of rating variables, train test split
@@ -140,13 +142,22 @@ def cells(
     if clash := [name for name in variables if name_key(name) in map(name_key, [*amounts, *rated])]:
         raise InputError(f'predictors has a column "{clash[0]}", and so does the result. Rename it, or leave it out.')
 
+    rows, cell = rating_cells([*variables.values(), *rated.values()])
+
     def summed() -> Table:
-        rows, cell = rating_cells([*variables.values(), *rated.values()])
         levels = {name: Labels(x.names, x.codes[rows]).tolist() for name, x in variables.items()}
         sums = {name: np.bincount(cell, values) for name, values in amounts.items()}
         return Table(levels | sums | ({} if rates is None else {"rate": rates[rows]}))
 
-    return {"cells": summed, "association": lambda: _association(variables, exposure)}
+    def moments() -> Table:
+        if losses is None:
+            raise InputError('This output needs "losses".')
+        held, capped = experience.held(len(exposure)), amounts["losses"]
+        tested = (held | ~held.any()) & (exposure > 0)
+        products = 1.0, exposure**2, exposure * capped, capped**2
+        return Table({name: np.bincount(cell, tested * x) for name, x in zip(MOMENTS, products, strict=True)})
+
+    return {"cells": summed, "association": lambda: _association(variables, exposure), "moments": moments}
 
 
 def _amounts(

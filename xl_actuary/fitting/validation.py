@@ -17,42 +17,64 @@ from xl_actuary.fitting.tweedie import Tweedie
 
 
 @dataclass(frozen=True, eq=False)
+class Moments:
+    """For rows that are sums of policies: their number, and their sums of premium², premium × loss and loss²."""
+
+    policies: FloatArray
+    premium_squared: FloatArray
+    premium_losses: FloatArray
+    losses_squared: FloatArray
+
+    @classmethod
+    def of_policies(cls, premium: FloatArray, losses: FloatArray) -> "Moments":
+        return cls(np.ones(len(losses)), premium**2, premium * losses, losses**2)
+
+    def std_error(self, by_premium: FloatArray, by_loss: FloatArray) -> float:
+        """Of a statistic that each policy moves by so much for each unit of its premium and of its loss."""
+        count = self.policies.sum()
+        squares = by_premium**2 @ self.premium_squared + by_loss**2 @ self.losses_squared
+        variance = squares + 2 * (by_premium * by_loss) @ self.premium_losses
+        return float(np.sqrt(max(variance, 0) * count / (count - 1)))
+
+
+@dataclass(frozen=True, eq=False)
 class Gini:
     """The ordered Lorenz curve of Frees, Meyers and Cummings (2011), and twice the area above it.
 
     Attributes:
         premium_share: Cumulative, from 0, after each distinct ratio of score to premium.
         loss_share: The same for the losses.
-        influence: Each row's effect on the index, from which its error and that of a difference follow.
+        influence: The effect on the index of a unit of each row's premium, and of its loss. Its error and that of a
+            difference follow from these and the `moments`.
     """
 
     index: float
     premium_share: FloatArray
     loss_share: FloatArray
     influence: FloatArray
+    moments: Moments
 
     @property
     def std_error(self) -> float:
-        return _error_of_mean(self.influence)
+        return self.moments.std_error(*self.influence)
 
     def difference_error(self, other: "Gini") -> float:
         """The standard error of the difference from another score's index on the same rows."""
-        return _error_of_mean(self.influence - other.influence)
+        return self.moments.std_error(*(self.influence - other.influence))
 
 
-def gini(losses: ArrayLike, scores: ArrayLike, premium: ArrayLike = 1.0) -> Gini:
+def gini(losses: ArrayLike, scores: ArrayLike, premium: ArrayLike = 1.0, moments: Moments | None = None) -> Gini:
     """Sort by score over premium, and compare the share of losses with the share of premium."""
     losses = non_negative("losses", losses).ravel()
     premium = positive("premium", one_each("premium", premium, len(losses), "row"))
     if len(losses) < 2 or not losses.any():
         raise InputError("losses needs two or more rows, and some loss.")
     ranks = tie_ranks(finite("scores", one_each("scores", scores, len(losses), "row")) / premium)
-    losses, premium = losses / losses.mean(), premium / premium.mean()
     loss_share, premium_share = _cumulative_share(ranks, losses), _cumulative_share(ranks, premium)
     area = float(np.diff(premium_share) @ _middles(loss_share))
     loss_below, premium_above = _middles(loss_share)[ranks], 1 - _middles(premium_share)[ranks]
-    influence = -2 * (premium * loss_below + losses * premium_above - area * (losses + premium))
-    return Gini(1 - 2 * area, premium_share, loss_share, influence)
+    influence = -2 * np.array([(loss_below - area) / premium.sum(), (premium_above - area) / losses.sum()])
+    return Gini(1 - 2 * area, premium_share, loss_share, influence, moments or Moments.of_policies(premium, losses))
 
 
 def equal_bands(values: FloatArray, weights: FloatArray, count: int) -> IntArray:
@@ -91,7 +113,3 @@ def _cumulative_share(ranks: IntArray, amounts: FloatArray) -> FloatArray:
 
 def _middles(steps: FloatArray) -> FloatArray:
     return (steps[1:] + steps[:-1]) / 2
-
-
-def _error_of_mean(values: FloatArray) -> float:
-    return float(values.std(ddof=1) / np.sqrt(len(values)))

@@ -118,8 +118,8 @@ declare(
 declare(
     "XA_CELLS",
     {"predictors": POLICIES, "exposure": YEARS, "counts": COUNTS, "losses": LOSSES * COUNTS} | IN_BANDS,
-    money=Unit("losses max_loss", "*losses excess"),
-    weights=Unit("exposure", "*exposure"),
+    money=Unit("losses max_loss", {1: "*losses excess", 2: "losses_squared"}),
+    weights=Unit("exposure", {1: "*exposure exposure_losses", 2: "exposure_squared"}),
     order=Order("predictors exposure counts losses held_out"),
     columns="the cells run in the order of the columns",
     levels="the cells run in the order of the levels",

@@ -150,6 +150,19 @@ def test_drop_one_tests_of_both_parts(book, frequency):
     assert found["severity_statistic"][0] == pytest.approx((sized[1].deviance - sized[0].deviance) / sized[0].scale)
 
 
+def test_cells_with_their_moments_give_the_policies_gini_index_and_its_error(book):
+    def gini(data, prefix="", **options):
+        scores = pd.DataFrame({"new": 1.0 + (data.area == "city"), "old": 1.0 + (data.area == "farm")})
+        options |= {"exposure": column(data[prefix + "exposure"]), "premium": column(2.0 + (data.area == "town"))}
+        arguments = "XA_GINI", column(data[prefix + "losses"]), scores
+        return [row[-4:] for output in ("index", "differences") for row in rows(*arguments, **options, output=output)]
+
+    held = book.index % 3 == 0
+    moments = cells_of(book, held_out=column(held), output="moments")
+    ours = gini(cells_of(book, held_out=column(held)), "held_out_", moments=moments)
+    assert ours == [pytest.approx(row) for row in gini(book[held])]
+
+
 def test_cramers_v_is_scipys(book):
     found = table("XA_CELLS", book[["age", "area"]], 1, **AGES, output="association")
     expected = association(pd.crosstab(np.digitize(book.age, [30, 100]), book.area))
