@@ -216,3 +216,18 @@ def test_a_wide_block_prints_in_panels_and_a_long_listing_not_at_all(calc):
     assert len(calculation.rows("Starts")) == 3150 and calculation.value("Starts") == 45322
     pages = pages_of(calc.calculate(data, pdf=True).pdf)
     assert len(pages) == 3 and "3,039" in pages[2] and "North" not in "".join(pages)
+
+
+def test_schedules_of_different_lengths_and_a_part_with_two_ways_in():
+    def lay_out(book):
+        with book.provided("HasCost", "COUNT(Fixed,Variable)>0", "a fixed or a variable cost"):
+            book.exhibit("Cost", "Cost").figure("Cost", "Cost", "SUM(Fixed,Variable,Index)", AMOUNT)
+
+    columns = [Field("Fixed", "Fixed", AMOUNT), Field("Variable", "Variable", AMOUNT)]
+    schedules = Listing("By year", [*columns, Field("Index", "Index", AMOUNT, default=1)], ragged=True)
+    page = Page("Inputs", "Inputs", [Setting("Rate", "Rate", FACTOR, required=True), schedules])
+    template = kit.Template(TEMPLATE.about, [page], dict, lay_out)
+    book = template.book("cost", {"Rate": 1, "Fixed": [[10], [20], [30]], "Variable": 100}, None)
+    data = book.to_bytes()
+    assert book.calculation.value("Cost") == 161
+    assert calculate(with_inputs(data, {"Fixed": [], "Variable": []})).value("Cost") == ""

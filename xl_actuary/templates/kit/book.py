@@ -8,7 +8,7 @@ from typing import TypeVar
 from xl_actuary.core.labels import listed
 from xl_actuary.hosts.headless import Calculation, calculate
 from xl_actuary.spreadsheet.areas import Area
-from xl_actuary.spreadsheet.formulas import Call
+from xl_actuary.spreadsheet.formulas import Call, literal
 from xl_actuary.spreadsheet.styles import Style
 from xl_actuary.templates.kit import about, finishing, input_sheets, status
 from xl_actuary.templates.kit.about import About, Headline
@@ -107,6 +107,17 @@ class Book(Checklist):
             given = ",".join(map(is_filled, cells))
             self.check(f"{listed(needs)} are all given, or none is", f"AND({given})=OR({given})")
         self.open_gate(name, needs, cells)
+        yield
+        self.gate = outer
+
+    @contextmanager
+    def provided(self, name: str, condition: str, needs: str) -> Iterator[None]:
+        """As `needing`, for a part that can have its inputs in several ways. `needs` puts the `condition` in words."""
+        outer = self.gate
+        if name not in self.wanting:
+            self.gates.append(status.Remark(needs[:1].upper() + needs[1:], gated(condition, outer, "FALSE"), name))
+            self.wanting[name] = literal(f"This exhibit needs {needs}.")
+        self.gate = name
         yield
         self.gate = outer
 

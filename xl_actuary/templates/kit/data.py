@@ -69,6 +69,8 @@ class Data:
         item, used = self.inputs[name], self.rows(name)
         if not used:
             return item.usual[0] if isinstance(item, Block) else self._listings[name].usual
+        if name in self._listings and self._listings[name].ragged:
+            return max(used + SPARE, self._listings[name].usual)
         return int(used * _LISTING_GROWTH) if used > _LONG_LISTING and name in self._listings else used + SPARE
 
     def room_across(self, name: str) -> int:

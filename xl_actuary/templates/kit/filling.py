@@ -26,11 +26,20 @@ def filled(declared: Sequence[Declared], given: Mapping[str, Any], carried: Mapp
                 value = given.get(item.name, item.default)
                 data.values[item.name] = read_block(item, value) if isinstance(item, Block) else read_cell(item, value)
     for group in groups:
-        if isinstance(group, Listing):
+        if isinstance(group, Listing) and group.ragged:
+            _fill_each_column(group, data, given)
+        elif isinstance(group, Listing):
             _fill_listing(group, data, given)
         elif isinstance(group, Judgment):
             _fill_judgment(group, data, given)
     return data
+
+
+def _fill_each_column(listing: Listing, data: Data, given: Mapping[str, Any]) -> None:
+    for column in listing.columns:
+        value = given.get(column.name, None if column.name in data.values else column.default)
+        if column.name in given or value is not None:
+            data.values |= read_columns(listing, {column.name: value})
 
 
 def _fill_listing(listing: Listing, data: Data, given: Mapping[str, Any]) -> None:

@@ -88,6 +88,7 @@ class Listing:
         keyed: Whether the first column names each row once. Any other can then be given with those names beside it.
         keys_from: A Block whose side labels, or a Field whose values, are the keys when none are given.
         usual: The rows of room when it is empty.
+        ragged: Whether each column has a length of its own, as schedules by year do. It then has `usual` rows or more.
     """
 
     heading: str
@@ -99,6 +100,7 @@ class Listing:
     keyed: bool = False
     keys_from: str = ""
     usual: int = 20
+    ragged: bool = False
 
 
 @dataclass(frozen=True)
