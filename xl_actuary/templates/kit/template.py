@@ -88,14 +88,14 @@ class Template:
                 raise InputError(f"{spelling} is given twice.")
             by_line[number][own] = value
         data = self._data(self.declared, by_line.get(0, {}), earlier)
-        lines = self._lines(by_line, earlier) if self.repeated else []
+        lines = self._lines(by_line, earlier, data) if self.repeated else []
         if earlier:
             earlier.note_what_is_left()
         book = Book(name, self.about, data, lines, is_sample)
         self.lay_out(book)
         return book
 
-    def _lines(self, by_line: Mapping[int, Mapping[str, Any]], earlier: Earlier | None) -> list[Data]:
+    def _lines(self, by_line: Mapping[int, Mapping[str, Any]], earlier: Earlier | None, common: Data) -> list[Data]:
         names = names_in(self.repeated)
         before = earlier.count_lines(names[0]) if earlier else 0
         lines = []
@@ -104,16 +104,22 @@ class Template:
                 raise InputError(f"Nothing is given for {input_name(names[0], number)}. Number the lines in turn.")
             old = earlier.line(Segment(number, before, names)) if earlier and number <= before else None
             try:
-                lines.append(self._data(self.repeated, by_line.get(number, {}), old, number))
+                lines.append(self._data(self.repeated, by_line.get(number, {}), old, number, common))
             except InputError as error:
                 raise InputError(f"{names[0]} {number}: {error}" if number > 1 else str(error)) from None
         return lines
 
     def _data(
-        self, declared: Sequence[Declared], given: Mapping[str, Any], earlier: Earlier | None, number: int = 1
+        self,
+        declared: Sequence[Declared],
+        given: Mapping[str, Any],
+        earlier: Earlier | None,
+        number: int = 1,
+        common: Data | None = None,
     ) -> Data:
         carried = earlier.inputs(declared) if earlier else {}
         data = filled(declared, given, carried)
+        data.common = common or data
         if earlier and self.carry:
             self.carry(earlier, data)
         if self.complete:
