@@ -232,9 +232,13 @@ class Sheet:
                 )
                 self.canvas.cells[place] = Formula(formula), look
 
-    def chart(self, chart: Chart) -> None:
+    def chart(self, chart: Chart, space: Area | None = None) -> None:
+        self.canvas.charts.append((space or self.chart_space(), chart))
+
+    def chart_space(self) -> Area:
+        """Room for a chart that stands above the table which it is made from."""
         self._start_section()
-        self.canvas.charts.append((self.take(charts.HEIGHT_ROWS), chart))
+        return self.take(charts.HEIGHT_ROWS)
 
     def warn(self, doubt: str, condition: str, detail: str = "") -> None:
         """While `condition` holds, count a warning beside the status, and say `doubt` at the foot of this sheet."""

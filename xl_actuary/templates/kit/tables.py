@@ -34,7 +34,7 @@ class Column:
     """
 
     key: str
-    header: str
+    header: str | Formula
     style: Style
     spill: Call | None = None
     formula: str = ""
