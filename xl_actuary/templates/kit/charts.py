@@ -63,7 +63,7 @@ def draw(workbook: Any, chart: Chart) -> Any:
     x_axis |= {"major_unit": chart.x_step, "max": chart.x_max} if chart.kind == "xy" else {"text_axis": True}
     y_axis = _axis(chart.y_title, chart.y_format, chart.log_y, gridlines=True) | {"max": chart.y_max}
     if bars:
-        main.set_y2_axis(y_axis)
+        main.set_y2_axis(y_axis | {"label_position": "high"})
         y_axis = _axis(str(bars[0].name), "#,##0", log=False, gridlines=False)
     drawn.set_x_axis(y_axis if chart.kind == "bar" else x_axis)
     drawn.set_y_axis(x_axis | {"reverse": True} if chart.kind == "bar" else y_axis)

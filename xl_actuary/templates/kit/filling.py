@@ -52,6 +52,7 @@ def _fill_listing(listing: Listing, data: Data, given: Mapping[str, Any]) -> Non
         is_carried = any(column.name in data.values for column in listing.columns)
         data.values |= {} if is_carried else read_columns(listing, defaults)
         return
+    data.given |= set(new)
     if own_keys and first not in new and any(new.values()):
         _require_rows(new, len(own_keys), listing)
         new[first] = own_keys

@@ -49,7 +49,7 @@ class Field(Input):
 
     Attributes:
         in_full: Whether every row of its Listing needs an entry here, as it does if the column is required.
-        was: Its header in format 1, if it had no name there and its header has changed.
+        was: Another header by which it is found, in a table that is given or in format 1.
     """
 
     in_full: bool = False

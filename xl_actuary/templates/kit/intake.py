@@ -153,7 +153,7 @@ def _table(listing: Listing, grid: Grid) -> Columns:
         return {}
     fields = [column for column in listing.columns if isinstance(column, Field)]
     own = [column for column in listing.columns if isinstance(column, OwnColumns)]
-    known = {name_key(text): field for field in fields for text in (field.label, field.name)}
+    known = {name_key(text): field for field in fields for text in (field.label, field.name, field.was) if text}
     headers = grid.part(slice(1)).as_labels()[0]
     found = {place: known[name_key(header)] for place, header in enumerate(headers) if name_key(header) in known}
     others = [place for place in range(grid.width) if place not in found]

@@ -128,7 +128,7 @@ class Template:
         kept = [
             input_name(name, number)
             for name, value in carried.items()
-            if name not in {*given, *keys} and holds_anything(data.inputs[name], value) and data.has(name)
+            if name not in {*data.given, *keys} and holds_anything(data.inputs[name], value) and data.has(name)
         ]
         if kept:
             note(f"Carried: {listed(kept, most=len(kept))}.")
