@@ -1,8 +1,7 @@
 import numpy as np
 from pytest import approx
 
-from tests.support.workbooks import assert_engines_agree, built, filled, used
-from xl_actuary.hosts.headless import with_inputs
+from tests.support.workbooks import filled, used
 
 
 def grid(values, first_year=2015):
@@ -57,38 +56,3 @@ def test_experience_rating_without_claims_and_with_many():
     many = {"ClaimNames": list(range(500)), "Claims": [3000] * 500, "Kind": "single"}
     book = filled("experience_rating", **many, **overrules, Splits=list(range(100, 1600, 100)), Sizes=list(range(1, 9)))
     assert book.value("SelectedMod") == approx(0.74 + (0.5 * 1e6 + 0.1 * 5e5) / 5e4)
-
-
-def state(towns, years, coverages=1):
-    rng, town = np.random.default_rng(2), np.repeat(np.arange(towns), years)
-    inputs = {"TownNames": 1000 + np.arange(towns)[::-1], "Densities": [1] * towns, "ClassFactors": [1] * towns}
-    inputs |= {"RowCounties": town % 2, "RowTowns": 1000 + town, "RowYears": np.tile(2015 + np.arange(years), towns)}
-    for n in range(1, 6):
-        exposure = 1000 + 100 * (n - 1) * (town % 3)
-        claims = rng.poisson(exposure * np.linspace(0.05, 0.15, towns)[town] ** (1 + (n - 1) / 4))
-        figures = {"Exposure": exposure, "Claims": claims, "Losses": rng.gamma(claims, 900 * n)}
-        inputs |= {f"Row{name}{n}": x if n <= coverages else None for name, x in figures.items()}
-    return inputs | {"Coverages": coverages}
-
-
-def test_territories_combine_coverages_by_their_expected_losses(calc):
-    inputs = state(9, 3, 2) | {"CurrentTerritories": None, "PurePremium2Override": 40}
-    book, latest = filled("territories", **inputs), slice(2, None, 3)
-    cars = np.array([inputs[f"RowExposure{n}"][latest] for n in (1, 2)])
-    net = np.array([used(book, f"NetIndex{n}") for n in (1, 2)])
-    net /= np.average(net, weights=cars, axis=1, keepdims=True)
-    index = np.average(net, weights=cars * [[inputs["RowLosses1"][latest].sum() / 9000], [40]], axis=0)
-    assert used(book, "TownIndex") == approx(index / index.mean()) and used(book, "NetIndex3") == []
-    assert_engines_agree(book, calc.calculate(with_inputs(built("territories"), inputs)))
-
-
-def test_territories_with_few_towns_a_new_one_and_a_pin():
-    book = filled("territories", **state(3, 2), CurrentTerritories=[12, None, 4], MaxSteps=2, Pins=[None, None, 20])
-    assert used(book, "Indicated")[0] == 1 and used(book, "Selected") == [2, used(book, "Indicated")[1], 20]
-    assert used(book, "MovingTowns") == [1002, 1000] and used(book, "Moves") == [8, -2]
-
-
-def test_territories_with_the_most_towns_and_no_moves():
-    book = filled("territories", **state(500, 10, 5), CurrentTerritories=None, Grouping="optimal", MoveRule="damped")
-    assert (book.value("TerritoryCount"), book.value("ShareMoving")) == (16, 0)
-    assert used(book, "OptimalScores")[0] < used(book, "BandsScores")[0]

@@ -1,98 +1,112 @@
-"""The territories template's experience, each coverage's credible index, and their combination."""
+"""Each coverage's credible index by town, and their combination."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
+from functools import partial
 
+from xl_actuary.core.labels import show
 from xl_actuary.spreadsheet.areas import Area
-from xl_actuary.spreadsheet.styles import AMOUNT, FACTOR, LABEL, MONEY, PERCENT, WHOLE, Style
-from xl_actuary.templates.fixed_kit import Book, Call, Column, at_least
+from xl_actuary.spreadsheet.styles import AMOUNT, FACTOR, FOOTNOTE, LABEL, MONEY, PERCENT, TEXT, WHOLE, Style
+from xl_actuary.templates.kit import Book, Call, Column, Formula, Sheet
+from xl_actuary.templates.kit.canvas import gated
+from xl_actuary.templates.territories.inputs import COVERAGES, PURE_PREMIUMS, figures_of
 
-TOWNS, ROWS = 500, 5000
-COVERAGES = range(1, 6)
+# The steps for more towns than this would fill dozens of pages, so they stay off the print.
+_MOST_TOWNS_PRINTED = 100
+# Ratios of the latest year's pure premium to that of the earlier years.
+_DOUBTFUL_SHIFT, _SHIFT_OF_UNIT = 2, 100
+# The ratio of the largest coverage's average claim to the smallest's. Towing against injury is about this.
+_WIDEST_SEVERITIES = 500
 
-
-@dataclass(frozen=True)
-class _CoverageCall(Call):
-    """A call that is blank for a coverage without experience. Unlike IFERROR, it hides no mistake."""
-
-    coverage: int = 1
-
-    def __str__(self) -> str:
-        return _if_used(self.coverage, super().__str__())
-
-
-def _if_used(coverage: int, formula: str) -> str:
-    return formula if coverage == 1 else f'IF(Coverages<{coverage},"",{formula})'
+_TOWN_NAMES = Call.of("XA_TERRITORY_FREQUENCY", "RowTowns", "RowClaims1", "RowExposure1", periods="RowYears").pick(
+    column="town"
+)
 
 
-def _frequency(coverage: int) -> Call:
-    arguments = "RowTowns", f"RowClaims{coverage}", f"RowExposure{coverage}"
-    options = {"periods": "RowYears", "predictors": "Features"}
-    return _CoverageCall("XA_TERRITORY_FREQUENCY", arguments, options, coverage=coverage)
+def lay_out(book: Book) -> dict[int, str]:
+    """Gives the gate of each coverage that is laid out."""
+    book.check("Experience has two years or more", "MAX(RowYears)>MIN(RowYears)", '"credibility needs them"')
+    _predictors(book)
+    gates = {1: _coverage(book, 1)}
+    for coverage in COVERAGES[1:]:
+        if gate := book.optional(partial(_coverage, book, coverage), *figures_of(coverage)):
+            gates[coverage] = gate
+    _check_coverages(book)
+    _combined(book, gates, _pure_premiums(book, gates))
+    return gates
 
 
-def _severity(coverage: int, places: Area) -> Call:
-    arguments = places, f"RowLosses{coverage}", f"RowClaims{coverage}"
-    return _CoverageCall("XA_TERRITORY_SEVERITY", arguments, {"periods": "RowYears"}, coverage=coverage)
+def town_room(book: Book) -> int:
+    return book.data.room_for(len(book.data.labels("RowTowns")), book.data.room("TownNames"))
 
 
-TOWN_NAMES = _frequency(1).pick(column="town")
+def town_column(book: Book, spill: Call, name: str = "") -> Column:
+    return Column("town", "Town", LABEL, spill=spill, name=name, width=book.data.label_width("RowTowns"))
 
 
-def lay_out(book: Book, sample: dict[str, list[Any]]) -> None:
-    places = _experience(book, sample)
-    for coverage in COVERAGES:
-        _coverage(book, coverage, places)
-    _combined(book, _pure_premiums(book))
-    book.check("Each town on Inputs has experience, in one county", "COUNTA(TownNames)=COUNT(TownIndex)")
-    entered = "+".join(f"SIGN(COUNT(RowExposure{coverage}))" for coverage in COVERAGES)
-    book.check("Experience holds as many coverages as Inputs says", f"{entered}=Coverages")
-    for coverage in COVERAGES:
-        book.notes(f"frequency of coverage {coverage}", _frequency(coverage))
-        book.notes(f"severity of coverage {coverage}", _severity(coverage, places))
+def listed_for_town(name: str, otherwise: str = '""') -> str:
+    """A formula for this town's entry in a column of Town data."""
+    entry = f"INDEX({name},MATCH({{town}},TownNames,0))"
+    return f'IF(IFERROR({entry}="",TRUE),{otherwise},{entry})'
 
 
-def _experience(book: Book, sample: dict[str, list[Any]]) -> Area:
-    hint = f"A row for each town and year; up to {ROWS:,} rows. Enter 0 where a town lacks a coverage that others have."
+def _steps(book: Book, name: str, title: str) -> Sheet:
+    return (book.exhibit if town_room(book) <= _MOST_TOWNS_PRINTED else book.worksheet)(name, title)
+
+
+def _name_of(book: Book, coverage: int) -> str:
+    return show(book.data[f"CoverageName{coverage}"] or f"Coverage {coverage}")
+
+
+def _predictors(book: Book) -> None:
+    """A predictor that no town has is 1 throughout, which leaves it out of the regression."""
+
+    def matched(name: str, header: str, style: Style) -> Column:
+        formula = f"IF(COUNT({name})=0,1,{listed_for_town(name)})"
+        return Column(name.lower(), header, style, formula=formula, name=f"Matched{name}")
+
     columns = [
-        Column("county", "County", LABEL, entry=sample["counties"], name="RowCounties"),
-        Column("town", "Town", LABEL, entry=sample["towns"], name="RowTowns", width=16),
-        Column("year", "Year", WHOLE, entry=sample["years"], name="RowYears", width=7),
+        town_column(book, _TOWN_NAMES),
+        matched("Densities", "Traffic density", MONEY),
+        matched("ClassFactors", "Class factor", FACTOR),
     ]
-    for coverage in COVERAGES:
-        for what, width in [("Exposure", 11), ("Claims", 9), ("Losses", 13)]:
-            name, entry = f"Row{what}{coverage}", sample[f"{what.lower()}{coverage}"]
-            columns.append(
-                Column(name, f"{what} {coverage}", AMOUNT, entry=entry, rule=at_least(0), name=name, width=width)
-            )
-    table = book.sheet("Experience", "Experience", subtitle=f'"{hint}"').table(columns, ROWS, numbered=False)
-    return table.body.part(height=ROWS, width=2)
+    sheet = book.workings("Predictors of frequency")
+    table = sheet.table(columns, town_room(book), numbered=False, name="Predictors")
+    for key, what in [("densities", "traffic density"), ("classfactors", "class factor")]:
+        lacking = table.first_where(key, '""')
+        book.check(f"Every town has a {what}, or none has", f"COUNT({table[key]})={table.count}", lacking)
+    listed = book.area("TownNames")
+    sheet.canvas.name_area("Features", listed.part(-1, 0, listed.height + 1, len(columns)))
+    town = "INDEX(TownNames,{n})"
+    stray = Column("town", "Town", LABEL, formula=f'IF({town}="","",IF(ISERROR(MATCH({town},RowTowns,0)),{town},""))')
+    strays = book.workings("Without experience").table([stray], listed.height, numbered=False)
+    named = f'LEFT(_xlfn.TEXTJOIN(", ",TRUE,{strays.labels}),100)'
+    book.check("Each town on Town data has rows on Experience", f"{strays.count}=0", named)
 
 
-def _coverage(book: Book, coverage: int, places: Area) -> None:
-    def shown(key: str, header: str, style: Style = FACTOR, note: str = "", spill: Call | None = None) -> Column:
-        return Column(key, header, style, spill=spill, note=note, width=10)
+def _coverage(book: Book, coverage: int) -> str:
+    def shown(key: str, header: str, note: str = "", spill: Call | None = None) -> Column:
+        return Column(key, header, FACTOR, spill=spill, note=note, width=9)
 
+    exposure, claims, losses = figures_of(coverage)
+    towns = book.area("RowTowns")
+    places = f"IF(COUNTA(RowCounties)=0,RowTowns,{Area.around([book.area('RowCounties'), towns])})"
+    severity = Call.of("XA_TERRITORY_SEVERITY", places, losses, claims, periods="RowYears")
+    frequency = Call.of(
+        "XA_TERRITORY_FREQUENCY", "RowTowns", claims, exposure, periods="RowYears", predictors="Predictors"
+    )
     # Each call reads the whole of Experience, so one fills several columns.
-    frequency = _frequency(coverage)
-    frequencies = frequency.using(column='{"town","actual","model","credibility","index"}')
-    severities = _severity(coverage, places).using(column='{"actual","county_estimate","credibility","index"}')
-    mix = Column("mix", "Class factor", FACTOR, width=9)
-    if coverage == 1:
-        mix = replace(mix, formula="INDEX(ClassFactors,MATCH({town},TownNames,0))", name="MatchedClassFactors")
-    else:
-        mix = replace(mix, spill=_CoverageCall("XA_TRIM", ["MatchedClassFactors"], coverage=coverage))
+    severities = severity.pick(column=["actual", "county_estimate", "credibility", "index"])
     columns = [
-        Column("town", "Town", LABEL, spill=frequencies, width=16),
-        shown("actual", "Frequency, actual"),
-        shown("model", "Frequency, regression"),
-        shown("z", "Credibility", PERCENT),
+        town_column(book, frequency.pick(column=["town", "actual", "model", "credibility", "index"])),
+        shown("actual", "Frequency, actual", note="Over all years. In every index the state is 1."),
+        shown("model", "Frequency, regression", note="On any traffic density and class factor."),
+        Column("z", "Z", PERCENT, note="The credibility of {actual}.", width=7),
         shown("frequency", "Frequency index", note="= {z} × {actual} + (1 − {z}) × {model}"),
         shown("size", "Severity, actual", spill=severities),
         shown("county", "Severity, county"),
-        shown("size_z", "Credibility", PERCENT),
+        Column("size_z", "Z", PERCENT, width=7),
         shown("severity", "Severity index", note="= {size_z} × {size} + (1 − {size_z}) × {county}"),
-        mix,
+        Column("mix", "Class factor", FACTOR, formula="INDEX(MatchedClassFactors,{n})", width=6),
         Column(
             "net",
             "Net index",
@@ -100,7 +114,7 @@ def _coverage(book: Book, coverage: int, places: Area) -> None:
             formula="{frequency}*{severity}/{mix}",
             note="= {frequency} × {severity} ÷ {mix}",
             name=f"NetIndex{coverage}",
-            width=9,
+            width=6,
         ),
         Column(
             "exposure",
@@ -108,32 +122,89 @@ def _coverage(book: Book, coverage: int, places: Area) -> None:
             AMOUNT,
             spill=frequency.pick(column="latest_exposure"),
             name=f"LatestExposure{coverage}",
-            width=11,
+            width=book.data.amount_width(exposure) + 1,
         ),
     ]
-    subtitle = f'Caption&": "&IF(Coverages<{coverage},"not used",CoverageName{coverage})'
-    sheet = book.sheet(f"Coverage {coverage}", f"Credible indices by town, coverage {coverage}", subtitle=subtitle)
-    sheet.table(columns, TOWNS)
+    sheet = _steps(book, f"Coverage {coverage}", f"Credible indices by town: {_name_of(book, coverage)}")
+    table = sheet.table(columns, town_room(book))
+    book.check("Each town is in one county", f"COUNT({table['severity']})<={table.count}")
+    sheet.warn(f"No town's own frequency has credibility in coverage {coverage}", f"MAX({table['z']})=0")
+    sheet.warn(f"Coverage {coverage} has more claims than exposure", f"SUM({claims})>SUM({exposure})")
+    book.notes(f"frequency of coverage {coverage}", frequency)
+    book.notes(f"severity of coverage {coverage}", severity)
+    return book.gate
 
 
-def _pure_premiums(book: Book) -> Area:
-    def latest(what: str, coverage: int) -> str:
-        return f"SUMIF(RowYears,MAX(RowYears),Row{what}{coverage})"
+def _check_coverages(book: Book) -> None:
+    used = [f"SIGN(COUNT(RowExposure{coverage}))" for coverage in COVERAGES]
+    in_turn = ",".join(f"{used[place - 1]}>={used[place]}" for place in range(1, len(used)))
+    book.check("The coverages are numbered in turn", f"AND({in_turn})")
+    book.check("Experience holds as many coverages as Inputs says", f'OR(Coverages="",{"+".join(used)}=Coverages)')
 
-    sheet = book.sheet("Pure premiums", "Statewide pure premium of each coverage")
-    sheet.paragraph("Losses over exposure in the latest year. Overrule them if those losses are not developed.", 5)
-    sheet.take()
-    items = [
-        (f"PurePremium{n}", f"Coverage {n}", _if_used(n, f"{latest('Losses', n)}/{latest('Exposure', n)}"), MONEY)
-        for n in COVERAGES
+
+def _pure_premiums(book: Book, gates: dict[int, str]) -> Area:
+    def summed(figure: str, years: str) -> list[Formula]:
+        return [Formula(gated(f"SUMIF(RowYears,{years},Row{figure}{n})", gate)) for n, gate in gates.items()]
+
+    def latest(figure: str) -> Column:
+        return Column(figure.lower(), figure, AMOUNT, cells=summed(figure, "MAX(RowYears)"), width=15)
+
+    def ratio(above: str, below: str) -> str:
+        return f'IF(N({below})=0,"",{above}/{below})'
+
+    earlier = [
+        Formula(f'IFERROR({above.text}/{below.text},"")')
+        for above, below in zip(*(summed(x, '"<"&MAX(RowYears)') for x in ("Losses", "Exposure")), strict=True)
     ]
-    return sheet.selections(*items)["selected"]
+    names = [_name_of(book, coverage) for coverage in gates]
+    columns = [
+        Column("coverage", "Coverage", TEXT, cells=names),
+        *map(latest, ("Exposure", "Losses")),
+        Column(
+            "premium", "Pure premium", MONEY, formula=ratio("{losses}", "{exposure}"), note="= {losses} ÷ {exposure}"
+        ),
+        Column("earlier", "Pure premium, earlier years", MONEY, cells=earlier),
+    ]
+    sheet = book.exhibit("Pure premiums", "Statewide pure premium of each coverage")
+    sheet.heading("The latest year")
+    table = sheet.table(columns, len(gates))
+    sheet.heading("Selections", "They weight the coverages. Overrule them if the latest losses are not developed.")
+    indicated = table["premium"]
+    items = [(replace(PURE_PREMIUMS[n], label=names[at]), str(indicated.part(at))) for at, n in enumerate(gates)]
+    selected = sheet.selections(*items)["selected"]
+    _check_units(book, sheet, gates, indicated, table["earlier"])
+    return selected
 
 
-def _combined(book: Book, pure_premiums: Area) -> None:
-    def copies(name: str, header: str, style: Style) -> list[Column]:
-        spills = {n: _CoverageCall("XA_TRIM", [f"{name}{n}"], coverage=n) for n in COVERAGES}
-        return [Column(f"{name.lower()}{n}", f"{header} {n}", style, spill=x, width=10) for n, x in spills.items()]
+def _check_units(book: Book, sheet: Sheet, gates: dict[int, str], latest: Area, earlier: Area) -> None:
+    now, before = f"INDEX({latest},{{n}})", f"INDEX({earlier},{{n}})"
+    averages = [Formula(f'IFERROR(SUM(RowLosses{n})/SUM(RowClaims{n}),"")') for n in gates]
+    columns = [
+        Column("coverage", "Coverage", WHOLE, cells=list(gates)),
+        Column("shift", "Shift", FACTOR, formula=f'IFERROR(MAX({now}/{before},{before}/{now}),"")'),
+        Column("average", "Average claim", MONEY, cells=averages),
+    ]
+    tests = book.workings("Tests of the units").table(columns, len(gates), numbered=False)
+    shift = f"MAX({tests['shift']})"
+    culprit = f'"coverage "&{tests.first_where("shift", shift)}'
+    book.check("The latest year is in the unit of the earlier ones", f"{shift}<{_SHIFT_OF_UNIT}", culprit)
+    # With one coverage the pure premium cancels.
+    if len(gates) > 1:
+        untouched = f"COUNT({','.join(f'PurePremium{n}Override' for n in gates)})=0"
+        doubt = "The latest pure premium is far from that of the earlier years"
+        sheet.warn(doubt, f"AND({shift}>{_DOUBTFUL_SHIFT},{untouched})", culprit)
+    least = f"MIN({tests['average']})"
+    sheet.warn(
+        "One coverage's average claim is so small that its losses may be in another unit",
+        f"MAX({tests['average']})>{_WIDEST_SEVERITIES}*{least}",
+        f'"coverage "&{tests.first_where("average", least)}',
+    )
+
+
+def _combined(book: Book, gates: dict[int, str], pure_premiums: Area) -> None:
+    def copies(name: str, header: str, style: Style, width: float) -> list[Column]:
+        cells = {n: gated(f"INDEX({name}{n},{{n}})", gate) for n, gate in gates.items()}
+        return [Column(f"{name.lower()}{n}", f"{header} {n}", style, formula=x, width=width) for n, x in cells.items()]
 
     combined = Call.of("XA_TERRITORY_INDEX", "NetIndices", "CoverageExposures", pure_premiums)
     note = (
@@ -141,13 +212,15 @@ def _combined(book: Book, pure_premiums: Area) -> None:
         "premium, and the result is scaled to average 1 on {latestexposure1}."
     )
     columns = [
-        Column("town", "Town", LABEL, spill=TOWN_NAMES, name="Towns", width=16),
-        *copies("NetIndex", "Net index", FACTOR),
-        *copies("LatestExposure", "Exposure", AMOUNT),
-        Column("index", "Index", FACTOR, spill=combined.pick(column="index"), note=note, name="TownIndex", width=9),
-        Column("rank", "Rank", WHOLE, spill=combined.pick(column="rank"), note="From the lowest index.", width=7),
+        town_column(book, _TOWN_NAMES, "Towns"),
+        *copies("NetIndex", "Net index", FACTOR, 6),
+        *copies("LatestExposure", "Exposure", AMOUNT, max(book.data.amount_width("RowExposure1"), 8.5)),
+        Column("index", "Index", FACTOR, spill=combined.pick(column="index"), note=note, name="TownIndex", width=7),
+        Column("rank", "Rank", WHOLE, spill=combined.pick(column="rank"), note="From the lowest index.", width=6),
     ]
-    sheet = book.sheet("Combined", "One index over all coverages")
-    table = sheet.table(columns, TOWNS)
+    sheet = _steps(book, "Combined", "One index over all coverages")
+    table = sheet.table(columns, town_room(book))
+    if len(gates) > 1:
+        sheet.paragraph(f"Coverages: {'; '.join(f'{n}, {_name_of(book, n)}' for n in gates)}.", FOOTNOTE)
     for name, first in [("NetIndices", "netindex1"), ("CoverageExposures", "latestexposure1")]:
-        sheet.canvas.name_area(name, table[first].part(height=TOWNS, width=len(COVERAGES)))
+        sheet.canvas.name_area(name, table[first].part(height=table.body.height, width=len(gates)))
