@@ -1,13 +1,14 @@
-"""Mack and the bootstrap beside chainladder, and a ten-year monthly triangle."""
+"""Mack, the bootstrap and the reserve range beside chainladder, and a ten-year monthly triangle."""
 
 import warnings
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import chainladder as cl
 import pandas as pd
 
-from benchmarks import Measure, peak_memory, seconds, speed_up
+from benchmarks import Measure, cost, peak_memory, seconds, speed_up
 from xl_actuary import call
 from xl_actuary.core.labels import Labels
 from xl_actuary.core.notes import collect
@@ -61,7 +62,11 @@ def run() -> Iterator[Measure]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         ours = seconds(lambda: call("XA_MACK", cells), repeats=7, loops=20)
-        measures = [speed_up("Mack on Taylor-Ashe", ours, seconds(lambda: _peer_mack(triangle), 5), 50)]
+        peer_mack = seconds(lambda: _peer_mack(triangle), 5)
+        measures = [speed_up("Mack on Taylor-Ashe", ours, peer_mack, 50)]
+        for model in ("calibrated", "cay"):
+            ours = seconds(partial(call, "XA_RESERVE_RANGE", cells, "model", model), repeats=7)
+            measures.append(cost(f"A 10,000-run {model} range, against that one Mack fit", ours, peer_mack, 2))
         ours = seconds(lambda: call("XA_BOOTSTRAP", cells), repeats=7)
         measures.append(speed_up("A 10,000-run bootstrap", ours, seconds(lambda: _peer_bootstrap(triangle), 2), 12))
         measures += _schedule_p()

@@ -11,5 +11,5 @@ AREAS = {
         "excess_development",
         "growth_adjustment",
     ],
-    "Reserve ranges": ["reserve_ranges", "reserve_segments", "claims_regression"],
+    "Reserve ranges": ["reserve_ranges", "joint_reserves", "reserve_segments", "claims_regression"],
 }

@@ -3,39 +3,25 @@
 Each is an array over the origins that ends with the total's figure.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xl_actuary.cells import SparseNumbers
+from xl_actuary.cells import SparseNumbers, Table
 from xl_actuary.core.arrays import FloatArray
-from xl_actuary.development import Clark, DevelopmentResult, Mack, Triangle
-from xl_actuary.development.curves import TailCurve
+from xl_actuary.core.labels import Label
+from xl_actuary.development import Clark, DevelopmentResult, Mack
 from xl_actuary.development.mack import SigmaRule
 from xl_actuary.development.selections import Centring
 
-from ._development import AveragingOptions, error_columns, percentile_names, quotient
+from ._development import error_columns, percentile_names, quotient
 
 Figures: TypeAlias = dict[str, Any]
 
-
-@dataclass(frozen=True)
-class Selections(AveragingOptions):
-    """The pattern that a model of uncertainty projects with, as XA_CHAINLADDER takes it.
-
-    Args:
-        factors: Selected age-to-age factors, one for each step. A blank keeps the average. The spread still comes
-            from the link ratios.
-        tail: Factor from the last age to ultimate, or the curve to fit for it.
-    """
-
-    factors: SparseNumbers | None = None
-    tail: float | TailCurve = 1.0
-
-    def keywords(self, triangle: Triangle) -> dict[str, Any]:
-        return {"averaging": self.on(triangle), "factors": self.factors, "tail": self.tail}
+TWO_SIDED_LEVELS = np.array([0.05, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99, 0.995])
 
 
 @dataclass(frozen=True)
@@ -86,3 +72,15 @@ def simulated_figures(runs: FloatArray, levels: FloatArray) -> Figures:
     """From reserves with a row for each origin and a column for each run."""
     figures = [[row.mean(), row.std(ddof=1), *np.quantile(np.sort(row), levels)] for row in (*runs, runs.sum(axis=0))]
     return dict(zip(["mean", "std_error", *percentile_names(levels)], np.transpose(figures), strict=True))
+
+
+def distribution_table(runs: FloatArray) -> Table:
+    """The total of the rows at each whole percentile."""
+    levels = np.arange(1, 100) / 100
+    return Table({"level": levels, "reserve": np.quantile(np.sort(runs.sum(axis=0)), levels)})
+
+
+def runs_table(labels: Sequence[Label], runs: FloatArray) -> Table:
+    """Every run's total, and its parts."""
+    parts = dict(zip(labels, runs, strict=True))
+    return Table({"simulation": np.arange(1, runs.shape[1] + 1), "total": runs.sum(axis=0), **parts})

@@ -1,46 +1,157 @@
 """Standard errors and percentiles of reserves."""
 
 from dataclasses import asdict
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 
 from xl_actuary import development
-from xl_actuary.cells import Between, Grid, Numbers, Outputs, Seed, Simulations, Table, worksheet_function
+from xl_actuary.cells import Between, Numbers, Outputs, Seed, Simulations, SparseNumbers, Table, worksheet_function
 from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.labels import show
 from xl_actuary.core.notes import note, undefined
 from xl_actuary.core.seeds import note_shared_seed
-from xl_actuary.development import Clark, Mack, Triangle
+from xl_actuary.development import Clark, Mack, ReserveRange, Triangle
 from xl_actuary.development.clark import GrowthCurve
-from xl_actuary.development.mack import SigmaRule, lognormal_quantiles
-from xl_actuary.development.paid_incurred import paid_incurred as paid_incurred_chain
+from xl_actuary.development.mack import lognormal_quantiles
+from xl_actuary.development.meyers import RangeModel
 from xl_actuary.development.poisson import ResidualRule
 from xl_actuary.development.selections import centred, selected_ultimates, stretch
-from xl_actuary.development.two_lines import TwoLines, two_lines
 from xl_actuary.fitting.likelihood import fit_statistics
 
 from ._development import (
-    AveragingOptions,
     Levels,
+    OriginMonths,
+    PatternOptions,
+    ValuationOptions,
     chosen_levels,
     pattern_table,
     percentile_names,
-    quotient,
     residual_table,
     totalled_table,
 )
-from ._reserve_ranges import Centre, Selections, Sigmas, error_figures, one_year_figures, simulated_figures, with_total
+from ._reserve_ranges import (
+    TWO_SIDED_LEVELS,
+    Centre,
+    Sigmas,
+    distribution_table,
+    error_figures,
+    one_year_figures,
+    runs_table,
+    simulated_figures,
+    with_total,
+)
+
+
+@worksheet_function(source="Meyers (2019)", cached=True)
+def reserve_range(
+    triangle: Triangle,
+    *,
+    premium: Numbers | None = None,
+    basis: Literal["paid", "incurred"] = "paid",
+    model: RangeModel = "calibrated",
+    levels: Levels | None = None,
+    ultimates: SparseNumbers | None = None,
+    tail: float = 1.0,
+    tail_std_error: Annotated[float, Between(0, 10)] = 0.0,
+    simulations: Simulations = 10_000,
+    random_state: Seed = 1,
+    when: ValuationOptions,
+) -> Outputs:
+    """The distribution of the reserve by a Bayesian model, whose ranges held real outcomes about as often as they say.
+
+    It is usually wider than Mack's or the bootstrap's. Lead with its percentiles: the mean and standard error are less
+    steady, and levels beyond 5% and 95% are untested. It needs four origins with losses, and leaves out empty ones.
+
+    Args:
+        triangle: Cumulative paid or incurred losses, one row per origin period.
+        premium: Each origin's earned premium. It matters little, but a 0 tells that an empty origin had no business.
+        basis: What the triangle holds. It changes only the notes. On incurred the reserve is IBNR, without case.
+        model: csr is Meyers' changing settlement rate, for paid; cay his correlated accident years, for incurred.
+            calibrated is csr with a shock that all origins share, for either.
+        levels: The probabilities of the percentiles. By default 0.05, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99 and 0.995.
+        ultimates: Each origin's selected ultimate, to which its runs are scaled. A blank keeps the model's.
+        tail: The mean factor from the last age to ultimate.
+        tail_std_error: Its standard error. All origins share one lognormal tail.
+        simulations: The number of runs.
+        random_state: The seed. To add several triangles' simulations, use XA_RESERVE_COMBINE.
+
+    Outputs:
+        reserves: The mean, std_error and percentiles (p5, p95, ...) of each origin's reserve and of the total. With
+            ultimates, model_mean is the mean without them.
+        distribution: The total reserve at each level from 1% to 99%.
+        simulations: Every run's total reserve, and each origin's.
+        parameters: The posterior mean and std_error of the log loss ratio, gamma or rho, alpha, beta and sigma.
+        fit: Diagnostics: the sample's effective size, what was modelled, and the share of totals below 0.
+
+    Keywords:
+        reserve range, Meyers, changing settlement rate, CSR, correlated accident year, Bayesian MCMC,
+        stochastic reserving, reserve percentiles, risk margin, risk adjustment
+
+    Example:
+        =XA_RESERVE_RANGE({100,150,165,170;110,170,182,"";90,140,"","";120,"","",""}, "simulations", 1000)
+    """
+    triangle = when.whole(triangle, "The reserve range")
+    levels = chosen_levels(TWO_SIDED_LEVELS if levels is None else levels)
+    fit = development.reserve_range(
+        triangle, premium, model=model, tail=tail, tail_std_error=tail_std_error, random_state=random_state
+    )
+    own = fit.own_runs(simulations)
+    runs = fit.about(own, ultimates)
+    note_shared_seed(random_state)
+    figures = simulated_figures(runs, levels)
+    if ultimates is not None:
+        figures["model_mean"] = with_total(own.mean(axis=1))
+    distribution = distribution_table(runs)
+    below_zero = float((runs.sum(axis=0) < 0).mean())
+    if basis == "incurred":
+        note("On incurred losses the reserve is IBNR, which may be negative. Add case reserves for unpaid losses.")
+    elif figures[percentile_names(levels)[levels.argmin()]].min() < 0:
+        note(
+            "Negative figures do not forecast recoveries. The model draws each ultimate without tying it to the amount "
+            "paid, so a small reserve can come out below 0, as real paid reserves seldom do. Read that as next to "
+            "nothing more to pay. The runs are not floored, as that would raise the mean."
+        )
+    statistics = {
+        "effective_size": fit.posterior.effective_size,
+        "n": int(np.count_nonzero(~np.isnan(fit.lognormal.amounts))),
+        "origins": fit.rows.size,
+        "last_age": fit.ages[-1],
+        "model_reserve": own.mean(axis=1).sum(),
+        "below_zero": below_zero,
+    }
+    return {
+        "reserves": lambda: totalled_table("origin", triangle.origins, figures),
+        "distribution": lambda: distribution,
+        # Drawn afresh, so that no remembered result holds them.
+        "simulations": lambda: runs_table(triangle.origins, fit.simulate(simulations, ultimates)),
+        "parameters": lambda: _parameter_table(fit),
+        "fit": lambda: Table.statistics(statistics),
+    }
+
+
+def _parameter_table(fit: ReserveRange) -> Table:
+    labels = {"alpha": [fit.triangle.origins[row] for row in fit.rows], "beta": fit.ages, "sigma": fit.ages}
+    groups = fit.parameters()
+    names = [
+        name
+        for group in groups
+        for name in ([f"{group}_{show(x)}" for x in labels[group]] if group in labels else [group])
+    ]
+    mean, std_error = np.concatenate(list(groups.values()), axis=1)
+    return Table({"parameter": names, "mean": mean, "std_error": std_error})
 
 
 @worksheet_function(source="Mack (1993, 1994, 1999)")
 def mack(
     triangle: Triangle,
     *,
-    selections: Selections,
+    pattern: PatternOptions,
     sigmas: Sigmas,
     cross_term: bool = False,
     levels: Levels | None = None,
     centre: Centre,
+    when: ValuationOptions,
 ) -> Outputs:
     """Chain ladder reserves with their standard errors.
 
@@ -65,7 +176,8 @@ def mack(
     Example:
         =XA_MACK({100,150,165,170;110,170,182,"";90,140,"","";120,"","",""})
     """
-    result = development.mack(triangle, **selections.keywords(triangle), **asdict(sigmas), cross_term=cross_term)
+    triangle = when.whole(triangle, "Mack's model")
+    result = development.mack(triangle, **pattern.keywords(triangle), **asdict(sigmas), cross_term=cross_term)
     for name, given in [("levels", levels), ("ultimates", centre.ultimates)]:
         if given is not None:
             note(f'"{name}" changes only the output percentiles.')
@@ -124,7 +236,9 @@ def _test_table(result: Mack) -> Table:
 
 
 @worksheet_function(source="Merz and Wüthrich (2008)")
-def cdr(triangle: Triangle, *, months: float = 12.0, selections: Selections, sigmas: Sigmas) -> Table:
+def cdr(
+    triangle: Triangle, *, months: float = 12.0, pattern: PatternOptions, sigmas: Sigmas, when: ValuationOptions
+) -> Table:
     """The standard error of the one-year claims development result: how far the ultimates may move in a year.
 
     It takes XA_MACK's selections. The column share is std_error over mack_std_error. Origins at the last age run off
@@ -140,111 +254,12 @@ def cdr(triangle: Triangle, *, months: float = 12.0, selections: Selections, sig
     Example:
         =XA_CDR({100,150,165,170;110,170,182,"";90,140,"","";120,"","",""})
     """
+    triangle = when.whole(triangle, "The one-year result")
     result = development.claims_development_result(
-        triangle, months=months, **selections.keywords(triangle), **asdict(sigmas)
+        triangle, months=months, **pattern.keywords(triangle), **asdict(sigmas)
     )
     reserve = {"reserve": with_total(result.mack.reserves.reserve)}
     return totalled_table("origin", triangle.origins, reserve | one_year_figures(result))
-
-
-@worksheet_function(source="Braun (2004)")
-def braun(
-    first: Triangle,
-    second: Triangle,
-    *,
-    latest: Annotated[int, Between(1, 1_000_000)] | None = None,
-    exclude: Grid | None = None,
-    sigma_rule: SigmaRule = "mack",
-) -> Outputs:
-    """The standard error of two lines' reserves together, with the correlation that their link ratios show.
-
-    Each line keeps its own volume-weighted chain ladder and Mack's error.
-
-    Args:
-        first: One line's cumulative losses.
-        second: The other's, on the same origins and ages.
-        latest: Use only this many of the newest ratios in each step.
-        exclude: Ratios to leave out of both lines, as XA_CHAINLADDER takes them.
-        sigma_rule: How sigma is extended to a step that has only one link ratio.
-
-    Outputs:
-        reserves: The joint reserve and std_error, that error if the lines were independent, the correlation of the
-            two reserves, and each line's own figures.
-        pattern: Each step's factors, and the correlation of its link ratios.
-
-    Keywords:
-        correlated lines, multivariate chain ladder, two triangles, diversification, reserve correlation
-
-    Example:
-        =XA_BRAUN({50,80,95,96;60,85,94,"";40,78,"","";55,"","",""}, {20,41,50,52;30,52,59,"";25,47,"","";28,"","",""})
-    """
-    averaging = AveragingOptions(latest=latest, exclude=exclude).on(first)
-    result = two_lines(first, second, averaging, sigma_rule=sigma_rule)
-    by_step = {
-        "step": first.steps,
-        "first_factor": result.first.reserves.pattern[:-1],
-        "second_factor": result.second.reserves.pattern[:-1],
-        "correlation": quotient(result.rho, (result.first.sigma * result.second.sigma)[:-1]),
-    }
-    return {"reserves": lambda: _two_lines_table(result), "pattern": lambda: Table(by_step)}
-
-
-def _two_lines_table(result: TwoLines) -> Table:
-    fits = result.first, result.second
-    reserves = [with_total(fit.reserves.reserve) for fit in fits]
-    errors = [with_total(fit.std_error, fit.total_std_error) for fit in fits]
-    covariance = with_total(result.covariance, result.total_covariance)
-    independent = np.hypot(*errors)
-    if ((variance := independent**2 + 2 * covariance) < 0).any():
-        undefined("The correlations estimated from so few link ratios give a negative variance.", at="std_error")
-    figures = {
-        "reserve": reserves[0] + reserves[1],
-        "std_error": np.sqrt(variance),
-        "independent_error": independent,
-        "correlation": quotient(covariance, errors[0] * errors[1]),
-        "first_reserve": reserves[0],
-        "first_error": errors[0],
-        "second_reserve": reserves[1],
-        "second_error": errors[1],
-    }
-    return totalled_table("origin", result.first.reserves.triangle.origins, figures)
-
-
-@worksheet_function(source="Merz and Wüthrich (2010)")
-def paid_incurred(paid: Triangle, incurred: Triangle) -> Outputs:
-    """One ultimate and its standard error from paid and incurred losses together: the paid-incurred chain.
-
-    The two are taken to meet at the last age, so there is no tail. The reserve is the ultimate less paid.
-
-    Args:
-        paid: Cumulative paid losses, all above 0.
-        incurred: Cumulative paid losses plus case reserves, all above 0.
-
-    Outputs:
-        reserves: Each origin's ultimate, reserve and std_error, and its latest paid and incurred amounts.
-        pattern: Each step's median factor on both bases, and the standard deviation of its logarithm.
-
-    Keywords:
-        PIC, paid-incurred chain, Merz-Wüthrich, Merz-Wuethrich, paid and incurred together
-
-    Example:
-        =XA_PAID_INCURRED({5,8,9,10;6,9,11,"";4,7,"","";5,"","",""}, {9,10,11,10;10,12,12,"";8,10,"","";9,"","",""})
-    """
-    result = paid_incurred_chain(paid, incurred)
-    figures = {
-        "ultimate": with_total(result.ultimate),
-        "reserve": with_total(result.ultimate - paid.latest),
-        "std_error": np.sqrt(with_total(np.diag(result.covariance), result.covariance.sum())),
-        "paid": with_total(paid.latest),
-        "incurred": with_total(incurred.latest),
-    }
-    by_step = {}
-    for name, means, sigmas in zip(["paid", "incurred"], result.means, result.sigmas, strict=True):
-        by_step |= {f"{name}_factor": np.exp(means), f"{name}_sigma": sigmas}
-    return {
-        "reserves": lambda: totalled_table("origin", paid.origins, figures),
-        "pattern": lambda: Table({"step": paid.steps, **by_step}),
-    }
 
 
 @worksheet_function(source="England and Verrall (2002); Shapland (2016)", cached=True)
@@ -254,9 +269,10 @@ def bootstrap(
     simulations: Simulations = 10_000,
     random_state: Seed = 1,
     levels: Levels | None = None,
-    selections: Selections,
+    pattern: PatternOptions,
     residual_rule: ResidualRule = "hat",
     centre: Centre,
+    when: ValuationOptions,
 ) -> Outputs:
     """The distribution of the reserve, by the over-dispersed Poisson bootstrap of the chain ladder.
 
@@ -285,8 +301,9 @@ def bootstrap(
     Example:
         =XA_BOOTSTRAP({100,150,165,170;110,170,182,"";90,140,"","";120,"","",""}, "simulations", 1000)
     """
-    fit = development.bootstrap(triangle, **selections.keywords(triangle), residual_rule=residual_rule)
-    levels, whole_levels = chosen_levels(levels), np.arange(1, 100) / 100
+    triangle = when.whole(triangle, "The bootstrap")
+    fit = development.bootstrap(triangle, **pattern.keywords(triangle), residual_rule=residual_rule)
+    levels = chosen_levels(levels)
 
     def simulate() -> FloatArray:
         runs = fit.simulate(simulations, random_state)
@@ -295,22 +312,17 @@ def bootstrap(
     runs = simulate()
     note_shared_seed(random_state)
     summary = totalled_table("origin", triangle.origins, simulated_figures(runs, levels))
-    distribution = Table({"level": whole_levels, "reserve": np.quantile(np.sort(runs.sum(axis=0)), whole_levels)})
+    distribution = distribution_table(runs)
     statistics = {
         "dispersion": fit.dispersion,
         "degrees_of_freedom": fit.degrees_of_freedom,
         "chainladder_reserve": fit.reserves.reserve.sum(),
     }
-
-    def every_run() -> Table:
-        again = simulate()  # drawn afresh, so that no remembered result holds them
-        by_origin = dict(zip(triangle.origins, again, strict=True))
-        return Table({"simulation": np.arange(1, simulations + 1), "total": again.sum(axis=0), **by_origin})
-
     return {
         "reserves": lambda: summary,
         "distribution": lambda: distribution,
-        "simulations": every_run,
+        # Drawn afresh, so that no remembered result holds them.
+        "simulations": lambda: runs_table(triangle.origins, simulate()),
         "residuals": lambda: residual_table(triangle, fit.expected, fit.residuals / np.sqrt(fit.dispersion or 1.0)),
         "fit": lambda: Table.statistics(statistics),
     }
@@ -323,7 +335,9 @@ def clark(
     curve: GrowthCurve = "loglogistic",
     premium: Numbers | None = None,
     max_age: float | None = None,
-    origin_months: Annotated[float, Between(0.25, 120)] | None = None,
+    origin_months: OriginMonths | None = None,
+    earned_only: bool = False,
+    when: ValuationOptions,
 ) -> Outputs:
     """Reserves and standard errors from Clark's growth curve.
 
@@ -333,6 +347,7 @@ def clark(
         premium: Each origin's on-level premium. With it, one loss ratio is fitted for all: the Cape Cod form.
         max_age: The age in months at which development is taken to end, such as 240. By default it never does.
         origin_months: The length of an origin period. By default it is read off the latest diagonal.
+        earned_only: TRUE covers only the accidents that have happened. Premium is then that earned to date.
 
     Outputs:
         reserves: Each origin's latest amount, cdf, ultimate, reserve and standard errors.
@@ -347,7 +362,15 @@ def clark(
     Example:
         =XA_CLARK({100,150,165,170;110,170,182,"";90,140,"","";120,"","",""}, "max_age", 120)
     """
-    fit = development.clark(triangle, premium, curve=curve, max_age=max_age, origin_months=origin_months)
+    fit = development.clark(
+        when.dated(triangle),
+        premium,
+        curve=curve,
+        max_age=max_age,
+        origin_months=origin_months,
+        earned_only=earned_only,
+    )
+    triangle = fit.triangle
     cdf = fit.final_growth / fit.growth
     n = int(np.count_nonzero(~np.isnan(fit.fitted)))
     statistics = {
@@ -361,7 +384,7 @@ def clark(
         "loss_ratio": fit.loss_ratio,
     }
     return {
-        "reserves": lambda: _error_table(fit, triangle, cdf[triangle.latest_index], fit.reserve),
+        "reserves": lambda: _error_table(fit, triangle, fit.cdf, fit.reserve),
         "fit": lambda: Table.statistics(statistics),
         "pattern": lambda: Table({"age": triangle.ages, "emerged": fit.growth, "cdf": cdf}),
         "residuals": lambda: residual_table(triangle, fit.fitted, fit.residuals),

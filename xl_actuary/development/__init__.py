@@ -14,6 +14,7 @@ from xl_actuary.development.mack import Mack, mack
 from xl_actuary.development.munich import Munich, munich
 from xl_actuary.development.one_year import DevelopmentResult, claims_development_result
 from xl_actuary.development.part_diagonal import at_valuation
+from xl_actuary.development.reserve_range import ReserveRange, reserve_range
 from xl_actuary.development.reserves import CapeCod, Reserves, benktander, bornhuetter_ferguson, cape_cod, chain_ladder
 from xl_actuary.development.segments import LongTable, by_segment, segment_by_segment
 from xl_actuary.development.triangle import Triangle
@@ -31,6 +32,7 @@ __all__ = [
     "LongTable",
     "Mack",
     "Munich",
+    "ReserveRange",
     "Reserves",
     "Tail",
     "Triangle",
@@ -55,6 +57,7 @@ __all__ = [
     "link_ratios",
     "mack",
     "munich",
+    "reserve_range",
     "segment_by_segment",
     "triangle_from_listing",
 ]

@@ -15,7 +15,7 @@ from xl_actuary.development.poisson import ResidualRule, expected_increments, po
 from xl_actuary.development.reserves import Reserves, develop
 from xl_actuary.development.selections import averages_and_pattern, pairs_behind
 from xl_actuary.development.triangle import Triangle
-from xl_actuary.development.uncertainty import is_useless, losses_to_date, why_useless
+from xl_actuary.development.uncertainty import is_useless, losses_to_date, require_whole_steps, why_useless
 
 MAX_RESULTS, MAX_DRAWS = 12_000_000, 1_000_000_000
 # Origins × simulations worked on at once: small enough to stay in the processor's cache.
@@ -165,6 +165,7 @@ def bootstrap(
     Returns:
         The model, whose `simulate` gives the runs.
     """
+    require_whole_steps(triangle, "The bootstrap")
     with collect():
         by_volume = development_factors(triangle, replace(averaging, average="volume"))
     if factors is None:  # before a tail curve is fitted to them

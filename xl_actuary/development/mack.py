@@ -25,7 +25,7 @@ from xl_actuary.development.factors import (
 from xl_actuary.development.reserves import Reserves, completed, develop
 from xl_actuary.development.selections import averages_and_pattern, pairs_behind
 from xl_actuary.development.triangle import Triangle
-from xl_actuary.development.uncertainty import is_useless, losses_to_date, why_useless
+from xl_actuary.development.uncertainty import is_useless, losses_to_date, require_whole_steps, why_useless
 
 SigmaRule: TypeAlias = Literal["mack", "log_linear"]
 
@@ -101,6 +101,7 @@ def mack(
     Returns:
         The reserves and their variances, which are NaN, with a reason, where the data cannot support them.
     """
+    require_whole_steps(triangle, "Mack's model")
     fit = mack_model(triangle, averaging, tail, sigma_rule, tail_sigma, tail_std_error, cross_term, factors)
     useless = is_useless(fit.total_std_error, fit.reserves.reserve.sum(axis=-1), losses_to_date(triangle))
     if not useless.any():

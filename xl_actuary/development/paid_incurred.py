@@ -9,7 +9,7 @@ from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.lines import line
 from xl_actuary.core.notes import note
 from xl_actuary.development.triangle import Triangle
-from xl_actuary.development.uncertainty import is_useless, losses_to_date, why_useless
+from xl_actuary.development.uncertainty import is_useless, losses_to_date, require_whole_steps, why_useless
 
 _FEWEST_AGES = 4
 # Equal steps differ by rounding, which must not pass for a tiny variance.
@@ -82,6 +82,7 @@ def paid_incurred(paid: Triangle, incurred: Triangle) -> PaidIncurred:
 
 
 def _check(paid: Triangle, incurred: Triangle) -> None:
+    require_whole_steps(paid, "The paid-incurred chain")
     paid.require_like(incurred, "paid", "incurred")
     for name, triangle in [("paid", paid), ("incurred", incurred)]:
         if (no_logarithm := triangle.values <= 0).any():

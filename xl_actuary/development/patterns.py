@@ -126,18 +126,3 @@ def pattern_from_cdfs(
     if given[0] < _LEAST_USUAL_SHARE * given[-1]:
         note("cdfs rise with age. They must be factors to ultimate, youngest first, and not shares developed.")
     return np.asarray(at_ages / np.append(at_ages[1:], 1.0))
-
-
-def volume_factors(triangle: Triangle, method: str) -> FloatArray:
-    """The volume-weighted factors, for a method that can do nothing unless there is one for every step."""
-    with collect():
-        factors = development_factors(triangle).values
-    if (missing := np.isnan(factors)).any():
-        step = int(missing.argmax())
-        starts = triangle.pairs & (np.arange(missing.size) == step)
-        why = f"the amounts it starts from, first {triangle.first_cell(starts)}, add to 0"
-        raise NumericalError(
-            f"{method} needs a factor for {triangle.steps[step]}, but "
-            f"{why if starts.any() else 'no origin has amounts at both ages'}. Use XA_BF with selected factors."
-        )
-    return factors

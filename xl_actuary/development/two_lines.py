@@ -1,16 +1,22 @@
-"""Braun's (2004) standard error of the sum of two lines whose link ratios are correlated."""
+"""Correlated lines: Braun's (2004) standard error of the sum of two, and the sum of any lines' simulations."""
 
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import listed
 from xl_actuary.core.notes import note
 from xl_actuary.development.factors import VOLUME_WEIGHTED, Averaging, column_sums, link_ratios
 from xl_actuary.development.mack import Mack, SigmaRule, after_each_step, mack
 from xl_actuary.development.reserves import completed
 from xl_actuary.development.triangle import Triangle
+from xl_actuary.fitting.copulas.elliptical import Copula
+
+# Fewer runs than this leave the far percentiles to chance.
+_FEW_RUNS = 1_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,3 +78,19 @@ def _rho(one: Mack, other: Mack, shared: FloatArray, overlap: FloatArray) -> Flo
     pairs = (shared > 0).sum(axis=0)
     freedom = pairs - 2 + column_sums(shared) * overlap
     return np.where(pairs > 1, column_sums(shared * first * second, shared > 0) / freedom, 0.0)
+
+
+def correlated_runs(runs: FloatArray, correlation: ArrayLike, random_state: int = 1) -> FloatArray:
+    """Each line's runs, a row for each, put in the order of a draw from a normal copula."""
+    lines, size = runs.shape
+    if lines < 2 or size < max(lines, 2):
+        raise InputError(
+            f"runs has {size:,} rows and {lines:,} columns. Give a column of runs for each of two or more lines."
+        )
+    copula = Copula(correlation)
+    if len(copula.correlation) != lines:
+        raise InputError(f"correlation has {len(copula.correlation)} rows, but runs has {lines} lines.")
+    if size < _FEW_RUNS:
+        note(f"{size} runs are too few for steady percentiles. Simulate {_FEW_RUNS:,} or more for each line.")
+    ranks = copula.simulate(size, random_state).T.argsort(axis=1).argsort(axis=1)
+    return np.take_along_axis(np.sort(runs, axis=1), ranks, axis=1)

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuary.core.arrays import BoolArray, FloatArray
+from xl_actuary.core.errors import InputError
 from xl_actuary.core.notes import note
 from xl_actuary.development.triangle import Triangle
 
@@ -12,6 +13,12 @@ _MOST_INFLATION = 2.0
 # A standard error is noted above the size of the losses themselves, and is no estimate above this many times it.
 _USELESS_ERROR = 20.0
 _ROUNDING = 1e-9
+
+
+def require_whole_steps(triangle: Triangle, method: str) -> None:
+    """Refuse a part diagonal, whose part steps have no variances of their own."""
+    if triangle.part_ages is not None:
+        raise InputError(f"{method} needs whole steps, but the latest diagonal is a part step. Leave it out.")
 
 
 def variance_multipliers(triangle: Triangle, misses: FloatArray, expected: FloatArray) -> FloatArray:

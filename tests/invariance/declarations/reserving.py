@@ -210,6 +210,21 @@ declare_on_triangle(
     Unit("triangle", "reserves:* reserve simulations:* fitted dispersion chainladder_reserve"),
     variants=[{"triangle": THIN, "tail": 1.05}, {"triangle": INCURRED}, SELECTIONS],
 )
+declare_on_triangle(
+    "XA_RESERVE_RANGE",
+    {"triangle": PAID, "premium": PREMIUM, "simulations": 40},
+    Unit("triangle premium ultimates", "reserves:* reserve simulations:* model_reserve"),
+    "triangle premium ultimates",
+    variants=[{"triangle": INCURRED, "model": "cay", "ultimates": [305, 330, 325, 360, 400, 430], "tail": 1.02}],
+    tolerance=1e-6,
+)
+declare(
+    "XA_RESERVE_COMBINE",
+    {"runs": _table(motor=np.arange(90, 120), liability=np.arange(30) ** 1.5), "correlation": 0.25},
+    money=Unit("runs", "reserves:* reserve simulations:*"),
+    order=Order("runs"),
+    otherwise="the runs have no weights or levels, and each column takes its own random numbers",
+)
 QUASI_LIKELIHOOD = {"log_likelihood": "a quasi-likelihood of amounts has a term in their logarithm"}
 declare_on_triangle(
     "XA_CLARK",

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.support import notes, refusal, rows, statistics, table, value
-from tests.support.triangles import amounts, labelled, published, simulated
+from tests.support.triangles import amounts, at_mid_year, labelled, published, simulated
 from xl_actuary import call, development
 
 THREE_FACTORS = [3.6, 1.8, 1.45, *[None] * 6]
@@ -178,3 +178,19 @@ def test_the_paid_incurred_chains_refusals_and_floor():
     assert "never vary" in notes("XA_PAID_INCURRED", labelled(paid), labelled(incurred))
     paid[3, 0] = 0
     assert "origin 2004 at age 12" in refusal("XA_PAID_INCURRED", labelled(paid), labelled(incurred))
+
+
+@pytest.mark.parametrize("name", ["MACK", "CDR", "BOOTSTRAP", "RESERVE_RANGE", "BRAUN", "PAID_INCURRED"])
+def test_a_part_diagonal_is_refused_with_a_way_forward(name):
+    triangles = [at_mid_year("munich_paid", 600), at_mid_year("munich_incurred", 2500)]
+    given = triangles if name in ("BRAUN", "PAID_INCURRED") else triangles[:1]
+    assert "months_ago" in refusal(f"XA_{name}", *given, valuation="2007-06-30")
+    assert rows(f"XA_{name}", *given, valuation="2007-12-31") == rows(f"XA_{name}", *given)
+
+
+def test_clark_reads_a_part_diagonal():
+    paid, june = at_mid_year("munich_paid", 600), "2007-06-30"
+    whole, earned = (table("XA_CLARK", paid, valuation=june, earned_only=flag) for flag in (False, True))
+    assert table("XA_CLARK", paid, valuation=june, output="pattern")["age"].tolist() == list(range(6, 79, 6))
+    assert earned["ultimate"][:-1] == pytest.approx(whole["ultimate"][:-1] * [1, 1, 1, 1, 1, 1, 0.5])
+    assert earned["latest"][:-1] * earned["cdf"][:-1] == pytest.approx(earned["ultimate"][:-1])
