@@ -39,7 +39,8 @@ _TOKEN = re.compile(
 )
 _ADDRESS = re.compile(rf"{_TEXT}|{_QUOTED}|{_SQUARE}|(?<!{_WORD})(?P<cells>{_CELLS})")
 # A cell whose column has three letters might be a name, so it gets no stand-in.
-_NEAR_CELL = re.compile(rf"{_TEXT}|{_QUOTED}|{_SQUARE}|(?P<cell>\$?[A-Za-z]{{1,2}}\$?[1-9]\d{{0,5}}){_ENDS}|[\w.\\?$]+")
+_NEAR = r"\$?[A-Za-z]{1,2}\$?[1-9]\d{0,5}" + _ENDS
+_NEAR_CELL = re.compile(rf"((?:(?!{_NEAR})(?:[\w.\\?$]+|{_TEXT}|{_QUOTED}|{_SQUARE}|[\s\S]))+)|({_NEAR})")
 _CORNER = re.compile(r"(\$?)([A-Za-z]+|\d+)")
 _ONE_CELL = re.compile(_COLUMN + _ROW)
 
@@ -169,17 +170,16 @@ def shifted(formula: str, down: int, across: int) -> str:
 
 
 def with_stand_ins(formula: str) -> tuple[str, list[str]]:
-    """The formula with a numbered stand-in for each cell that moves when it is copied, and those cells."""
-    found: list[str] = []
-
-    def stand_in(token: re.Match[str]) -> str:
-        cell = token["cell"]
-        if not cell or cell.count("$") == 2:
-            return token[0]
-        found.append(cell)
-        return f"{STAND_IN}{len(found) - 1}{STAND_IN}"
-
-    return _NEAR_CELL.sub(stand_in, formula), found
+    """The formula with a numbered stand-in for each cell, and those cells."""
+    pieces: list[str] = []
+    cells: list[str] = []
+    for other, cell in _NEAR_CELL.findall(formula):
+        if cell:
+            pieces.append(f"{STAND_IN}{len(cells)}{STAND_IN}")
+            cells.append(cell)
+        else:
+            pieces.append(other)
+    return "".join(pieces), cells
 
 
 def without_stand_ins(formula: str, cells: list[str]) -> str:
