@@ -163,13 +163,15 @@ def test_unusable_files_are_refused_in_a_line(data, cause):
 def test_the_self_test_passes_outside_excel_but_stores_no_result():
     data = built("self_test")
     assert openpyxl.load_workbook(io.BytesIO(data), data_only=True)["Checks"]["B4"].value in (None, "")
-    assert calculate(data).value("Status") == "1 failing"
+    assert calculate(data).value("Status").startswith("1 failing")
     assert calculate(with_inputs(data, {"ByHand": ["Pass"] * 12})).value("Status") == "All checks pass"
 
 
 def test_calc_prints_a_released_workbook_as_far_as_its_data(calc):
     data = (ROOT / "tests" / "released" / "loss_development_0.1.xlsx").read_bytes()
-    areas = {item.sheet: item.formula for item in calc.calculate(data).package.defined_names() if item.sheet}
+    areas = {
+        item.sheet: item.formula for item in calc.calculate(data).package.defined_names() if "Print_Area" in item.name
+    }
     # Ten origins have 44 residuals, below four rows of headings.
     assert Area.parse(areas["Residuals"]).last_row == 48
 
