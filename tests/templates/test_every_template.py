@@ -51,7 +51,7 @@ def test_it_has_the_standard_sheets_and_a_chart(name):
     assert list(package.sheet_parts)[:2] == ["About", "Inputs"] and "Checks" in package.sheet_parts
     assert any(part.startswith("xl/charts/") for part in package.parts)
     for part in package.sheet_parts.values():
-        assert b'fitToPage="1"' in package.parts[part]
+        assert re.search(rb'fitToPage="1"|<pageSetup [^>]*scale="8', package.parts[part])
         # Newer functions need a prefix in the file, and most are missing from some host.
         assert not re.search(
             rb"XLOOKUP|(?<!_xlfn\.)\b(IFS|MAXIFS|MINIFS|TEXTJOIN|IFNA|LET|FILTER)\(", package.parts[part]

@@ -156,6 +156,12 @@ def test_a_mistake_fails_the_status_and_is_named(mistake, said):
     assert book.value("Status") != "All checks pass"
 
 
+def test_a_triangle_may_come_as_a_row_for_each_cell():
+    cells = [[1990 + row[0], lag, paid] for row in TAYLOR_ASHE[1:] for lag, paid in enumerate(row[1:], 1) if paid]
+    book = made(NAME, Triangle=[["Year", "Lag", "Paid"], *reversed(cells)], Simulations=200)
+    assert book.value("TotalReserve") == pytest.approx(18_680_856, abs=0.5)
+
+
 def test_a_stale_exclusion_leaves_the_factors_standing():
     book = attempt(NAME, **QUICK, Exclusions=[[11, 12], [4, 12]])
     assert book.column("SelectedFactors") == pytest.approx(rows("XA_LDF", TAYLOR_ASHE, exclude=[[4, 12]])[0])

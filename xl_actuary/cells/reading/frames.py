@@ -17,7 +17,7 @@ from xl_actuary.core.notes import note
 from xl_actuary.core.periods import is_prior
 from xl_actuary.development.triangle import MAX_SIDE
 
-_ADD_LABELS = 'Add "labels" with both, origins, ages or none to say which labels the range includes.'
+ADD_LABELS = 'Add "labels" with both, origins, ages or none to say which labels the range includes.'
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +93,7 @@ def _side_alone(name: str, rows: list[list[Label]], margin: int) -> int | None:
     """Without a header, the first column holds origins only if it has words, or unmistakable periods."""
     edge = [row[0] for row in rows if sum(map(is_figure, row[1:])) and not is_other_line(row[0])]
     if is_other_line(rows[0][0]) and not is_prior(rows[0][0]) and len(rows) > 1:
-        raise InputError(f"{name} starts with a row that is neither ages nor an origin. {_ADD_LABELS}")
+        raise InputError(f"{name} starts with a row that is neither ages nor an origin. {ADD_LABELS}")
     if not edge:
         return margin if len(rows[0]) > 1 and isinstance(rows[0][0], str) and is_name(rows[0][0]) else None
     periods = periods_in(edge)
@@ -106,7 +106,7 @@ def _side_alone(name: str, rows: list[list[Label]], margin: int) -> int | None:
         note(f"{name}: the first column was read as origins, and the first row as amounts.")
         return margin
     if not is_figure(rows[0][0]) and not is_other_line(rows[0][0]) and len(rows) > 1:
-        raise InputError(f"{name} has a blank or text corner, but its first row does not look like ages. {_ADD_LABELS}")
+        raise InputError(f"{name} has a blank or text corner, but its first row does not look like ages. {ADD_LABELS}")
     later = periods_in(edge[1:])
     if has_corner and len(edge) > 2 and ((later and len(later.places) > 1) or not any(map(is_figure, edge[1:]))):
         raise InputError(f'{name} seems to have origin labels under a number in its corner. Clear it, or add "labels".')

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from xl_actuary.spreadsheet.styles import FACTOR, GENERAL, LABEL, PERIOD, PRECISE, REMARK, WHOLE
 from xl_actuary.templates._reserving.pattern import CURVES, UNSUITED, Pattern
-from xl_actuary.templates.kit import Book, Call, Column, Formula, LaidTable, Sheet
+from xl_actuary.templates.kit import Book, Call, Column, Formula, LaidTable, Sheet, worded
 
 RATIO_WIDTH = 8
 
@@ -25,6 +25,7 @@ def link_ratios(book: Book, sheet: Sheet, pattern: Pattern, steps: int) -> Formu
 def _exclusions(book: Book, pattern: Pattern) -> LaidTable:
     """One exclusion that the triangle lacks fails a check, but leaves the factors standing."""
     typed = pattern.dated.using(exclude="{typed_origin}:{typed_age}").pick(output="table", column="age")
+    origin = worded("{typed_origin}", PERIOD)
     reason = f"INDEX({pattern['ExclusionReasons']},{{n}})"
     columns = [
         Column("typed_origin", "Origin", PERIOD, formula=_typed(pattern["ExcludedOrigins"])),
@@ -36,7 +37,7 @@ def _exclusions(book: Book, pattern: Pattern) -> LaidTable:
             "said",
             "On the exhibit",
             REMARK,
-            formula=f'"Excluded: "&{{typed_origin}}&" from age "&{{typed_age}}&" ("&{reason}&")."',
+            formula=f'"Excluded: "&{origin}&" from age "&{{typed_age}}&" ("&{reason}&")."',
             width=40,
         ),
     ]

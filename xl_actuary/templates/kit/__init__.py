@@ -4,7 +4,7 @@ template      a template, and the workbook that it makes of some data
 inputs        how inputs are declared, with the `rules` for their cells
 filling       their values: given (`intake`), carried from an `earlier` workbook, or by default; held as `data`
 book          the workbook in the making, a `checklist` with sheets, and perhaps several `segments`
-sheet         one sheet of `tables`, `charts` and `judgment`, drawn on a `canvas`
+sheet         one sheet of `tables`, `matrices`, `charts` and `judgment`, drawn on a `canvas`
 input_sheets, about, status    the sheets that every workbook has
 finishing, pages, writer       from canvases to a file that prints well
 """
@@ -23,7 +23,7 @@ from xl_actuary.templates.kit.samples import sample
 from xl_actuary.templates.kit.sanity import FALLS_ARE_REAL, check_cumulative, check_units
 from xl_actuary.templates.kit.segments import Segment
 from xl_actuary.templates.kit.sheet import Sheet
-from xl_actuary.templates.kit.tables import Column, LaidTable
+from xl_actuary.templates.kit.tables import Column, LaidTable, worded
 from xl_actuary.templates.kit.template import Template
 
 __all__ = [
@@ -62,4 +62,5 @@ __all__ = [
     "sample",
     "styles",
     "whole",
+    "worded",
 ]

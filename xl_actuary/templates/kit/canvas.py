@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from xl_actuary.templates.kit.charts import Chart
 
 DEFAULT_WIDTH = 12.0
-ROW_HEIGHT, LINE_HEIGHT = 15.0, 13.5
+ROW_HEIGHT, LINE_HEIGHT = 13.5, 12.75
 # Taller areas take their look from their columns, which keeps thousands of empty cells out of the file.
 TALL = 202
 # The rows above hold the title, the caption and any alert.
@@ -45,6 +45,7 @@ class Canvas:
         listings: Tall columns of constants, by their first cells.
         edges: Cells just past a table or an input, which must stay empty.
         sections: The rows at which a new page may start.
+        long_tables: Those that may run over a page, each with the first row of its headers.
         printed: What prints; nothing does on a sheet of inputs or workings.
     """
 
@@ -64,7 +65,7 @@ class Canvas:
     printed: Area | None = None
     tall_from: int | None = None
     frozen: tuple[int, int] | None = None
-    repeated_rows: tuple[int, int] | None = None
+    long_tables: list[tuple[int, Area]] = field(default_factory=list)
 
     def put(self, cell: Area, content: Any, style: Style) -> None:
         if self.cells.get((cell.row, cell.column), (None,))[0] is not None:
@@ -117,7 +118,7 @@ class Canvas:
             content = self.cells[area.row, area.column][0]
             text = str(result(area.part()) if isinstance(content, Formula) else content)
             if (lines := _lines(text, _LETTERS_A_DIGIT * self.width_of(area) - 1)) > 1:
-                heights[area.row] = max(3 + LINE_HEIGHT * lines, heights.get(area.row, 0))
+                heights[area.row] = max(2 + LINE_HEIGHT * lines, heights.get(area.row, 0))
         return heights
 
 

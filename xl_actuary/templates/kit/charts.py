@@ -10,7 +10,7 @@ from typing import Any, Literal
 from xl_actuary.spreadsheet import styles
 from xl_actuary.spreadsheet.areas import Area
 
-WIDTH_PIXELS, HEIGHT_PIXELS, HEIGHT_ROWS = 600, 326, 17
+WIDTH_PIXELS, HEIGHT_PIXELS, HEIGHT_ROWS = 600, 312, 18
 _FONT_SIZE = 10
 
 

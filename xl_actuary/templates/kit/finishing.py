@@ -58,9 +58,9 @@ def _make_exhibit(sheet: Sheet, area: Area) -> None:
     alert = f'IF(Status={literal(ALL_WELL)},"","Not ready to file. See Checks.")'
     alert = gated(alert, sheet.gate, sheet.book.wanting.get(sheet.gate, ""))
     canvas.put(Area(canvas.name, FIRST_ROW - 1, 1), Formula(alert), styles.ALERT | styles.STRONG)
-    # Headers that repeat would head the later sections too.
-    if canvas.repeated_rows and any(row > canvas.repeated_rows[1] for row in canvas.sections):
-        canvas.repeated_rows = canvas.frozen = None
+    # Frozen headers would head the later sections too.
+    if canvas.frozen and any(row > canvas.frozen[0] for row in canvas.sections):
+        canvas.frozen = None
     canvas.printed = area
 
 

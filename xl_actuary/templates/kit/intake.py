@@ -7,23 +7,29 @@ from typing import Any
 import numpy as np
 
 from xl_actuary.cells import scalars
+from xl_actuary.cells.dispatch import call
 from xl_actuary.cells.grid import Grid
 from xl_actuary.cells.reading.blocks import LabelledGrid
 from xl_actuary.cells.reading.columns import Shape, aligned, below_header
+from xl_actuary.cells.reading.frames import ADD_LABELS
 from xl_actuary.cells.reading.heading import without_heading
 from xl_actuary.cells.reading.triangles import TriangleLayout, read_triangle
 from xl_actuary.cells.render import as_cell
-from xl_actuary.cells.values import is_blank
+from xl_actuary.cells.values import CellError, is_blank
 from xl_actuary.core.date_text import date_system
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import label_key, listed, name_key, show
 from xl_actuary.core.notes import note
+from xl_actuary.development.triangle import Triangle
 from xl_actuary.spreadsheet import styles
 from xl_actuary.templates.kit.inputs import Block, Field, Input, Judgment, Listing, OwnColumns
 from xl_actuary.templates.kit.rules import DAY, YES_OR_NO
 
 Rows = list[list[Any]]
 Columns = dict[str, list[Any]]
+
+# A triangle may come as a row for each cell: its origin, age and amount.
+_LONG_FORM = 3
 
 
 def read_cell(item: Input, value: object) -> Any:
@@ -39,9 +45,11 @@ def read_block(item: Block, value: object) -> Rows:
         raise InputError(f"{item.name} must be a table of rows and columns, but it is {grid.height} by {grid.width}.")
     if item.kind == "cells":
         return _rows(grid)
+    if item.kind == "triangle" and grid.width == _LONG_FORM and len(set(grid.as_labels(0))) < grid.height - 1:
+        grid = _pivoted(grid)
     corner = grid.label(0, 0) if grid.is_title() and grid.filled[0].all() else None
     if item.kind == "triangle":
-        triangle = read_triangle(grid, TriangleLayout())
+        triangle = _triangle(grid)
         side: Sequence[Any] = [triangle.origins[row] for row in triangle.oldest_first]
         top, figures = triangle.ages.tolist(), triangle.values[triangle.oldest_first]
     else:
@@ -50,6 +58,23 @@ def read_block(item: Block, value: object) -> Rows:
         top = block.top or range(1, block.body.width + 1)
     body = [_allowed(item, row.tolist()) for row in figures]
     return [[corner, *map(as_cell, top)], *([as_cell(label), *row] for label, row in zip(side, body, strict=True))]
+
+
+def _triangle(grid: Grid) -> Triangle:
+    try:
+        return read_triangle(grid, TriangleLayout())
+    except InputError as error:
+        # An input has no options.
+        raise InputError(str(error).replace(ADD_LABELS, "Give origins down the side and ages along the top.")) from None
+
+
+def _pivoted(listing: Grid) -> Grid:
+    rows = listing.as_labels()
+    pivoted = call("XA_TRIANGLE_PIVOT", *([[row[place]] for row in rows] for place in range(_LONG_FORM)))
+    if isinstance(pivoted[0][0], CellError):
+        raise InputError(f"{listing.name}, read as origins, ages and amounts to date: {pivoted[0][0].reason}")
+    note(f"{listing.name}: the three columns were read as origins, ages and amounts to date.")
+    return Grid.of(listing.name, pivoted)
 
 
 def read_columns(group: Listing | Judgment, given: Mapping[str, Any], rows: int = 0) -> Columns:

@@ -16,7 +16,7 @@ from xl_actuary.templates.kit.canvas import Canvas, Formula
 from xl_actuary.templates.kit.data import Data
 from xl_actuary.templates.kit.inputs import Judgment
 from xl_actuary.templates.kit.intake import by_keys
-from xl_actuary.templates.kit.tables import Column, lay_headers
+from xl_actuary.templates.kit.tables import Column, lay_headers, worded
 
 _PROBLEM_WIDTH = 40
 
@@ -62,7 +62,7 @@ class Entries:
     def _problem(self, down: int) -> str:
         key, entries = self.body.part(down).a1, self.body.part(down, 1, width=self.body.width - 1).a1
         keys, label = self.judgment.key.name, self.judgment.key.label
-        named = f"{literal(label + ' ')}&{key}"
+        named = f"{literal(label + ' ')}&{worded(key, self.judgment.key.style)}"
         return (
             f'IF(SUMPRODUCT(--({entries}<>""))=0,"",'
             f'IF({key}="",{literal(f"Row {self.body.row + down} has no {label.lower()}.")},'

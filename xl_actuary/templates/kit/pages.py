@@ -19,7 +19,7 @@ _LEAST_SCALE = 0.81
 _LEAST_PORTRAIT_SCALE = 0.84
 # A section's last page has some of its table, and not only spare rows and footnotes.
 _FEWEST_LAST_ROWS = 14
-_SLACK = 0.97
+_SLACK, _WIDTH_DOUBT = 0.97, 0.05
 WIDEST = (_LONG - 2 * 72 * _MARGIN) / _LEAST_SCALE
 
 
@@ -44,11 +44,20 @@ def set_up(sheet: Any, canvas: Canvas, heights: Mapping[int, float]) -> None:
     if width * _LEAST_PORTRAIT_SCALE > across - 2 * 72 * _MARGIN:
         across, down = down, across
         sheet.set_landscape()
-    scale = min(1, (across - 2 * 72 * _MARGIN) / width)
-    if canvas.repeated_rows:
-        sheet.repeat_rows(*(row - 1 for row in canvas.repeated_rows))
-    page = _SLACK * (down - 72 * (_MARGIN + _BOTTOM_MARGIN)) / scale
-    sheet.set_h_pagebreaks(_breaks(canvas, area, heights, page))
+    fitting = min(1, (across - 2 * 72 * _MARGIN) / width)
+    page = _SLACK * (down - 72 * (_MARGIN + _BOTTOM_MARGIN))
+    breaks, smaller = (_breaks(canvas, area, heights, page / scale) for scale in (fitting, _LEAST_SCALE))
+    # A smaller print is worth it if it saves a page.
+    if len(smaller) < len(breaks) and fitting > _LEAST_SCALE + _WIDTH_DOUBT:
+        breaks = smaller
+        sheet.set_print_scale(round(100 * _LEAST_SCALE))
+    sheet.set_h_pagebreaks(breaks)
+    for top, body in canvas.long_tables[:1]:
+        # Repeated headers would also head any later page, which is wrong over another table.
+        charted = {cell.row for cell, _ in canvas.charts}
+        later_tables = [row for row in canvas.sections if row > body.last_row and row not in charted]
+        if any(body.row <= row < body.last_row for row in breaks) and not later_tables:
+            sheet.repeat_rows(top - 1, body.row - 2)
 
 
 def _breaks(canvas: Canvas, area: Area, heights: Mapping[int, float], page: float) -> list[int]:
@@ -57,14 +66,14 @@ def _breaks(canvas: Canvas, area: Area, heights: Mapping[int, float], page: floa
     def height(first: int, after: int) -> float:
         return sum(heights.get(row, ROW_HEIGHT) for row in range(first, after))
 
-    repeated = height(canvas.repeated_rows[0], canvas.repeated_rows[1] + 1) if canvas.repeated_rows else 0
+    repeated = sum(height(top, body.row) for top, body in canvas.long_tables[:1])
     starts = sorted({1, *(row for row in canvas.sections if row > FIRST_ROW), area.last_row + 1})
     breaks, used = [], 0.0
     for first, after in pairwise(starts):
         # A section longer than a page starts a fresh one, unless this is still mostly empty.
         if used + height(first, after) > page and used > (0 if height(first, after) <= page else page / 2):
             breaks.append(first - 1)
-            used = 0
+            used = repeated
         for row in range(first, after):
             used += height(row, row + 1)
             if used > page:

@@ -11,7 +11,7 @@ from xl_actuary.spreadsheet import styles
 from xl_actuary.spreadsheet.areas import Area
 from xl_actuary.spreadsheet.formulas import Call
 from xl_actuary.spreadsheet.styles import Style
-from xl_actuary.templates.kit import charts, pages
+from xl_actuary.templates.kit import charts, matrices, pages
 from xl_actuary.templates.kit.canvas import DEFAULT_WIDTH, FIRST_ROW, Canvas, Formula, gated
 from xl_actuary.templates.kit.charts import Chart
 from xl_actuary.templates.kit.inputs import Judgment, Overrule, Setting
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 _LONG_TABLE = 30
 _LOWEST_FROZEN_ROW = 12
 _REASON_WIDTH = 30
+_PANEL_ROWS = 36
 
 
 class Sheet:
@@ -142,9 +143,7 @@ class Sheet:
         table = LaidTable(self.take(rows + total, width), columns, total)
         lay_body(self.canvas, table, self.book.gate)
         self.canvas.name_area(name, header.part(height=table.body.height + 1, width=width))
-        if rows > _LONG_TABLE and header.row <= _LOWEST_FROZEN_ROW:
-            self.canvas.frozen = header.row, int(header.column == 1)
-            self.canvas.repeated_rows = top, header.row
+        self._keep_headers(top, table.body)
         if judgment:
             self.judged.append((judgment, table[key], self.book.gate))
             self._check_entries(judgment)
@@ -154,6 +153,12 @@ class Sheet:
         for text in table.footnotes() if numbered else ():
             self.paragraph(text, styles.FOOTNOTE)
         return table
+
+    def _keep_headers(self, top: int, body: Area) -> None:
+        if body.height > _LONG_TABLE:
+            self.canvas.long_tables.append((top, body))
+            if body.row <= _LOWEST_FROZEN_ROW:
+                self.canvas.frozen = body.row - 1, int(body.column == 1)
 
     def _check_entries(self, judgment: Judgment) -> None:
         for field in (*judgment.others, *judgment.overrules):
@@ -183,10 +188,11 @@ class Sheet:
         side = self.canvas.widths.get(self.cursor.column, DEFAULT_WIDTH)
         fitting = int((pages.WIDEST - pages.points(side, 1)) / pages.points(width, 1))
         if isinstance(source, Call) and (size[1] <= fitting or self not in self.book.exhibits):
-            area = self._framed(size, style, header, width)
+            area = matrices.framed(self, size, style, header, width)
             self.canvas.put(area.part(), Formula(gated(str(source), self.book.gate)), styles.PERIOD)
             self.canvas.name_area(name, area)
-            self._strike_out(area, kept, 0)
+            matrices.strike_out(self, area, kept, 0, 0)
+            self._keep_headers(area.row, area.part(1, 0, area.height - 1))
             self.canvas.edges += [area.part(area.height), area.part(0, area.width)]
             self.canvas.heights[self.take().row] = 4
             return area
@@ -194,43 +200,17 @@ class Sheet:
             source = self.book.workings(self.title).matrix(source, size, style, name=name, header=header, width=width)
         each = math.ceil(size[1] / math.ceil(size[1] / fitting))
         for first in range(0, size[1], each):
-            if first:
-                self._start_section()
-            rows = self.book.data.room_below(like, first) if like else size[0]
-            panel = self._framed((min(rows, size[0]), min(each, size[1] - first)), style, header, width)
-            self._panel(source, first, panel)
-            self._strike_out(panel, kept, first)
-        return source
-
-    def _strike_out(self, area: Area, kept: str, first: int) -> None:
-        if kept:
-            twin = f"INDEX({kept},ROW()-{area.row - 1},COLUMN()+{first - area.column + 1})"
-            self.canvas.highlights.append(
-                (area.part(1, 1, area.height - 1, area.width - 1), f'{twin}=""', styles.STRUCK)
-            )
-
-    def _framed(self, size: tuple[int, int], style: Style, header: Style, width: float) -> Area:
-        area = self.take(size[0] + 1, size[1] + 1)
-        self.canvas.paint(area.part(0, 1, width=size[1]), header)
-        self.canvas.paint(area.part(height=area.height), styles.PERIOD)
-        self.canvas.paint(area.part(1, 1, *size), style)
-        self.canvas.highlights.append((area.part(width=area.width), f'{area.part().a1}<>""', styles.SHOWN_HEADER))
-        for column in range(area.column + 1, area.last_column + 1):
-            self.canvas.widen(column, width)
-        return area
-
-    def _panel(self, source: Area, first: int, panel: Area) -> None:
-        """The labels, and the columns of `source` from `first` on. A row with nothing in them is left blank."""
-        for down in range(panel.height):
-            shown = source.part(down, 1 + first, width=panel.width - 1)
-            formulas = [f'IF(SUMPRODUCT(--({shown}<>""))=0,"",{_or_blank(source.part(down))})']
-            formulas += [_or_blank(shown.part(0, across)) for across in range(shown.width)]
-            for across, formula in enumerate(formulas):
-                place = panel.row + down, panel.column + across
-                look = (
-                    self.canvas.cells[place][1] if place in self.canvas.cells else self.canvas.column_styles[place[1]]
+            rows = min(self.book.data.room_below(like, first), size[0]) if like else size[0]
+            deep = math.ceil(rows / math.ceil(rows / _PANEL_ROWS))
+            for above in range(0, rows, deep):
+                if first or above:
+                    self._start_section()
+                panel = matrices.framed(
+                    self, (min(deep, rows - above), min(each, size[1] - first)), style, header, width
                 )
-                self.canvas.cells[place] = Formula(formula), look
+                matrices.fill_panel(self, source, above, first, panel)
+                matrices.strike_out(self, panel, kept, above, first)
+        return source
 
     def chart(self, chart: Chart, space: Area | None = None) -> None:
         self.canvas.charts.append((space or self.chart_space(), chart))
@@ -273,10 +253,6 @@ def _judged(columns: Sequence[Column], judgment: Judgment, key: str) -> list[Col
     reason = Column("reason", "Reason", styles.REMARK, width=_REASON_WIDTH, wraps=True)
     reasons = [replace(reason, formula=judgment.entry(judgment.reason))] if judgment.reason else []
     return [replace(item, formula=item.formula.replace("{key}", f"{{{key}}}")) for item in [*columns, *reasons]]
-
-
-def _or_blank(cell: Area) -> str:
-    return f'IF({cell}="","",{cell})'
 
 
 def label_width(*labels: str) -> float:

@@ -10,6 +10,7 @@ from xl_actuary.spreadsheet.areas import Area
 from xl_actuary.spreadsheet.formulas import Call
 from xl_actuary.spreadsheet.styles import Style
 from xl_actuary.templates.kit.canvas import DEFAULT_WIDTH, Canvas, Formula, gated
+from xl_actuary.templates.kit.rules import DAY
 
 _PLACEHOLDER = re.compile(r"\{([a-z]\w*)(?:\.(above|below|all|earlier))?\}")
 _DIVIDER = {"left": 1, "left_color": styles.GREY}
@@ -77,7 +78,7 @@ class LaidTable:
 
     def first_where(self, key: str, value: str) -> str:
         """A formula for the label of the first row in which a column has a value, to name it in a check."""
-        return f"INDEX({self.labels},MATCH({value},{self[key]},0))"
+        return worded(f"INDEX({self.labels},MATCH({value},{self[key]},0))", self.columns[0].style)
 
     def total(self, key: str) -> str:
         return self.at(key, '"Total"')
@@ -93,6 +94,13 @@ class LaidTable:
             for column in self.columns
             if column.note
         ]
+
+
+def worded(label: str, style: Style) -> str:
+    """A formula for a label as it reads in a sentence. A period may be a date."""
+    if style != styles.PERIOD:
+        return label
+    return f'IF(N({label})>={DAY.low},TEXT({label},"yyyy-mm-dd"),{label})'
 
 
 def lay_headers(canvas: Canvas, row: Area, columns: Sequence[Column], *, numbers: bool = False) -> None:

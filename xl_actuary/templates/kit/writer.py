@@ -17,7 +17,7 @@ from xl_actuary.spreadsheet.formulas import calls_in
 from xl_actuary.spreadsheet.package import Package
 from xl_actuary.spreadsheet.styles import Style
 from xl_actuary.templates.kit import charts, pages
-from xl_actuary.templates.kit.canvas import DEFAULT_WIDTH, Canvas, Formula
+from xl_actuary.templates.kit.canvas import DEFAULT_WIDTH, ROW_HEIGHT, Canvas, Formula
 
 # A fixed date makes builds repeatable.
 _CREATED = dt.datetime(2026, 1, 1)
@@ -127,6 +127,7 @@ class _SheetWriter:
 
     def _size_rows_and_columns(self, heights: dict[int, float]) -> None:
         canvas = self.canvas
+        self.sheet.set_default_row(ROW_HEIGHT)
         for column in range(1, max(*canvas.widths, *(column for _, column in canvas.cells), 1) + 1):
             style = canvas.column_styles.get(column)
             look = self.formats[style] if style else None
@@ -134,7 +135,7 @@ class _SheetWriter:
         # A row's format outranks its columns', which keeps a tall table's look out of the rows above it.
         above = range(1, canvas.tall_from or 0)
         for row in {*heights, *above}:
-            self.sheet.set_row(row - 1, heights.get(row), self.formats[{}] if row in above else None)
+            self.sheet.set_row(row - 1, heights.get(row, ROW_HEIGHT), self.formats[{}] if row in above else None)
 
     def _decorate(self) -> None:
         workbook = self.formats.workbook
