@@ -231,3 +231,15 @@ def test_schedules_of_different_lengths_and_a_part_with_two_ways_in():
     data = book.to_bytes()
     assert book.calculation.value("Cost") == 161
     assert calculate(with_inputs(data, {"Fixed": [], "Variable": []})).value("Cost") == ""
+
+
+def test_another_input_may_stand_in_for_a_required_one():
+    settings = [Setting("Paid", "Paid", AMOUNT, required=True, instead="Incurred"), Setting("Incurred", "I", AMOUNT)]
+
+    def total(book):
+        book.exhibit("Sum", "Sum").figure("Both", "Both", "SUM(Paid,Incurred)", AMOUNT)
+
+    template = kit.Template(TEMPLATE.about, [Page("Inputs", "Inputs", settings)], dict, total)
+    either, neither = (calculate(template.book("sum", given, None).to_bytes()) for given in ({"Incurred": 3}, {}))
+    assert either.value("Both") == 3 and failures(either) == []
+    assert neither.value("Both") == "" and failures(neither) == ["Paid or Incurred is given"]

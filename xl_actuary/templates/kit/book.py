@@ -106,7 +106,7 @@ class Book(Checklist):
         if len(needs) > 1 and name not in self.wanting:
             given = ",".join(map(is_filled, cells))
             self.check(f"{listed(needs)} are all given, or none is", f"AND({given})=OR({given})")
-        self.open_gate(name, needs, cells)
+        self.open_gate(name, needs, [[area] for area in cells])
         yield
         self.gate = outer
 
@@ -188,11 +188,12 @@ class Book(Checklist):
                 self._pages.append(self.worksheet(page.name, page.title))
                 input_sheets.lay_out(self, page, self._pages[-1])
                 self._areas |= self._pages[-1].canvas.names
-        self.gate, cells = outer, list(map(self._values_of, required))
-        given = [status.Check(f"{name} is given", is_filled(area)) for name, area in zip(required, cells, strict=True)]
-        self.checks[first:first] = given
+        self.gate = outer
+        choices = [list(filter(None, [name, self.data.inputs[name].instead])) for name in required]
+        cells = {" or ".join(names): list(map(self._values_of, names)) for names in choices}
+        self.checks[first:first] = [status.Check(f"{need} is given", is_filled(*cells[need])) for need in cells]
         if required:
-            self.open_gate(gate, required, cells)
+            self.open_gate(gate, list(cells), list(cells.values()))
 
     def _values_of(self, name: str) -> Area:
         area, has_header = self._areas[name], isinstance(self.data.inputs.get(name), Block | OwnColumns)

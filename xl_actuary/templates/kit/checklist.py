@@ -54,15 +54,15 @@ class Checklist:
             Remark(label[:1].upper() + label[1:], gated(f'_xlfn.TEXTJOIN(" ",TRUE,{notes})', self.gate))
         )
 
-    def open_gate(self, name: str, needs: Sequence[str], cells: Sequence[Area]) -> None:
-        """From here on, wait for something in the `cells` of each input in `needs`."""
+    def open_gate(self, name: str, needs: Sequence[str], cells: Sequence[Sequence[Area]]) -> None:
+        """From here on, wait for something in any of the `cells` of each of the `needs`."""
         if name not in self.wanting:
-            tests = [*filter(None, [self.gate]), *map(is_filled, cells)]
+            tests = [*filter(None, [self.gate]), *(is_filled(*areas) for areas in cells)]
             self.gates.append(Remark(listed(needs), f"AND({','.join(tests)})", name))
-            places = listed(dict.fromkeys(area.sheet for area in cells))
+            places = listed(dict.fromkeys(area.sheet for areas in cells for area in areas))
             self.wanting[name] = literal(f"This exhibit needs {listed(needs)}, on {places}.")
         self.gate = name
 
 
-def is_filled(cells: Area) -> str:
-    return f"COUNTA({cells})>0"
+def is_filled(*cells: Area) -> str:
+    return f"COUNTA({','.join(map(str, cells))})>0"

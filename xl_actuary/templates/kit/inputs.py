@@ -19,6 +19,7 @@ class Input:
     Attributes:
         default: A neutral value, which suits anyone's data. The sample's own values are in `sample()`.
         required: Whether the workbook shows nothing without it.
+        instead: Another input, which will do in place of this required one.
     """
 
     name: str
@@ -28,6 +29,7 @@ class Input:
     _: KW_ONLY
     default: Any = None
     required: bool = False
+    instead: str = ""
     hint: str = ""
 
     @property

@@ -20,10 +20,10 @@ def strike_out(sheet: Sheet, area: Area, kept: str, above: int, first: int) -> N
         sheet.canvas.highlights.append((body, f'{twin}=""', styles.STRUCK))
 
 
-def framed(sheet: Sheet, size: tuple[int, int], style: Style, header: Style, width: float) -> Area:
+def framed(sheet: Sheet, size: tuple[int, int], style: Style, header: Style, labels: Style, width: float) -> Area:
     area = sheet.take(size[0] + 1, size[1] + 1)
     sheet.canvas.paint(area.part(0, 1, width=size[1]), header)
-    sheet.canvas.paint(area.part(height=area.height), styles.PERIOD)
+    sheet.canvas.paint(area.part(height=area.height), labels)
     sheet.canvas.paint(area.part(1, 1, *size), style)
     sheet.canvas.highlights.append((area.part(width=area.width), f'{area.part().a1}<>""', styles.SHOWN_HEADER))
     for column in range(area.column + 1, area.last_column + 1):

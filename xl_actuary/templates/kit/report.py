@@ -48,7 +48,8 @@ def _described(item: Input, key: str) -> str:
     form += f"; or two columns, {key} first" if key else ""
     is_plain = isinstance(item.default, str | int | float)
     default = f" By default {show(item.default)}." if is_plain else ""
-    return f"{'Required. ' * item.required}{item.label}: {form}.{default} {item.hint}".strip()
+    required = f"Required without {item.instead}. " if item.instead else "Required. " * item.required
+    return f"{required}{item.label}: {form}.{default} {item.hint}".strip()
 
 
 def summary(book: Book, *, aligned: bool = True) -> str:

@@ -80,7 +80,8 @@ class Sheet:
     def assumptions(self, *names: str) -> None:
         """State some settings in one footnote."""
         said = []
-        for setting in (self.book.data.inputs[name] for name in names):
+        inputs = self.book.data.common.inputs | self.book.data.inputs
+        for setting in (inputs[name] for name in names):
             assert isinstance(setting, Setting)
             pattern = setting.style.get("num_format", "").replace("_)", "").partition(";")[0].lstrip("+")
             shown = f'TEXT({setting.name},"{pattern}")' if pattern else setting.name
@@ -175,6 +176,7 @@ class Sheet:
         *,
         name: str = "",
         header: Style = styles.GENERAL,
+        labels: Style = styles.PERIOD,
         width: float = DEFAULT_WIDTH,
         kept: str = "",
         like: str = "",
@@ -188,7 +190,7 @@ class Sheet:
         side = self.canvas.widths.get(self.cursor.column, DEFAULT_WIDTH)
         fitting = int((pages.WIDEST - pages.points(side, 1)) / pages.points(width, 1))
         if isinstance(source, Call) and (size[1] <= fitting or self not in self.book.exhibits):
-            area = matrices.framed(self, size, style, header, width)
+            area = matrices.framed(self, size, style, header, labels, width)
             self.canvas.put(area.part(), Formula(gated(str(source), self.book.gate)), styles.PERIOD)
             self.canvas.name_area(name, area)
             matrices.strike_out(self, area, kept, 0, 0)
@@ -206,7 +208,7 @@ class Sheet:
                 if first or above:
                     self._start_section()
                 panel = matrices.framed(
-                    self, (min(deep, rows - above), min(each, size[1] - first)), style, header, width
+                    self, (min(deep, rows - above), min(each, size[1] - first)), style, header, labels, width
                 )
                 matrices.fill_panel(self, source, above, first, panel)
                 matrices.strike_out(self, panel, kept, above, first)
