@@ -109,4 +109,5 @@ def test_carrying_it_forward_changes_no_result(name):
     again = attempt(name, built(name))
     assert "Not carried" not in again.notes and failures(again.calculation) == []
     for headline in again.book.headlines:
-        assert again.value(headline.name) == pytest.approx(calculated(name).value(headline.name), rel=1e-9)
+        before = calculated(name).value(headline.name)
+        assert again.value(headline.name) == (before if isinstance(before, str) else pytest.approx(before, rel=1e-9))

@@ -105,7 +105,7 @@ def _least_width(sheet: Sheet) -> float:
 def number_exhibits(exhibits: Sequence[Sheet]) -> None:
     for number, sheet in enumerate(exhibits, start=1):
         sheet.title = f"Exhibit {number}. {sheet.title}"
-        sheet.canvas.cells[1, 1] = sheet.title, styles.TITLE
+        sheet.canvas.cells[1, 1] = sheet.full_title, styles.TITLE
 
 
 def say_warnings(canvas: Canvas, checks: Sequence[Check]) -> None:

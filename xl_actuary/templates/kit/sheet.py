@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from xl_actuary.spreadsheet import styles
 from xl_actuary.spreadsheet.areas import Area
-from xl_actuary.spreadsheet.formulas import Call
+from xl_actuary.spreadsheet.formulas import Call, literal
 from xl_actuary.spreadsheet.styles import Style
 from xl_actuary.templates.kit import charts, matrices, pages
 from xl_actuary.templates.kit.canvas import DEFAULT_WIDTH, FIRST_ROW, Canvas, Formula, gated
@@ -30,12 +30,13 @@ _PANEL_ROWS = 36
 class Sheet:
     """A sheet with a cursor. Formulas are given without their = sign, and wait for the inputs of the part in hand.
 
-    An exhibit that `leads` comes before the others, as a summary does.
+    An exhibit that `leads` comes before the others, as a summary does. Its `subject` is a formula that ends its title.
     """
 
     def __init__(self, book: Book, name: str, title: str, subtitle: str) -> None:
         self.book, self.title, self.gate = book, title, book.gate
         self.leads = False
+        self.subject = ""
         self.canvas = Canvas(name)
         self.canvas.put_title(title, subtitle)
         self.cursor = Area(name, FIRST_ROW, 1)
@@ -43,6 +44,13 @@ class Sheet:
         self.paragraphs: list[tuple[Area, Any, Style]] = []
         self.last_row = self.last_column = 1
         self._section_top, self._right = FIRST_ROW, 0
+
+    @property
+    def full_title(self) -> str | Formula:
+        if not self.subject:
+            return self.title
+        subject = gated(f'": "&{self.subject}', self.gate)
+        return Formula(f"{literal(self.title)}&{subject}")
 
     def take(self, height: int = 1, width: int = 1) -> Area:
         """Claim the next rows, for a block of one's own."""
