@@ -164,7 +164,8 @@ def test_the_self_test_passes_outside_excel_but_stores_no_result():
     data = built("self_test")
     assert openpyxl.load_workbook(io.BytesIO(data), data_only=True)["Checks"]["B4"].value in (None, "")
     assert calculate(data).value("Status").startswith("1 failing")
-    assert calculate(with_inputs(data, {"ByHand": ["Pass"] * 12})).value("Status") == "All checks pass"
+    marks = ["Pass" for (step,) in calculate(data).rows("ByHandSteps") if step]
+    assert calculate(with_inputs(data, {"ByHand": marks})).value("Status") == "All checks pass"
 
 
 def test_calc_prints_a_released_workbook_as_far_as_its_data(calc):
@@ -172,8 +173,8 @@ def test_calc_prints_a_released_workbook_as_far_as_its_data(calc):
     areas = {
         item.sheet: item.formula for item in calc.calculate(data).package.defined_names() if "Print_Area" in item.name
     }
-    # Ten origins have 44 residuals, below four rows of headings.
-    assert Area.parse(areas["Residuals"]).last_row == 48
+    last, beyond = calculate(data).rows(Area("Residuals", Area.parse(areas["Residuals"]).last_row, 1, height=2))
+    assert last == [1989] and not beyond[0]  # the last origin that has a link ratio
 
 
 def test_calc_has_options_spills_text_and_real_errors(calc):
