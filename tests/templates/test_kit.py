@@ -8,7 +8,7 @@ import pytest
 from tests.support.templates import doubts, failures, pages_of
 from xl_actuary.core import notes
 from xl_actuary.core.errors import InputError
-from xl_actuary.hosts.headless import calculate, with_inputs
+from xl_actuary.hosts.headless import calculate, recalculated, with_inputs
 from xl_actuary.spreadsheet.styles import AMOUNT, DATE, FACTOR, GENERAL, LABEL, PERCENT, TEXT
 from xl_actuary.templates import kit
 from xl_actuary.templates.kit import Block, Call, Column, Field, Listing, OwnColumns, Page, Setting
@@ -169,6 +169,11 @@ def test_an_error_anywhere_on_an_exhibit_fails_the_status():
     book["Premium"]["D8"] = "=1/0"
     book.save(edited := io.BytesIO())
     assert failures(calculate(edited.getvalue())) == ["Premium has no error cell"]
+
+
+def test_calc_shows_an_error_in_place_of_a_stale_result():
+    _, calculation = recalculated(with_inputs(make(PLAIN)[0], {"Exposure": [10, "lots", 30]}), values=False)
+    assert calculation.errors and not calculation.kept and "Premium has no error cell" in failures(calculation)
 
 
 def test_several_lines_keep_their_own_names_and_are_carried_forward():

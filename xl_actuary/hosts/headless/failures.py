@@ -13,6 +13,7 @@ from xl_actuary.spreadsheet.stored import StoredValues
 
 _CIRCLE = "a circular reference"
 _GAP = "something that gives an error only outside Excel"
+_TEMPLATE_NAMES = {"Caption", "Status"}
 
 
 def keep_where_failed(spills: Spills, formulas: Sequence[Formula], original: Package) -> None:
@@ -24,6 +25,9 @@ def keep_where_failed(spills: Spills, formulas: Sequence[Formula], original: Pac
         _keep(spills, circular, _CIRCLE, original)
     # In such a file the inputs may have changed since the values were stored, so an error may be right.
     if original.calculation_setting("calcMode") == "manual" or original.calculation_setting("calcCompleted") == "0":
+        return
+    # A template holds nothing that the engine lacks, and its status must see every error.
+    if {item.name for item in original.defined_names()} >= _TEMPLATE_NAMES and any(x.calls_addin for x in formulas):
         return
     failed = [item for item in good if _error(engine.get_value(*_place(item))) not in ("", "Div")]
     # The same goes for one in which an XA_ function now refuses, or a result cannot spill.
