@@ -19,12 +19,13 @@ class Series:
     """One series. `name` may be a cell, and `errors` are (below, above).
 
     "stems" draws an XY series as columns. In a line chart, "bars" stand behind the lines, on an axis of their own.
+    Or each "band" is stacked behind them on the one before: unseen without a colour, and in the legend if named.
     """
 
     name: str | Area
     x: Area
     y: Area
-    look: Literal["line", "dashed", "points", "line_points", "stems", "bars"] = "line"
+    look: Literal["line", "dashed", "points", "line_points", "stems", "bars", "band"] = "line"
     errors: tuple[Area, Area] | None = None
     colour: str = ""
 
@@ -49,14 +50,22 @@ class Chart:
 def draw(workbook: Any, chart: Chart) -> Any:
     """The XlsxWriter chart."""
     bars = [series for series in chart.series if series.look == "bars"]
+    bands = [series for series in chart.series if series.look == "band"]
     drawn = main = workbook.add_chart({"type": "scatter" if chart.kind == "xy" else chart.kind})
-    for index, series in enumerate(item for item in chart.series if item not in bars):
+    for index, series in enumerate(item for item in chart.series if item not in bars + bands):
         main.add_series(_data(series) | _look(chart, series, index) | {"y2_axis": bool(bars)})
     if bars:
         # What is on the second axis is drawn in front.
         drawn = workbook.add_chart({"type": "column"})
         for series in bars:
             drawn.add_series(_data(series) | {"fill": {"color": styles.RULE}, "gap": 60})
+        drawn.combine(main)
+    if bands:
+        # Columns, as an area would slope down to 0 over the spare rows.
+        drawn = workbook.add_chart({"type": "column", "subtype": "stacked"})
+        for series in bands:
+            fill = {"color": series.colour} if series.colour else {"none": True}
+            drawn.add_series(_data(series) | {"fill": fill, "border": {"none": True}, "gap": 25})
         drawn.combine(main)
     x_axis = _axis(chart.x_title, chart.x_format, chart.log_x, gridlines=False)
     # Dates on an axis of categories stay evenly spaced labels.
@@ -69,7 +78,10 @@ def draw(workbook: Any, chart: Chart) -> Any:
     drawn.set_y_axis(x_axis | {"reverse": True} if chart.kind == "bar" else y_axis)
     drawn.set_title({"name": chart.title, "name_font": _font(12, styles.NAVY) | {"bold": True}, "overlay": False})
     shown = chart.legend and len(chart.series) > 1
-    drawn.set_legend({"position": "bottom", "font": _font(_FONT_SIZE)} if shown else {"none": True})
+    unnamed = [index for index, series in enumerate(bands) if not series.name]
+    drawn.set_legend(
+        {"position": "bottom", "font": _font(_FONT_SIZE), "delete_series": unnamed} if shown else {"none": True}
+    )
     drawn.set_chartarea({"border": {"color": styles.RULE}})
     drawn.set_size({"width": WIDTH_PIXELS, "height": HEIGHT_PIXELS})
     return drawn
