@@ -7,7 +7,7 @@ import pytest
 
 from tests.support import rows, value
 from tests.support.templates import attempt, doubts, failures, made, pages_of, sample_of
-from tests.support.triangles import amounts, labelled, schedule_p, simulated
+from tests.support.triangles import amounts, labelled, published, schedule_p, simulated
 from xl_actuary import CellError
 from xl_actuary.hosts.headless import calculate, with_inputs
 from xl_actuary.templates.kit import sample
@@ -200,3 +200,16 @@ def test_sixty_months_print_legibly(calc):
     book = made(NAME, Triangle=as_cells(labelled(simulated(60, 60), months, range(1, 61))), Simulations=100)
     pages = pages_of(calc.calculate(book.data, pdf=True).pdf)
     assert "###" not in "".join(pages) and len(pages) < 40 and min(len(page.split()) for page in pages) > 12
+
+
+def test_every_range_is_about_the_selection_and_shares_its_exclusions():
+    raa, exclusions = published("raa"), [[1982, 12]]
+    book = made(NAME, Triangle=raa, Exclusions=exclusions, TailOverride=1.02, UltimateOverrides=[[1990, 22_000]])
+    figures = {row[0]: row[1:] for row in book.rows("Range!A1:D20")}
+    assert figures["Selected mean"] == pytest.approx([book.value("SelectedReserve")] * 3)
+    mack = {"exclude": exclusions, "tail": 1.02}
+    assert figures["Model's own mean"][1] == pytest.approx(rows("XA_CHAINLADDER", raa, **mack)[-1][4])
+    options = {"tail": 1.02, "tail_std_error": rows("XA_MACK", raa, **mack, output="pattern")[-1][4]}
+    ultimates = book.column("SelectedUltimates")[:-1]
+    expected = rows("XA_RESERVE_RANGE", raa, ultimates=ultimates, **options, row="Total", column=["p5", "p95"])[0]
+    assert [book.value("RangeLow"), book.value("RangeHigh")] == pytest.approx(expected)

@@ -14,8 +14,8 @@ ABOUT = About(
     ),
     method="The chain ladder; Bornhuetter and Ferguson (1972); Benktander (1976); Cape Cod with Gluck's (1997) decay; "
     "McClenahan's (1987) adjustment for growth. Standard errors and tests follow Mack (1993, 1994, 1999), the one-year "
-    "view Merz and Wüthrich (2008), and the bootstrap England and Verrall (2002). A method that does not suit the data "
-    "shows n/a, and Checks says why.",
+    "view Merz and Wüthrich (2008), the bootstrap England and Verrall (2002), and the calibrated range Meyers (2019). "
+    "A method that does not suit the data shows n/a, and Checks says why.",
     sample="G. Taylor and F. Ashe (1983), as printed in Mack (1993), table 1, with the premiums that Clark (2003) "
     "gives it. The expected loss ratio is an illustration, and the growth is that of those premiums.",
 )

@@ -4,7 +4,8 @@ from itertools import pairwise
 from typing import Any
 
 from xl_actuary.core.notes import note
-from xl_actuary.spreadsheet.styles import AMOUNT, CHANGE, DATE, FACTOR, GENERAL, PERCENT, PERIOD, PRECISE, WHOLE
+from xl_actuary.spreadsheet.styles import AMOUNT, CHANGE, DATE, FACTOR, GENERAL, PERCENT, PERIOD
+from xl_actuary.templates._reserving import ranges
 from xl_actuary.templates._reserving.pattern import AVERAGING_SETTINGS, CURVE_SETTINGS
 from xl_actuary.templates.kit import (
     FALLS_ARE_REAL,
@@ -22,7 +23,6 @@ from xl_actuary.templates.kit import (
     between,
     one_of,
     sample,
-    whole,
 )
 from xl_actuary.templates.loss_development.calls import PATTERN
 
@@ -54,11 +54,7 @@ _SETTINGS: list[str | Setting] = [
     *CURVE_SETTINGS,
     PATTERN.tail_age,
     "Uncertainty",
-    Setting("SigmaRule", "Rule for the last sigma", GENERAL, one_of("mack", "log_linear"), default="mack"),
-    Setting("TailSigma", "Sigma of the tail", FACTOR, at_least(0), hint="Blank extrapolates it."),
-    Setting("TailStdError", "Standard error of the tail", PRECISE, at_least(0), hint="Blank extrapolates it."),
-    Setting("Simulations", "Bootstrap runs", AMOUNT, whole(100, 100_000), default=10_000),
-    Setting("RandomState", "Random seed", WHOLE, whole(0, 2**31), default=1),
+    *ranges.SETTINGS,
 ]
 _TRIANGLE = Block(
     "Triangle",

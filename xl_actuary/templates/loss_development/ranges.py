@@ -1,16 +1,14 @@
 """The reserve review's standard errors, percentiles and diagnostics."""
 
 from xl_actuary.spreadsheet.styles import AMOUNT, FACTOR, GENERAL, PERCENT, PERIOD, TEXT
+from xl_actuary.templates._reserving import ranges
 from xl_actuary.templates.kit import Book, Call, Chart, Column, Formula, Series
-from xl_actuary.templates.loss_development.calls import AVERAGING, ORIGINS, UNSUITED
+from xl_actuary.templates.loss_development.calls import AVERAGING, ORIGINS, SELECTED, UNSUITED
 
-_CHOSEN = {"factors": "SelectedFactors", "tail": "Tail", **AVERAGING}
-_SIGMAS = {"sigma_rule": "SigmaRule", "tail_sigma": "TailSigma", "tail_std_error": "TailStdError"}
-_MACK = Call.of("XA_MACK", "Triangle", **_CHOSEN, **_SIGMAS).otherwise(UNSUITED)
-_ONE_YEAR = Call.of("XA_CDR", "Triangle", **_CHOSEN, **_SIGMAS).otherwise(UNSUITED)
-_BOOTSTRAP = Call.of(
-    "XA_BOOTSTRAP", "Triangle", simulations="Simulations", random_state="RandomState", **_CHOSEN
-).otherwise(UNSUITED)
+_CHOSEN = SELECTED | AVERAGING
+_MACK = Call.of("XA_MACK", "Triangle", **_CHOSEN, **ranges.SIGMAS).otherwise(UNSUITED)
+_ONE_YEAR = Call.of("XA_CDR", "Triangle", **_CHOSEN, **ranges.SIGMAS).otherwise(UNSUITED)
+_BOOTSTRAP = Call.of("XA_BOOTSTRAP", "Triangle", **_CHOSEN, **ranges.RUNS).otherwise(UNSUITED)
 _FIGURES = {
     "mean": "Mean",
     "std_error": "Standard error",
@@ -25,7 +23,8 @@ _FIGURES = {
 
 def lay_out(book: Book) -> None:
     _mack(book)
-    _range(book)
+    ranges.lay_out(book, ranges.Selected("Triangle", _CHOSEN, "SelectedUltimates", "Basis"))
+    _about_own_means(book)
     _diagnostics(book)
 
 
@@ -55,48 +54,20 @@ def _mack(book: Book) -> None:
     book.notes("Mack", _MACK)
 
 
-def _range(book: Book) -> None:
+def _about_own_means(book: Book) -> None:
+    """The cells behind BootstrapRange and SelectedRange, which users' own formulas may name."""
+
     def totals(call: Call) -> list[Formula]:
         return [Formula(str(call.pick(row="Total", column=name))) for name in _FIGURES]
 
+    scaled = f"IFERROR({{mack}}*SelectedReserve/INDEX({{mack.all}},1),{UNSUITED})"
     columns = [
         Column("figure", "Total reserve", TEXT, cells=list(_FIGURES.values()), width=20),
-        Column(
-            "mack",
-            "Mack",
-            AMOUNT,
-            cells=totals(_MACK.pick(output="percentiles")),
-            width=18,
-            note="A lognormal with the reserve and standard error on the Mack sheet.",
-        ),
-        Column(
-            "bootstrap",
-            "Bootstrap",
-            AMOUNT,
-            cells=totals(_BOOTSTRAP),
-            name="BootstrapRange",
-            width=18,
-            note="Over-dispersed Poisson, on the selected factors and the tail.",
-        ),
-        Column(
-            "selected",
-            "Around the selected reserve",
-            AMOUNT,
-            name="SelectedRange",
-            width=18,
-            formula=f"IFERROR({{mack}}*SelectedReserve/INDEX({{mack.all}},1),{UNSUITED})",
-            note="{mack}, scaled so that its mean is the selected reserve.",
-        ),
+        Column("mack", "Mack", AMOUNT, cells=totals(_MACK.pick(output="percentiles")), width=16),
+        Column("bootstrap", "Bootstrap", AMOUNT, cells=totals(_BOOTSTRAP), name="BootstrapRange", width=16),
+        Column("selected", "Mack, scaled to the selection", AMOUNT, formula=scaled, name="SelectedRange", width=16),
     ]
-    sheet = book.exhibit("Range", "Range of reserves")
-    sheet.table(columns, len(_FIGURES))
-    sheet.take()
-    sheet.paragraph(
-        "Both models assume that the future will develop as the past did. On US insurers' Schedule P triangles, "
-        "outcomes fell outside such ranges far more often than the percentiles imply, so read them as a floor on "
-        "the uncertainty."
-    )
-    book.notes("bootstrap", _BOOTSTRAP)
+    book.workings("Ranges about the chain ladder").table(columns, len(_FIGURES), numbered=False)
 
 
 def _diagnostics(book: Book) -> None:
