@@ -1,7 +1,7 @@
 """Checks for mistakes that an actuary would see at a glance, which several templates share."""
 
 from xl_actuary.spreadsheet.formulas import literal
-from xl_actuary.spreadsheet.styles import GENERAL, PERCENT
+from xl_actuary.spreadsheet.styles import AMOUNT, GENERAL, PERCENT
 from xl_actuary.templates.kit.book import Book
 from xl_actuary.templates.kit.input_sheets import body_of
 from xl_actuary.templates.kit.inputs import Setting
@@ -27,10 +27,10 @@ def check_cumulative(book: Book, name: str) -> None:
     earlier, later = (body.part(0, across, body.height, body.width - 1) for across in (0, 1))
     steps = f'--({later}<>""),--({earlier}>0)'
     falls = f"{steps},--({later}<{earlier})"
-    lost = f"SUMPRODUCT({falls},{earlier})-SUMPRODUCT({falls},{later})"
     sheet = book.workings(f"Falls in {name}")
+    lost = sheet.figure("", "Amount lost", f"SUMPRODUCT({falls},{earlier})-SUMPRODUCT({falls},{later})", AMOUNT)
     often = sheet.figure("", "Share of steps", f"SUMPRODUCT({falls})/MAX(1,SUMPRODUCT({steps}))", PERCENT)
-    far = sheet.figure("", "Share of amounts", f"IFERROR(({lost})/SUMPRODUCT({steps},{earlier}),0)", PERCENT)
+    far = sheet.figure("", "Share of amounts", f"IFERROR({lost}/SUMPRODUCT({steps},{earlier}),0)", PERCENT)
     book.check(
         f"{name} is cumulative",
         f"OR({often}<{_FALLING_STEPS},{far}<{_FALLING_AMOUNT},{FALLS_ARE_REAL.name}=TRUE)",
