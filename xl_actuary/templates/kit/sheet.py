@@ -134,12 +134,14 @@ class Sheet:
         name: str = "",
         judgment: Judgment | None = None,
         key: str = "",
+        row_styles: Sequence[Style] = (),
     ) -> LaidTable:
         """A table with room for `rows` rows, and its footnotes. `name` covers its headers and body.
 
         With `total`, the first column must end in "Total". A table of over 200 rows formats whole columns, so only its
         footnotes may stand below it. A `judgment` stands off the page to the right, and finds its keys in the first
-        column or the one named `key`; its reasons print in a last column.
+        column or the one named `key`; its reasons print in a last column. `row_styles` give each row's figures a
+        format of its own.
         """
         if judgment:
             key = key or columns[0].key
@@ -151,6 +153,10 @@ class Sheet:
         lay_headers(self.canvas, header, columns)
         table = LaidTable(self.take(rows + total, width), columns, total)
         lay_body(self.canvas, table, self.book.gate)
+        for down, style in enumerate(row_styles):
+            for position in table.body.part(down, 1, width=width - 1).positions():
+                content, look = self.canvas.cells[position]
+                self.canvas.cells[position] = content, look | style
         self.canvas.name_area(name, header.part(height=table.body.height + 1, width=width))
         self._keep_headers(top, table.body)
         if judgment:
