@@ -34,14 +34,3 @@ def test_the_most_segments_and_an_overrule():
     book = filled("price_elasticity", **inputs(25), Periods=10, ChangeOverride=[None, 0.1])
     assert used(book, "NewPremium") == approx([1000, 1100, *[1000] * 23])
     assert book.value("SelectedVolume") == approx(24 * 80 + 100 * special.expit(np.log(4) - 1))
-
-
-def test_lifetime_profit_responds_to_price_in_the_asset_share_template():
-    two_years = {"Years": 2, "Persistency": [1, 0.8], "VariableExpense": 0, "FixedExpense": 0, "Loss": 600}
-    level = dict.fromkeys(["DiscountRate", "PremiumTrend", "LossTrend"], 0)
-    book = filled("asset_share", **two_years, **level, RenewalElasticity=1, QuoteElasticity=3.5)
-    change = np.linspace(-0.1, 0.3, 21)
-    per_policy = (200 + 800 * change) * (1 + special.expit(np.log(4) - 5 * change))
-    per_quote = per_policy * special.expit(np.log(3 / 7) - 5 * change)
-    assert used(book, "ProfitPerQuote") == approx(per_quote)
-    assert book.value("BestQuotePremium") == approx(800 * (1 + change[np.argmax(per_quote)]))

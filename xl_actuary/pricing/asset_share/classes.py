@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuary.core.arrays import FloatArray, IntArray
-from xl_actuary.core.checks import annual_rate, non_negative, one_each, positive, probability, require
+from xl_actuary.core.checks import annual_rate, non_negative, one_each, probability, require
 from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.labels import Label, find_label, label_key, show
 from xl_actuary.core.notes import note, undefined
@@ -124,7 +124,9 @@ class ClassModel:
         return chain.premiums_in_proportion(self._as_paid("relativities", self.relativities), self.shares)
 
     def _as_paid(self, name: str, prices: ArrayLike) -> FloatArray:
-        given = one_each(name, positive(name, prices), len(self.names), "class")
+        given = one_each(name, non_negative(name, prices), len(self.names), "class")
+        if not given[self.payers].any():
+            raise InputError(f"{name} is 0 for every class.")
         if (given != given[self.payers]).any():
             note(f"{name} differs between classes that share a price. Each pays that of the class in priced_as.")
         return np.asarray(given[self.payers])

@@ -1,260 +1,128 @@
-"""The asset share template's sheets for policies that change class."""
+"""The two sets of classes whose transitions are typed: one with its own prices, and one that shares some."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from xl_actuary.spreadsheet.styles import FINE_PERCENT, FOOTNOTE, GENERAL, LABEL, MONEY, PERCENT, PRECISE
+from xl_actuary.templates.asset_share import calls, margins
+from xl_actuary.templates.asset_share.margins import Plan
+from xl_actuary.templates.kit import Book, Call, Column, Formula, LaidTable, Sheet
 
-from xl_actuary.spreadsheet.styles import FACTOR, FINE_PERCENT, GENERAL, LABEL, MONEY, PERCENT, PRECISE, REMARK, WHOLE
-from xl_actuary.templates.fixed_kit import (
-    Book,
-    Call,
-    Chart,
-    Column,
-    LaidTable,
-    Series,
-    Sheet,
-    at_least,
-    between,
-    one_of,
-    whole,
-)
-
-CLASSES, TERMS_SHOWN = 10, 20
-_SENSITIVITIES = CLASSES**2 + 5 * CLASSES + 5
-_RATE = between(-0.99, 0.99)
-
-
-@dataclass(frozen=True)
-class Plan:
-    """One set of classes, with its sample. `prefix` starts its defined names."""
-
-    prefix: str
-    classes: Sequence[str]
-    transitions: Sequence[Sequence[float]]
-    loss: Sequence[float]
-    loss_trend: Sequence[float]
-    priced_as: Sequence[str | None] = ()
-
-    @property
-    def call(self) -> Call:
-        own = {"loss_trend": "LossTrend", "fixed_expense": "FixedExpense", "renewal_expense": "RenewalExpense"}
-        own |= {"capital": "Capital", "reference_premium": "ReferencePremium"}
-        if self.priced_as:
-            own["priced_as"] = "PricedAs"
-        shared = {option: name for name, option, *_ in _SHARED if option != "discount_rate"}
-        arguments = f"{self.prefix}Transitions", f"{self.prefix}Loss", "PlanDiscountRate"
-        options = {option: self.prefix + name for option, name in own.items()} | shared
-        return Call.of("XA_ASSET_SHARE_CLASSES", *arguments, **options, elasticity=f"{self.prefix}Elasticity")
+_PLAN_OPTIONS = {
+    "premium_trend": "PlanPremiumTrend",
+    "expense_trend": "PlanExpenseTrend",
+    "compounding": "PlanCompounding",
+    "variable_expense": "PlanVariableExpense",
+    "profit": "PlanProfit",
+    "capital_return": "PlanCapitalReturn",
+    "loss_lag": "PlanLossLag",
+    "terms": "PlanTerms",
+}
+# A typed plan's columns by class: the input's name without its prefix, and the option that takes it.
+_BY_CLASS = {
+    "LossTrend": "loss_trend",
+    "FixedExpense": "fixed_expense",
+    "RenewalExpense": "renewal_expense",
+    "Capital": "capital",
+    "Elasticity": "elasticity",
+    "ReferencePremium": "reference_premium",
+}
 
 
-OWN_PRICES = Plan("Class", ["Low", "High"], [[0.83, 0.07], [0, 0.7]], [50, 70], [0.01, 0.03])
-FORGIVENESS = Plan(
-    "Forgiveness",
-    ["Low", "Medium", "High"],
-    [[0.805, 0.095, 0], [0, 0.775, 0.175], [0, 0, 0.7]],
-    [50, 55, 70],
-    [0.01, 0.02, 0.03],
-    priced_as=[None, "Low"],
-)
-
-# Defined name, option, label, sample, style, rule and hint.
-_SHARED = [
-    ("PlanDiscountRate", "discount_rate", "Discount rate", 0.05, FINE_PERCENT, _RATE, ""),
-    ("PlanPremiumTrend", "premium_trend", "Premium trend", 0.04, FINE_PERCENT, _RATE, ""),
-    ("PlanExpenseTrend", "expense_trend", "Renewal expense trend", 0, FINE_PERCENT, _RATE, ""),
-    ("PlanCompounding", "compounding", "Rates are", "continuous", GENERAL, one_of("effective", "continuous"), ""),
-    ("PlanVariableExpense", "variable_expense", "Variable expense", 0.2, FINE_PERCENT, between(0, 1), ""),
-    ("PlanProfit", "profit", "Target lifetime margin", 0.05, FINE_PERCENT, _RATE, ""),
-    ("PlanCapitalReturn", "capital_return", "Return owed on capital", 0, FINE_PERCENT, _RATE, ""),
-    ("PlanLossLag", "loss_lag", "Years until losses are paid", 1, FACTOR, between(0, 100), ""),
-    ("PlanTerms", "terms", "Terms to follow", None, WHOLE, whole(1, 500), "Blank for no end."),
-]
+def lay_out(book: Book) -> None:
+    calls.lay_options(book, "Plan", _PLAN_OPTIONS)
+    rate = 'IF(PlanDiscountRate="",DiscountRate,PlanDiscountRate)'
+    book.workings("Typed plans").figure("PlanRate", "Discount rate", rate, FINE_PERCENT)
+    book.optional(lambda: _own_prices(book), "ClassTransitions", "ClassLoss")
+    book.optional(lambda: _forgiveness(book), "ForgivenessTransitions", "ForgivenessLoss")
 
 
-def add_sheets(book: Book) -> None:
-    inputs = book.sheet("Class inputs", "Inputs for several classes")
-    inputs.heading("Both plans", "These also apply to Forgiveness.")
-    for name, _, label, sample, style, rule, hint in _SHARED:
-        inputs.field(name, label, sample, style, rule, hint)
-    _plan_inputs(book, inputs, OWN_PRICES, "Plan on Classes")
-    inputs = book.sheet("Forgiveness inputs", "Inputs for classes that share a price")
-    _plan_inputs(book, inputs, FORGIVENESS, "Plan on Forgiveness")
-    own = _premiums(book, OWN_PRICES, book.sheet("Classes", "Premiums when policies change class"))
-    book.headline("Classes: premium of the first class", "FirstClassPremium", PRECISE, str(own["premium"].part()))
-    last = f"INDEX({own['premium']},{own.count})"
-    book.headline("Classes: premium of the last class", "LastClassPremium", PRECISE, last)
-    _projection(book)
-    _sensitivity(book)
-    sheet = book.sheet("Forgiveness", "Accident forgiveness or a rate guarantee")
-    shared = _premiums(book, FORGIVENESS, sheet)
-    options = _option_values(sheet)
-    book.headline("Forgiveness: premium of the first class", "ForgivenPremium", PRECISE, str(shared["premium"].part()))
-    book.headline("Forgiveness: option value", "OptionValue", PRECISE, str(options["option_value"].part()))
-
-
-def _plan_inputs(book: Book, sheet: Sheet, plan: Plan, title: str) -> None:
-    prefix, count = plan.prefix, len(plan.classes)
-    sheet.heading(title, f"The chance of renewing from the row's class into the column's; up to {CLASSES} classes.")
-    rows = [[name, *row] for name, row in zip(plan.classes, plan.transitions, strict=True)]
-    grid = sheet.grid(f"{prefix}Transitions", [["From / to", *plan.classes], *rows], (CLASSES, CLASSES), PERCENT)
-    labels = grid.part(1, height=CLASSES)
-    sheet.canvas.rules.append((grid.part(1, 1, CLASSES, CLASSES), between(0, 1)))
-
-    def amount(name: str, header: str, sample: Sequence[float] = ()) -> Column:
-        return Column(name, header, MONEY, entry=sample, rule=at_least(0), name=prefix + name)
-
+def _typed_plan(book: Book, prefix: str, title: str) -> Plan:
+    """Lays out the plan's inputs in the order of its transitions, as its exhibit states them."""
+    sheet = book.exhibit(f"{prefix} plan", f"{title}: assumptions")
+    data, block = book.data, book.area(f"{prefix}Transitions")
+    side, top = block.part(1, height=block.height - 1), block.part(0, 1, width=block.width - 1)
+    room = data.room(f"{prefix}Transitions")
     columns = [
-        Column("class", "Class", LABEL, formula=f'IF(INDEX({labels},{{n}})="","",INDEX({labels},{{n}}))'),
-        amount("Loss", "First-term loss", plan.loss),
-        Column("trend", "Loss trend", FINE_PERCENT, entry=plan.loss_trend, rule=_RATE, name=f"{prefix}LossTrend"),
-        amount("FixedExpense", "Expense at issue", [10] * count),
-        amount("RenewalExpense", "Expense at renewal"),
-        amount("Capital", "Capital held"),
-        amount("Elasticity", "Elasticity of renewals"),
-        amount("ReferencePremium", "Premium at which the chances hold"),
+        Column("class", "Class", LABEL, spill=Call.of("XA_TRIM", side), width=data.label_width(f"{prefix}Transitions"))
     ]
-    if plan.priced_as:
-        columns.append(Column("as", "Pays the price of", REMARK, entry=plan.priced_as, name=f"{prefix}PricedAs"))
-    table = sheet.table(columns, CLASSES, numbered=False)
-    whole_or_empty = (f"OR(COUNTA({item.name})=0,COUNTA({item.name})={table.count})" for item in columns[1:8])
-    book.check(f"{title}: each column is filled for every class or for none", f"AND({','.join(whole_or_empty)})")
-
-
-def _premiums(book: Book, plan: Plan, sheet: Sheet) -> LaidTable:
-    call = plan.call
-    columns = [
-        Column("class", "Class", LABEL, spill=call.pick(column="class")),
-        Column("terms", "Expected terms", FACTOR, spill=call.pick(column="expected_terms"), width=10),
-        Column(
-            "premium",
-            "Indicated premium",
-            PRECISE,
-            spill=call.pick(column="premium"),
-            note="The first-term premium at which new business meets the lifetime margin.",
-        ),
-        Column("pv_premium", "PV of premium", MONEY, spill=call.pick(column="pv_premium")),
-        Column(
-            "pv_cost",
-            "PV of cost",
-            MONEY,
-            spill=call.pick(column="pv_cost"),
-            note="Losses, expenses and the cost of capital, over the lifetime of a policy issued in the class.",
-        ),
-        Column(
-            "margin",
-            "Lifetime margin",
-            FINE_PERCENT,
-            formula="1-{pv_cost}/{pv_premium}",
-            note="= 1 − {pv_cost} ÷ {pv_premium}",
-        ),
-        Column(
-            "override", "Overrule", MONEY, entry=(), rule=at_least(0, strictly=True), name=f"{plan.prefix}Overrides"
-        ),
-        Column(
-            "selected",
-            "Selected premium",
-            MONEY,
-            formula='IF({override}="",{premium},{override})',
-            note="{override} where given, otherwise {premium}. The other columns and sheets are at {premium}.",
-            name=f"{plan.prefix}Selected",
-        ),
-        Column(
-            "relativity",
-            "Relativity",
-            FACTOR,
-            formula="{selected}/INDEX({selected.all},1)",
-            note="= {selected} ÷ {selected} of the first class",
-            width=10,
-        ),
-        Column("reason", "Reason", REMARK, entry=(), width=28),
-    ]
-    table = sheet.table(columns, CLASSES)
-    name = sheet.canvas.name
-    payer = call.pick(column="priced_as")
-    book.reconcile(
-        f"{name}: the first price earns the target margin", table.at("margin", f"INDEX({payer},1,1)"), "PlanProfit"
+    names = ["Loss", *_BY_CLASS, "Current", "Mix", *(["PricedAs"] if f"{prefix}PricedAs" in data.inputs else [])]
+    for name in names:
+        item, found = data.inputs[prefix + name], f"INDEX({prefix}{name},MATCH({{class}},{prefix}Names,0))"
+        style = GENERAL if name == "PricedAs" else item.style
+        formula = f'IF(IFERROR({found}="",TRUE),"",{found})'
+        columns.append(Column(name.lower(), item.label, style, formula=formula, name=_in_order(prefix, name), width=10))
+    sheet.heading("Figures by class")
+    table = sheet.table(columns, room, numbered=False)
+    _state_settings(sheet)
+    sheet.heading("The chance of renewing from the row's class into the column's")
+    sheet.matrix(block, (room, data.room_across(f"{prefix}Transitions")), PERCENT, width=10, labels=LABEL)
+    book.check(f"{prefix}Transitions has as many rows as columns", f"COUNTA({side})=COUNTA({top})")
+    for name in names[: len(_BY_CLASS) + 3]:
+        given = f"COUNT({prefix}{name})"
+        is_whole = f"AND({given}={table.count},COUNT({_in_order(prefix, name)})={table.count})"
+        book.check(
+            f"{prefix}{name} is given for each class of the transitions, or for none", f"OR({given}=0,{is_whole})"
+        )
+    options = {option: _in_order(prefix, name) for name, option in _BY_CLASS.items()}
+    call = Call.of(
+        "XA_ASSET_SHARE_CLASSES", f"{prefix}Transitions", _in_order(prefix, "Loss"), "PlanRate", "Plan", **options
     )
-    book.check(f"{name}: no premium is negative", f"MIN({table['premium']})>0")
-    book.notes(name.lower(), call)
+    shares = _in_order(prefix, "PricedAs") if "PricedAs" in names else ""
+    return Plan(prefix, table, call, "PlanProfit", _in_order(prefix, "Current"), _in_order(prefix, "Mix"), shares)
+
+
+def _in_order(prefix: str, name: str) -> str:
+    """The name of an input's column in the order of the transitions. It is short, as formulas hold several."""
+    return f"{prefix[0]}_{name}"
+
+
+def _state_settings(sheet: Sheet) -> None:
+    sheet.paragraph(Formula('"Discount rate: "&TEXT(PlanRate,"0.00%")&"."'), FOOTNOTE)
+    sheet.assumptions(*_PLAN_OPTIONS.values())
+
+
+def _typed_premiums(book: Book, sheet: Sheet, plan: Plan) -> LaidTable:
+    table = margins.premiums(book, sheet, plan)
+    _state_settings(sheet)
+    book.optional(lambda: margins.at_current(book, sheet, plan), f"{plan.prefix}Current")
     return table
 
 
-def _option_values(sheet: Sheet) -> LaidTable:
-    call = FORGIVENESS.call
+def _own_prices(book: Book) -> None:
+    plan = _typed_plan(book, "Class", "Classes")
+    sheet = book.exhibit("Classes", "Premiums when policies change class")
+    table = _typed_premiums(book, sheet, plan)
+    first, last = (f"INDEX({table['indicated']},{row})" for row in (1, table.count))
+    book.headline("Classes: indicated for the first class", "FirstClassPremium", PRECISE, first)
+    book.headline("Classes: indicated for the last class", "LastClassPremium", PRECISE, last)
+    look = calls.amounts(book.data, ["ClassLoss"], 1)
+    margins.projection(book, plan, "Projection", "Classes", book.data["PlanTerms"], look)
+    margins.sensitivity(book, plan)
+
+
+def _forgiveness(book: Book) -> None:
+    plan = _typed_plan(book, "Forgiveness", "Forgiveness")
+    sheet = book.exhibit("Forgiveness", "Accident forgiveness or a rate guarantee")
+    indicated = _typed_premiums(book, sheet, plan)["indicated"]
     sheet.heading("What the shared price is worth")
+    call = plan.solved
     columns = [
         Column("class", "Class", LABEL, spill=call.pick(column="class")),
         Column("priced_as", "Pays the price of", GENERAL, spill=call.pick(column="priced_as"), width=10),
-        Column("unshared", "Premium if none shared", PRECISE, spill=call.pick(column="unshared_premium")),
+        Column("unshared", "Premium if none shared", MONEY, spill=call.pick(column="unshared_premium")),
         Column(
             "option_value",
             "Option value",
-            PRECISE,
+            MONEY,
             spill=call.pick(column="option_value"),
             note="The present value of paying {unshared} of the class in {priced_as}, not of the class reached.",
         ),
         Column(
             "surcharge",
             "Surcharge per term",
-            PRECISE,
+            MONEY,
             spill=call.pick(column="surcharge"),
             note="{option_value} of the class in {priced_as}, spread over the terms in which its price is paid.",
         ),
     ]
-    return sheet.table(columns, CLASSES)
-
-
-def _projection(book: Book) -> None:
-    call = OWN_PRICES.call.pick(output="projection", projection_terms=TERMS_SHOWN)
-
-    def amount(key: str, header: str, note: str = "") -> Column:
-        return Column(key, header, MONEY, spill=call.pick(column=key), note=note, width=10)
-
-    first_class = call.using(column='"class="&INDEX(ClassTransitions,2,1)')
-    columns = [
-        Column("term", "Term", LABEL, spill=call.pick(column="term"), note="Later covers all further terms.", width=7),
-        Column("in_force", "In force", PERCENT, spill=call.pick(column="in_force"), width=10),
-        Column("first", "In the first class", PERCENT, spill=first_class, width=10),
-        amount("premium", "Premium"),
-        amount("loss", "Loss", "Valued at the start of the term."),
-        amount("variable_expense", "Variable expense"),
-        amount("fixed_expense", "Fixed expense"),
-        amount("capital_cost", "Cost of capital"),
-        amount("profit", "Profit", "= {premium} − {loss} − {variable_expense} − {fixed_expense} − {capital_cost}"),
-        amount("pv_profit", "PV of profit"),
-        amount("pv_premium", "PV of premium"),
-    ]
-    sheet = book.sheet("Projection", "One policy issued in the first class, term by term")
-    table = sheet.table(columns, TERMS_SHOWN + 1, total=True)
-    book.reconcile(
-        "The projection earns the target margin", table.total("pv_profit"), f"PlanProfit*{table.total('pv_premium')}"
-    )
-    # The row Later has no place on the axis.
-    term, in_force, first = book.chart_data(table, "term", "in_force", "first", rows=f"COUNT({table.labels})")
-    series = [Series("In force", term, in_force), Series("Still in the first class", term, first)]
-    sheet.chart(Chart("Where the policies go", "Term", "Share of those issued", series, y_format="0%", y_max=1))
-
-
-def _sensitivity(book: Book) -> None:
-    call = OWN_PRICES.call.pick(output="sensitivity")
-    columns = [
-        Column("input", "Input", LABEL, spill=call.pick(column="parameter"), width=34),
-        Column(
-            "value", "Value", PRECISE, spill=call.pick(column="value"), note="Trends and discount are annual factors."
-        ),
-        Column(
-            "derivative",
-            "Derivative of the premium",
-            PRECISE,
-            spill=call.pick(column="derivative"),
-            note="Lapses take up a change in a transition.",
-            width=14,
-        ),
-        Column(
-            "elasticity",
-            "Elasticity",
-            FACTOR,
-            spill=call.pick(column="elasticity"),
-            note="= {derivative} × {value} ÷ the premium",
-        ),
-    ]
-    book.sheet("Sensitivity", "What moves the premium of the first class").table(columns, _SENSITIVITIES)
+    options = sheet.table(columns, plan.room)
+    book.headline("Forgiveness: indicated for the first class", "ForgivenPremium", PRECISE, str(indicated.part()))
+    book.headline("Forgiveness: option value", "OptionValue", PRECISE, str(options["option_value"].part()))
