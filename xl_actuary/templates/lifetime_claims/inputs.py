@@ -1,121 +1,208 @@
-"""The inputs of the lifetime claims template, and the year-by-year blocks that its functions read."""
+"""The lifetime claims template's inputs, its sample, and how they pass to the next valuation."""
 
-from xl_actuary.spreadsheet.styles import AMOUNT, FINE_PERCENT, GENERAL, LABEL, MONEY, PERCENT, PRECISE, TEXT, WHOLE
-from xl_actuary.templates.fixed_kit import Book, Call, Column, at_least, between, one_of, sample, whole
+from typing import Any
 
-LIVES, STREAMS, LAYERS, YEARS = 4, 6, 6, 122
-RATE = between(-0.5, 0.99)
+from xl_actuary.claims.lifetime.mortality import MAX_YEARS
+from xl_actuary.core.notes import note
+from xl_actuary.spreadsheet.styles import AMOUNT, FINE_PERCENT, GENERAL, LABEL, MONEY, PERCENT, WHOLE
+from xl_actuary.templates.kit import (
+    SHARE,
+    Data,
+    Earlier,
+    Field,
+    Judgment,
+    Listing,
+    Overrule,
+    Page,
+    Setting,
+    at_least,
+    between,
+    one_of,
+    sample,
+    whole,
+)
+
+GROSS = Overrule("GrossReserve", "Gross reserve", AMOUNT, at_least(0))
+CEDED = Overrule("CededReserve", "Ceded reserve", AMOUNT, at_least(0))
+TRIED = ("TriedInterest", "TriedInflation", "TriedMultiples")
+
+_RATE, _YEAR = between(-0.5, 0.99), whole(1, MAX_YEARS)
+# A multiple of 100 or more is surely a percentage.
+_MULTIPLE = between(0.01, 99)
+_GRID = (0.02, 0.04, 0.06, 0.08, 0.1)
+
+_SETTINGS = [
+    Setting("PaidToDate", "Paid to date", AMOUNT, at_least(0), default=0),
+    Setting(
+        "Timing",
+        "Timing of payments",
+        GENERAL,
+        one_of("end", "mid", "snader"),
+        default="mid",
+        hint="The end or middle of the year; snader is the paper's appendix B.",
+    ),
+    Setting(
+        "Method",
+        "Method for several lives",
+        GENERAL,
+        one_of("exact", "all_survive"),
+        default="exact",
+        hint="The paper's is all survive, which overstates what is ceded.",
+    ),
+    Setting(
+        "TableKind",
+        "Kind of life table",
+        GENERAL,
+        one_of("qx", "lx"),
+        default="qx",
+        hint="Death rates or numbers living. A table that is given sets it.",
+    ),
+]
+_LIVES = Listing(
+    "Lives",
+    [
+        Field("LifeNames", "Life", LABEL),
+        Field("LifeAges", "Age", GENERAL, between(0, MAX_YEARS), required=True),
+        Field("Multiples", "Mortality multiple", MONEY, _MULTIPLE),
+        Field("Extras", "Extra deaths a year", PERCENT, SHARE),
+        Field("FixedYears", "Fixed years left", GENERAL, between(0, MAX_YEARS - 2)),
+    ],
+    hint="One life needs no name. A fixed remaining life replaces the table, the multiple and the extra deaths.",
+    name="Lives",
+    usual=4,
+)
+_STREAMS = Listing(
+    "Streams of payments",
+    [
+        Field("StreamNames", "Stream", LABEL, width=20),
+        Field("StreamLives", "Life", LABEL),
+        Field("StreamAmounts", "Yearly, in today's money", AMOUNT, at_least(0), required=True, was="Amount"),
+        Field("FirstYears", "First year", WHOLE, _YEAR),
+        Field("LastYears", "Last year", WHOLE, _YEAR),
+        Field("OwnInflation", "Own inflation", FINE_PERCENT, _RATE, was="Inflation"),
+        Field("OwnInterest", "Own interest", FINE_PERCENT, _RATE, was="Interest"),
+        Field(
+            "Tested", "Rates vary on Sensitivity", WHOLE, whole(0, 1), hint="0 holds them; 1 or a blank varies them."
+        ),
+    ],
+    hint="Years count from 1, and blank ones mean for life. Blank rates take those on Rates.",
+    name="Streams",
+    usual=6,
+)
+_LAYERS = Listing(
+    "Layers",
+    [
+        Field("Attachments", "Starts at", AMOUNT, at_least(0), in_full=True, was="Attachment"),
+        Field("CededShares", "Share ceded", PERCENT, SHARE, in_full=True, was="Ceded"),
+    ],
+    hint="Optional. From the ground up. The last has no top: cede 0% of it if the cover runs out.",
+    name="Layers",
+    usual=6,
+)
+_TABLE = Listing(
+    "A row for each age",
+    [
+        Field("TableAges", "Age", WHOLE, whole(0, MAX_YEARS), required=True),
+        Field("TableValues", "Death rate or number living", GENERAL, at_least(0), required=True),
+    ],
+    name="LifeTable",
+    usual=121,
+)
+_RATES = Listing(
+    "Rates by future year",
+    [
+        Field("RateYears", "Year", WHOLE, _YEAR, hint="They count 1, 2, 3 and so on, and are filled in for you."),
+        Field("InterestByYear", "Interest", FINE_PERCENT, _RATE),
+        Field("InflationByYear", "Inflation", FINE_PERCENT, _RATE),
+    ],
+    hint="The last rate given goes on, so one is enough. With none, the rate is 0.",
+    ragged=True,
+    usual=30,
+)
+_SCENARIOS = Listing(
+    "A row for each scenario",
+    [
+        Field("TriedInterest", "Interest", FINE_PERCENT, _RATE),
+        Field("TriedInflation", "Inflation", FINE_PERCENT, _RATE),
+        Field("TriedMultiples", "Mortality multiple", MONEY, _MULTIPLE),
+    ],
+    hint="Optional. A blank keeps the claim's own. The multiple is on top of its own.",
+    name="Scenarios",
+    usual=12,
+)
+_GRID_RATES = Listing(
+    "Each rate of interest is tried with each rate of inflation",
+    [
+        Field("GridInterest", "Interest", FINE_PERCENT, _RATE, default=_GRID),
+        Field("GridInflation", "Inflation", FINE_PERCENT, _RATE, default=_GRID),
+    ],
+    ragged=True,
+    usual=len(_GRID),
+)
+
+INPUTS: list[Page | Judgment | Overrule] = [
+    Page("Inputs", "Inputs", [*_SETTINGS, _LIVES]),
+    Page("Payments", "Payments", [_STREAMS]),
+    Page("Life table", "Life table", [_TABLE]),
+    Page("Rates", "Interest and inflation", [_RATES]),
+    Page("Layers", "Reinsurance", [_LAYERS]),
+    Page("Scenarios", "Scenarios", [_SCENARIOS]),
+    Page("Grid", "Rates for the grid", [_GRID_RATES]),
+    GROSS,
+    CEDED,
+]
 
 
-def lay_inputs(book: Book) -> None:
-    sheet = book.inputs
-    sheet.heading("Claim")
-    sheet.field("PaidToDate", "Paid to date", 0, AMOUNT, at_least(0))
-    hint = "Payments fall at the end or middle of the year; snader is the paper's appendix B."
-    sheet.field("Timing", "Timing", "snader", GENERAL, one_of("end", "mid", "snader"), hint)
-    hint = "With several lives, all_survive is the paper's method, and overstates what is ceded."
-    sheet.field("Method", "Several lives", "exact", GENERAL, one_of("exact", "all_survive"), hint)
-    sheet.field("TableKind", "Life table on Data", "lx", GENERAL, one_of("qx", "lx"), "Death rates or numbers living.")
-    sheet.heading("Lives", f"Up to {LIVES}. A fixed remaining life replaces the table, the multiple and the extra.")
-    columns = [
-        Column("name", "Life", TEXT, entry=["Claimant"], name="LifeNames"),
-        Column("age", "Age", GENERAL, entry=[40], rule=between(0, YEARS), name="LifeAges"),
-        Column("multiple", "Mortality multiple", MONEY, entry=[1], rule=at_least(0, strictly=True), name="Multiples"),
-        Column("extra", "Extra deaths a year", PERCENT, entry=(), rule=between(0, 1), name="Extras"),
-        Column("fixed", "Fixed years left", GENERAL, entry=(), rule=between(0, YEARS - 2), name="FixedYears"),
-    ]
-    sheet.table(columns, LIVES, numbered=False)
-    sheet.heading("Streams", f"Up to {STREAMS}, from the top. Blank years mean for life; blank rates take Data's.")
-    columns = [
-        Column("name", "Stream", TEXT, entry=["Medical"], name="StreamNames"),
-        Column("life", "Life", GENERAL, entry=["Claimant"], name="StreamLives"),
-        Column("amount", "Yearly, in today's money", AMOUNT, entry=[50_000], rule=at_least(0), name="StreamAmounts"),
-        Column("first", "First year", WHOLE, entry=(), rule=whole(1, YEARS), name="FirstYears"),
-        Column("last", "Last year", WHOLE, entry=(), rule=whole(1, YEARS), name="LastYears"),
-        Column("inflation", "Own inflation", FINE_PERCENT, entry=(), rule=RATE, name="OwnInflation"),
-        Column("interest", "Own interest", FINE_PERCENT, entry=(), rule=RATE, name="OwnInterest"),
-        Column("tested", "Rates vary on Sensitivity", WHOLE, entry=[1], rule=whole(0, 1), name="Tested"),
-    ]
-    sheet.table(columns, STREAMS, numbered=False)
-    sheet.heading("Layers", f"Up to {LAYERS}, from 0. The last has no top: cede 0% of it if the cover runs out.")
-    columns = [
-        Column("start", "Starts at", AMOUNT, entry=[0, 1e6, 6e6, 11e6], rule=at_least(0), name="Attachments"),
-        Column("ceded", "Share ceded", PERCENT, entry=[0, 1, 1, 0], rule=between(0, 1), name="CededShares"),
-    ]
-    sheet.table(columns, LAYERS, numbered=False)
-    _data(book)
-
-
-def _data(book: Book) -> None:
+def appendix_b() -> dict[str, Any]:
     ages, living, interest, inflation = zip(*sample("snader_appendix_b")[1:], strict=True)
-    sheet = book.sheet("Data", "Life table and rates")
-    sheet.heading("Life table", f"Up to {YEARS - 1} ages.")
-    columns = [
-        Column("age", "Age", LABEL, entry=ages, rule=whole(0, 150), name="TableAges"),
-        Column("value", "Death rate or number living", GENERAL, entry=living, rule=at_least(0), name="TableValues"),
+    levels = (0.06, 0.08, 0.1)
+    scenarios = [
+        (None, None, 1),
+        *((rate, rate, 1) for rate in (0, *levels)),
+        *((rate, None, 1) for rate in levels),
+        *((None, rate, 1) for rate in levels),
+        *((None, None, multiple) for multiple in (2.5, 5, 10)),
     ]
-    sheet.table(columns, YEARS - 1, numbered=False)
-    sheet.beside()
-    sheet.heading("Rates by future year", "The last rate given goes on.")
-    columns = [
-        Column("year", "Year", LABEL, cells=range(1, YEARS + 1), name="RateYears"),
-        Column("interest", "Interest", FINE_PERCENT, entry=interest, rule=RATE, name="InterestByYear"),
-        Column("inflation", "Inflation", FINE_PERCENT, entry=inflation, rule=RATE, name="InflationByYear"),
-    ]
-    sheet.table(columns, YEARS, numbered=False)
-
-
-def life_survival(life: int | str) -> Call:
-    options = {"multiple": "Multiples", "extra": "Extras", "remaining_years": "FixedYears"}
-    given = {option: f'IF(INDEX({name},{life})="","",INDEX({name},{life}))' for option, name in options.items()}
-    return Call.of("XA_SURVIVAL", "TableAges", "TableValues", f"INDEX(LifeAges,{life})", kind="TableKind", **given)
-
-
-def lay_lives(book: Book) -> None:
-    """Each life's survival."""
-    curves = [
-        Column(
-            f"life{life}",
-            f"Life {life}",
-            PRECISE,
-            spill=life_survival(life).otherwise(f'IF(INDEX(LifeAges,{life})="","",NA())'),
-            name=f"SurvivalOfLife{life}",
-        )
-        for life in range(1, LIVES + 1)
-    ]
-    longest = ",".join(f"COUNT({curve.name})" for curve in curves)
-    year = Column("year", "Year", LABEL, formula=f'IF({{n}}<=MAX(2,{longest}),{{n}},"")', name="Years")
-    sheet = book.sheet("Survival", "Chance of being alive at the end of each year")
-    table = sheet.table([year, *curves], YEARS, numbered=False)
-    sheet.canvas.name_area("SurvivalOfLives", table["life1"].part(height=YEARS, width=LIVES))
-
-
-def lay_streams(book: Book) -> None:
-    """The four blocks of years by streams, named Amounts, Survival, Inflation and Interest."""
-    styles = {"Amounts": AMOUNT, "Survival": PRECISE, "Inflation": FINE_PERCENT, "Interest": FINE_PERCENT}
-    columns = [Column("year", "Year", LABEL, formula="INDEX(Years,{n})", width=6)]
-    for name, style in styles.items():
-        for stream in range(1, STREAMS + 1):
-            text = f'IF({stream}>COUNT(StreamAmounts),"",{_stream_formulas(stream)[name]})'
-            columns.append(Column(f"{name.lower()}{stream}", f"{name} {stream}", style, formula=text, width=10))
-    sheet = book.sheet("Streams", "Each stream's amount, survival, inflation and interest by year")
-    table = sheet.table(columns, YEARS, numbered=False)
-    for name in styles:
-        sheet.canvas.name_area(name, table[f"{name.lower()}1"].part(height=YEARS, width=STREAMS))
-
-
-def _stream_formulas(stream: int) -> dict[str, str]:
-    def own(column: str) -> str:
-        return f"INDEX({column},{stream})"
-
-    def rate(name: str) -> str:
-        by_year = f"INDEX({name}ByYear,MIN({{year}},MAX(1,COUNT({name}ByYear))))"
-        return f'IF({own("Own" + name)}="",N({by_year}),{own("Own" + name)})'
-
-    running = f'AND({{year}}>=N({own("FirstYears")}),OR({own("LastYears")}="",{{year}}<=N({own("LastYears")})))'
-    return {
-        "Amounts": f"IF({running},{own('StreamAmounts')},0)",
-        "Survival": f"N(INDEX(SurvivalOfLives,{{year}},MATCH({own('StreamLives')},LifeNames,0)))",
-        "Inflation": rate("Inflation"),
-        "Interest": rate("Interest"),
+    return dict(zip(TRIED, zip(*scenarios, strict=True), strict=True)) | {
+        "Caption": "A claimant aged 40, paid 50,000 a year",
+        "Timing": "snader",
+        "LifeNames": "Claimant",
+        "LifeAges": 40,
+        "StreamNames": "Medical",
+        "StreamLives": "Claimant",
+        "StreamAmounts": 50_000,
+        "TableAges": ages,
+        "TableValues": living,
+        "InterestByYear": interest,
+        "InflationByYear": inflation,
+        "Attachments": [0, 1e6, 6e6, 11e6],
+        "CededShares": [0, 1, 1, 0],
     }
+
+
+def numbers_in(data: Data, name: str) -> list[float]:
+    return [cell for cell in data[name] if isinstance(cell, float)]
+
+
+def complete(data: Data) -> None:
+    # No table starts with a death rate of 1.
+    if "TableValues" in data.given and "TableKind" not in data.given and data.has("TableValues"):
+        data.values["TableKind"] = "lx" if numbers_in(data, "TableValues")[0] >= 1 else "qx"
+    if "Attachments" in data.given and data.has("Attachments", "CededShares") and data["Attachments"][0]:
+        note("Attachments: a retained layer from 0 was put below the first.")
+        data.values |= {name: [0.0, *data[name]] for name in ("Attachments", "CededShares")}
+    if "RateYears" not in data.given:
+        data.values["RateYears"] = []
+        data.values["RateYears"] = [float(year) for year in range(1, min(data.room("RateYears"), MAX_YEARS) + 1)]
+
+
+def carry(earlier: Earlier, data: Data) -> None:
+    if earlier.version == 1:
+        # The grid's rates stood along its edges, without names.
+        grid = earlier.area("GridReserves")
+        interest = [row[0] for row in earlier.typed(grid.part(0, -1, grid.height))]
+        (inflation,) = earlier.typed(grid.part(-1, 0, width=grid.width))
+        edges = {"GridInterest": interest, "GridInflation": inflation}
+        data.values |= {name: rates for name, rates in edges.items() if name not in data.given}
+    if "PaidToDate" in data.given and "LifeAges" not in data.given:
+        note("The lives have the ages that they had. If this is a later valuation, give LifeAges too.")
