@@ -93,6 +93,8 @@ def _decimal_mark(spellings: dict[str, _Spelling], name: str, usual_mark: str) -
 
 
 def _spelling(text: str) -> _Spelling | None:
+    if text.isalnum() and text[0].isalpha():  # most labels are, and the rest of this is slow
+        return None
     text = _CURRENCY.sub("¥", text.translate(_LOOKALIKES).strip())  # a sign that implies no decimal mark
     text = "0" if _NIL.fullmatch(text) else text
     match = _SPELLING.fullmatch(text) if len(text) <= _LONGEST else None

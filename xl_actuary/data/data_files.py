@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache, cached_property, partial
 from itertools import chain
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -15,7 +16,8 @@ from xl_actuary.core.date_text import date_system, epoch
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.notes import note
 from xl_actuary.data.delimited import read_csv
-from xl_actuary.data.listings import Rows, as_grid, tidied
+from xl_actuary.data.listings import Rows, as_grid, column_positions, named_in, tidied
+from xl_actuary.data.plain_csv import PlainListing
 from xl_actuary.spreadsheet.areas import Area
 from xl_actuary.spreadsheet.files import read_bytes
 from xl_actuary.spreadsheet.package import Package
@@ -41,6 +43,7 @@ class DataFile:
     name: str
     sheets: dict[str, Callable[[Area | None], Rows]]
     names: dict[str, str] = field(default_factory=dict)
+    plain: Callable[[], PlainListing | None] = lambda: None
 
     @classmethod
     def open(cls, path: Path) -> "DataFile":
@@ -49,7 +52,8 @@ class DataFile:
             raise InputError(f"{path} is empty.")
         if not is_workbook(path):
             whole = cache(lambda: read_csv(data, path.name))
-            return cls(path.name, {path.stem: lambda area: whole() if area is None else _cut(whole(), area)})
+            only_sheet = {path.stem: lambda area: whole() if area is None else _cut(whole(), area)}
+            return cls(path.name, only_sheet, plain=cache(lambda: PlainListing.of(data, path.name)))
         from xl_actuary.data.binary_workbooks import is_binary, stored_sheets
 
         if not is_binary(data):
@@ -61,8 +65,20 @@ class DataFile:
     def listing(self, sheet: str, *, by_header: bool = False) -> Rows:
         return tidied(self.sheets[sheet](None), self.name, by_header=by_header)
 
+    def columns(self, sheet: str, headers: str) -> Rows:
+        """Some columns of a listing, under their headers."""
+        plain = self.plain()
+        header, *body = [plain.header] if plain else self.listing(sheet, by_header=True)
+        if not (plain or body):
+            raise InputError(f"{self.name} has a header but no data.")
+        positions = column_positions(header, named_in(headers, header), self.name)
+        body = plain.columns(positions) if plain else [[row[at] for at in positions] for row in body]
+        return [[header[at] for at in positions], *body]
+
     def header(self, sheet: str) -> list[Any]:
         """The names of a sheet's columns, from its first rows alone."""
+        if plain := self.plain():
+            return list(plain.header)
         top = self.sheets[sheet](Area("", 1, 1, SAMPLED_ROWS, _SAMPLED_COLUMNS))
         heading = heading_of(as_grid(top, self.name))
         return list(heading.names) if heading else next((row for row in top if not all(map(is_blank, row))), [])
@@ -79,6 +95,7 @@ class _Workbook:
         self._data = data
         self._package = Package(data)
         self._stored = StoredValues(self._package)
+        self._constants = cache(self._stored.constants)
 
     def as_file(self, name: str) -> DataFile:
         names = {item.name: item.formula for item in self._package.defined_names() if item.sheet is None}
@@ -100,6 +117,10 @@ class _Workbook:
 
     def _stored_in(self, sheet: str, area: Area | None) -> tuple[Values, list[tuple[int, int]], list[Any]]:
         """The values of an area, which of them are dates, and the results of its formulas."""
+        if (constants := self._constants(sheet)) is not None:
+            cells = constants if area is None else [cell for cell in constants if cell[:2] in area]
+            dated = [(row, column) for row, column, style, _ in cells if style in self._date_styles]
+            return {(row, column): value for row, column, _, value in cells}, dated, []
         values, dates, results = {}, [], []
         for row, xml in self._stored.rows(sheet):
             for column, cell in self._stored.cells(xml) if _within(area, (row, area.column if area else 0)) else ():
@@ -134,13 +155,13 @@ def _within(area: Area | None, place: tuple[int, int]) -> bool:
 
 def _rectangle(values: Values, area: Area | None) -> Rows:
     if area is None:
-        area = Area("", 1, 1, *map(max, zip((1, 1), *values, strict=True)))
+        area = Area("", 1, 1, *(max(map(itemgetter(side), values), default=1) for side in (0, 1)))
     if area.height == MAX_ROWS:
         last_row = max((place[0] for place in values if place in area), default=1)
         area = area.part(height=last_row, width=area.width)
     _require_size(area)
-    columns = range(area.column, area.last_column + 1)
-    return [[values.get((row, column)) for column in columns] for row in range(area.row, area.last_row + 1)]
+    cells = list(map(values.get, area.positions()))
+    return [cells[first : first + area.width] for first in range(0, len(cells), area.width)]
 
 
 def _cut(rows: Rows, area: Area) -> Rows:

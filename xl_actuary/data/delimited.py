@@ -17,6 +17,7 @@ from xl_actuary.cells.reading.heading import SAMPLED_ROWS
 from xl_actuary.cells.values import ERROR_NUMBERS, Cell, CellError, CellRows
 from xl_actuary.cells.words import codes_among, is_unit
 from xl_actuary.core.errors import InputError
+from xl_actuary.core.garbage import uncollected
 from xl_actuary.core.notes import note
 from xl_actuary.core.number_text import PLAIN_NUMBER, UnreadableTextError, decimal_marks, is_number_text, read_numbers
 from xl_actuary.data.listings import ages_row, as_grid, listing_heading
@@ -27,6 +28,10 @@ OR_WINDOWS = "xl_actuary_windows"
 _BYTE_ORDER_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
 _PADDED = re.compile(r"[0-9]+\.[0-9]*0")
 _EITHER_MARK = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
+# Lines that are not a number in its shortest spelling.
+_UNUSUAL = re.compile(r"^(?!-?(?:0|[1-9][0-9]{0,13})(?:\.[0-9]*[1-9])?$).*$", re.MULTILINE)
+_MAY_SETTLE_THE_MARK = re.compile(r",|\..*\.")
+_MANY = 200
 _WORDS: dict[str, Cell | None] = {"TRUE": True, "FALSE": False, "": None, **{x: CellError(x) for x in ERROR_NUMBERS}}
 
 
@@ -37,11 +42,12 @@ def _as_windows(error: Any) -> tuple[str, int]:
 codecs.register_error(OR_WINDOWS, _as_windows)
 
 
+@uncollected()
 def read_csv(data: bytes, name: str) -> list[list[Any]]:
     """The rows of a delimited text file, with its numbers as numbers."""
     text = data.decode(encoding_of(data, name), OR_WINDOWS)
     delimiter = delimiter_of(text)
-    rows, _ = split(text, delimiter, name)
+    rows = _rows(text, delimiter, name)
     if '"' in text:
         refuse_stray_quotes(io.StringIO(text, newline=""), delimiter, name)
     first = int(text.startswith("sep="))
@@ -116,7 +122,7 @@ def encoding_of(data: bytes, name: str) -> str:
         return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1", b"%PDF")):
         raise InputError(f"{name} is not a text file. Give it its proper extension, or save it as CSV UTF-8.")
-    text = data.decode("utf-8", "surrogateescape")
+    text = "" if data.isascii() else data.decode("utf-8", "surrogateescape")
     foreign = re.findall("[\udc80-\udcff]+", text)
     # Western languages have an accent here and there; other scripts have whole words of such bytes.
     if sum(len(run) for run in foreign if len(run) > 2) <= sum(map(len, foreign)) / 2 or len(foreign) < 2:
@@ -158,6 +164,15 @@ def split(text: str, delimiter: str, name: str) -> tuple[list[list[str]], list[i
     return rows, ends
 
 
+def _rows(text: str, delimiter: str, name: str) -> list[list[str]]:
+    """As `split`, in a third of the time."""
+    lines = io.StringIO(text.replace("\0", ""), newline="")
+    try:
+        return list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+    except csv.Error as error:
+        raise InputError(f"{name} is not a readable CSV file: {error}.") from None
+
+
 def usual_mark(rows: Sequence[Sequence[str]], delimiter: str, name: str) -> str:
     """The decimal mark for a column whose own numbers do not settle it; "" if the file does not either."""
     if delimiter == ",":
@@ -175,9 +190,25 @@ def typed(rows: Sequence[Sequence[Any]], name: str, mark: str = "") -> list[list
     """A rectangle in which text has become the number, logical or error that it spells, unless that is in doubt."""
     columns = []
     for column in zip_longest(*rows):
-        meaning = _meanings({cell for cell in column if isinstance(cell, str)}, name, mark)
-        columns.append([meaning.get(cell, cell) for cell in column])
+        texts = {cell for cell in set(column) if isinstance(cell, str)}
+        meaning = _meanings_at_once(texts, name) if mark == "." and len(texts) > _MANY else None
+        meaning = _meanings(texts, name, mark) if meaning is None else meaning
+        columns.append(list(map(meaning.get, column, column)))
     return list(map(list, zip(*columns, strict=True)))
+
+
+def _meanings_at_once(texts: set[str], name: str) -> dict[str, Cell | None] | None:
+    """The same as `_meanings`, which then has only the few unusual texts to judge; None if they affect the rest."""
+    lines = "\n".join(texts)
+    if lines.count("\n") >= len(texts):
+        return None
+    unusual = set(_UNUSUAL.findall(lines))
+    if "," in decimal_marks(filter(_MAY_SETTLE_THE_MARK.search, unusual)):
+        return None
+    # 250.1 is a code beside 250.10.
+    unusual |= {text.rstrip("0") for text in unusual if "." in text} & texts
+    usual = texts - unusual
+    return dict(zip(usual, map(float, usual), strict=True)) | _meanings(unusual, name, ".")
 
 
 def _meanings(texts: Collection[str], name: str, mark: str) -> dict[str, Cell | None]:

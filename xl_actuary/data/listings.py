@@ -1,6 +1,7 @@
 """The listing in a file, without the title, blank rows, totals and footnotes around it."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,12 +12,14 @@ from xl_actuary.cells.reading.columns import data_rows
 from xl_actuary.cells.reading.heading import SAMPLED_ROWS, Heading, entries, heading_of, other_names
 from xl_actuary.cells.values import CellError, is_blank
 from xl_actuary.core.errors import InputError
+from xl_actuary.core.garbage import uncollected
 from xl_actuary.core.labels import listed, name_key, show, suggest
 from xl_actuary.core.notes import note
 
 Rows: TypeAlias = list[list[Any]]
 
 
+@uncollected()
 def tidied(rows: Rows, name: str, *, by_header: bool = False) -> Rows:
     """The header and data of a listing. Anything else, such as a triangle, is left to the function that takes it.
 
@@ -45,6 +48,8 @@ def tidied(rows: Rows, name: str, *, by_header: bool = False) -> Rows:
         kept &= data
     used = [at for at, title in enumerate(heading.names) if title or body.filled[kept, at].any()]
     lines = [heading.names, *(rows[heading.first + row] for row in np.flatnonzero(kept).tolist())]
+    if len(used) == grid.width:
+        return [list(heading.names), *map(list, lines[1:])]
     return [[line[column] for column in used] for line in lines]
 
 
@@ -73,7 +78,7 @@ def ages_row(top: Grid) -> int | None:
 
 def as_grid(rows: Rows, name: str) -> Grid:
     """An error cell counts as text here, and is reported only if a function is given it."""
-    if any(CellError in map(type, row) for row in rows):
+    if CellError in set(map(type, chain.from_iterable(rows))):
         rows = [[cell.code if isinstance(cell, CellError) else cell for cell in row] for row in rows]
     return Grid.of(name, rows)
 

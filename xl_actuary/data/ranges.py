@@ -9,11 +9,12 @@ from typing import Any
 from xl_actuary.cells.reading.heading import other_names
 from xl_actuary.cells.values import MAX_ROWS, Header, is_blank
 from xl_actuary.core.errors import InputError
+from xl_actuary.core.garbage import uncollected
 from xl_actuary.core.labels import name_key, suggest
 from xl_actuary.core.notes import collect, note
 from xl_actuary.data.data_files import SUFFIXES, DataFile
 from xl_actuary.data.delimited import typed
-from xl_actuary.data.listings import Rows, column_positions, named_in
+from xl_actuary.data.listings import Rows
 from xl_actuary.spreadsheet.areas import Area
 
 _FILE = re.compile(rf"(?P<path>.+?\.(?:{'|'.join(SUFFIXES)}))(?::(?P<place>.+))?", re.IGNORECASE)
@@ -25,6 +26,7 @@ _WHOLE_COLUMNS = re.compile(r"(\$?[A-Z]{1,3}):(\$?[A-Z]{1,3})", re.IGNORECASE)
 _CONSTANT = re.compile(r'\s*("(?:[^"]|"")*"|[^,;"]*)\s*([,;]|$)')
 
 
+@uncollected()
 def arguments(words: Iterable[str]) -> list[Any]:
     """Each word as a number, TRUE, text, or a range: {2.5,8000}, paid.csv or book.xlsx:Sheet!A1:K11."""
     opened = cache(DataFile.open)
@@ -80,17 +82,13 @@ def _range(file: DataFile, place: str) -> Rows:
     sheet = sheets[named.casefold()] if named else likely_sheet(file, part)
     if Area.is_address(part) and (":" in part or not has_column(file, sheet, part)):
         return file.sheets[sheet](Area.parse(part))
-    rows = file.listing(sheet, by_header=bool(part))
     if not part:
-        return rows
-    if len(rows) == 1:
-        raise InputError(f"{file.name} has a header but no data.")
-    positions = column_positions(rows[0], named_in(part, rows[0]), file.name)
-    header = [rows[0][at] for at in positions]
+        return file.listing(sheet)
+    header, *body = file.columns(sheet, part)
     if not all(isinstance(cell, str) for cell in header):
         raise InputError(f"{file.name} has a number for a header. Pick its cells by address, as in {file.name}:B2:B9.")
     header = [cell if isinstance(cell, Header) else Header(cell) for cell in header]
-    return [header, *([row[at] for at in positions] for row in rows[1:])]
+    return [header, *body]
 
 
 def likely_sheet(file: DataFile, part: str) -> str:

@@ -84,6 +84,9 @@ class Package:
 
     def date_styles(self) -> set[str]:
         """The numbers of the cell styles that show a date. A time of day alone is the same in both date systems."""
+        used = (style for part in self.related("styles") for style in self.xml(part).iterfind(f"{MAIN}cellXfs/*"))
+        if all(style.get("numFmtId", "0") == "0" for style in used):
+            return set()  # which saves importing openpyxl
         from openpyxl.styles.numbers import is_date_format
 
         formats = self.number_formats().items()

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+import re
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
 from typing import Any
@@ -11,8 +12,13 @@ from xl_actuary.core.date_text import date_system, serial
 from xl_actuary.spreadsheet.areas import column_number
 from xl_actuary.spreadsheet.package import MAIN, Package
 
-VALUE, FORMULA, _INLINE = (MAIN + tag for tag in ("v", "f", "is"))
+VALUE, FORMULA, _INLINE, _TEXT = (MAIN + tag for tag in ("v", "f", "is", "t"))
 
+_CONSTANT = re.compile(
+    r'<c r="([A-Z]{1,3})([0-9]{1,7})"(?: s="([0-9]+)")?(?:( t="s")| t="n")?>'
+    r"<v>(-?[0-9.]{1,40}(?:[eE][-+]?[0-9]{1,2})?)</v></c>"
+)
+_NOT_CONSTANT = (b"</f>", b"<f ", b"<is>", b"<!")
 _column = lru_cache(maxsize=MAX_COLUMNS)(column_number)
 
 
@@ -53,6 +59,23 @@ class StoredValues:
             return self._serial(text)
         return text in ("1", "true") if kind == "b" else CellError(text)
 
+    def constants(self, sheet: str) -> list[tuple[int, int, str, Cell | None]] | None:
+        """The row, column, style and value of each filled cell, without parsing the sheet into a tree.
+
+        That takes a fifth of the time and memory. It is None unless all are numbers and shared text.
+        """
+        xml = self._package.parts[self._package.sheet_parts[sheet]]
+        if any(mark in xml for mark in _NOT_CONSTANT) or not xml.rstrip().endswith(b"</worksheet>"):
+            return None
+        found = _CONSTANT.findall(xml.decode("utf-8"))
+        if not found or len(found) != xml.count(b"</c>"):
+            return None
+        strings = self._strings
+        return [
+            (int(row), _column(letters), style or "0", strings[int(text)] if is_text else float(text))
+            for letters, row, style, is_text, text in found
+        ]
+
     def _serial(self, text: str) -> float:
         if "-" not in text[:8]:
             time = dt.time.fromisoformat(text)
@@ -66,4 +89,6 @@ class StoredValues:
 
 
 def _text(item: Any) -> str:
-    return "".join(part.text or "" for part in item.iter(f"{MAIN}t") if part.getparent().tag != f"{MAIN}rPh")
+    if len(item) == 1 and item[0].tag == _TEXT:
+        return item[0].text or ""
+    return "".join(part.text or "" for part in item.iter(_TEXT) if part.getparent().tag != f"{MAIN}rPh")

@@ -32,7 +32,8 @@ def numbers(database: Database, source: Source, at: int) -> str:
     if source.kinds[at] == "date":
         raise InputError(f'The column "{name}" holds dates, where numbers are needed.')
     # Texts that differ only in their digits are read alike, so the least and greatest stand for them all.
-    shape = f"translate({cell}, '023456789', '111111111')"
+    usual = f"regexp_full_match({cell}, '[0-9]{{1,15}}([.][0-9]{{1,2}})?')"
+    shape = f"if({usual}, if(contains({cell}, '.'), '1.1', '1'), translate({cell}, '023456789', '111111111'))"
     found = _spellings(database, source, at, f"{shape}, min({cell}), max({cell})", "numbers")
     dashes = [row[0] for row in found if row[0] in DASHES]
     if dashes:

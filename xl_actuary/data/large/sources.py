@@ -126,20 +126,22 @@ def _scanned(database: Database, file: TextFile, positions: Sequence[int]) -> So
     blanks = [f"coalesce(trim({field}), '') = ''" for field in named]
     is_blank = " AND ".join(blanks)
     labelled = f"coalesce(regexp_full_match({named[0]}, {database.bind(POSSIBLE_TOTAL)}), false)"
-    ((count,),) = database.rows(f"SELECT count_if({labelled}) FROM {scan}", "Looking for totals")
-    is_total = "false"
+    bits = [
+        f"regexp_full_match(coalesce(f{column}, ''), {database.bind(pattern)})::INT * {2**bit}"
+        for bit, (column, pattern) in enumerate(file.hints)
+    ]
+    columns = ", ".join(f"nullif(trim(f{position}), '') AS c{at}" for at, position in enumerate(positions))
+    selected = f"SELECT {columns}, {is_blank} AS is_blank, {' + '.join(bits) or '0'} AS hints"
+    # The file is parsed once, and later queries read what was wanted of it.
+    table = f"rows_{uuid.uuid4().hex}"
+    database.rows(f"CREATE TEMP TABLE {table} AS {selected}, {labelled} AS is_total FROM {scan}", "Reading the rows")
+    ((count,),) = database.rows(f"SELECT count_if(is_total) FROM {table}")
+    query = f"SELECT * FROM {table}"
     if count:
         # "Total" may be a kind of loss. A real total stands alone, or lacks a cell that every row of data has.
         tests = ", ".join(f"bool_or({blank})" for blank in blanks)
         (gaps,) = database.rows(f"SELECT {tests} FROM {scan} WHERE NOT ({labelled} OR {is_blank})", "Finding totals")
         signs = [blank for blank, gap in zip(blanks, gaps, strict=True) if gap is False]
         alone = f"regexp_full_match({named[0]}, {database.bind(PLAIN_TOTAL)})" if count == 1 else "false"
-        is_total = f"{labelled} AND ({' OR '.join([alone, *signs])})"
-    bits = [
-        f"regexp_full_match(coalesce(f{column}, ''), {database.bind(pattern)})::INT * {2**bit}"
-        for bit, (column, pattern) in enumerate(file.hints)
-    ]
-    columns = ", ".join(f"nullif(trim(f{position}), '') AS c{at}" for at, position in enumerate(positions))
-    hints = " + ".join(bits) or "0"
-    query = f"SELECT {columns}, {is_blank} AS is_blank, {is_total} AS is_total, {hints} AS hints FROM {scan}"
+        query = f"{selected}, {labelled} AND ({' OR '.join([alone, *signs])}) AS is_total FROM {scan}"
     return Source(query, tuple(show(file.header[at]) for at in positions), ("text",) * len(positions), file.mark)
