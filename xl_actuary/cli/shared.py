@@ -1,7 +1,7 @@
 """Options and steps that several commands share."""
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
@@ -50,6 +50,20 @@ def notes_shown() -> Iterator[None]:
         finally:
             for text in dict.fromkeys(map(str, said)):
                 print(f"Note: {text}", file=sys.stderr)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, float], None]]:
+    """Gives a function that shows what is being done, and the share finished. Only a terminal shows the bar."""
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    is_hidden = not console.is_terminal
+    with Progress(console=console, transient=True, disable=is_hidden, redirect_stdout=sys.stdout.isatty()) as bar:
+        task = bar.add_task("", total=1)
+        yield lambda stage, share: bar.update(task, description=escape(stage), completed=share)
 
 
 def finish(problems: Sequence[object]) -> None:

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from xl_actuary.cells.values import CellRows
-from xl_actuary.cli.shared import Force, check_csv_output, notes_shown, write_csv
+from xl_actuary.cli.shared import Force, check_csv_output, notes_shown, progress_bar, write_csv
 from xl_actuary.development.listings import Period
 
 app = typer.Typer(
@@ -84,16 +84,9 @@ def summarize_bands(
 def _summarize(
     work: Callable[..., CellRows], sources: list[Path], output: Path | None, memory: int, skip: bool, force: bool
 ) -> None:
-    from rich.console import Console
-    from rich.markup import escape
-    from rich.progress import Progress
-
     from xl_actuary.data.large import Limits
 
     check_csv_output(output, force, sources)
-    console = Console(stderr=True)
-    with notes_shown(), Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("", total=1)
-        limits = Limits(memory, skip, lambda stage, share: bar.update(task, description=escape(stage), completed=share))
-        rows = work(limits=limits)
+    with notes_shown(), progress_bar() as progress:
+        rows = work(limits=Limits(memory, skip, progress))
     write_csv(rows, output, force)

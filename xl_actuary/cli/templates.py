@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from xl_actuary.cli.shared import Force, finish, notes_shown, require_suffix
+from xl_actuary.cli.shared import Force, finish, notes_shown, progress_bar, require_suffix
 from xl_actuary.core.errors import InputError
 from xl_actuary.spreadsheet import files
 
@@ -24,14 +24,15 @@ def demo(folder: Annotated[Path, typer.Argument()] = Path("xl_actuary_demo")) ->
     from xl_actuary import templates
     from xl_actuary.templates.kit.report import summary
 
-    problems = []
-    for name in templates.names():
-        book = templates.build(name)
-        if not book.headlines:
-            continue
-        path = _keep(folder / f"{name}.xlsx", book.to_bytes())
-        problems += book.calculation.errors if book.calculation else []
-        print(f"{book.about.title}: {path}\n{textwrap.indent(summary(book), '  ')}\n", flush=True)
+    problems, names = [], templates.names()
+    with progress_bar() as progress:
+        for done, name in enumerate(names):
+            progress(templates.title(name), done / len(names))
+            book = templates.build(name)
+            if book.headlines:
+                path = _keep(folder / f"{name}.xlsx", book.to_bytes())
+                problems += book.calculation.errors if book.calculation else []
+                print(f"{book.about.title}: {path}\n{textwrap.indent(summary(book), '  ')}\n", flush=True)
     _demo_review(folder)
     finish(problems)
 
