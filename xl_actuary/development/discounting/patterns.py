@@ -52,7 +52,7 @@ def payout_pattern(
             "and write 5% as 0.05."
         )
     if last_period is None:
-        last_period = _LAST_PERIOD if observed < _LAST_PERIOD else observed + _TAIL_PERIODS
+        last_period = usual_last_period(observed)
     require("last_period", last_period, last_period >= observed, f"at least {observed}, the number of values")
     shares = np.diff(paid, prepend=0.0)
     if (shares < -NOTHING).any():
@@ -67,6 +67,11 @@ def payout_pattern(
         note(f"The {unpaid:.2%} unpaid after period {observed} is paid by period {shares.size}.")
     shares[-1] += 1 - shares.sum()
     return shares
+
+
+def usual_last_period(observed: int) -> int:
+    """The period by which all is paid, unless told, after so many periods of data."""
+    return _LAST_PERIOD if observed < _LAST_PERIOD else observed + _TAIL_PERIODS
 
 
 def _cumulative(values: FloatArray, kind: PatternKind, tail: float) -> FloatArray:
