@@ -1,17 +1,33 @@
-"""The rate indication template: a complete set of filing exhibits."""
+"""The rate indication template: filing exhibits for one coverage or several, from raw experience to final rates."""
 
-from xl_actuary.spreadsheet.styles import AMOUNT, CHANGE, DATE, GENERAL, LABEL, MONEY, PRECISE, WHOLE
-from xl_actuary.templates.fixed_kit import About, Book, Column, Sheet
-from xl_actuary.templates.rate_indication import classes, development, exhibits, inputs, loads, premium, summary, trends
+from xl_actuary.templates.kit import About, Book, Template
+from xl_actuary.templates.rate_indication import (
+    classes,
+    credibility,
+    development,
+    impact,
+    inputs,
+    loads,
+    overall,
+    premium,
+    series,
+    summary,
+    trends,
+)
+from xl_actuary.templates.rate_indication.exhibits import Exhibit, Filing
+from xl_actuary.templates.rate_indication.sample import werner_modlin
 
 ABOUT = About(
     title="Rate indication",
-    purpose="Takes raw experience to a rate change that can be filed, with class relativities and the impact on "
-    "policyholders. Every trend period follows from the effective date and the policy term.",
+    purpose="Takes the experience of one coverage or several to a rate change that can be filed, with class "
+    "relativities, the impact on policyholders and the final rates. Every trend period follows from the effective date "
+    "and the policy term.",
     steps=(
-        "Replace the sample on Inputs and on the sheets whose names end in data.",
-        "Review each selection. Clear the sample's overrules on the premium and loss trends, and explain your own.",
-        "Print Cover and the numbered exhibits, once Checks shows no failure.",
+        "Give the effective date on Inputs, and each coverage's premium and its triangle or ultimates. The rest is "
+        "optional.",
+        "On Provisions, review the trends, loads and expenses. Where there are no data for one, enter it as an "
+        "overrule, with its source as the reason.",
+        "Select the change on Indication, and print the workbook once Checks shows no failure.",
     ),
     method="G. Werner and C. Modlin, Basic Ratemaking (CAS). The trend benchmark is from F. Schmid, C. Laws and "
     "M. Montero, Bayesian Trend Selection, CAS E-Forum (2013). The workbook does not establish compliance with any "
@@ -22,39 +38,30 @@ ABOUT = About(
 )
 
 
-def build() -> Book:
-    book = Book(ABOUT, caption=inputs.CAPTION)
-    inputs.add_inputs(book)
-    inputs.add_data(book)
-    _cover(book.sheet("Cover", "Rate filing exhibits"))
-    filing = exhibits.add_sheets(book)
-    # Each cites only those before it.
-    for part in (premium, development, trends, loads, summary, classes):
-        part.add_exhibits(book, filing)
-    return book
+def lay_out(book: Book) -> None:
+    front = Exhibit.add(book, "Overall", "Overall rate change") if len(book.lines) > 1 else None
+    coverages = [overall.Coverage(segment, book.data, _coverage(book)) for segment in book.segments()]
+    if front:
+        overall.lay_out_change(book, front, coverages)
+    overall.lay_out_rates(book, coverages)
 
 
-def _cover(sheet: Sheet) -> None:
-    sheet.heading("The proposal")
-    experience = 'MIN(ExperienceYears)&" to "&MAX(ExperienceYears)'
-    for label, formula, style in [
-        ("Effective date", "EffectiveDate", DATE),
-        ("Policy term in months", "TermMonths", WHOLE),
-        ("Months the rates will be in force", "InForceMonths", WHOLE),
-        ("Years of experience", experience, GENERAL),
-        ("Kind of year", "YearBasis", GENERAL),
-        ("Month in which each year starts", "FirstMonth", WHOLE),
-        ("Credibility-weighted indication", "WeightedChange", CHANGE),
-        ("Selected rate change", "SelectedChange", CHANGE),
-        ("Proposed base rate", "NewBaseRate", MONEY),
-        ("Factor on it to recover any caps", "CapFactor", PRECISE),
-        ("Effect on the premium in force", "PremiumEffect", AMOUNT),
-    ]:
-        sheet.figure("", label, formula, style)
-    sheet.heading("Contents")
-    titles = list(exhibits.TITLES.values())
-    columns = [
-        Column("title", "Title", LABEL, cells=titles, width=44),
-        Column("number", "Where", GENERAL, cells=[f"Exhibit {number}" for number in range(1, len(titles) + 1)]),
-    ]
-    sheet.table(columns, len(titles), numbered=False)
+def _coverage(book: Book) -> Filing:
+    # These two are read first, but cite the others and so are filled in later.
+    filing = Filing(book)
+    filing.add("Indication", "Indicated rate change")
+    filing.add("Loss ratios", "Projected loss ratios")
+    for part in (premium, development, series, loads, trends, credibility, summary, classes, impact):
+        part.lay_out(book, filing)
+    return filing
+
+
+TEMPLATE = Template(
+    ABOUT,
+    inputs.COMMON,
+    werner_modlin,
+    lay_out,
+    repeated=inputs.OF_A_COVERAGE,
+    carry=inputs.carry,
+    complete=inputs.complete,
+)

@@ -1,95 +1,147 @@
-"""The rate indication template's exhibits for loss development."""
+"""The rate indication template's exhibits from reported losses to ultimates, without catastrophes or large losses."""
 
-from xl_actuary.spreadsheet.styles import AMOUNT, GENERAL, LABEL, PRECISE, REMARK, TEXT, WHOLE
-from xl_actuary.templates.fixed_kit import Book, Call, Column, at_least, one_of, whole
-from xl_actuary.templates.rate_indication.exhibits import Exhibit, Filing, by_row, worked, year_column
-from xl_actuary.templates.rate_indication.inputs import AGES, YEARS
+from xl_actuary.spreadsheet.styles import AMOUNT, FACTOR, FOOTNOTE, GENERAL, LABEL, PERIOD, PRECISE
+from xl_actuary.templates._reserving.factors import factor_table, link_ratios
+from xl_actuary.templates.kit import Book, Call, Column, check_cumulative
+from xl_actuary.templates.rate_indication.exhibits import Filing, by_row, listed_column, typed_or, worked
+from xl_actuary.templates.rate_indication.inputs import PATTERN
 
-_LDF = Call.of("XA_LDF", "Triangle")
-_CHOSEN = _LDF.using(average="Average", latest="Latest", drop_high="DropHigh", drop_low="DropLow")
-_AVERAGES: dict[str, dict[str, object]] = {
-    "Volume, all years": {},
-    "Volume, latest 5": {"latest": 5},
-    "Volume, latest 3": {"latest": 3},
-    "Simple, all years": {"average": "simple"},
-    "Simple, latest 3": {"average": "simple", "latest": 3},
-}
+LARGE_LOSSES = "Large losses"
+
+_LONG_HISTORY = 20
+# Claims that add to less than this share of their years' losses are more likely a list of the large ones alone.
+_LEAST_LISTED = 0.6
 
 
-def add_exhibits(book: Book, filing: Filing) -> None:
-    triangle = filing["Triangle"]
-    triangle.sheet.heading("Cumulative amounts, by age in months")
-    triangle.matrix("Year", Call.of("XA_TRIM", "Triangle"), (AGES, AGES), AMOUNT)
-    triangle.sheet.heading("Link ratios: each amount over the one to its left")
-    triangle.matrix("Year", _LDF.pick(output="ratios").otherwise('"n/a"'), (AGES, AGES), PRECISE)
-    _factors(filing["Development"], triangle)
-    _ultimates(filing["Ultimates"], triangle, filing["Development"])
-    book.notes("development", _CHOSEN)
+def lay_out(book: Book, filing: Filing) -> None:
+    filing.optional(_development, "Triangle")
+    filing.optional(_large_losses, "ClaimAmounts", "ClaimYears", "LargeLossThreshold")
+    _ultimates(book, filing)
 
 
-def _factors(exhibit: Exhibit, triangle: Exhibit) -> None:
-    sheet, positive = exhibit.sheet, at_least(0, strictly=True)
-    sheet.field("Average", "Average", "simple", GENERAL, one_of("volume", "simple", "regression", "geometric"))
-    sheet.field("Latest", "Latest ratios used", None, WHOLE, whole(1, AGES), "Blank uses them all.")
-    sheet.field("DropHigh", "Highest dropped", 1, WHOLE, whole(0, AGES))
-    sheet.field("DropLow", "Lowest dropped", 1, WHOLE, whole(0, AGES))
-    sheet.field("Tail", "Tail factor", 1, PRECISE, positive, "From the last age to ultimate.")
-    sheet.field("TailReason", "Basis of the tail", "No further development.", TEXT)
-    sheet.heading("Age-to-age factors", f"Averages of the link ratios in {triangle}.")
-
-    def averaged(key: str, header: str, call: Call, note: str = "") -> Column:
-        return Column(key, header, PRECISE, spill=call.pick(output="table", column="factor"), note=note, width=9)
-
+def _development(book: Book, filing: Filing) -> None:
+    sheet, data = filing.add("Triangle", "Cumulative loss and ALAE, by age in months").sheet, book.data
+    rows, ages, width = data.room("Triangle"), data.room_across("Triangle"), data.amount_width("Triangle")
+    sheet.canvas.widen(1, data.label_width("Triangle"))
+    sheet.matrix(Call.of("XA_TRIANGLE_CONVERT", "Triangle"), (rows, ages), AMOUNT, width=width, like="Triangle")
+    sheet = filing.add("Link ratios", "Link ratios").sheet
+    sheet.canvas.widen(1, data.label_width("Triangle"))
+    sheet.paragraph(link_ratios(book, sheet, PATTERN, ages - 1), FOOTNOTE)
+    sheet.paragraph("A ratio that is struck out is not in the indicated factor.", FOOTNOTE)
+    check_cumulative(book, "Triangle")
+    _factors(book, filing)
+    ladder = Call.of("XA_CHAINLADDER", "Triangle", factors="SelectedFactors", tail="Tail")
     columns = [
-        Column("step", "Months", LABEL, spill=_LDF.pick(output="table", column="step"), width=9),
-        *(averaged(f"average{at}", name, _LDF.pick(**how)) for at, (name, how) in enumerate(_AVERAGES.items())),
-        averaged("indicated", "Indicated", _CHOSEN, "The average chosen above."),
-        Column("override", "Overrule", PRECISE, entry=(), rule=positive, name="FactorOverrides", width=9),
-        Column(
-            "selected",
-            "Selected",
-            PRECISE,
-            formula='IF({override}="",{indicated},{override})',
-            note="{override} where given, otherwise {indicated}.",
-            name="SelectedFactors",
-            width=9,
-        ),
-        Column(
-            "cdf",
-            "To ultimate",
-            PRECISE,
-            formula='{selected}*IF({cdf.below}="",Tail,{cdf.below})',
-            note="The product of {selected} from this row down, and the tail factor.",
-            width=9,
-        ),
-        Column("reason", "Reason", REMARK, entry=(), width=28),
+        Column("origin", "Year", PERIOD, spill=ladder.pick(column=["origin", "latest", "cdf"]), name="LadderYears"),
+        Column("latest", "Latest", AMOUNT, name="LadderLatest"),
+        Column("cdf", "To ultimate", PRECISE, name="LadderFactors"),
     ]
-    exhibit.table(columns, AGES)
-    sheet.canvas.frozen = None
+    book.workings("Chain ladder").table(columns, rows, numbered=False)
 
 
-def _ultimates(exhibit: Exhibit, triangle: Exhibit, factors: Exhibit) -> None:
-    ladder = Call.of("XA_CHAINLADDER", "Triangle", factors="SelectedFactors", tail="Tail", row="ExperienceYears")
+def _factors(book: Book, filing: Filing) -> None:
+    exhibit = filing.add("Development", "Loss development factors")
+    sheet = exhibit.sheet
+    table = factor_table(book, sheet, PATTERN)
+    exhibit.columns = table.columns
+    sheet.assumptions("Tail", "TailReason")
+    book.check("There is a tail factor, even if it is 1", "COUNT(Tail)=1")
+    last = f"INDEX(SelectedFactors,{table.count})"
+    sheet.warn("There is no tail, though the last step develops by over 2%", f"AND(Tail=1,{last}>1.02)")
+
+
+def _large_losses(book: Book, filing: Filing) -> None:
+    exhibit, width = filing.add(LARGE_LOSSES, "Large loss load"), filing.width()
+    split = Call.of("XA_LARGE_LOSSES", "ClaimYears", "ClaimAmounts", "LargeLossThreshold")
     columns = [
-        year_column(),
         Column(
-            "latest",
-            "Reported loss and ALAE",
-            AMOUNT,
-            spill=ladder.pick(column="latest"),
-            note=f"The year's latest amount in {triangle}.",
-            width=14,
+            "year",
+            "Year",
+            LABEL,
+            spill=split.pick(column=["year", "large_claims", "loss", "excess"]),
+            name="SplitYears",
         ),
-        by_row("cats", "Catastrophes included", "Catastrophes", width=14),
-        worked("reported", "Without catastrophes", "{latest}-{cats}", AMOUNT, name="ReportedLoss", width=14),
+        Column("count", "Claims above the cap", AMOUNT),
+        Column("loss", "Loss and ALAE", AMOUNT, name="SplitLoss", width=width),
+        Column("excess", "Above the cap", AMOUNT, name="SplitExcess", width=width),
+        worked("capped", "Capped", "{loss}-{excess}", AMOUNT, width=width),
+        Column(
+            "factor",
+            "Factor",
+            FACTOR,
+            formula="IF({capped}=0,1,{loss}/{capped})",
+            total="{loss}/{capped}",
+            note="= {loss} ÷ {capped}. That of the totals is indicated. The claims are neither trended nor developed.",
+            name="SplitFactors",
+        ),
+    ]
+    exhibit.table(columns, book.data.room_for(len(book.data.labels("ClaimYears")), _LONG_HISTORY), total=True)
+    exhibit.sheet.assumptions("LargeLossThreshold")
+    book.check("The claims listed include those under the cap", "MIN(ClaimAmounts)<LargeLossThreshold")
+
+
+def _looked_up(name: str, years: str, otherwise: str) -> str:
+    return f"IF(ISNUMBER(MATCH({{year}},{years},0)),INDEX({name},MATCH({{year}},{years},0)),{otherwise})"
+
+
+def _ultimates(book: Book, filing: Filing) -> None:
+    exhibit, width = filing.add("Ultimates", "Ultimate loss and ALAE"), filing.width()
+    latest = filing.either("Triangle", _looked_up("LadderLatest", "LadderYears", "NA()"), "NA()")
+    factor = filing.either("Triangle", _looked_up("LadderFactors", "LadderYears", "1"), "1")
+    excess = filing.either(LARGE_LOSSES, _looked_up("SplitExcess", "SplitYears", "0"), "0")
+    losses, developing, capping = "The ultimates given.", "The losses are at ultimate already.", ""
+    if "Triangle" in filing:
+        losses = f"The year's latest amount in {filing['Triangle']}, unless its ultimate is given."
+        developing = f"From {filing['Development'].cite('cdf')}, at the year's age; 1 where an ultimate is given."
+    if LARGE_LOSSES in filing:
+        capping = f"From {filing[LARGE_LOSSES].cite('excess')}, unless given."
+    columns = [
+        Column("latest", "Loss and ALAE", AMOUNT, formula=typed_or("Ultimates", latest), note=losses, width=width),
+        by_row("cats", "Catastrophes included", "Catastrophes", width=max(width, 13)),
+        Column(
+            "excess",
+            "Excess losses included",
+            AMOUNT,
+            formula=typed_or("ExcessLosses", excess),
+            note=capping,
+            name="YearExcess",
+            width=width,
+        ),
+        worked("reported", "Without them", "{latest}-{cats}-{excess}", AMOUNT, name="ReportedLoss", width=width),
         Column(
             "cdf",
             "Factor to ultimate",
             PRECISE,
-            spill=ladder.pick(column="cdf"),
-            note=f"From {factors.cite('cdf')}, at the year's age; the tail factor at the last age.",
+            formula=f'IF(INDEX(Ultimates,{{n}})="",{factor},1)',
+            note=developing,
             name="DevelopmentFactors",
+            width=9,
         ),
-        worked("ultimate", "Ultimate", "{reported}*{cdf}", AMOUNT, width=14),
+        worked("ultimate", "Ultimate", "{reported}*{cdf}", AMOUNT, width=width),
     ]
-    exhibit.table(columns, YEARS)
+    _check_losses(book, filing, str(exhibit.by_year(columns)["latest"]))
+
+
+def _check_losses(book: Book, filing: Filing, losses: str) -> None:
+    loss = f"INDEX({losses},{{n}})"
+    in_triangle = filing.either("Triangle", _looked_up("LadderLatest", "LadderYears", "0"), "0")
+    listed = filing.either(LARGE_LOSSES, _looked_up("SplitLoss", "SplitYears", "0"), "0")
+    is_short = f'AND(INDEX(ExcessLosses,{{n}})="",{listed}<{_LEAST_LISTED}*({loss}-N(INDEX(Catastrophes,{{n}}))))'
+    faults = {
+        "No losses": f"NOT(ISNUMBER({loss}))",
+        "Negative": "INDEX(ReportedLoss,{n})<0",
+        "Under the triangle": f"{loss}<{in_triangle}",
+        "Claims lacking": filing.either(LARGE_LOSSES, is_short, "FALSE"),
+    }
+    columns = [listed_column("year", "Year", "ExperienceYears")]
+    columns += [
+        Column(f"fault{at}", header, GENERAL, formula=f'IF(IFERROR({fault},FALSE),{{year}},"")')
+        for at, (header, fault) in enumerate(faults.items())
+    ]
+    table = book.workings("Years at fault").table(columns, book.data.room("ExperienceYears"), numbered=False)
+    lacking, negative, low, short = (f'_xlfn.TEXTJOIN(", ",TRUE,{table[column.key]})' for column in columns[1:])
+    book.check("Every year has an ultimate, or a row in the triangle", f'{lacking}=""', lacking)
+    book.check("No year's loss is negative, once catastrophes and excess losses are out", f'{negative}=""', negative)
+    sheet = filing["Ultimates"].sheet
+    sheet.warn("An ultimate is below the triangle's latest amount", f'{low}<>""', low)
+    sheet.warn("The claims listed add to far less than the year's losses", f'{short}<>""', short)

@@ -1,61 +1,48 @@
 """The rate indication template's numbered exhibits, and how they cite one another."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import Self
 
-from xl_actuary.spreadsheet.areas import Area
-from xl_actuary.spreadsheet.styles import AMOUNT, CHANGE, FACTOR, LABEL, Style
-from xl_actuary.templates.fixed_kit import Book, Call, Column, LaidTable, Sheet
-from xl_actuary.templates.fixed_kit.canvas import DEFAULT_WIDTH
+from xl_actuary.spreadsheet.styles import AMOUNT, CHANGE, FACTOR, FOOTNOTE, LABEL, Style
+from xl_actuary.templates.kit import Book, Call, Column, Judgment, LaidTable, Sheet
 
 FINE_CHANGE: Style = CHANGE | {"num_format": "+0.00%;-0.00%;0.00%"}
-_TWO_LINES = "word " * 14
+PERIODS = {"term_months": "TermMonths", "year_basis": "YearBasis", "first_month": "FirstMonth"}
+NOT_AVAILABLE = '"n/a"'
 
-# Each exhibit's sheet and title, in the order of the filing.
-TITLES = {
-    "Indication": "Indicated rate change",
-    "Loss ratios": "Projected loss ratios",
-    "Pure premium": "Pure premium method",
-    "Rate history": "Rate history",
-    "On-level": "Premium at current rate level",
-    "Premium series": "Average written premium",
-    "Premium trend": "Premium trend",
-    "Premium factors": "Premium trend factors",
-    "Triangle": "Reported loss and ALAE by age",
-    "Development": "Loss development factors",
-    "Ultimates": "Ultimate loss and ALAE",
-    "Loss series": "Frequency, severity and pure premium",
-    "Loss trend": "Loss trend",
-    "Loss factors": "Loss trend factors",
-    "Catastrophes": "Catastrophe load",
-    "ULAE": "Unallocated loss adjustment expense",
-    "Expense ratios": "Expenses by year",
-    "Provisions": "Provisions for expenses and profit",
-    "Credibility": "Credibility and its complement",
-    "Class experience": "Indicated class relativities",
-    "Class rates": "Selected relativities and proposed rates",
-    "Impact": "Impact on policyholders",
-}
+# The widest column shows hundreds of trillions.
+_NARROWEST_TOTALS, _WIDEST_TOTALS = 11, 18
 
 
 @dataclass
 class Exhibit:
-    """One sheet of the filing. Its lines are numbered on from the columns of its table."""
+    """One sheet of the filing, or a lettered part of one. Its lines are numbered on from the columns of its table."""
 
-    number: int
+    number: str
     sheet: Sheet
     columns: Sequence[Column] = ()
     lines: dict[str, str] = field(default_factory=dict)
 
+    @classmethod
+    def add(cls, book: Book, name: str, title: str) -> Self:
+        sheet = book.exhibit(name, title)
+        return cls(str(len(book.exhibits)), sheet)
+
     def __str__(self) -> str:
         return f"Exhibit {self.number}"
 
-    def table(self, columns: Sequence[Column], rows: int, *, total: bool = False) -> LaidTable:
-        self.columns = columns
-        table = self.sheet.table(columns, rows, total=total)
-        if table.body in self.sheet.canvas.long_tables:
-            self.sheet.canvas.repeated_rows = table.body.row - 2, table.body.row - 1
+    def table(
+        self, columns: Sequence[Column], rows: int, *, total: bool = False, judgment: Judgment | None = None
+    ) -> LaidTable:
+        table = self.sheet.table(columns, rows, total=total, judgment=judgment)
+        self.columns = table.columns
         return table
+
+    def by_year(self, columns: Sequence[Column], *, total: bool = False) -> LaidTable:
+        """A table with a row for each year of experience, which is its first column."""
+        year = listed_column("year", "Year", "ExperienceYears", total=total, width=7)
+        return self.table([year, *columns], self.sheet.book.data.room("ExperienceYears"), total=total)
 
     def line(self, key: str, label: str, formula: str | Call, style: Style, source: object = "") -> None:
         """A numbered figure. A capitalised `key` is also its defined name; in `source`, `{key}` is a line's number."""
@@ -63,21 +50,8 @@ class Exhibit:
         name = key if key[0].isupper() else ""
         self.sheet.figure(name, f"{self.lines[key]} {label}", formula, style, str(source).format_map(self.lines))
 
-    def selections(
-        self, *items: tuple[str, str, str | Call, Style], overruled: Sequence[tuple[float, str]] = ()
-    ) -> LaidTable:
-        """Each reason has two lines across four columns, so that a table on the same sheet keeps its widths."""
-        canvas = self.sheet.canvas
-        before = dict(canvas.widths)
-        table = self.sheet.selections(*items, overruled=overruled)
-        reasons = table["reason"]
-        canvas.widths[reasons.column] = before.get(reasons.column, DEFAULT_WIDTH)
-        canvas.wrapped.remove((reasons.part(-1), "Reason"))
-        for down in range(-1, reasons.height):
-            cell = reasons.part(down, width=4)
-            content, style = canvas.cells.pop((cell.row, cell.column))
-            canvas.wrap(cell, content, style | {"text_wrap": True}, like="Reason" if down < 0 else _TWO_LINES)
-        return table
+    def footnote(self, text: str) -> None:
+        self.sheet.paragraph(text, FOOTNOTE)
 
     def cite(self, key: str) -> str:
         """Where a reader finds a column or a line."""
@@ -85,41 +59,52 @@ class Exhibit:
             return f"{self}, line {self.lines[key]}"
         return f"{self}, column ({[column.key for column in self.columns].index(key) + 1})"
 
-    def copied(self, key: str, header: str = "", width: float = 11) -> Column:
+    def copied(self, key: str, header: str = "", width: float = 0) -> Column:
         """A named column of this exhibit, for another with the same rows."""
         own = next(column for column in self.columns if column.key == key)
-        return by_row(key, header or own.header, own.name, own.style, f"From {self.cite(key)}.", width)
-
-    def matrix(self, corner: str, call: Call, size: tuple[int, int], style: Style, width: float = 11) -> Area:
-        """A spill with its own headers. A number format makes its corner read `corner`, whatever text spills there."""
-        area = self.sheet.matrix(call, size, style)
-        canvas, place = self.sheet.canvas, (area.row, area.column)
-        canvas.cells[place] = canvas.cells[place][0], LABEL | {"num_format": f'General;General;General;"{corner}"'}
-        for column in range(area.column + 1, area.last_column + 1):
-            canvas.widen(column, width)
-        return area
+        return by_row(key, header or own.header, own.name, own.style, f"From {self.cite(key)}.", width or own.width)
 
 
-Filing = dict[str, Exhibit]
+class Filing(dict[str, Exhibit]):
+    """One coverage's exhibits by name. It lacks those that were left out."""
+
+    def __init__(self, book: Book) -> None:
+        super().__init__()
+        self.book = book
+
+    def add(self, name: str, title: str) -> Exhibit:
+        self[name] = Exhibit.add(self.book, name, title)
+        return self[name]
+
+    def optional(self, lay_out: Callable[[Book, "Filing"], object], *needs: str) -> None:
+        self.book.optional(lambda: lay_out(self.book, self), *needs)
+
+    def either(self, name: str, formula: str | Call, otherwise: str) -> str:
+        """`formula` while an optional exhibit is there and has its inputs."""
+        return f"IF({self[name].sheet.gate},{formula},{otherwise})" if name in self else otherwise
+
+    def width(self, amounts: str = "EarnedPremium") -> float:
+        """The width of a column of these amounts and their total."""
+        return min(max(self.book.data.amount_width(amounts) + 2, _NARROWEST_TOTALS), _WIDEST_TOTALS)
 
 
-def add_sheets(book: Book) -> Filing:
-    """Every exhibit, empty, so that they can be filled in the order of calculation."""
-    return {
-        name: Exhibit(number, book.sheet(f"{number} {name}", f"Exhibit {number}. {title}"))
-        for number, (name, title) in enumerate(TITLES.items(), start=1)
-    }
-
-
-def year_column() -> Column:
-    """The first column of an exhibit by experience year."""
-    return Column("year", "Year", LABEL, spill=Call.of("XA_TRIM", "ExperienceYears"), width=7)
+def listed_column(
+    key: str, header: str, name: str, style: Style = LABEL, *, total: bool = False, width: float = 12
+) -> Column:
+    """A first column that repeats a column of a listing."""
+    after = f'IF({{n}}=COUNTA({name})+1,"Total","")' if total else '""'
+    return Column(key, header, style, formula=f"IF({{n}}<=COUNTA({name}),INDEX({name},{{n}}),{after})", width=width)
 
 
 def by_row(key: str, header: str, name: str, style: Style = AMOUNT, note: str = "", width: float = 11) -> Column:
     """The cells of a named column, row for row. Amounts are summed in a Total row."""
     total = "sum" if style is AMOUNT else ""
     return Column(key, header, style, formula=f"N(INDEX({name},{{n}}))", total=total, note=note, width=width)
+
+
+def typed_or(name: str, otherwise: str) -> str:
+    """A formula for a row's entry in a named column; or, where it is blank, `otherwise`."""
+    return f'IF(INDEX({name},{{n}})="",{otherwise},INDEX({name},{{n}}))'
 
 
 def worked(

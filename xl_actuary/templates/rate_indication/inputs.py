@@ -1,213 +1,329 @@
-"""The rate indication template's input sheets."""
+"""The rate indication template's inputs, and the defaults that depend on them."""
 
-import datetime as dt
-from collections.abc import Sequence
-from typing import Any
+from xl_actuary.core.labels import show
+from xl_actuary.core.notes import note
+from xl_actuary.spreadsheet.styles import (
+    AMOUNT,
+    CHANGE,
+    DATE,
+    FACTOR,
+    FINE_PERCENT,
+    GENERAL,
+    LABEL,
+    MONEY,
+    PERCENT,
+    PRECISE,
+    TEXT,
+    WHOLE,
+)
+from xl_actuary.templates._reserving.pattern import AVERAGING_SETTINGS, Pattern
+from xl_actuary.templates.kit import (
+    FALLS_ARE_REAL,
+    POSITIVE,
+    SHARE,
+    YES_OR_NO,
+    Block,
+    Data,
+    Earlier,
+    Field,
+    Judgment,
+    Listing,
+    Overrule,
+    Page,
+    Setting,
+    at_least,
+    between,
+    one_of,
+    whole,
+)
+from xl_actuary.templates.rate_indication.exhibits import FINE_CHANGE
 
-from xl_actuary.spreadsheet.styles import AMOUNT, CHANGE, DATE, FACTOR, GENERAL, LABEL, MONEY, PERCENT, WHOLE, Style
-from xl_actuary.templates.fixed_kit import Book, Column, Rule, Sheet, at_least, between, one_of, sample, whole
+DAYS_A_YEAR = 365.25
+LEFT_DATE = DATE | {"align": "left"}
 
-YEARS, CHANGES, POINTS, AGES, CLASSES, GROUPS = 15, 30, 72, 20, 100, 500
-LOAD_YEARS, CATEGORIES, EXPENSE_YEARS = 30, 12, 5
-CAPTION = "Personal auto property damage liability, sample figures"
-PERIODS = {"term_months": "TermMonths", "year_basis": "YearBasis", "first_month": "FirstMonth"}
+_YEAR, _AMOUNT, _FLAG = whole(1900, 2200), at_least(0), whole(0, 1)
+_CHANGE, _TREND, _LOAD = between(-0.99, 10), between(-0.5, 0.99), between(1, 10)
+_POINTS = whole(2, 1000)
+_WINDOWS = [20, 16, 12, 8, 6, 4]
 
-_DAY = {"validate": "date", "criteria": ">=", "value": dt.date(1950, 1, 1), "error_message": "Enter a date."}
-_YEAR, _SHARE, _CHANGE, _POSITIVE = whole(1900, 2200), between(0, 1), between(-0.99, 10), at_least(0, strictly=True)
-_AMOUNT, _YES_NO = at_least(0), one_of("TRUE", "FALSE")
+PREMIUM_TREND = Overrule("PremiumTrend", "Projected premium trend", FINE_CHANGE, _TREND)
+PAST_TREND = Overrule("PastLossTrend", "Past loss trend", FINE_CHANGE, _TREND)
+FUTURE_TREND = Overrule("FutureLossTrend", "Projected loss trend", FINE_CHANGE, _TREND)
+CATASTROPHE_LOAD = Overrule("CatastropheFactor", "Catastrophe factor", FACTOR, _LOAD)
+LARGE_LOSS_LOAD = Overrule("LargeLossFactor", "Large loss factor", FACTOR, _LOAD)
+ULAE_LOAD = Overrule("UlaeFactor", "ULAE factor", FACTOR, _LOAD)
+FIXED_EXPENSE = Overrule("FixedExpense", "Fixed expense", FINE_PERCENT, SHARE)
+VARIABLE_EXPENSE = Overrule("VariableExpense", "Variable expense", FINE_PERCENT, SHARE)
+STANDARD = Overrule("FullStandard", "Claims for full credibility", AMOUNT, POSITIVE)
+COMPLEMENT = Overrule("Complement", "Complement of credibility", CHANGE, _CHANGE)
+SELECTED_CHANGE = Overrule("SelectedChange", "Rate change", CHANGE, _CHANGE)
+PATTERN = Pattern("Triangle", dating={})
+CATEGORIES = Judgment(
+    Field("ExpenseCategories", "Category", LABEL, width=22),
+    [],
+    others=[
+        Field("AtIssue", "0 if not incurred at issue", WHOLE, _FLAG),
+        Field("FixedShares", "Share that is fixed", PERCENT, SHARE),
+    ],
+)
+RELATIVITIES = Judgment(
+    Field("OverruledClasses", "Class", LABEL, width=20),
+    [Field("ClassOverrides", "Overrule", FACTOR, POSITIVE, width=9)],
+    "ClassReasons",
+)
+
+_SHARED: list[str | Setting] = [
+    "The period priced",
+    Setting("EffectiveDate", "Effective date of the new rates", DATE, required=True),
+    Setting("TermMonths", "Policy term in months", WHOLE, whole(1, 120), default=12),
+    Setting("InForceMonths", "Months the rates will be in force", WHOLE, whole(1, 120), default=12),
+    Setting("YearBasis", "Kind of year", GENERAL, one_of("accident", "policy"), default="accident"),
+    Setting("FirstMonth", "Month in which each year starts", WHOLE, whole(1, 12), default=1),
+    "Full credibility",
+    Setting("CredibilityLevel", "Probability for full credibility", PERCENT, between(0.5, 0.9999), default=0.9),
+    Setting("CredibilityTolerance", "Of being within", PERCENT, between(0.001, 0.5), default=0.05),
+    "Rates and their impact",
+    Setting("RelativityPlaces", "Decimal places of relativities", WHOLE, whole(0, 8), hint="Blank does not round."),
+    Setting("RateRounding", "Rates are rounded to", GENERAL, POSITIVE, default=0.01),
+    Setting("BandWidth", "Width of the histogram's bands", PERCENT, between(0.001, 1), hint="Blank spans the changes."),
+    Setting("MaxIncrease", "Largest increase", PERCENT, _AMOUNT, hint="Blank for no cap."),
+    Setting("MaxDecrease", "Largest decrease", PERCENT, SHARE, hint="Blank for no floor."),
+    Setting("Rebalance", "Recover the cost of the caps", GENERAL, YES_OR_NO, default=True),
+]
+COMMON = [Page("Inputs", "Inputs", _SHARED)]
+
+_YEARS = Listing(
+    "Experience",
+    [
+        Field("ExperienceYears", "Year", LABEL, _YEAR, required=True),
+        Field("EarnedPremium", "Earned premium", AMOUNT, POSITIVE, required=True),
+        Field("EarnedExposure", "Earned exposure", AMOUNT, POSITIVE),
+        Field("Ultimates", "Ultimate loss and ALAE", AMOUNT, _AMOUNT, hint="It takes the place of the triangle's."),
+        Field("Catastrophes", "Catastrophes included", AMOUNT, _AMOUNT),
+        Field("ExcessLosses", "Excess losses included", AMOUNT, _AMOUNT, hint="Blank takes them from ClaimAmounts."),
+        Field("YearWeights", "Weight", PERCENT, SHARE, hint="By default the years are weighted by premium."),
+    ],
+    hint="Oldest first. A year with no ultimate is developed from the triangle. Weights are optional.",
+    name="Experience",
+    keyed=True,
+    usual=10,
+)
+_EXPERIENCE: list[str | Setting | Listing] = [
+    Setting("Coverage", "Coverage", TEXT),
+    Setting("Profit", "Profit provision", PERCENT, between(-0.99, 0.99), default=0),
+    Setting("ModelledLossRatio", "Modelled catastrophe loss and LAE", PERCENT, between(0, 2), hint="Over premium."),
+    Setting("Reinsurance", "Net cost of reinsurance", PERCENT, SHARE, hint="Over premium."),
+    Setting("BaseRate", "Current base rate", MONEY, POSITIVE, hint="The rate at a relativity of 1."),
+    "Credibility",
+    Setting("ClaimCount", "Claims in the experience", AMOUNT, _AMOUNT, hint="Blank gives full credibility."),
+    Setting("LastEffectiveDate", "Effective date of the last review", DATE, hint="Blank makes the complement 0%."),
+    Setting("LastIndicated", "Change last indicated", CHANGE, _CHANGE),
+    Setting("LastTaken", "Change last taken", CHANGE, _CHANGE),
+    _YEARS,
+    Listing(
+        "Rate changes",
+        [
+            Field("ChangeDates", "Effective date", LEFT_DATE, in_full=True),
+            Field("RateChanges", "Change", CHANGE, _CHANGE, in_full=True),
+            Field("MidTerm", "1 if it applied mid-term", WHOLE, _FLAG),
+        ],
+        hint="Without any, the premium is taken to be at current rates.",
+        name="RateHistory",
+        usual=12,
+    ),
+]
+_DEVELOPMENT: list[Setting | Block] = [
+    *AVERAGING_SETTINGS,
+    Setting("Tail", "Tail factor", PRECISE, POSITIVE, default=1, hint="From the last age to ultimate."),
+    Setting("TailReason", "Basis of the tail", TEXT),
+    FALLS_ARE_REAL,
+    Block(
+        "Triangle",
+        "Cumulative loss and ALAE",
+        AMOUNT,
+        kind="triangle",
+        required=True,
+        instead="Ultimates",
+        hint="Years down the side, ages in months on top.",
+        usual=(10, 10),
+    ),
+]
+
+_SERIES_HINT = "Each point covers twelve months; oldest first. Without a series, select the trend on Provisions."
+_SERIES = {
+    "Premium": Listing(
+        "Premium series",
+        [
+            Field("PremiumDates", "Year ending", LEFT_DATE, in_full=True),
+            Field("WrittenPremium", "Written premium at current rates", AMOUNT, POSITIVE, in_full=True),
+            Field("WrittenExposure", "Written exposure", AMOUNT, POSITIVE, in_full=True),
+        ],
+        hint=_SERIES_HINT,
+        name="PremiumSeries",
+        usual=24,
+    ),
+    "Loss": Listing(
+        "Loss series",
+        [
+            Field("LossDates", "Year ending", LEFT_DATE, in_full=True),
+            Field("TrendExposure", "Earned exposure", AMOUNT, POSITIVE, in_full=True),
+            Field("TrendClaims", "Claims", AMOUNT, POSITIVE),
+            Field("TrendLoss", "Loss", AMOUNT, POSITIVE, in_full=True),
+        ],
+        hint=_SERIES_HINT,
+        name="LossSeries",
+        usual=24,
+    ),
+}
+_ALL_POINTS = "Blank fits them all."
+_TRENDS: list[Setting | Listing] = [
+    Setting("PremiumPerYear", "Premium points in a year", WHOLE, whole(1, 12), default=4, hint="Or as the dates show."),
+    Setting("PremiumPoints", "Points for the premium trend", WHOLE, _POINTS, hint=_ALL_POINTS),
+    Setting("PremiumSteps", "Steps of premium trend", WHOLE, whole(1, 2), default=2, hint="Two need exposures."),
+    Setting("LossPerYear", "Loss points in a year", WHOLE, whole(1, 12), default=4, hint="Or as the dates show."),
+    Setting("PastPoints", "Points for the past loss trend", WHOLE, _POINTS, hint=_ALL_POINTS),
+    Setting("FuturePoints", "Points for the projected loss trend", WHOLE, _POINTS, hint=_ALL_POINTS),
+    *_SERIES.values(),
+    *(
+        Listing(f"{kind} fits to show", [Field(f"{kind}Windows", "Latest points", LABEL, _POINTS, default=_WINDOWS)])
+        for kind in _SERIES
+    ),
+]
+
+_LOADS: list[Setting | Listing] = [
+    Setting("LargeLossThreshold", "Claims are capped at", AMOUNT, POSITIVE, hint="For the large loss load."),
+    Listing(
+        "Catastrophes",
+        [
+            Field("CatastropheYears", "Year", LABEL, _YEAR, in_full=True),
+            Field("CatastropheLoss", "Catastrophe losses", AMOUNT, _AMOUNT, in_full=True),
+            Field("OtherLoss", "Other losses", AMOUNT, POSITIVE, in_full=True),
+        ],
+        name="CatastropheHistory",
+        keyed=True,
+    ),
+    Listing(
+        "Unallocated loss adjustment expense",
+        [
+            Field("UlaeYears", "Year", LABEL, _YEAR, in_full=True),
+            Field("PaidUlae", "Paid ULAE", AMOUNT, _AMOUNT, in_full=True),
+            Field("PaidLoss", "Paid loss and ALAE", AMOUNT, POSITIVE, in_full=True),
+        ],
+        name="UlaeHistory",
+        keyed=True,
+        usual=5,
+    ),
+    Listing(
+        "Claims",
+        [
+            Field("ClaimYears", "Year", LABEL, _YEAR, in_full=True),
+            Field("ClaimAmounts", "Loss and ALAE", AMOUNT, _AMOUNT, in_full=True),
+        ],
+        hint="Every claim, large or small, of the experience and of any earlier years. Leave out catastrophes.",
+        usual=200,
+    ),
+]
+_EXPENSES: list[Block | Listing] = [
+    Block(
+        "Expenses", "Expenses", AMOUNT, hint="Amounts, with categories down the side and years on top.", usual=(8, 5)
+    ),
+    Listing(
+        "Premium of the same years",
+        [
+            Field("ExpenseYears", "Year", LABEL, in_full=True),
+            Field("ExpenseWritten", "Written premium", AMOUNT, POSITIVE, in_full=True),
+            Field("ExpenseEarned", "Earned premium", AMOUNT, POSITIVE, hint="Blank takes the written premium."),
+        ],
+        keyed=True,
+        usual=5,
+    ),
+]
+_CLASSES: list[Setting | Listing] = [
+    Setting("BaseClass", "Base class", GENERAL, hint="Blank takes the first whose relativity is 1."),
+    Listing(
+        "Classes",
+        [
+            Field("ClassNames", "Class", LABEL, in_full=True),
+            Field("ClassPremium", "Premium at current rates", AMOUNT, _AMOUNT, in_full=True),
+            Field("ClassLoss", "Loss and ALAE", AMOUNT, _AMOUNT, in_full=True),
+            Field("ClassClaims", "Claims", AMOUNT, _AMOUNT),
+            Field("ClassCurrent", "Current relativity", FACTOR, POSITIVE, in_full=True),
+            Field("ClassComplement", "Complement", FACTOR, POSITIVE),
+        ],
+        hint="Give a complement for every class, or for none to use the current relativities.",
+        name="Classes",
+        keyed=True,
+    ),
+    Listing(
+        "Policies in force, singly or in groups",
+        [
+            Field("GroupClass", "Class", LABEL),
+            Field("GroupPolicies", "Policies", AMOUNT, _AMOUNT, hint="By default each row is one."),
+            Field("GroupPremium", "Current premium of each", MONEY, POSITIVE),
+            Field("GroupChange", "Other changes to the plan", CHANGE, _CHANGE),
+        ],
+        name="Policies",
+        usual=200,
+    ),
+]
+
+OF_A_COVERAGE: list[Page | Judgment | Overrule] = [
+    Page("Experience data", "Experience and rate changes", _EXPERIENCE),
+    Page("Triangle data", "Triangle", _DEVELOPMENT),
+    Page("Exclusions", "Exclusions", [PATTERN.exclusions]),
+    Page("Trend data", "Data for the trends", _TRENDS),
+    Page("Load data", "Data for the loads", _LOADS),
+    Page("Expense data", "Data for the expense provisions", _EXPENSES),
+    Page("Class data", "Classes and policies", _CLASSES),
+    *(PATTERN.factors, PREMIUM_TREND, PAST_TREND, FUTURE_TREND),
+    *(CATASTROPHE_LOAD, LARGE_LOSS_LOAD, ULAE_LOAD, CATEGORIES, FIXED_EXPENSE, VARIABLE_EXPENSE),
+    *(STANDARD, COMPLEMENT, SELECTED_CHANGE, RELATIVITIES),
+]
 
 
-def add_inputs(book: Book) -> None:
-    sheet = book.inputs
-    sheet.canvas.widths |= {3: 22, 4: 22}
-    sheet.heading("The period priced")
-    sheet.field("EffectiveDate", "Effective date of the new rates", dt.date(2017, 1, 1), DATE, _DAY)
-    sheet.field("TermMonths", "Policy term in months", 6, WHOLE, whole(1, 120))
-    sheet.field("InForceMonths", "Months the rates will be in force", 12, WHOLE, whole(1, 120))
-    sheet.field(
-        "YearBasis", "Experience is by", "accident", GENERAL, one_of("accident", "policy"), "Accident or policy year."
-    )
-    sheet.field("FirstMonth", "Each year starts in month", 1, WHOLE, whole(1, 12))
-    sheet.heading("Provisions")
-    sheet.field("Profit", "Profit provision", 0.05, PERCENT, between(-0.99, 0.99))
-    hint = "A share of projected premium."
-    sheet.field("ModelledLossRatio", "Modelled catastrophe loss and LAE", 0, PERCENT, at_least(0), hint)
-    sheet.field("Reinsurance", "Net cost of reinsurance", 0, PERCENT, _SHARE, hint)
-    sheet.heading("Credibility")
-    sheet.field("ClaimCount", "Claims in the experience", 3600, AMOUNT, at_least(0))
-    sheet.field("CredibilityLevel", "Probability for full credibility", 0.9, PERCENT, between(0.5, 0.9999))
-    sheet.field("CredibilityTolerance", "Of being within", 0.05, PERCENT, between(0.001, 0.5))
-    sheet.field(
-        "LastEffectiveDate",
-        "Effective date of the last review",
-        dt.date(2016, 1, 1),
-        DATE,
-        _DAY,
-        "Blank makes the complement 0%.",
-    )
-    sheet.field("LastIndicated", "Change last indicated", 0.132, CHANGE, _CHANGE)
-    sheet.field("LastTaken", "Change last taken", 0.05, CHANGE, _CHANGE)
-    sheet.heading("Impact")
-    sheet.field("BandWidth", "Width of the histogram's bands", 0.05, PERCENT, between(0.001, 0.25))
-    sheet.field("MaxIncrease", "Largest increase", 0.1, PERCENT, at_least(0), "Blank for no cap.")
-    sheet.field("MaxDecrease", "Largest decrease", None, PERCENT, _SHARE, "Blank for no floor.")
-    sheet.field("Rebalance", "Recover the cost of the caps", True, GENERAL, _YES_NO)
-    sheet = book.sheet("Experience data", "Premium, exposure and rate changes")
-    sheet.heading("Experience", f"Up to {YEARS} years, oldest first. Their losses come from Triangle data.")
-    columns = [
-        _entry("ExperienceYears", "Year", LABEL, range(2011, 2016), _YEAR),
-        _entry("EarnedPremium", "Earned premium", AMOUNT, [1122372, 1154508, 1280545, 1369976, 1397750], _POSITIVE),
-        _entry("EarnedExposure", "Earned exposure", AMOUNT, [12900, 13020, 13130, 13258, 13380], _POSITIVE),
-        _entry("Catastrophes", "Catastrophes in the triangle", AMOUNT),
-        _entry("YearWeights", "Weight, if not by premium", PERCENT, (), _SHARE),
-    ]
-    years = sheet.table(columns, YEARS, numbered=False).labels
-    earlier, later = (years.part(down, height=YEARS - 1) for down in (0, 1))
-    book.check("The years of experience rise, each once", f'SUMPRODUCT(({later}<>"")*({later}<={earlier}))=0')
-    book.check("Any weights on the years sum to 1", "OR(COUNT(YearWeights)=0,ABS(SUM(YearWeights)-1)<0.000001)")
-    sheet.beside()
-    sheet.heading("Rate changes", f"Up to {CHANGES}. If there were none, enter one of 0%.")
-    months = [(2011, 4), (2012, 7), (2013, 10), (2014, 7), (2015, 10), (2016, 1)]
-    columns = [
-        _entry(
-            "ChangeDates", "Effective date", DATE | {"align": "left"}, [dt.date(*month, 1) for month in months], _DAY
-        ),
-        _entry("RateChanges", "Change", CHANGE, [-0.05, 0.1, 0.05, -0.02, 0.05, 0.05], _CHANGE),
-        _entry("MidTerm", "1 if it applied mid-term", WHOLE, (), whole(0, 1)),
-    ]
-    sheet.table(columns, CHANGES, numbered=False)
+def complete(data: Data) -> None:
+    if "Coverage" not in data.inputs:
+        return
+    for listing in (_YEARS, *_SERIES.values()):
+        _put_oldest_first(data, listing)
+    for kind in _SERIES:
+        if f"{kind}Dates" in data.given:
+            _fit_to_dates(data, kind)
+    if data.has("Expenses", "ExpenseWritten") and not data.has("ExpenseYears"):
+        data.values["ExpenseYears"] = data["Expenses"][0][1:]
 
 
-def _entry(name: str, header: str, style: Style, values: Sequence[Any] = (), rule: Rule | None = _AMOUNT) -> Column:
-    return Column(name.lower(), header, style, entry=list(values), rule=rule, name=name, width=14)
+def _put_oldest_first(data: Data, listing: Listing) -> None:
+    names = [column.name for column in listing.columns if data.has(column.name)]
+    rows = data.records(*names)
+    if data.has(listing.columns[0].name) and all(isinstance(row[0], float) for row in rows):
+        rows.sort(key=lambda row: row[0])
+        data.values |= {name: [row[place] for row in rows] for place, name in enumerate(names)}
 
 
-def add_data(book: Book) -> None:
-    _trend_data(book)
-    sheet = book.sheet("Triangle data", "Reported loss and ALAE")
-    sheet.heading("Cumulative triangle", f"Years down the side, ages in months on top; up to {AGES} of each.")
-    sheet.grid("Triangle", sample("werner_modlin_triangle"), (AGES, AGES), AMOUNT)
-    _load_data(book.sheet("Load data", "Data for the loads"))
-    _expense_data(book.sheet("Expense data", "Data for the expense provisions"))
-    _class_data(book)
+def _fit_to_dates(data: Data, kind: str) -> None:
+    """The points in a year, and the fits to show, of a new series."""
+    days = data.labels(f"{kind}Dates")
+    if len(days) < 2:
+        return
+    if f"{kind}PerYear" not in data.given:
+        spacing = (float(max(days)) - float(min(days))) / (len(days) - 1)
+        data.values[f"{kind}PerYear"] = float(min(max(round(DAYS_A_YEAR / spacing), 1), 12))
+    if data[f"{kind}Windows"] == _WINDOWS and f"{kind}Windows" not in data.given:
+        data.values[f"{kind}Windows"] = [len(days), *(points for points in _WINDOWS if points < len(days))]
 
 
-def _trend_data(book: Book) -> None:
-    sheet = book.sheet("Trend data", "Data for the trends")
-    for kind, amounts in [
-        ("Premium", {"WrittenPremium": "Written premium at current rates", "WrittenExposure": "Written exposure"}),
-        ("Loss", {"TrendExposure": "Earned exposure", "TrendClaims": "Closed claims", "TrendLoss": "Paid loss"}),
-    ]:
-        sheet.heading(kind, f"Up to {POINTS} points, each of twelve months; oldest first.")
-        sheet.field(f"{kind}PerYear", "Points in a year", 4, WHOLE, whole(1, 12))
-        days, *values = zip(*sample(f"werner_modlin_{kind.lower()}_trend")[1:], strict=True)
-        dates = [dt.date.fromisoformat(str(day)) for day in days]
-        columns = [_entry(f"{kind}Dates", "Year ending", DATE | {"align": "left"}, dates, _DAY)]
-        columns += [_entry(*item, AMOUNT, x, _POSITIVE) for item, x in zip(amounts.items(), values, strict=True)]
-        sheet.table(columns, POINTS, numbered=False)
-        sheet.beside()
-        span = f"(MAX({kind}Dates)-INDEX({kind}Dates,1))/365.25*{kind}PerYear"
-        book.check(
-            f"The {kind.lower()} trend's dates fit its points in a year", f"ABS({span}+1-COUNT({kind}Dates))<0.3"
-        )
-        same = ",".join(f"COUNT({name})=COUNT({kind}Dates)" for name in amounts)
-        book.check(f"The {kind.lower()} trend's columns are equally long", f"AND({same})")
+def carry(earlier: Earlier, data: Data) -> None:
+    if "Coverage" not in data.inputs:
+        return
+    if earlier.version == 1:
+        # A factor's row was known by its step, such as 12-24.
+        data.values["FactorAges"] = [_first_age(step) for step in data["FactorAges"]]
+    if "Triangle" in data.given and "Ultimates" not in data.given and data.has("Ultimates"):
+        data.values["Ultimates"] = []
+        note("Not carried: Ultimates, which would take the place of the new triangle's. Give them if they still hold.")
 
 
-def _expense_data(sheet: Sheet) -> None:
-    sheet.heading("Expenses", f"Up to {CATEGORIES} categories and {EXPENSE_YEARS} years.")
-    expenses = [
-        ["Category", 2013, 2014, 2015],
-        ["Commission", 1_062_000, 1_108_000, 1_160_000],
-        ["Other acquisition", 772_000, 796_000, 832_000],
-        ["General", 676_000, 706_000, 734_800],
-        ["Taxes and fees", 193_000, 199_000, 208_000],
-    ]
-    grid = sheet.grid("Expenses", expenses, (CATEGORIES, EXPENSE_YEARS), AMOUNT)
-    sheet.canvas.widen(grid.column, 20)
-    sheet.beside()
-    sheet.heading("Premium of the same years")
-    years, names = grid.part(0, 1, width=EXPENSE_YEARS), grid.part(1, height=CATEGORIES)
-    columns = [
-        Column(
-            "year",
-            "Year",
-            LABEL,
-            formula=f'IF(INDEX({years},1,{{n}})="","",INDEX({years},1,{{n}}))',
-            name="ExpenseYears",
-            width=22,
-        ),
-        _entry("ExpenseWritten", "Written premium", AMOUNT, [9_500_000, 10_000_000, 10_500_000], _POSITIVE),
-        _entry("ExpenseEarned", "Earned premium", AMOUNT, [9_300_000, 9_800_000, 10_300_000], _POSITIVE),
-    ]
-    sheet.table(columns, EXPENSE_YEARS, numbered=False)
-    sheet.heading("How each category behaves")
-    columns = [
-        Column("category", "Category", LABEL, formula=f'INDEX({names},{{n}})&""'),
-        _entry("AtIssue", "1 if incurred at issue, else 0", WHOLE, [1, 1, 0, 1], whole(0, 1)),
-        _entry("FixedShares", "Share that is fixed", PERCENT, [0, 0.65, 0.75, 0.35], _SHARE),
-    ]
-    sheet.table(columns, CATEGORIES, numbered=False)
-
-
-def _load_data(sheet: Sheet) -> None:
-    sheet.heading("Catastrophes", f"Up to {LOAD_YEARS} years. Leave empty for no load.")
-    columns = [
-        _entry("CatastropheYears", "Year", LABEL, [2013, 2014, 2015], _YEAR),
-        _entry("CatastropheLoss", "Catastrophe losses", AMOUNT, [0, 0, 0]),
-        _entry("OtherLoss", "Other losses", AMOUNT, [835_120, 821_509, 797_866], _POSITIVE),
-    ]
-    sheet.table(columns, LOAD_YEARS, numbered=False)
-    sheet.beside()
-    sheet.heading("Unallocated loss adjustment expense", f"Up to {LOAD_YEARS} years.")
-    columns = [
-        _entry("UlaeYears", "Year", LABEL, [2013, 2014, 2015], _YEAR),
-        _entry("PaidUlae", "Paid ULAE", AMOUNT, [812_000, 849_000, 913_000]),
-        _entry("PaidLoss", "Paid loss and ALAE", AMOUNT, [5_700_000, 6_000_000, 6_300_000], _POSITIVE),
-    ]
-    sheet.table(columns, LOAD_YEARS, numbered=False)
-
-
-def _class_data(book: Book) -> None:
-    sheet = book.sheet("Class data", "Experience by class")
-    sheet.field("BaseClass", "Base class", None, GENERAL, hint="Blank takes the first whose relativity is 1.")
-    sheet.field("BaseRate", "Current base rate", 100, MONEY, _POSITIVE, "The rate at a relativity of 1.")
-    sheet.heading(
-        "Classes", f"Up to {CLASSES}. Give a complement for every class, or for none to use the current relativities."
-    )
-    names, current, policies = ["Pleasure", "Commute", "Business"], [1, 1.5, 2], [96, 32, 8]
-    columns = [
-        _entry("ClassNames", "Class", LABEL, names, None),
-        _entry("ClassPremium", "Premium at current rates", AMOUNT, [4_800_000, 2_400_000, 800_000]),
-        _entry("ClassLoss", "Loss and ALAE", AMOUNT, [2_880_000, 1_680_000, 400_000]),
-        _entry("ClassClaims", "Claims", AMOUNT, [2300, 1000, 300]),
-        _entry("ClassCurrent", "Current relativity", FACTOR, current, _POSITIVE),
-        _entry("ClassComplement", "Complement", FACTOR, (), _POSITIVE),
-    ]
-    sheet.table(columns, CLASSES, numbered=False)
-    # Within each class the other changes net to nothing.
-    spread = [(5, -0.15), (12, -0.08), (20, -0.03), (30, 0), (20, 0.03), (9, 0.09), (4, 0.225)]
-    groups = [
-        (name, count * share, 100 * relativity, change)
-        for name, relativity, count in zip(names, current, policies, strict=True)
-        for share, change in spread
-    ]
-    classes, counts, premiums, others = zip(*groups, strict=True)
-    columns = [
-        _entry("GroupClass", "Class", LABEL, classes, None),
-        _entry("GroupPolicies", "Policies", AMOUNT, counts),
-        _entry("GroupPremium", "Current premium of each", MONEY, premiums, _POSITIVE),
-        _entry("GroupChange", "Other changes to the plan", CHANGE, others, _CHANGE),
-        Column(
-            "proposed",
-            "Proposed premium of each",
-            MONEY,
-            formula="{grouppremium}*(1+{groupchange})*(1+INDEX(ClassChanges,MATCH({groupclass},ClassNames,0)))",
-            note="= {grouppremium} × [1 + {groupchange}] × [1 + the change for the class]",
-            name="GroupProposed",
-            width=14,
-        ),
-    ]
-    sheet = book.sheet("Policy data", "Policies in force")
-    sheet.heading("Groups", f"Up to {GROUPS}. Without a listing, enter one for each class.")
-    sheet.table(columns, GROUPS)
+def _first_age(step: object) -> object:
+    first, dash, _ = show(step).partition("-")
+    return float(first) if dash else step

@@ -1,117 +1,101 @@
-"""The rate indication template's exhibits for loads, expenses and credibility."""
+"""The rate indication template's exhibits of the data behind its loads and expenses."""
 
-from xl_actuary.spreadsheet.styles import AMOUNT, CHANGE, DATE, FACTOR, FINE_PERCENT, GENERAL, LABEL, PERCENT
-from xl_actuary.templates.fixed_kit import Book, Call, Column
-from xl_actuary.templates.rate_indication.exhibits import FINE_CHANGE, Exhibit, Filing, by_row, worked
-from xl_actuary.templates.rate_indication.inputs import CATEGORIES, EXPENSE_YEARS, LOAD_YEARS
+from xl_actuary.spreadsheet.styles import AMOUNT, FINE_PERCENT, GENERAL, LABEL, PERCENT, STRONG, WHOLE
+from xl_actuary.templates.kit import Book, Call, Column, LaidTable
+from xl_actuary.templates.rate_indication.exhibits import Exhibit, Filing, by_row, listed_column, worked
+from xl_actuary.templates.rate_indication.inputs import CATEGORIES
 
-_EXPENSES = Call.of("XA_EXPENSE_PROVISIONS", "Expenses", "ExpenseWritten", "ExpenseEarned", at_issue="AtIssue")
-
-
-def add_exhibits(book: Book, filing: Filing) -> None:
-    catastrophes = Call.of("XA_LOSS_LOAD", "CatastropheLoss", "OtherLoss", years="CatastropheYears")
-    ulae = Call.of("XA_LOSS_LOAD", "PaidUlae", "PaidLoss", years="UlaeYears")
-    headers = "Catastrophe losses", "Other losses"
-    _load(filing["Catastrophes"], "CatastropheFactor", "Catastrophe factor", catastrophes, *headers)
-    _load(filing["ULAE"], "UlaeFactor", "ULAE factor", ulae, "Paid ULAE", "Paid loss and ALAE")
-    book.check(
-        "Catastrophes taken out of the experience are replaced by a load",
-        "OR(SUM(Catastrophes)=0,CatastropheFactor>1,ModelledLossRatio>0)",
-    )
-    _expense_ratios(filing["Expense ratios"])
-    _provisions(book, filing["Provisions"], filing["Expense ratios"])
-    _credibility(filing)
+# Expenses and premium that differ in unit give a ratio outside these.
+_LEAST_EXPENSE, _MOST_EXPENSE = 0.005, 1
 
 
-def _load(exhibit: Exhibit, name: str, label: str, call: Call, amount: str, base: str) -> None:
-    empty = f"COUNTA({','.join(map(str, call.arguments))})=0"
-    exhibit.selections((name, label, f"IF({empty},1,{call.pick(row='factor', column='value')})", FACTOR))
-    exhibit.sheet.heading("By year", "The indicated factor is 1 plus the ratio of the totals, or 1 without data.")
-    years = call.pick(output="years").otherwise('""')
+def lay_out(book: Book, filing: Filing) -> None:
+    filing.optional(_catastrophes, "CatastropheYears", "CatastropheLoss", "OtherLoss")
+    filing.optional(_ulae, "UlaeYears", "PaidUlae", "PaidLoss")
+    filing.optional(_expenses, "Expenses", "ExpenseWritten")
+
+
+def _catastrophes(book: Book, filing: Filing) -> None:
+    exhibit = filing.add("Catastrophes", "Catastrophe load")
+    _load(book, filing, exhibit, "CatastropheYears", "CatastropheLoss", "OtherLoss")
+
+
+def _ulae(book: Book, filing: Filing) -> None:
+    exhibit = filing.add("ULAE", "Unallocated loss adjustment expense")
+    _load(book, filing, exhibit, "UlaeYears", "PaidUlae", "PaidLoss")
+    book.check("Paid ULAE is less than the paid loss", "SUM(PaidUlae)<SUM(PaidLoss)")
+
+
+def _load(book: Book, filing: Filing, exhibit: Exhibit, years: str, amount: str, base: str) -> None:
+    inputs, width = book.data.inputs, max(filing.width(base), 14)
     columns = [
-        Column("year", "Year", LABEL, spill=years.pick(column="year")),
-        Column("amount", amount, AMOUNT, spill=years.pick(column="amount"), width=14),
-        Column("base", base, AMOUNT, spill=years.pick(column="base"), width=14),
+        listed_column("year", "Year", years, total=True),
+        by_row("amount", inputs[amount].label, amount, width=width),
+        by_row("base", inputs[base].label, base, width=width),
         worked("ratio", "Ratio", "{amount}/{base}", FINE_PERCENT, total="{amount}/{base}"),
     ]
-    exhibit.table(columns, LOAD_YEARS, total=True)
+    exhibit.table(columns, book.data.room(years), total=True)
+    exhibit.footnote("The indicated factor is 1 plus the ratio of the totals.")
 
 
-def _expense_ratios(exhibit: Exhibit) -> None:
-    sheet = exhibit.sheet
-    sheet.heading("Premium")
-    columns = [
-        Column("year", "Year", LABEL, spill=Call.of("XA_TRIM", "ExpenseYears"), width=24),
-        by_row("written", "Written", "ExpenseWritten"),
-        by_row("earned", "Earned", "ExpenseEarned"),
-    ]
-    sheet.table(columns, EXPENSE_YEARS, numbered=False)
+def _expenses(book: Book, filing: Filing) -> None:
+    exhibit, data = filing.add("Expenses", "Expenses"), book.data
+    sheet, width = exhibit.sheet, filing.width("ExpenseWritten")
+    size = data.room("Expenses"), data.room_across("Expenses")
+    sheet.canvas.widen(1, data.label_width("Expenses"))
+    premium = _premium(book, exhibit, width)
     sheet.heading("Expenses")
-    exhibit.matrix("Category", Call.of("XA_TRIM", "Expenses"), (CATEGORIES, EXPENSE_YEARS), AMOUNT, width=14)
+    sheet.matrix(book.area("Expenses"), size, AMOUNT, labels=LABEL, width=width)
+    call = Call.of("XA_EXPENSE_PROVISIONS", "Expenses", premium["written"], premium["earned"], at_issue="IssueFlags")
     sheet.heading("Ratios", "To written premium for expenses incurred at issue, and to earned premium for the rest.")
-    ratios = exhibit.matrix("Category", _EXPENSES.pick(output="years"), (CATEGORIES + 1, EXPENSE_YEARS), FINE_PERCENT)
-    sheet.canvas.highlights.append((ratios, f'${ratios.part().a1}="Total"', {"bold": True}))
+    ratios = sheet.matrix(call.pick(output="years"), (size[0] + 1, size[1]), FINE_PERCENT, labels=LABEL, width=width)
+    if ratios.sheet == sheet.canvas.name:
+        sheet.canvas.highlights.append((ratios, f'${ratios.part().a1}="Total"', STRONG))
+    _categories(book, filing.add("Expense ratios", "Fixed and variable expenses"), exhibit, call)
 
 
-def _provisions(book: Book, exhibit: Exhibit, ratios: Exhibit) -> None:
-    sheet = exhibit.sheet
+def _premium(book: Book, exhibit: Exhibit, width: float) -> LaidTable:
+    """The premium of each column of Expenses, found by its year."""
+    year, row = "INDEX(Expenses,1,{n}+1)", "MATCH({year},ExpenseYears,0)"
+    earned = f'IF(INDEX(ExpenseEarned,{row})="",{{written}},INDEX(ExpenseEarned,{row}))'
     columns = [
-        Column("category", "Category", LABEL, spill=_EXPENSES.pick(column="category"), width=22),
-        Column("basis", "Premium used", GENERAL, formula='IF(INDEX(AtIssue,{n})=1,"Written","Earned")'),
+        Column("year", "Year", LABEL, formula=f'IF({year}="","",{year})'),
+        Column("written", "Written", AMOUNT, formula=f"INDEX(ExpenseWritten,{row})", width=width),
+        Column("earned", "Earned", AMOUNT, formula=earned, width=width),
+    ]
+    exhibit.sheet.heading("Premium")
+    table = exhibit.sheet.table(columns, book.data.room_across("Expenses"), numbered=False)
+    book.check("Every year of Expenses has its premium", f"COUNT({table['written']})={table.count}")
+    return table
+
+
+def _categories(book: Book, exhibit: Exhibit, by_year: Exhibit, call: Call) -> None:
+    rows = book.data.room("Expenses")
+    names = book.area("Expenses").part(1, height=rows)
+    columns = [
+        listed_column("category", "Category", str(names), width=22),
+        Column(
+            "flag", "At issue", WHOLE, formula=CATEGORIES.entry("AtIssue", "1", key="{category}"), name="IssueFlags"
+        ),
+    ]
+    book.workings("Expenses incurred at issue").table(columns, rows, numbered=False)
+    columns = [
+        listed_column("category", "Category", str(names), total=True, width=book.data.label_width("Expenses")),
+        Column("basis", "Premium used", GENERAL, formula='IF(INDEX(IssueFlags,{n})=1,"Written","Earned")'),
         Column(
             "ratio",
             "Ratio to premium",
             FINE_PERCENT,
-            spill=_EXPENSES.pick(column="ratio"),
-            note=f"All the years of {ratios} together.",
+            spill=call.pick(column="ratio"),
+            note=f"All the years of {by_year} together.",
         ),
-        by_row("share", "Share that is fixed", "FixedShares", PERCENT),
-        worked("fixed", "Fixed", "{ratio}*{share}", FINE_PERCENT, total="sum"),
-        worked("variable", "Variable", "{ratio}-{fixed}", FINE_PERCENT, total="sum"),
+        Column("share", "Share that is fixed", PERCENT, formula=CATEGORIES.entry("FixedShares", "0")),
+        worked("fixed", "Fixed", "{ratio}*{share}", FINE_PERCENT, total="sum", name="FixedRatios"),
+        worked("variable", "Variable", "{ratio}-{fixed}", FINE_PERCENT, total="sum", name="VariableRatios"),
     ]
-    table = exhibit.table(columns, CATEGORIES, total=True)
-    sheet.heading("Selection")
-    exhibit.selections(
-        ("FixedExpense", "Fixed expense", table.total("fixed"), FINE_PERCENT),
-        ("VariableExpense", "Variable expense", table.total("variable"), FINE_PERCENT),
+    total = exhibit.table(columns, rows, total=True, judgment=CATEGORIES).total("ratio")
+    book.check(
+        "Expenses and their premium are in one unit",
+        f"AND({total}>{_LEAST_EXPENSE},{total}<{_MOST_EXPENSE})",
+        f'"the expense ratio is "&TEXT({total},"0.00%")',
     )
-    sheet.heading("Other provisions")
-    sheet.figure("", "Profit provision", "Profit", FINE_PERCENT)
-    sheet.figure("", "Net cost of reinsurance", "N(Reinsurance)", FINE_PERCENT, "Treated as fixed.")
-    book.check("Every expense category says whether it is incurred at issue", f"COUNT(AtIssue)={table.count}")
-
-
-def _credibility(filing: Filing) -> None:
-    exhibit = filing["Credibility"]
-    sheet, line = exhibit.sheet, exhibit.line
-    sheet.heading("Standard")
-    line("level", "Probability", "CredibilityLevel", PERCENT, "That the claim count is near its mean")
-    line("tolerance", "Of being within", "CredibilityTolerance", PERCENT)
-    standard = Call.of("XA_CREDIBILITY_STANDARD", level="CredibilityLevel", tolerance="CredibilityTolerance")
-    exhibit.selections(("FullStandard", "Claims for full credibility", standard, AMOUNT))
-    sheet.heading("Square root rule")
-    line("claims", "Claims in the experience", "ClaimCount", AMOUNT)
-    line("standard", "Claims for full credibility", "FullStandard", AMOUNT, "As selected")
-    root = "MIN(1,SQRT(ClaimCount/FullStandard))"
-    line("Credibility", "Credibility", root, PERCENT, "The root of {claims} ÷ {standard}, at most 1")
-    sheet.heading("Complement: trended present rates")
-    line("indicated", "Change last indicated", "N(LastIndicated)", CHANGE)
-    line("taken", "Change last taken", "N(LastTaken)", CHANGE)
-    line("loss", "Projected loss trend", "FutureLossTrend", FINE_CHANGE, filing["Loss trend"])
-    line("premium", "Projected premium trend", "PremiumTrend", FINE_CHANGE, filing["Premium trend"])
-    line(
-        "start",
-        "Trended from",
-        'IF(LastEffectiveDate="","None",LastEffectiveDate)',
-        DATE,
-        "The last review's effective date",
-    )
-    line("end", "Trended to", "EffectiveDate", DATE, "The new effective date")
-    net = "(1+FutureLossTrend)/(1+PremiumTrend)-1"
-    line("net", "Net annual trend", net, FINE_CHANGE, "= [1 + {loss}] ÷ [1 + {premium}] − 1")
-    dates = "LastIndicated", "LastTaken", "LastEffectiveDate", "EffectiveDate"
-    complement = Call.of("XA_RATE_COMPLEMENT", *dates, loss_trend="FutureLossTrend", premium_trend="PremiumTrend")
-    source = "= [1 + {indicated}] ÷ [1 + {taken}] × [1 + {net}] ^ the years from {start} to {end} − 1"
-    line("TrendedRates", "Change in trended present rates", f'IF(LastEffectiveDate="",0,{complement})', CHANGE, source)
-    sheet.heading("Selection")
-    exhibit.selections(("Complement", "Complement of credibility", "TrendedRates", CHANGE))

@@ -2,82 +2,98 @@
 
 from dataclasses import replace
 
-from xl_actuary.spreadsheet.styles import AMOUNT, CHANGE, DATE, FINE_PERCENT, LABEL, MONEY, PRECISE, REMARK
-from xl_actuary.templates.fixed_kit import Book, Call, Column
-from xl_actuary.templates.rate_indication.exhibits import Exhibit, Filing, by_row, worked, year_column
-from xl_actuary.templates.rate_indication.inputs import CHANGES, PERIODS, YEARS
+from xl_actuary.spreadsheet.styles import AMOUNT, CHANGE, FINE_PERCENT, LABEL, MONEY, PRECISE, REMARK
+from xl_actuary.templates.kit import Book, Call, Column
+from xl_actuary.templates.rate_indication.exhibits import PERIODS, Filing, by_row, typed_or, worked
+from xl_actuary.templates.rate_indication.inputs import LEFT_DATE
 
+_HISTORY = "Rate history"
 _ONLEVEL = Call.of("XA_ONLEVEL", "ChangeDates", "RateChanges", "ExperienceYears", mid_term="MidTerm", **PERIODS)
-# Changes that apply mid-term cut across the others, so there can be more levels than changes.
-_LEVELS = 2 * CHANGES
 
 
-def add_exhibits(book: Book, filing: Filing) -> None:
-    _rate_history(filing["Rate history"])
-    _onlevel(filing["On-level"], filing["Rate history"])
-    book.notes("on-level factors", _ONLEVEL)
+def lay_out(book: Book, filing: Filing) -> None:
+    years = book.area("ExperienceYears")
+    earlier, later = (years.part(down, height=years.height - 1) for down in (0, 1))
+    book.check("The years of experience rise", f'SUMPRODUCT(({later}<>"")*({later}<{earlier}))=0')
+    filing.optional(_rate_history, "ChangeDates", "RateChanges")
+    _onlevel(book, filing)
 
 
-def _rate_history(exhibit: Exhibit) -> None:
-    history = _ONLEVEL.pick(output="history")
-    mid_term = f"INDEX({history.pick(column='mid_term')},{{n}},1)"
+def _rate_history(book: Book, filing: Filing) -> None:
+    exhibit, history = filing.add(_HISTORY, "Rate history"), _ONLEVEL.pick(output="history")
+    sheet, mid_term = exhibit.sheet, Call.of("XA_TRIM", f"1*{history.pick(column='mid_term')}")
     columns = [
-        Column("date", "Effective date", DATE | {"align": "left"}, spill=history.pick(column="date")),
+        Column("date", "Effective date", LEFT_DATE, spill=history.pick(column="date")),
         Column("change", "Change", CHANGE, spill=history.pick(column="change"), width=9),
         Column(
             "level",
             "Rate level",
             PRECISE,
             formula="IF({n}=1,1,{level.above})*(1+{change})",
-            note="The product of 1 + {change} so far.",
+            note="The product of 1 + {change} so far. The level before the first change is 1.",
             name="RateLevels",
-            width=10,
+            width=9,
         ),
-        Column(
-            "applies",
-            "Applies to",
-            REMARK,
-            formula=f'IF({mid_term},"All policies in force","New and renewed policies")',
-            width=24,
-        ),
+        Column("applies", "Applies to", REMARK | {"num_format": '"In force";;"Renewals"'}, spill=mid_term, width=11),
     ]
-    sheet = exhibit.sheet
-    sheet.heading("Changes", "The level before the first change is 1.")
-    exhibit.table(columns, CHANGES)
-    sheet.beside()
-    sheet.heading(
-        "Share of each year's earned premium at each level", "By the parallelogram method, with even writing."
+    exhibit.table(columns, book.data.room("ChangeDates"))
+    hint = "By the parallelogram method, with even writing."
+    sheet.heading("Share of each year's earned premium at each rate level", hint)
+    sheet.matrix(
+        _ONLEVEL.pick(output="shares"),
+        (_room_for_levels(book), book.data.room("ExperienceYears")),
+        FINE_PERCENT | {"num_format": '0.00%;;"–"'},
+        labels=LABEL | {"num_format": "0.0000"},
+        width=9,
     )
-    sheet.take()
-    style = FINE_PERCENT | {"num_format": '0.00%;;"–"'}
-    shares = exhibit.matrix("Rate level", _ONLEVEL.pick(output="shares"), (_LEVELS, YEARS), style, width=9)
-    for position in shares.part(1, height=_LEVELS).positions():
-        sheet.canvas.cells[position] = None, LABEL | {"num_format": "0.0000"}
+    sheet.assumptions("TermMonths", "YearBasis", "FirstMonth")
+    sheet.warn("A rate change more than doubles the rates. Write 5% as 0.05", "MAX(RateChanges)>1")
+    sheet.warn("A rate change is dated on or after the new rates", "MAX(ChangeDates)>=EffectiveDate")
+    average = Column("level", "Level", PRECISE, spill=_ONLEVEL.pick(column="average_level"), name="AverageLevels")
+    book.workings("Average rate levels").table([average], book.data.room("ExperienceYears"), numbered=False)
+    book.notes("on-level factors", _ONLEVEL)
 
 
-def _onlevel(exhibit: Exhibit, history: Exhibit) -> None:
+def _room_for_levels(book: Book) -> int:
+    """Changes that apply mid-term cut across the others, so there can be more levels than changes."""
+    data = book.data
+    options = [part for option, name in PERIODS.items() for part in (option, data.common[name])]
+    history = data["ChangeDates"], data["RateChanges"], data["ExperienceYears"]
+    mid_term = ["mid_term", data["MidTerm"]] if data.has("MidTerm") else []
+    shares = data.call("XA_ONLEVEL", *history, *options, *mid_term, "output", "shares") if all(history) else []
+    return data.room_for(len(shares), data.room("ChangeDates") + 1)
+
+
+def _onlevel(book: Book, filing: Filing) -> None:
+    exhibit, width = filing.add("On-level", "Premium at current rate level"), filing.width()
+    average = filing.either(_HISTORY, "INDEX(AverageLevels,{n})", "1")
+    averaging, last = "No rate change is given, so the premium is taken to be at current rates.", ""
+    if history := filing.get(_HISTORY):
+        averaging = f"The rate levels of {history}, weighted by their shares of the year's premium."
+        last = f"The last of {history.cite('level')}."
+    current = filing.either(_HISTORY, "INDEX(RateLevels,COUNT(RateLevels))", "1")
     columns = [
-        year_column(),
-        replace(by_row("earned", "Earned premium", "EarnedPremium", width=13), name="YearPremium"),
-        Column(
-            "level",
-            "Average rate level",
-            PRECISE,
-            spill=_ONLEVEL.pick(column="average_level"),
-            note=f"The rate levels of {history}, weighted by their shares of the year's premium.",
-            width=10,
-        ),
-        Column(
-            "current",
-            "Current rate level",
-            PRECISE,
-            formula="INDEX(RateLevels,COUNT(RateLevels))",
-            note=f"The last of {history.cite('level')}.",
-            width=10,
-        ),
+        replace(by_row("earned", "Earned premium", "EarnedPremium", width=width), name="YearPremium"),
+        Column("level", "Average rate level", PRECISE, formula=average, note=averaging, width=10),
+        Column("current", "Current rate level", PRECISE, formula=current, note=last, width=10),
         worked("onlevel", "On-level factor", "{current}/{level}", PRECISE, name="OnlevelFactors", width=10),
-        worked("premium", "Premium at current rates", "{earned}*{onlevel}", AMOUNT, name="OnlevelPremium", width=13),
-        replace(by_row("exposure", "Earned exposure", "EarnedExposure"), name="YearExposure"),
-        worked("average", "Average earned premium", "{premium}/{exposure}", MONEY, name="AverageEarned"),
+        worked("premium", "Premium at current rates", "{earned}*{onlevel}", AMOUNT, name="OnlevelPremium", width=width),
     ]
-    exhibit.table(columns, YEARS)
+    exhibit.by_year([*columns, *_exposure(book)])
+
+
+def has_exposure(book: Book) -> bool:
+    return book.is_blank or book.data.has("EarnedExposure")
+
+
+def _exposure(book: Book) -> list[Column]:
+    if not has_exposure(book):
+        return []
+    book.check(
+        "Every year has an exposure, or none has", "OR(COUNT(YearExposure)=0,COUNT(YearExposure)=COUNT(YearPremium))"
+    )
+    average = worked("average", "Average earned premium", "{premium}/{exposure}", MONEY, name="AverageEarned")
+    return [
+        Column("exposure", "Earned exposure", AMOUNT, formula=typed_or("EarnedExposure", '""'), name="YearExposure"),
+        replace(average, formula='IF({exposure}="","",{premium}/{exposure})'),
+    ]

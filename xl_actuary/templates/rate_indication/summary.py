@@ -1,84 +1,69 @@
-"""The rate indication template's first exhibits, where the others come together."""
+"""The rate indication template's exhibits in which a coverage's others come together."""
 
-from xl_actuary.spreadsheet.styles import AMOUNT, CHANGE, FACTOR, FINE_PERCENT, LABEL, MONEY, PERCENT
-from xl_actuary.templates.fixed_kit import Book, Call, Chart, Column, LaidTable, Series
+from xl_actuary.spreadsheet.styles import AMOUNT, CHANGE, FINE_PERCENT, MONEY, PERCENT, PRECISE
+from xl_actuary.templates.kit import Book, Call, Chart, Column, LaidTable, Series, check_units
 from xl_actuary.templates.rate_indication.exhibits import Exhibit, Filing, worked
-from xl_actuary.templates.rate_indication.inputs import YEARS
+from xl_actuary.templates.rate_indication.inputs import SELECTED_CHANGE
 
-_INDICATION = Call.of(
-    "XA_INDICATION",
-    "EarnedPremium",
-    "ReportedLoss",
-    onlevel_factors="OnlevelFactors",
-    premium_trend_factors="PremiumTrendFactors",
-    development_factors="DevelopmentFactors",
-    loss_trend_factors="LossTrendFactors",
-    catastrophe_factor="CatastropheFactor",
-    lae_factor="UlaeFactor",
-    modelled_loss_ratio="ModelledLossRatio",
-    weights="YearWeights",
-    fixed_expense="FixedExpense+Reinsurance",
-    variable_expense="VariableExpense",
-    profit="Profit",
-    claims="ClaimCount",
-    standard="FullStandard",
-    complement="Complement",
-)
-_BY_YEAR = _INDICATION.pick(output="years").using(years="ExperienceYears")
-_YEAR = Column("year", "Year", LABEL, spill=_BY_YEAR.pick(column="year"), width=7)
+_YEARS = "COUNT(ExperienceYears)"
+_TOTAL_PREMIUM = f"INDEX(ProjectedPremium,{_YEARS}+1)"
+# Half of the last digit shown.
+_ROUNDING = 0.0005
 
 
-def add_exhibits(book: Book, filing: Filing) -> None:
-    ratios = _loss_ratios(filing)
+def lay_out(book: Book, filing: Filing) -> None:
+    ratios = _loss_ratios(book, filing)
     _indication(book, filing, ratios)
-    _pure_premium(filing)
-    weighted = _INDICATION.pick(row="weighted_change", column="value")
-    book.reconcile("The exhibits agree with XA_INDICATION", "WeightedChange", weighted)
-    book.reconcile("The loss ratio and pure premium methods agree", "PurePremiumChange", "IndicatedChange")
-    book.check(
-        "The selected change lies between zero and the credibility-weighted one",
-        "AND(SelectedChange>=MIN(0,WeightedChange)-0.0005,SelectedChange<=MAX(0,WeightedChange)+0.0005)",
+    _chart(book, filing["Indication"], ratios)
+    filing.optional(_pure_premium, "EarnedExposure")
+    indication = Call.of(
+        "XA_INDICATION",
+        *(Call.of("XA_TRIM", name, rows=_YEARS) for name in ("ProjectedPremium", "ProjectedLoss")),
+        weights="YearWeights",
+        modelled_loss_ratio="ModelledLossRatio",
+        fixed_expense="FixedExpense+Reinsurance",
+        variable_expense="VariableExpense",
+        profit="Profit",
     )
-    book.notes("indication", _INDICATION)
+    direct = indication.pick(row="indicated_change", column="value")
+    book.reconcile("The exhibits agree with XA_INDICATION", "IndicatedChange", direct, FINE_PERCENT)
 
 
-def _loss_ratios(filing: Filing) -> LaidTable:
-    def load(key: str, header: str, name: str, source: Exhibit, width: float) -> Column:
-        return Column(key, header, FACTOR, formula=name, note=f"From {source}.", width=width)
-
-    projected_loss = "{reported}*{cdf}*{loss_trend}*{cat}*{ulae}"
+def _loss_ratios(book: Book, filing: Filing) -> LaidTable:
+    width, loss = filing.width(), "{reported}*{cdf}*{loss_trend}*{loads}"
+    premium = "{earned}*{onlevel}*{premium_trend}"
+    loads = f"For catastrophes, large losses and ULAE, from {filing['Provisions']}."
     columns = [
-        _YEAR,
-        filing["On-level"].copied("earned", width=13),
+        filing["On-level"].copied("earned"),
         filing["On-level"].copied("onlevel", width=8),
         filing["Premium factors"].copied("premium_trend", "Premium trend factor", width=9),
-        worked(
-            "premium",
-            "Projected premium",
-            "{earned}*{onlevel}*{premium_trend}",
-            AMOUNT,
-            name="ProjectedPremium",
-            width=13,
-        ),
-        filing["Ultimates"].copied("reported", "Reported loss and ALAE", width=13),
-        filing["Ultimates"].copied("cdf", width=9),
+        worked("premium", "Projected premium", premium, AMOUNT, name="ProjectedPremium", width=width),
+        filing["Ultimates"].copied("reported", "Loss and ALAE"),
+        filing["Ultimates"].copied("cdf"),
         filing["Loss factors"].copied("loss_trend", "Loss trend factor", width=8),
-        load("cat", "Catastrophe factor", "CatastropheFactor", filing["Catastrophes"], 11),
-        load("ulae", "ULAE factor", "UlaeFactor", filing["ULAE"], 7),
-        worked("loss", "Projected loss and LAE", projected_loss, AMOUNT, name="ProjectedLoss", width=13),
-        worked("ratio", "Loss and LAE ratio", "{loss}/{premium}", PERCENT, total="{loss}/{premium}", width=9),
+        Column("loads", "Loads", PRECISE, formula="LoadFactor", note=loads, width=7),
+        worked("loss", "Projected loss and LAE", loss, AMOUNT, name="ProjectedLoss", width=width),
+        worked("ratio", "Loss and LAE ratio", "{loss}/{premium}", PERCENT, total="{loss}/{premium}", width=8),
         Column(
             "weight",
             "Weight",
             PERCENT,
-            spill=_BY_YEAR.pick(column="weight"),
+            formula=f"IF(COUNT(YearWeights)=0,{{premium}}/{_TOTAL_PREMIUM},N(INDEX(YearWeights,{{n}})))",
+            total="sum",
             note="As selected; or, if none are, in proportion to {premium}.",
             name="Weights",
-            width=8,
+            width=7,
         ),
         worked("weighted", "Weighted ratio", "{ratio}*{weight}", FINE_PERCENT, total="sum", width=9),
     ]
-    return filing["Loss ratios"].table(columns, YEARS, total=True)
+    table = filing["Loss ratios"].by_year(columns, total=True)
+    book.check(
+        "Any weights on the years add to 100%",
+        "OR(COUNT(YearWeights)=0,ABS(SUM(YearWeights)-1)<0.000001)",
+        '"they add to "&TEXT(SUM(YearWeights),"0.00%")',
+    )
+    check_units(book, f"INDEX(ProjectedLoss,{_YEARS}+1)", _TOTAL_PREMIUM)
+    return table
 
 
 def _indication(book: Book, filing: Filing, ratios: LaidTable) -> None:
@@ -93,7 +78,7 @@ def _indication(book: Book, filing: Filing, ratios: LaidTable) -> None:
     line("fixed", "Fixed expense", "FixedExpense", FINE_PERCENT, provisions)
     line("reinsurance", "Net cost of reinsurance", "N(Reinsurance)", FINE_PERCENT, provisions)
     line("variable", "Variable expense", "VariableExpense", FINE_PERCENT, provisions)
-    line("profit", "Profit provision", "Profit", FINE_PERCENT, provisions)
+    line("profit", "Profit provision", "N(Profit)", FINE_PERCENT, provisions)
     permissible = "1-VariableExpense-Profit"
     line("Permissible", "Variable permissible loss ratio", permissible, FINE_PERCENT, "= 1 − {variable} − {profit}")
     change = "(LossRatio+FixedExpense+Reinsurance)/Permissible-1"
@@ -106,62 +91,61 @@ def _indication(book: Book, filing: Filing, ratios: LaidTable) -> None:
     source = "= {weight} × {IndicatedChange} + [1 − {weight}] × {complement}"
     line("WeightedChange", "Credibility-weighted change", weighted, CHANGE, source)
     sheet.heading("Selection")
-    exhibit.selections(("SelectedChange", "Overall rate change", "WeightedChange", CHANGE))
-    book.headline("Projected loss and LAE ratio", "LossRatio", PERCENT)
-    book.headline("Indicated rate change", "IndicatedChange", CHANGE)
+    sheet.selections((SELECTED_CHANGE, "WeightedChange"))
+    sheet.assumptions("EffectiveDate", "InForceMonths", "TermMonths")
+    sheet.warn(
+        "The selected change is not between zero and the credibility-weighted one",
+        f"OR(SelectedChange<MIN(0,WeightedChange)-{_ROUNDING},SelectedChange>MAX(0,WeightedChange)+{_ROUNDING})",
+    )
+    if len(book.lines) == 1:
+        book.headline("Projected loss and LAE ratio", "LossRatio", PERCENT)
+        book.headline("Indicated rate change", "IndicatedChange", CHANGE)
     book.headline("Selected rate change", "SelectedChange", CHANGE)
-    _chart(book, exhibit, ratios)
 
 
 def _chart(book: Book, exhibit: Exhibit, ratios: LaidTable) -> None:
     year, ratio = book.chart_data(ratios, "year", "ratio")
     level = Call.of("XA_TRIM", f"0*{ratios.data('year')}+Permissible-FixedExpense-Reinsurance-ModelledLossRatio")
-    (target,) = book.chart_columns("No change", YEARS, [Column("target", "Ratio", PERCENT, spill=level)])
+    (target,) = book.chart_columns("No change", year.height, [Column("target", "Ratio", PERCENT, spill=level)])
     series = [Series("Projected", year, ratio, "line_points"), Series("Needing no change", year, target, "dashed")]
-    exhibit.sheet.chart(Chart("Loss and LAE ratio from experience", "Year", "Ratio", series, y_format="0.0%", x_step=1))
+    exhibit.sheet.chart(Chart("Loss and LAE ratio from experience", "Year", "Ratio", series, "line", y_format="0%"))
 
 
-def _pure_premium(filing: Filing) -> None:
-    exhibit, ratios, summary = filing["Pure premium"], filing["Loss ratios"], filing["Indication"]
+def _pure_premium(book: Book, filing: Filing) -> None:
+    exhibit = filing.add("Pure premium", "Pure premium method")
+    ratios, summary = filing["Loss ratios"], filing["Indication"]
 
     def averaged(key: str, header: str, formula: str) -> Column:
         return worked(key, header, formula, MONEY, total=f"SUMPRODUCT({{{key}.earlier}},{{scaled.earlier}})/{{scaled}}")
 
     columns = [
-        _YEAR,
         filing["On-level"].copied("exposure"),
-        ratios.copied("premium", width=13),
-        ratios.copied("loss", width=13),
+        ratios.copied("premium"),
+        ratios.copied("loss"),
         averaged("average", "Average premium", "{premium}/{exposure}"),
         averaged("pure", "Pure premium", "{loss}/{exposure}"),
         Column(
             "scaled",
             "Weighted exposure",
             AMOUNT,
-            formula="INDEX(Weights,{n})*INDEX(ProjectedPremium,COUNT(ProjectedPremium))*{exposure}/{premium}",
+            formula=f"INDEX(Weights,{{n}})*{_TOTAL_PREMIUM}*{{exposure}}/{{premium}}",
             total="sum",
             note=f"The total of {{premium}}, shared out by {ratios.cite('weight')}, over {{average}}. "
             "It weights the totals of {average} and {pure}.",
         ),
     ]
-    table, line = exhibit.table(columns, YEARS, total=True), exhibit.line
+    table, line = exhibit.by_year(columns, total=True), exhibit.line
     exhibit.sheet.heading("Indication")
     line("AveragePremium", "Projected average premium", table.total("average"), MONEY, "At current rates")
     pure = f"{table.total('pure')}+ModelledLossRatio*AveragePremium"
     line("PurePremium", "Loss and LAE per exposure", pure, MONEY, "With modelled catastrophes")
-    fixed = "(FixedExpense+Reinsurance)*AveragePremium"
-    line(
-        "FixedPerExposure",
-        "Fixed costs per exposure",
-        fixed,
-        MONEY,
-        "Fixed expense and reinsurance, on {AveragePremium}",
-    )
+    fixed, source = "(FixedExpense+Reinsurance)*AveragePremium", "Fixed expense and reinsurance, on {AveragePremium}"
+    line("FixedPerExposure", "Fixed costs per exposure", fixed, MONEY, source)
     line("permissible", "Variable permissible loss ratio", "Permissible", FINE_PERCENT, summary.cite("Permissible"))
-    premium, source = (
-        "(PurePremium+FixedPerExposure)/Permissible",
-        "= [{PurePremium} + {FixedPerExposure}] ÷ {permissible}",
-    )
-    line("IndicatedPremium", "Indicated average premium", premium, MONEY, source)
+    source = "= [{PurePremium} + {FixedPerExposure}] ÷ {permissible}"
+    line("IndicatedPremium", "Indicated average premium", "(PurePremium+FixedPerExposure)/Permissible", MONEY, source)
     change, source = "IndicatedPremium/AveragePremium-1", "= {IndicatedPremium} ÷ {AveragePremium} − 1"
     line("PurePremiumChange", "Indicated change", change, CHANGE, source)
+    book.reconcile(
+        "The loss ratio and pure premium methods agree", "PurePremiumChange", "IndicatedChange", FINE_PERCENT
+    )

@@ -1,235 +1,162 @@
-"""The rate indication template's exhibits for the trends in premium and losses."""
+"""The rate indication template's selected trends, loads and expenses, and the trend factors that follow."""
 
-from dataclasses import replace
+from xl_actuary.spreadsheet.styles import DATE, FACTOR, FINE_PERCENT, FOOTNOTE, MONEY, PRECISE
+from xl_actuary.templates.kit import Book, Call, Column, Formula, Overrule
+from xl_actuary.templates.rate_indication import inputs
+from xl_actuary.templates.rate_indication.development import LARGE_LOSSES
+from xl_actuary.templates.rate_indication.exhibits import NOT_AVAILABLE, PERIODS, Exhibit, Filing, worked
+from xl_actuary.templates.rate_indication.premium import has_exposure
+from xl_actuary.templates.rate_indication.series import fit
 
-from xl_actuary.spreadsheet.styles import CHANGE, DATE, FACTOR, LABEL, MONEY, PERCENT, PRECISE, WHOLE
-from xl_actuary.templates.fixed_kit import Book, Call, Chart, Column, Series, Sheet, literal, whole
-from xl_actuary.templates.rate_indication.exhibits import FINE_CHANGE, Exhibit, Filing, by_row, worked, year_column
-from xl_actuary.templates.rate_indication.inputs import CAPTION, PERIODS, POINTS, YEARS
-
-_WINDOWS = 20, 16, 12, 8, 6, 4
-_SAMPLE_REASON = "As selected by Werner and Modlin."
-
-
-def add_exhibits(book: Book, filing: Filing) -> None:
-    _premium_series(filing["Premium series"])
-    _premium_trend(book, filing["Premium trend"], filing["Premium series"])
-    _premium_factors(filing)
-    _loss_series(filing["Loss series"])
-    _loss_trend(book, filing["Loss trend"], filing["Loss series"])
-    _loss_factors(book, filing)
-    book.check("The new rates start after the experience", "YEAR(EffectiveDate)>=MAX(ExperienceYears)")
+_TWO_STEPS = 'AND(PremiumSteps=2,LatestAverage<>"",COUNT(AverageEarned)>0)'
+_BY_TREND = "(1+PremiumTrend)^{behind}"
+# Averages that differ in unit differ far more than this.
+_MOST_FIRST_STEP = 10
+_LONGEST_TREND_YEARS = 5
 
 
-def _series(exhibit: Exhibit, kind: str, columns: list[Column]) -> None:
-    """The data of a trend, with the change in its last column over a year."""
-    last, per_year = columns[-1], f"{kind}PerYear"
-    dates = Column("date", "Year ending", DATE | {"align": "left"}, spill=Call.of("XA_TRIM", f"{kind}Dates"))
-    change = Column(
-        "change",
-        "Change over a year",
-        CHANGE,
-        formula=f'IF({{n}}>{per_year},{{{last.key}}}/INDEX({last.name},{{n}}-{per_year})-1,"")',
-        note=f"The change in {{{last.key}}} since a year before.",
+def lay_out(book: Book, filing: Filing) -> None:
+    exhibit = filing.add("Provisions", "Selected trends, loads and expenses")
+    _select_trends(filing, exhibit)
+    _select_loads(book, filing, exhibit)
+    _select_expenses(book, filing, exhibit)
+    _trend_factors(book, filing)
+
+
+def _select(filing: Filing, *items: tuple[Overrule, str, str | Call, str]) -> None:
+    """Each is the selection, the exhibit that indicates it and its formula there, and what holds without data."""
+    exhibit, rows, sources = filing["Provisions"], [], {}
+    for item, source, formula, neutral in items:
+        without_data = f'IF({item.name}Override="",{neutral},{NOT_AVAILABLE})'
+        rows.append((item, filing.either(source, formula, without_data)))
+        sources[item.label] = str(filing.get(source, "no data"))
+    exhibit.sheet.selections(*rows)
+    exhibit.footnote(" ".join(f"{label}: {source}." for label, source in sources.items()))
+
+
+def _select_trends(filing: Filing, exhibit: Exhibit) -> None:
+    exhibit.sheet.heading("Annual trends")
+    _select(
+        filing,
+        (inputs.PREMIUM_TREND, "Premium trend", fit("Premium", "AverageWritten", "PremiumPoints"), "0"),
+        (inputs.PAST_TREND, "Loss trend", fit("Loss", "PurePremiums", "PastPoints"), "FutureLossTrend"),
+        (inputs.FUTURE_TREND, "Loss trend", fit("Loss", "PurePremiums", "FuturePoints"), "0"),
     )
-    exhibit.table([dates, *columns, change], POINTS)
+    exhibit.footnote("Without data, the past loss trend is the projected one.")
+    is_untrended = filing.either("Loss trend", "FALSE", 'FutureLossTrendOverride=""')
+    exhibit.sheet.warn("No loss trend is fitted or selected", is_untrended)
 
 
-def _premium_series(exhibit: Exhibit) -> None:
-    columns = [
-        by_row("premium", "Written premium at current rates", "WrittenPremium", width=16),
-        by_row("exposure", "Written exposure", "WrittenExposure", width=14),
-        worked("average", "Average premium", "{premium}/{exposure}", MONEY, name="AverageWritten", width=14),
-    ]
-    _series(exhibit, "Premium", columns)
+def _select_loads(book: Book, filing: Filing, exhibit: Exhibit) -> None:
+    def load(amounts: str, base: str) -> Call:
+        return Call.of("XA_LOSS_LOAD", amounts, base).pick(row="factor", column="value")
 
-
-def _loss_series(exhibit: Exhibit) -> None:
-    columns = [
-        by_row("exposure", "Earned exposure", "TrendExposure"),
-        by_row("claims", "Closed claims", "TrendClaims", width=9),
-        by_row("loss", "Paid loss", "TrendLoss", width=14),
-        worked("frequency", "Frequency", "{claims}/{exposure}", PRECISE, name="Frequencies", width=10),
-        worked("severity", "Severity", "{loss}/{claims}", MONEY, name="Severities"),
-        worked("pure", "Pure premium", "{loss}/{exposure}", MONEY, name="PurePremiums", width=10),
-    ]
-    _series(exhibit, "Loss", columns)
-
-
-def _fit(kind: str, values: str, points: str) -> Call:
-    """The trend of a series on so many points, or on all of a shorter one."""
-    return Call.of("XA_TREND_EXP", values, points=f"MIN({points},COUNT({values}))", per_year=f"{kind}PerYear")
-
-
-def _fits(exhibit: Exhibit, kind: str, data: Exhibit, *keys: str) -> None:
-    """A trend for each of these columns of `data`, and how well the last one fits."""
-
-    def fitted(values: str, column: str) -> str:
-        call = _fit(kind, values, "{points}").pick(output="table", column=column)
-        return f'IF({{points}}>COUNT({values}),"n/a",{call})'
-
-    shown = [column for column in data.columns if column.key in keys]
-    columns = [Column("points", "Latest points", LABEL, entry=_WINDOWS, rule=whole(2, POINTS), name=f"{kind}Windows")]
-    columns += [Column(own.key, own.header, FINE_CHANGE, formula=fitted(own.name, "trend")) for own in shown]
-    quality = fitted(shown[-1].name, "r_squared")
-    columns.append(Column("fit", "R-squared", FACTOR, formula=quality, note=f"Of the fit in {{{keys[-1]}}}."))
-    exhibit.sheet.heading("Exponential fits, as annual trends", f"By least squares on the logarithms of {data}.")
-    exhibit.table(columns, len(_WINDOWS))
-
-
-def _selections(book: Book, exhibit: Exhibit, kind: str, *items: tuple[str, str, Call, float]) -> None:
-    """Trends, each (name, label, fit, the sample's overrule)."""
-    table = exhibit.selections(
-        *((name, label, fit, FINE_CHANGE) for name, label, fit, _ in items),
-        overruled=[(trend, _SAMPLE_REASON) for *_, trend in items],
+    exhibit.sheet.heading("Loads on losses")
+    _select(
+        filing,
+        (inputs.CATASTROPHE_LOAD, "Catastrophes", load("CatastropheLoss", "OtherLoss"), "1"),
+        (inputs.LARGE_LOSS_LOAD, LARGE_LOSSES, _last("SplitFactors"), "1"),
+        (inputs.ULAE_LOAD, "ULAE", load("PaidUlae", "PaidLoss"), "1"),
     )
-    left = f'SUMPRODUCT(({table["override"]}<>"")*({table["reason"]}={literal(_SAMPLE_REASON)}))'
+    exhibit.sheet.figure("LoadFactor", "Their product", "CatastropheFactor*LargeLossFactor*UlaeFactor", PRECISE)
     book.check(
-        f"The sample's {kind.lower()} trend is not used under another caption",
-        f"OR(Caption={literal(CAPTION)},{left}=0)",
+        "Catastrophes taken out of the experience are replaced by a load",
+        "OR(SUM(Catastrophes)=0,CatastropheFactor>1,N(ModelledLossRatio)>0)",
+    )
+    book.check("Excess losses taken out are replaced by a load", "OR(SUM(YearExcess)=0,LargeLossFactor>1)")
+
+
+def _select_expenses(book: Book, filing: Filing, exhibit: Exhibit) -> None:
+    sheet = exhibit.sheet
+    sheet.heading("Expenses and profit, as shares of premium")
+    _select(
+        filing,
+        (inputs.FIXED_EXPENSE, "Expense ratios", _last("FixedRatios"), "0"),
+        (inputs.VARIABLE_EXPENSE, "Expense ratios", _last("VariableRatios"), "0"),
+    )
+    sheet.figure("", "Profit provision", "N(Profit)", FINE_PERCENT)
+    sheet.figure("", "Net cost of reinsurance", "N(Reinsurance)", FINE_PERCENT, "Treated as fixed.")
+    book.check(
+        "Expenses are provided for",
+        'OR(FixedExpense+VariableExpense>0,VariableExpenseOverride<>"")',
+        '"give Expenses, or overrule the variable expense"',
+    )
+    book.check("Variable expense and profit leave some of the premium for losses", "VariableExpense+N(Profit)<1")
+
+
+def _last(name: str) -> str:
+    return f"INDEX({name},COUNT({name}))"
+
+
+def _trend_factors(book: Book, filing: Filing) -> None:
+    whole = filing.add("Trend factors", "Trend periods and factors")
+    sheet, source = whole.sheet, filing["Provisions"]
+    sheet.heading("A. Premium")
+    filing["Premium factors"] = Exhibit(f"{whole.number}A", sheet)
+    if "Premium series" in filing and has_exposure(book):
+        _premium_in_two_steps(book, filing)
+    else:
+        _steps(book, filing, "Premium", _BY_TREND, "= [1 + the projected trend] ^ {behind}", "PremiumTrend")
+    sheet.paragraph(Formula(f'"Trend, from {source}: "&{_shown("PremiumTrend")}&"."'), FOOTNOTE)
+    sheet.heading("B. Losses")
+    filing["Loss factors"] = Exhibit(f"{whole.number}B", sheet)
+    _steps(book, filing, "Loss", "(1+PastLossTrend)^{behind}", "= [1 + the past trend] ^ {behind}", "FutureLossTrend")
+    said = f'"Trends, from {source}: past "&{_shown("PastLossTrend")}&", projected "&{_shown("FutureLossTrend")}&"."'
+    sheet.paragraph(Formula(said), FOOTNOTE)
+    sheet.assumptions("EffectiveDate", "InForceMonths", "TermMonths", "YearBasis", "FirstMonth")
+    book.check("The new rates start after the experience", "YEAR(EffectiveDate)>=MAX(ExperienceYears)")
+    sheet.warn(
+        f"The new rates start over {_LONGEST_TREND_YEARS} years after the latest experience",
+        f"YEAR(EffectiveDate)>MAX(ExperienceYears)+{_LONGEST_TREND_YEARS}",
     )
 
 
-def _chart(book: Book, sheet: Sheet, kind: str, values: str, title: str, curves: dict[str, str]) -> None:
-    """The series beside the curves fitted to its latest points."""
-
-    def points(heading: str, dates: Call, amounts: Call) -> Series:
-        # An axis of years has round ticks, and one of dates does not.
-        years = Call.of("XA_TRIM", f"YEAR({last})+MONTH({last})/12+({dates}-{last})/365.25")
-        columns = [
-            Column("x", "Year", MONEY | {"num_format": "0.00"}, spill=years),
-            Column("y", title, MONEY, spill=amounts),
-        ]
-        x, y = book.chart_columns(heading, POINTS, columns)
-        return Series(heading, x, y, "line" if heading in curves else "points")
-
-    last = f"MAX({kind}Dates)"
-    series = [points("Actual", Call.of("XA_TRIM", f"{kind}Dates"), Call.of("XA_TRIM", values))]
-    for label, name in curves.items():
-        curve = _fit(kind, values, name).using(labels=f"{kind}Dates").pick(output="fitted")
-        series.append(points(label, curve.pick(column="point"), curve.pick(column="fitted")))
-    sheet.chart(Chart(title, "End of the twelve months", title, series, y_format="#,##0.00"))
+def _premium_in_two_steps(book: Book, filing: Filing) -> None:
+    latest = filing.either("Premium series", _last("AverageWritten"), '""')
+    book.workings("Premium trend").figure("LatestAverage", "Latest average", latest, MONEY)
+    first = f"IF({_TWO_STEPS},LatestAverage/INDEX(AverageEarned,{{n}}),{_BY_TREND})"
+    note = (
+        f"In two steps, the last of {filing['Premium series'].cite('average')}, over "
+        f"{filing['On-level'].cite('average')}. In one, the projected trend over {{behind}}."
+    )
+    steps = _steps(book, filing, "Premium", first, note, "PremiumTrend")
+    filing["Premium factors"].sheet.assumptions("PremiumSteps")
+    book.check(
+        "The premium series and the experience are in one unit",
+        f"AND(MAX({steps})<{_MOST_FIRST_STEP},MIN({steps})>1/{_MOST_FIRST_STEP})",
+    )
 
 
-def _premium_trend(book: Book, exhibit: Exhibit, data: Exhibit) -> None:
-    sheet = exhibit.sheet
-    _fits(exhibit, "Premium", data, "average")
-    sheet.heading("Selection")
-    sheet.field("PremiumPoints", "Points for the indicated trend", 8, WHOLE, whole(2, POINTS))
-    fit = _fit("Premium", "AverageWritten", "PremiumPoints")
-    _selections(book, exhibit, "Premium", ("PremiumTrend", "Projected annual trend", fit, 0.02))
-    _chart(book, sheet, "Premium", "AverageWritten", "Average written premium", {"Fitted": "PremiumPoints"})
+def _shown(trend: str) -> str:
+    return f'TEXT({trend},"0.00%")'
 
 
-def _loss_trend(book: Book, exhibit: Exhibit, data: Exhibit) -> None:
-    sheet = exhibit.sheet
-    _fits(exhibit, "Loss", data, "frequency", "severity", "pure")
-    _benchmark(book, sheet)
-    sheet.heading("Selection for the pure premium")
-    sheet.field("PastPoints", "Points for the past trend", 20, WHOLE, whole(2, POINTS))
-    sheet.field("FuturePoints", "Points for the projected trend", 8, WHOLE, whole(2, POINTS))
-    past = "PastLossTrend", "Past annual trend", _fit("Loss", "PurePremiums", "PastPoints"), -0.005
-    future = "FutureLossTrend", "Projected annual trend", _fit("Loss", "PurePremiums", "FuturePoints"), 0.005
-    _selections(book, exhibit, "Loss", past, future)
-    curves = {"Fit for the past trend": "PastPoints", "Fit for the projected trend": "FuturePoints"}
-    _chart(book, sheet, "Loss", "PurePremiums", "Pure premium", curves)
-
-
-def _benchmark(book: Book, sheet: Sheet) -> None:
-    hint = "The row Selected is the benchmark: it weights each fit by its errors in three forecasts of three points."
-    sheet.heading("Bayesian benchmark for the pure premium", hint)
-    bayes = Call.of("XA_TREND_BAYES", "PurePremiums", per_year="LossPerYear")
-    # A short series has no benchmark, and the notes on Checks say why.
-    shown = bayes.pick(headers=False).otherwise('"Too few points"')
-    columns = [
-        Column("method", "Fit", LABEL, spill=shown),
-        Column("trend", "Annual trend", FINE_CHANGE),
-        Column("error", "Sum of errors", PRECISE),
-        Column("weight", "Weight", PERCENT),
-    ]
-    table = sheet.table(columns, 6, numbered=False)
-    sheet.canvas.highlights.append((table.body, f'${table.body.part().a1}="Selected"', {"bold": True}))
-    book.notes("trend benchmark", bayes)
-
-
-def _periods(kind: str, call: Call, date: str, data: Exhibit) -> list[Column]:
-    """From each year's average date to the middle of the latest data, and on to the period priced."""
-    term = " and half the policy term" * (kind == "Loss")
+def _steps(book: Book, filing: Filing, kind: str, first_step: str, note: str, trend: str) -> str:
+    """From each year's average date to the middle of the latest data, and on. Gives the cells of the first step."""
+    is_loss, series, split = kind == "Loss", filing.get(f"{kind} series"), f"{kind}Midpoint"
+    date, term = ("accident", " and half the policy term") if is_loss else ("written", "")
+    call = Call.of(
+        "XA_TREND_FACTORS", "ExperienceYears", "EffectiveDate", 0, **PERIODS, in_force_months="InForceMonths"
+    )
+    call = call.pick(applies_to=kind.lower())
+    periods = call.using(split_date=split, past_trend=0)
+    latest = filing.either(f"{kind} series", f"EDATE(MAX({kind}Dates)+1,-6)", f"MAX({call.pick(column='from_date')})")
+    book.workings(f"{kind} trend period").figure(split, "Midpoint of the latest data", latest, DATE)
+    midpoint = f"Six months before the last date in {series}." if series else "The last of {start}."
     future = f"The effective date plus half the time in force{term}."
-    return [
-        year_column(),
-        Column("start", f"Average {date} date", DATE, spill=call.pick(column="from_date"), width=12),
-        Column(
-            "split",
-            "Midpoint of the latest data",
-            DATE,
-            formula=_midpoint(kind),
-            note=f"Six months before the last date in {data}.",
-            width=12,
-        ),
-        Column("end", f"Future average {date} date", DATE, spill=call.pick(column="to_date"), note=future, width=12),
-        Column(
-            "behind",
-            "Years past",
-            FACTOR,
-            spill=call.pick(column="past_years"),
-            note="From {start} to {split}.",
-            width=7,
-        ),
-        Column(
-            "ahead",
-            "Years ahead",
-            FACTOR,
-            spill=call.pick(column="future_years"),
-            note="From {split} to {end}.",
-            width=7,
+    behind, ahead = (periods.pick(column=name) for name in ("past_years", "future_years"))
+    second = "= [1 + the projected trend] ^ {ahead}"
+    columns = [
+        Column("start", f"Average {date} date", DATE, spill=periods.pick(column="from_date")),
+        Column("split", "Midpoint of the latest data", DATE, formula=split, note=midpoint),
+        Column("end", f"Future average {date} date", DATE, spill=periods.pick(column="to_date"), note=future),
+        Column("behind", "Years from (2) to (3)", FACTOR, spill=behind, width=9),
+        Column("ahead", "Years from (3) to (4)", FACTOR, spill=ahead, width=9),
+        Column("past", "First step", PRECISE, formula=first_step, note=note, width=8),
+        Column("future", "Second step", PRECISE, formula=f"(1+{trend})^{{ahead}}", note=second, width=8),
+        worked(
+            f"{kind.lower()}_trend", "Trend factor", "{past}*{future}", PRECISE, name=f"{kind}TrendFactors", width=8
         ),
     ]
-
-
-def _midpoint(kind: str) -> str:
-    return f"EDATE(MAX({kind}Dates)+1,-6)"
-
-
-def _trend_factors(kind: str, trend: str, past_trend: str) -> Call:
-    steps = {"split_date": _midpoint(kind), "past_trend": past_trend, "in_force_months": "InForceMonths"}
-    return Call.of("XA_TREND_FACTORS", "ExperienceYears", "EffectiveDate", trend, **PERIODS, **steps)
-
-
-def _steps(exhibit: Exhibit, kind: str, columns: list[Column], trend: str) -> None:
-    """`columns` end with the first step."""
-    note = "= [1 + the projected trend] ^ {ahead}"
-    second = Column("future", "Second step", PRECISE, formula=f"(1+{trend})^{{ahead}}", note=note, width=8)
-    factor = worked(f"{kind.lower()}_trend", "Trend factor", "{past}*{future}", PRECISE, name=f"{kind}TrendFactors")
-    exhibit.sheet.heading("By year")
-    exhibit.table([*columns, second, replace(factor, width=8)], YEARS)
-
-
-def _premium_factors(filing: Filing) -> None:
-    exhibit, data = filing["Premium factors"], filing["Premium series"]
-    sheet, latest = exhibit.sheet, "INDEX(AverageWritten,COUNT(AverageWritten))"
-    sheet.field("PremiumSteps", "Steps", 2, WHOLE, whole(1, 2), "1 or 2.")
-    sheet.figure("LatestAverage", "Latest average", latest, MONEY, f"The last of {data.cite('average')}.")
-    sheet.figure("", "Projected trend", "PremiumTrend", FINE_CHANGE, f"From {filing['Premium trend']}.")
-    call = _trend_factors("Premium", "PremiumTrend", "0").pick(applies_to="premium")
-    first = Column(
-        "past",
-        "First step",
-        PRECISE,
-        formula="IF(PremiumSteps=1,(1+PremiumTrend)^{behind},LatestAverage/{average})",
-        note="In two steps, the latest average ÷ {average}. In one, the projected trend over {behind}.",
-        width=8,
-    )
-    columns = [*_periods("Premium", call, "written", data), filing["On-level"].copied("average"), first]
-    _steps(exhibit, "Premium", columns, "PremiumTrend")
-
-
-def _loss_factors(book: Book, filing: Filing) -> None:
-    exhibit, source = filing["Loss factors"], f"From {filing['Loss trend']}."
-    exhibit.sheet.figure("", "Past trend", "PastLossTrend", FINE_CHANGE, source)
-    exhibit.sheet.figure("", "Projected trend", "FutureLossTrend", FINE_CHANGE, source)
-    call = _trend_factors("Loss", "FutureLossTrend", "PastLossTrend")
-    note = "= [1 + the past trend] ^ {behind}"
-    first = Column("past", "First step", PRECISE, formula="(1+PastLossTrend)^{behind}", note=note, width=8)
-    _steps(exhibit, "Loss", [*_periods("Loss", call, "accident", filing["Loss series"]), first], "FutureLossTrend")
-    book.notes("the loss trend periods", call)
+    book.notes(f"the {kind.lower()} trend periods", periods)
+    return str(filing[f"{kind} factors"].by_year(columns)["past"])
