@@ -47,11 +47,11 @@ class Checklist:
         if item.admits and not item.admits.choices:
             self.check(f"{item.name} holds only {item.admits.wanted}", item.admits.kept_by(item.name), always=True)
 
-    def notes(self, label: str, call: Call) -> None:
-        """Show a call's notes, or the reason for its error, on the Checks sheet."""
+    def notes(self, label: str, call: Call, name: str = "") -> None:
+        """Show a call's notes, or the reason for its error, on the Checks sheet. A check can read them by `name`."""
         notes = call.pick(output="notes", headers=False, errors="text").otherwise("")
         self.remarks.append(
-            Remark(label[:1].upper() + label[1:], gated(f'_xlfn.TEXTJOIN(" ",TRUE,{notes})', self.gate))
+            Remark(label[:1].upper() + label[1:], gated(f'_xlfn.TEXTJOIN(" ",TRUE,{notes})', self.gate), name)
         )
 
     def open_gate(self, name: str, needs: Sequence[str], cells: Sequence[Sequence[Area]]) -> None:

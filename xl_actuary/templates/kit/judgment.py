@@ -95,7 +95,8 @@ class Entries:
                 raise InputError(f"{name} has {len(value):,} entries, but its table has only {len(keys):,} rows.")
             self.data.values[name] = value if isinstance(value, list) else [value] * len(keys)
         self._write()
-        return self._in_use() != before
+        # Formulas find an entry by its key, so one that has only moved changes nothing.
+        return sorted(map(repr, self._in_use().values())) != sorted(map(repr, before.values()))
 
     def _in_use(self) -> dict[int, list[Any]]:
         """The rows that hold more than a key."""
