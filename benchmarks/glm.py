@@ -67,10 +67,31 @@ def _from_cells(family: str, rows: int) -> Measure:
 
     np.testing.assert_allclose([row[1] for row in through_cells()[1:]], through_pandas()[0], atol=1e-2)
     name = f"XA_GLM ({family}) on {rows:,} rows of cells, against pandas and glum"
-    return speed_up(name, seconds(through_cells), seconds(through_pandas), 1)
+    return speed_up(name, seconds(through_cells), seconds(through_pandas), 1.5)
+
+
+def other_shapes(rows: int) -> dict[str, tuple[np.ndarray, pd.DataFrame, np.ndarray]]:
+    """Claim counts, predictors and exposure: all numeric, and with one factor of very many levels."""
+    random = np.random.default_rng(2)
+    exposure = random.uniform(0.2, 1, rows)
+    numbers = pd.DataFrame(random.normal(size=(rows, 10)), columns=[f"x{index}" for index in range(10)])
+    factors, eta = pd.DataFrame(), np.full(rows, -1.5)
+    for index, levels in enumerate((3, 4, 6, 8, 10, 1000)):
+        codes = random.integers(0, levels, rows)
+        factors[f"factor{index}"] = pd.Categorical.from_codes(codes, [f"L{x:03}" for x in range(levels)])
+        eta += random.normal(0, 0.2, levels)[codes]
+    means = np.exp(-2 + numbers.to_numpy() @ random.normal(0, 0.1, 10)), np.exp(eta)
+    counts = [random.poisson(exposure * mean).astype(float) for mean in means]
+    return {
+        "10 numeric columns": (counts[0], numbers, exposure),
+        "six factors, one of 1,000 levels": (counts[1], factors, exposure),
+    }
 
 
 def run() -> Iterator[Measure]:
     for family in ("poisson", "tweedie"):
         yield from _against_glum(family, 1_000_000)
         yield _from_cells(family, 100_000)
+    for shape, data in other_shapes(500_000).items():
+        times = [seconds(lambda fit=fit, data=data: fit("poisson", *data)) for fit in (ours, peer)]
+        yield speed_up(f"Poisson GLM on 500,000 rows and {shape}, against glum", *times, 1.5)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from itertools import accumulate
+from itertools import accumulate, product
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from xl_actuary.core.arrays import FloatArray, IntArray
 
 # The table of two bundles has at most this number squared of cells, which still fits in a processor's cache.
 _LARGEST_BUNDLE = 400
+# So do this many rows of a few columns.
+_STRETCH = 8_192
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +52,15 @@ class BlockMatrix:
         self.rows = rows
         self.width = sum(block.size for block in blocks)
         self._bundles = _bundled(blocks, min(_LARGEST_BUNDLE, math.isqrt(rows) // 2))
+        self._numeric = [x for x in self._bundles if x.block.codes is None and x.block.values is not None]
 
     def times(self, coefficients: FloatArray) -> FloatArray:
         result = np.zeros(self.rows)
-        for bundle in self._bundles:
-            table = reduce(np.add.outer, [coefficients[place] for place in bundle.places]).ravel()
-            result += _scaled(table if bundle.block.codes is None else table[bundle.block.codes], bundle.block)
+        tables = [reduce(np.add.outer, [coefficients[place] for place in x.places]).ravel() for x in self._bundles]
+        for rows in self._stretches():
+            for block, table in zip((bundle.block for bundle in self._bundles), tables, strict=True):
+                part = table if block.codes is None else table[block.codes[rows]]
+                result[rows] += part if block.values is None else part * block.values[rows]
         return result
 
     def transpose_times(self, vector: FloatArray) -> FloatArray:
@@ -68,9 +73,18 @@ class BlockMatrix:
     def cross(self, weights: FloatArray, other: BlockMatrix) -> FloatArray:
         """X'WZ, where Z is `other`."""
         result = np.empty((self.width, other.width))
+        done = self._numeric if other is self and len(self._numeric) > 2 else []
+        if done:
+            places = [bundle.places[0].start for bundle in done]
+            result[np.ix_(places, places)] = self._numeric_cross(weights)
         for index, left in enumerate(self._bundles):
-            weighted = _scaled(weights, left.block)
-            for right in other._bundles[index if other is self else 0 :]:
+            rights = other._bundles[index if other is self else 0 :]
+            rights = [right for right in rights if not (left in done and right in done)]
+            weighted = _scaled(weights, left.block) if rights else weights
+            for right in rights:
+                if right is left and left.block.size > _LARGEST_BUNDLE:
+                    self._put_diagonal(result, left, _joint(Block(1), left.block, weighted)[0])
+                    continue
                 if right is left:
                     table = np.diag(_joint(Block(1), left.block, weighted)[0])
                 else:
@@ -81,6 +95,26 @@ class BlockMatrix:
                         if other is self:
                             result[columns, rows] = sums
         return result
+
+    @staticmethod
+    def _put_diagonal(result: FloatArray, bundle: _Bundle, sums: FloatArray) -> None:
+        """A bundle this large is one factor, and perhaps the intercept."""
+        for rows, columns in product(bundle.places, repeat=2):
+            own = sums if max(rows.stop - rows.start, columns.stop - columns.start) > 1 else sums.sum()
+            is_diagonal = rows == columns and np.ndim(own)
+            result[rows, columns] = np.diag(own) if is_diagonal else np.reshape(own, result[rows, columns].shape)
+
+    def _numeric_cross(self, weights: FloatArray) -> FloatArray:
+        """Among the plain numeric columns, one product of matrices does the work of many passes over the rows."""
+        columns = [bundle.block.values for bundle in self._numeric if bundle.block.values is not None]
+        result = np.zeros((len(columns), len(columns)))
+        for rows in self._stretches():
+            stack = np.array([column[rows] for column in columns])
+            result += (stack * weights[rows]) @ stack.T
+        return (result + result.T) / 2
+
+    def _stretches(self) -> Iterator[slice]:
+        return (slice(first, first + _STRETCH) for first in range(0, self.rows, _STRETCH))
 
 
 def _scaled(vector: FloatArray, block: Block) -> FloatArray:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
+from xl_actuary.fitting.definite import FEWEST_LEVELS, Definite
 from xl_actuary.fitting.design_products import Block
 
 # A column is aliased when the earlier ones leave less than this share of its sum of squares unexplained.
@@ -41,11 +42,13 @@ class ScaledTerm:
     def rescale(self, restore: FloatArray, weights: FloatArray | None, *, centred: bool) -> None:
         """Give the values a root mean square of 1, and record the change in `restore`."""
         assert self.values is not None
-        size = float(np.abs(self.values).max()) or 1.0
-        shrunk = self.values / size
-        centre = float(np.average(shrunk, weights=weights)) if centred else 0.0
-        spread = math.sqrt(np.average((shrunk - centre) ** 2, weights=weights)) or 1.0
-        self.values = (shrunk - centre) / spread
+        size = float(max(self.values.max(), -self.values.min())) or 1.0
+        self.values = values = self.values / size
+        centre = float(np.average(values, weights=weights)) if centred else 0.0
+        values -= centre
+        square = values @ values / len(values) if weights is None else np.average(values**2, weights=weights)
+        spread = math.sqrt(square) or 1.0
+        values /= spread
         self.recipe = self.recipe / (size * spread)
         self.recipe[0] -= centre / spread
         self.rounding = float(np.finfo(float).eps) / spread
@@ -83,6 +86,15 @@ def rescaled(blocks: Sequence[Block], recipes: FloatArray) -> list[Block]:
     return [block if block.values is None else replace(block, values=values(recipe)) for block, recipe in pairs]
 
 
+def restored(covariance: FloatArray, restore: FloatArray) -> FloatArray:
+    """R C R', with work only for the rows of R that do anything: those of numeric columns and the intercept."""
+    moved = (np.count_nonzero(restore, axis=1) != 1) | (np.diag(restore) != 1)
+    result = covariance.copy()
+    result[moved] = restore[moved] @ covariance
+    result[:, moved] = result @ restore[moved].T
+    return result
+
+
 def nearly_aliased(columns: Sequence[FloatArray]) -> BoolArray:
     """Which scaled columns a constant and the earlier ones all but span, judged on a sample of the rows."""
     stride = max(len(columns[0]) // _SAMPLED_ROWS, 1)
@@ -96,6 +108,8 @@ def nearly_aliased(columns: Sequence[FloatArray]) -> BoolArray:
 def aliased_columns(gram: FloatArray) -> BoolArray:
     """For each column of X'X, whether the earlier ones span it: a Cholesky factorisation that skips empty pivots."""
     root, aliased = np.zeros_like(gram), np.zeros(len(gram), bool)
+    if len(gram) > FEWEST_LEVELS and Definite(gram).least_pivot > _NEARLY_ALIASED:
+        return aliased
     for column in range(len(gram)):
         rest = gram[column:, column] - root[column:, :column] @ root[column, :column]
         if rest[0] > _ALIASED * gram[column, column]:

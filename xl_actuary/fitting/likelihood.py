@@ -6,6 +6,7 @@ log-likelihood, a test that the units of neither the data nor the parameters can
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -14,6 +15,7 @@ from numpy.typing import ArrayLike
 from xl_actuary.core.arrays import BoolArray, FloatArray
 from xl_actuary.core.errors import NumericalError
 from xl_actuary.core.notes import undefined
+from xl_actuary.fitting.definite import FEWEST_LEVELS, Definite
 from xl_actuary.fitting.differences import Differences, rounding, small_change
 
 Derivatives: TypeAlias = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
@@ -25,6 +27,7 @@ _UNMOVED = 5e-15
 _STALLED_TOLERANCE = 1e-4
 # Eigenvalues of the information, scaled to a unit diagonal, that count as 0.
 _FLAT = 1e-9
+_PLAINLY_FIRM = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,19 +124,63 @@ class _Curvature:
     """The information matrix of the free parameters, scaled to a unit diagonal and split into directions."""
 
     def __init__(self, hessian: FloatArray, free: BoolArray) -> None:
-        information = -hessian[np.ix_(free, free)]
-        scale = np.sqrt(np.abs(np.diag(information)))
+        self._free, self._information = free, -hessian[np.ix_(free, free)]
+        # Splitting a large matrix is slow, and needless where it is plainly that of a peak.
+        factored = Definite(self._information) if np.count_nonzero(free) > FEWEST_LEVELS else None
+        self.peak = factored if factored and factored.least_pivot > _PLAINLY_FIRM else None
+
+    @cached_property
+    def _split(self) -> tuple[FloatArray, FloatArray, FloatArray]:
+        scale = np.sqrt(np.abs(np.diag(self._information)))
         scale[scale < 1e-150] = 1.0
-        self.values, vectors = np.linalg.eigh(information / np.outer(scale, scale))
-        self.loadings = np.zeros((len(free), len(scale)))
-        self.loadings[free] = vectors
-        self.directions = np.zeros_like(self.loadings)
-        self.directions[free] = vectors / scale[:, np.newaxis]
-        # Absolute values turn a saddle's step uphill.
-        self._firm = np.maximum(np.abs(self.values), _FLAT / 100)
+        values, vectors = np.linalg.eigh(self._information / np.outer(scale, scale))
+        loadings, directions = np.zeros((2, len(self._free), len(scale)))
+        loadings[self._free], directions[self._free] = vectors, vectors / scale[:, np.newaxis]
+        return values, loadings, directions
+
+    @property
+    def values(self) -> FloatArray:
+        return self._split[0]
+
+    @property
+    def directions(self) -> FloatArray:
+        return self._split[2]
+
+    @property
+    def _firm(self) -> FloatArray:
+        """Absolute values turn a saddle's step uphill."""
+        return np.maximum(np.abs(self.values), _FLAT / 100)
+
+    def covariance(self) -> tuple[FloatArray, BoolArray]:
+        """The inverse along the firm directions, and which parameters take part in the others."""
+        if self.peak:
+            covariance = np.zeros((len(self._free), len(self._free)))
+            covariance[np.ix_(self._free, self._free)] = self.peak.inverse()
+            return covariance, np.zeros_like(self._free)
+        values, loadings, directions = self._split
+        firm = values > _FLAT
+        flat = np.linalg.norm(loadings[:, ~firm], axis=1) > 1e-3
+        return (directions[:, firm] / values[firm]) @ directions[:, firm].T, flat
+
+    def _damped_step(self, gradient: FloatArray, units: FloatArray, radius: float) -> tuple[FloatArray, float]:
+        """As `step`, by solving afresh for each strength of damping."""
+        slope, scale, factored = gradient[self._free], units[self._free], self.peak
+        for damping in np.geomspace(1e-6, 1e30, 61):
+            if (
+                factored
+                and factored.least_pivot > 0
+                and np.linalg.norm((move := factored.solve(slope)) * scale) <= radius
+            ):
+                break
+            factored, move = Definite(self._information + np.diag(damping * scale**2)), np.zeros_like(slope)
+        step = np.zeros_like(gradient)
+        step[self._free] = move
+        return step, float(slope @ move - move @ self._information @ move / 2)
 
     def step(self, gradient: FloatArray, units: FloatArray, radius: float = np.inf) -> tuple[FloatArray, float]:
         """The best step no longer than `radius`, and the gain that it promises."""
+        if self.peak:
+            return self._damped_step(gradient, units, radius)
         slope = gradient @ self.directions
         move = slope / self._firm
         stretch = self.directions * units[:, np.newaxis]
@@ -230,17 +277,14 @@ class _Search:
         return True
 
     def _leave_saddle(self) -> bool:
-        if not (self.curvature.values < -1e-6).any():
+        if self.curvature.peak or not (self.curvature.values < -1e-6).any():
             return False
         change = small_change(self.value)
         step = self.curvature.directions[:, 0] * np.sqrt(change / -self.curvature.values[0])
         return any(self._move(size * step, least_gain=change / 10) for size in (100, -100, 1, -1))
 
     def maximum(self, names: tuple[str, ...], firm_error: float) -> Maximum:
-        curvature = self.curvature
-        firm = curvature.values > _FLAT
-        covariance = (curvature.directions[:, firm] / curvature.values[firm]) @ curvature.directions[:, firm].T
-        flat = np.linalg.norm(curvature.loadings[:, ~firm], axis=1) > 1e-3
+        covariance, flat = self.curvature.covariance()
         boundary = (self.point <= self.lower) | (self.point >= self.upper)
         for index in np.flatnonzero(~flat & ~boundary & (np.diag(covariance) >= firm_error**2)):
             boundary[index] = not self._is_peak(covariance[index] / np.sqrt(covariance[index, index]))

@@ -19,6 +19,7 @@ from xl_actuary.fitting.counts.likelihood import CountLikelihood, shares
 from xl_actuary.fitting.counts.models import ALPHA, INFLATIONS, MEAN, POWER, CountModel, count_model, truncation_fault
 from xl_actuary.fitting.counts.search import CountSearch
 from xl_actuary.fitting.design import Design
+from xl_actuary.fitting.design_scaling import restored
 from xl_actuary.fitting.likelihood import Maximum, fit_statistics
 
 FITTED, AT_BOUNDARY, NOT_IDENTIFIED, HELD = "fitted", "at boundary", "not identified", "held"
@@ -196,7 +197,7 @@ def _in_own_units(found: Maximum, likelihood: CountLikelihood, restores: dict[st
     boundary, doubtful = ((jacobian != 0) @ mask for mask in (edge, void))
     if POWER in places:
         jacobian[alpha, -1] = -likelihood.log_average * estimates[alpha]
-    covariance = jacobian @ np.nan_to_num(found.covariance) @ jacobian.T
+    covariance = restored(np.nan_to_num(found.covariance), jacobian)
     covariance[doubtful] = covariance[:, doubtful] = np.nan
     at_boundary, unidentified = (
         tuple(found.names[index] for index in np.flatnonzero(mask)) for mask in (boundary, doubtful & ~boundary)

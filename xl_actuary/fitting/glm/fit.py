@@ -15,9 +15,10 @@ from xl_actuary.core.errors import NumericalError
 from xl_actuary.core.labels import listed
 from xl_actuary.core.notes import collect, undefined
 from xl_actuary.fitting.design import Design
+from xl_actuary.fitting.design_scaling import restored
 from xl_actuary.fitting.glm.families import Family, Likelihood, PowerFamily
 from xl_actuary.fitting.glm.observations import Observations
-from xl_actuary.fitting.glm.solver import Solution, inverse, solve
+from xl_actuary.fitting.glm.solver import Solution, information, solve
 from xl_actuary.fitting.likelihood import fit_statistics
 from xl_actuary.fitting.separation import Separation, separate
 
@@ -143,7 +144,7 @@ class GlmFit:
             inner = inner @ problem.design.gram(scores**2) @ inner * self._per_df(self.model.data.count)
         else:
             inner = inner * self.dispersion
-        return self.separation.covariance(problem.restore @ inner @ problem.restore.T)
+        return self.separation.covariance(restored(inner, problem.restore))
 
     @property
     def std_errors(self) -> FloatArray:
@@ -283,5 +284,5 @@ class GlmFit:
     @cached_property
     def _inverse_information(self) -> FloatArray:
         problem = self._problem
-        information = problem.data.weights * self.family.slopes(problem.data.y, self._eta).information
-        return inverse(problem.design.gram(information) + np.diag(problem.ridge))
+        weights = problem.data.weights * self.family.slopes(problem.data.y, self._eta).information
+        return information(problem.design, weights, problem.ridge).inverse()

@@ -18,6 +18,8 @@ from xl_actuary.fitting.glm.links import LinkName
 from xl_actuary.fitting.glm.observations import Observations
 from xl_actuary.fitting.glm.refits import at_best_power
 
+_MANY_ROWS, _NEARLY_EVERY_ROW = 200, 0.95
+
 
 def fit_glm(
     response: ArrayLike,
@@ -83,8 +85,20 @@ def fit_glm(
     elif dispersion == "likelihood" and not distribution.has_dispersion:
         raise InputError(f'The {family} likelihood has no dispersion. Use "pearson" or "deviance".')
     strengths = _by_column(ridge or {}, predictors)
+    if not strengths:
+        _refuse_identifiers(predictors)
     model = Glm(predictors, distribution, data, strengths, dispersion, std_error_kind, allow_unbounded, power == "fit")
     return at_best_power(model.fit()) if model.power_fitted else model.fit()
+
+
+def _refuse_identifiers(design: Design) -> None:
+    """A level for every row fits the data exactly, and leaves nothing for the other terms to explain."""
+    for term in design.terms if design.rows >= _MANY_ROWS and len(design.terms) > 2 else ():
+        if len(term.variables) == 1 and len(term.base) >= _NEARLY_EVERY_ROW * design.rows:
+            raise InputError(
+                f"{term.name} has {len(term.base):,} levels in {design.rows:,} rows, so it seems to be an identifier, "
+                "such as a policy number. Leave it out."
+            )
 
 
 def _by_column(ridge: Mapping[str, float], design: Design) -> dict[str, float]:

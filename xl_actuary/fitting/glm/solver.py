@@ -10,6 +10,7 @@ import numpy as np
 from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.labels import listed
+from xl_actuary.fitting.definite import Definite
 from xl_actuary.fitting.design import Design
 from xl_actuary.fitting.glm.families import Family, Slopes
 from xl_actuary.fitting.glm.observations import Observations
@@ -41,14 +42,10 @@ def solve(
         return _Descent(design, family, data, ridge, start).run()
 
 
-def inverse(information: FloatArray) -> FloatArray:
-    """The inverse of a positive definite matrix, whatever the sizes of its diagonal; else NaN."""
-    scale = np.sqrt(np.outer(np.diag(information), np.diag(information)))
-    try:
-        root = np.linalg.inv(np.linalg.cholesky(information / scale))
-        return np.asarray(root.T @ root / scale)
-    except np.linalg.LinAlgError:
-        return np.full_like(information, np.nan)
+def information(design: Design, weights: FloatArray, ridge: FloatArray) -> Definite:
+    gram = design.gram(weights)
+    gram[np.diag_indices_from(gram)] += ridge
+    return Definite(gram)
 
 
 class _Descent:
@@ -72,10 +69,10 @@ class _Descent:
             slopes = self.family.slopes(self.data.y, self.eta)
             gradient = self.design.transpose_times(self.data.weights * slopes.score) - self.ridge * self.coefficients
             if last_size > _SAME_CURVATURE:
-                inverted = self._inverse_curvature(slopes)
-            if not np.isfinite(inverted).all():
+                curvature = self._curvature(slopes)
+            if not curvature.least_pivot > 0:
                 break
-            step = inverted @ gradient
+            step = curvature.solve(gradient)
             change = self.design.times(step)
             size = float(np.abs(change).max()) / (1.0 if link.is_unit_free else self._size_of_eta())
             if size < _SETTLED or last_size <= size < _NOISE:
@@ -106,13 +103,13 @@ class _Descent:
             level = level - (np.average(data.offset, weights=data.weights) if link.is_unit_free else data.offset.min())
         return np.where(np.arange(self.design.width) == 0, level * self.design.kept[0], 0.0)
 
-    def _inverse_curvature(self, slopes: Slopes) -> FloatArray:
+    def _curvature(self, slopes: Slopes) -> Definite:
         """Newton's; or, where the deviance is not convex, that of a bowl which is."""
-        inverted = inverse(self.design.gram(self.data.weights * slopes.curvature) + np.diag(self.ridge))
-        if np.isnan(inverted).any():
-            firm = np.maximum(slopes.curvature, slopes.information)
-            return inverse(self.design.gram(self.data.weights * firm) + np.diag(self.ridge))
-        return inverted
+        newtons = information(self.design, self.data.weights * slopes.curvature, self.ridge)
+        if newtons.least_pivot > 0:
+            return newtons
+        firm = np.maximum(slopes.curvature, slopes.information)
+        return information(self.design, self.data.weights * firm, self.ridge)
 
     def _size_of_eta(self) -> float:
         typical = np.abs(self.data.y).max() if self.family.link.name == "identity" else 0.0
