@@ -44,7 +44,9 @@ class Book(Checklist):
     ) -> None:
         super().__init__()
         self.name, self.about, self.data, self.lines, self.is_sample = name, about, data, lines, is_sample
-        self.is_blank = not any(part.has(required) for part in (data, *lines) for required in part.required)
+        self.is_blank = not any(
+            part.has(name) for part in (data, *lines) for own in part.required for name in part.inputs[own].alternatives
+        )
         self.stores_results = True
         self.calculation: Calculation | None = None
         self.headlines: list[Headline] = []
@@ -189,7 +191,7 @@ class Book(Checklist):
                 input_sheets.lay_out(self, page, self._pages[-1])
                 self._areas |= self._pages[-1].canvas.names
         self.gate = outer
-        choices = [list(filter(None, [name, self.data.inputs[name].instead])) for name in required]
+        choices = [self.data.inputs[name].alternatives for name in required]
         cells = {" or ".join(names): list(map(self._values_of, names)) for names in choices}
         self.checks[first:first] = [status.Check(f"{need} is given", is_filled(*cells[need])) for need in cells]
         if required:

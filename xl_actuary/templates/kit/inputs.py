@@ -19,7 +19,7 @@ class Input:
     Attributes:
         default: A neutral value, which suits anyone's data. The sample's own values are in `sample()`.
         required: Whether the workbook shows nothing without it.
-        instead: Another input, which will do in place of this required one.
+        instead: Another input, which will do in place of this required one; or several, as "A or B".
     """
 
     name: str
@@ -31,6 +31,11 @@ class Input:
     required: bool = False
     instead: str = ""
     hint: str = ""
+
+    @property
+    def alternatives(self) -> list[str]:
+        """Its name, and those of the inputs that will do instead."""
+        return [self.name, *filter(None, self.instead.split(" or "))]
 
     @property
     def admits(self) -> Rule | None:
