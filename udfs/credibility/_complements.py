@@ -30,7 +30,7 @@ class Complemented(Weighting):
         if self.class_complements is None:
             return np.ones(len(experience.classes.names))
         grid = self.class_complements.trimmed()
-        if grid.width == 2 and grid.height > 1:
+        if grid.width == 2 and (self.class_complements.height > 1 or grid.is_title()):
             return _by_name(grid, experience.classes)
         figures = vector(grid).numbers().ravel()
         is_sorted = (np.diff(np.unique(experience.classes.codes, return_index=True)[1]) > 0).all()

@@ -55,5 +55,6 @@ def test_complements_go_by_row_or_by_name_and_never_by_a_guess():
         assert table(NAME, *data, class_complements=given, rebalance=False)["complement"] == approx([2, 4, 10])
     assert "one for each row" in refusal(NAME, *data, class_complements=column([4, 2, 10]))
     assert "no figure for A" in refusal(NAME, *data, class_complements=named[:3])
+    assert "no figure for A, C" in refusal(NAME, *data, class_complements=[["B", 4]])
     assert "two figures for A" in refusal(NAME, *data, class_complements=[*named, ["A", 3]])
     assert "above 0" in refusal(NAME, *data, class_complements=column([4, 4, 0, 0, 10, 10]))
