@@ -5,6 +5,7 @@ from typing import Annotated
 import numpy as np
 
 from xl_actuary.cells import Between, Grid, LabelledMatrix, Outputs, Seed, Table, worksheet_function
+from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Label, label_key
 from xl_actuary.core.notes import undefined
@@ -115,7 +116,7 @@ def paid_incurred(paid: Triangle, incurred: Triangle, *, when: ValuationOptions)
         "paid": with_total(paid.latest),
         "incurred": with_total(incurred.latest),
     }
-    by_step = {}
+    by_step: dict[str, FloatArray] = {}
     for name, means, sigmas in zip(["paid", "incurred"], result.means, result.sigmas, strict=True):
         by_step |= {f"{name}_factor": np.exp(means), f"{name}_sigma": sigmas}
     return {

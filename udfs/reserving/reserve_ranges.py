@@ -131,13 +131,10 @@ def reserve_range(
 
 
 def _parameter_table(fit: ReserveRange) -> Table:
-    labels = {"alpha": [fit.triangle.origins[row] for row in fit.rows], "beta": fit.ages, "sigma": fit.ages}
-    groups = fit.parameters()
-    names = [
-        name
-        for group in groups
-        for name in ([f"{group}_{show(x)}" for x in labels[group]] if group in labels else [group])
-    ]
+    origins = [f"_{show(fit.triangle.origins[row])}" for row in fit.rows]
+    ages = [f"_{show(age)}" for age in fit.ages]
+    suffixes, groups = {"alpha": origins, "beta": ages, "sigma": ages}, fit.parameters()
+    names = [group + suffix for group in groups for suffix in suffixes.get(group, [""])]
     mean, std_error = np.concatenate(list(groups.values()), axis=1)
     return Table({"parameter": names, "mean": mean, "std_error": std_error})
 

@@ -177,7 +177,9 @@ def bootstrap(
     if (missing := triangle.pairs & np.isnan(pattern[:-1])).any():
         place = triangle.first_cell(missing)
         raise NumericalError(f'The step from {place} has no {averaging.average} average. Select one with "factors".')
-    if (vanishing := triangle.pairs & (basis.values == 0)).any():
+    # With ratios left out, a factor may rest wholly on origins that later fall to 0.
+    ends_empty = ~(behind & (triangle.latest != 0)[:, np.newaxis]).any(axis=0)
+    if (vanishing := triangle.pairs & (basis.values == 0)).any() or (vanishing := behind & ends_empty).any():
         raise NumericalError(f"The amounts fall to 0 after {triangle.first_cell(vanishing)}, so nothing can be fitted.")
     reserves = develop(triangle, pattern)
     if pattern[-1] != 1:

@@ -12,7 +12,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from xl_actuary.core.arrays import BoolArray, FloatArray
+from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
 from xl_actuary.fitting.importance import WeightedSample, importance_sample
 
 RangeModel: TypeAlias = Literal["calibrated", "csr", "cay"]
@@ -138,7 +138,7 @@ class LognormalModel:
         slopes = cross / precision[:, :, np.newaxis]
         rest -= cross.transpose(0, 2, 1) @ slopes
         np.einsum("bii->bi", rest)[:] += _RIDGE
-        return _Regression(precision, slopes, np.linalg.cholesky(rest))
+        return _Regression(precision, slopes, np.asarray(np.linalg.cholesky(rest), dtype=float))
 
     def _settlement_products(self, weights: FloatArray, gamma: FloatArray) -> tuple[FloatArray, ...]:
         """Weighted products of each age effect's column with itself and with the rest, and among the rest."""
@@ -216,11 +216,11 @@ class LognormalModel:
         return np.asarray(by_age.transpose(0, 2, 1) @ by_age).reshape(len(by_age), -1)
 
     @cached_property
-    def _first_ages(self) -> np.ndarray:
+    def _first_ages(self) -> IntArray:
         """Where each part of the variance starts. Past ten ages they span widening blocks, and the last age its own."""
         ages = self.amounts.shape[1]
         parts = np.arange(min(ages, _MOST_VARIANCES))
-        return parts + np.round((ages - parts.size) * (parts / parts[-1]) ** 2).astype(int)
+        return np.asarray(parts + np.round((ages - parts.size) * (parts / parts[-1]) ** 2), dtype=np.intp)
 
     @cached_property
     def _shares(self) -> FloatArray:

@@ -81,10 +81,10 @@ def _fit_without(triangle: Triangle, factors: FloatArray, left_out: BoolArray) -
     """
     after_cut = np.pad(left_out, ((0, 0), (1, 0)))
     rows, cells = _pieces(triangle, after_cut)
-    if not rows.size:
-        raise NumericalError("Every link ratio is left out, so there are no residuals. Exclude fewer.")
     origins = tuple(triangle.origins[row] for row in rows)
     pieces = Triangle(np.where(cells, triangle.values[rows], np.nan), origins, triangle.ages)
+    if not (pieces.pairs.sum(axis=0) > 1).any():
+        raise NumericalError('No step keeps two link ratios, so there are no residuals. Widen "latest" or drop fewer.')
     fit = _fit(pieces, factors, "degrees_of_freedom")
 
     def in_place(by_piece: FloatArray, elsewhere: FloatArray | float) -> FloatArray:

@@ -235,9 +235,9 @@ def _owed(triangle: Triangle, written: FloatArray | None, rows: IntArray, tail: 
 
 def _never_written(triangle: Triangle) -> BoolArray:
     """The origins that seem to have had no business: all zeros, at an age by which every other had shown losses."""
-    nothing = ~(np.abs(triangle.values) > 0).any(axis=1)
-    slow = (triangle.latest > 0)[:, np.newaxis] & (triangle.values <= 0)
-    overdue = ~(slow & ((triangle.values > 0).cumsum(axis=1) == 0)).any(axis=0)[triangle.latest_index]
+    nothing = np.asarray(~(np.abs(triangle.values) > 0).any(axis=1))
+    not_started = (triangle.values <= 0) & ((triangle.values > 0).cumsum(axis=1) == 0)
+    overdue = not_started[triangle.latest > 0].sum(axis=0)[triangle.latest_index] == 0
     follows_nothing = np.zeros_like(nothing)
     follows_nothing[triangle.oldest_first[1:]] = nothing[triangle.oldest_first[:-1]]
     # One zero at the first age says little, unless the business had stopped already.

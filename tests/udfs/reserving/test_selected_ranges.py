@@ -109,6 +109,9 @@ def test_a_selected_factor_with_nothing_behind_it_has_no_error():
     assert reserve > 0 and "48-60 is selected" in error.reason
     assert "add to 0" in refusal("XA_BOOTSTRAP", triangle, factors=factors, code="#NUM!")
     assert '"factors"' in refusal("XA_BOOTSTRAP", published("raa"), exclude=[[1981, 108]], code="#NUM!")
+    assert 'Widen "latest"' in refusal("XA_BOOTSTRAP", published("raa"), latest=1, code="#NUM!")
+    triangle[0] = [1, 1, 1, 1, 0]
+    assert "fall to 0" in refusal("XA_BOOTSTRAP", triangle, factors=factors, exclude=[[1, 48]], code="#NUM!")
 
 
 @pytest.mark.parametrize(("name", "options"), [("XA_BOOTSTRAP", {}), ("XA_MACK", {"output": "percentiles"})])

@@ -48,7 +48,7 @@ def amount_width(book: Book) -> float:
 
 def _observed_periods(data: Data) -> int:
     if data["PatternKind"] != "diagonal" and data.has("PatternValues"):
-        return len(data["PatternValues"]) + (data["PatternKind"] == "link")
+        return len(data["PatternValues"]) + int(data["PatternKind"] == "link")
     ages = [age for age in data["Ages"] if isinstance(age, float)]
     return math.ceil(max(ages) * (data["PerYear"] or 1) / 12) if ages else data.room("PatternValues")
 
