@@ -1,5 +1,6 @@
 """Recent results, so that cells showing different outputs of one fit share it."""
 
+import copy
 import hashlib
 import io
 import pickle
@@ -7,6 +8,8 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable
 from typing import Any, TypeVar
+
+from xl_actuary.core.errors import ActuarialError, InputError, NumericalError
 
 MAX_ENTRIES = 64
 # A result may hold on to its inputs, so their size stands in for its own.
@@ -34,13 +37,24 @@ def remembered(inputs: object, calculate: Callable[[], _T]) -> _T:
         if key in _entries:
             _entries.move_to_end(key)
             known: _T = _entries[key][0]
+            if isinstance(known, ActuarialError):
+                raise copy.copy(known)
             return known
-    result = calculate()
+    try:
+        result = calculate()
+    except (InputError, NumericalError) as error:
+        # A refusal may be as slow as a fit. The copy holds no traceback, and so none of the data.
+        _remember(key, copy.copy(error), input_bytes=0)
+        raise
+    _remember(key, result, input_bytes)
+    return result
+
+
+def _remember(key: bytes, outcome: object, input_bytes: int) -> None:
     with _lock:
-        _entries[key] = result, input_bytes
+        _entries[key] = outcome, input_bytes
         while len(_entries) > MAX_ENTRIES or sum(size for _, size in _entries.values()) > MAX_INPUT_BYTES:
             _entries.popitem(last=False)
-    return result
 
 
 def clear() -> None:

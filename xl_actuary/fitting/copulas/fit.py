@@ -24,6 +24,7 @@ Pairs: TypeAlias = dict[tuple[int, int], PairLikelihood]
 MOST_FITTED = 30
 FEWEST_ROWS = 3
 _FREEDOM = (2.0, 200.0)
+_FIRST_FREEDOM = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,9 +106,11 @@ def refuse_impossible(name: str, scores: Scores) -> None:
 
 def _best_freedom(margins: Mapping[str, Scores], structure: Structure) -> float:
     """The search is in the reciprocal, which is 0 for the Gaussian."""
+    # The correlations hardly move with the degrees of freedom, so each trial starts from those of the first.
+    near = _fit(margins, _FIRST_FREEDOM, structure).estimates
     found = maximize(
-        lambda point: _fit(margins, 1 / point[0], structure).log_likelihood,
-        [0.1],
+        lambda point: _fit(margins, 1 / point[0], structure, near).log_likelihood,
+        [1 / _FIRST_FREEDOM],
         ["degrees_of_freedom"],
         bounds={"degrees_of_freedom": (1 / _FREEDOM[1], 1 / _FREEDOM[0])},
         subject="The t copula",
@@ -121,7 +124,9 @@ def _best_freedom(margins: Mapping[str, Scores], structure: Structure) -> float:
     return freedom
 
 
-def _fit(margins: Mapping[str, Scores], freedom: float, structure: Structure) -> CopulaFit:
+def _fit(
+    margins: Mapping[str, Scores], freedom: float, structure: Structure, near: FloatArray | None = None
+) -> CopulaFit:
     names, scores, size = tuple(margins), list(margins.values()), len(margins)
     pairs = {(i, j): PairLikelihood(scores[i], scores[j], freedom) for i, j in combinations(range(size), 2)}
     rows = np.diag([float(x.present.sum()) for x in scores])
@@ -130,7 +135,7 @@ def _fit(margins: Mapping[str, Scores], freedom: float, structure: Structure) ->
     if structure == "free":
         estimates, errors = np.eye(size), np.zeros((size, size))
         for (i, j), pair in pairs.items():
-            found = fit_pair(pair, f"{names[i]} and {names[j]}")
+            found = fit_pair(pair, f"{names[i]} and {names[j]}", 0.0 if near is None else near[i, j])
             estimates[[i, j], [j, i]], errors[[i, j], [j, i]] = found.estimates, found.std_errors
     else:
         estimates, errors = _structured(pairs, size, structure)
@@ -138,10 +143,10 @@ def _fit(margins: Mapping[str, Scores], freedom: float, structure: Structure) ->
     return CopulaFit(names, estimates, errors, rows, terms, freedom, len(pairs) if structure == "free" else 1)
 
 
-def fit_pair(pair: PairLikelihood, names: str) -> Maximum:
+def fit_pair(pair: PairLikelihood, names: str, start: float = 0.0) -> Maximum:
     if pair.rows.sum() < FEWEST_ROWS:
         raise InputError(f"{names} have fewer than {FEWEST_ROWS} rows in common. Leave one out, or give a structure.")
-    return _determined(best_correlation(lambda rho: pair(rho).sum(), f"The correlation of {names}"), names)
+    return _determined(best_correlation(lambda rho: pair(rho).sum(), f"The correlation of {names}", start=start), names)
 
 
 def _determined(found: Maximum, names: str) -> Maximum:

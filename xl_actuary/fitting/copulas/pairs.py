@@ -21,26 +21,31 @@ class PairLikelihood:
 
     def __init__(self, first: Scores, second: Scores, degrees_of_freedom: float = np.inf) -> None:
         self.rows = first.present & second.present
-        first, second, scale = first[self.rows], second[self.rows], Student(degrees_of_freedom)
+        scale = Student(degrees_of_freedom)
+        ends = np.array([first.on(scale), second.on(scale)])[..., self.rows]
+        first, second = first[self.rows], second[self.rows]
         self._freedom = degrees_of_freedom
         # The copula is symmetric, so in a row with one point that point can come first.
-        swapped, ends = second.is_point & ~first.is_point, np.array([first.on(scale), second.on(scale)])
+        swapped = second.is_point & ~first.is_point
         self._first, self._second = np.where(swapped, ends[::-1], ends)
         self._intervals = 2 - first.is_point.astype(int) - second.is_point
-        self._margins = np.where(self._intervals > 0, scale.log_between(*self._second), 0.0)
-        self._margins += np.where(self._intervals > 1, scale.log_between(*self._first), 0.0)
+        self._kinds = points, mixed, intervals = [np.flatnonzero(self._intervals == count) for count in range(3)]
+        self._points = self._first[1, points], self._second[1, points]
+        self._margins = np.zeros(len(self._intervals))
+        self._margins[mixed] = scale.log_between(*self._second[:, mixed])
+        self._margins[intervals] = sum(scale.log_between(*x[:, intervals]) for x in (self._second, self._first))
         # Counts repeat, and rectangles are slow, so each distinct one is measured once.
         rectangles = np.concatenate([self._first, self._second])[:, self._intervals == 2]
         self._rectangles, self._rectangle_of_row = np.unique(rectangles, axis=1, return_inverse=True)
 
     def __call__(self, correlation: float) -> FloatArray:
         copula, first, second = PairCopula(correlation, self._freedom), self._first, self._second
-        points, mixed, intervals = (self._intervals == count for count in range(3))
-        terms = np.empty(len(points))
-        terms[points] = copula.log_pdf_at(first[1, points], second[1, points])
-        if mixed.any():
+        points, mixed, intervals = self._kinds
+        terms = np.empty(len(self._intervals))
+        terms[points] = copula.log_pdf_at(*self._points)
+        if mixed.size:
             terms[mixed] = copula.log_conditional_at(first[1, mixed], second[:, mixed])
-        if intervals.any():
+        if intervals.size:
             terms[intervals] = copula.log_rectangle_at(*np.split(self._rectangles, 2))[self._rectangle_of_row.ravel()]
         return terms - self._margins
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,6 +26,7 @@ class Scores:
 
     lower: FloatArray
     upper: FloatArray
+    _on: dict[Student, FloatArray] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of_cdf(cls, cdf: ArrayLike, below: ArrayLike = np.nan, name: str = "cdf") -> Scores:
@@ -87,7 +88,13 @@ class Scores:
 
     def on(self, scale: Student) -> FloatArray:
         """The lower and upper ends as two rows, on a copula's scale."""
-        return scale.from_normal(np.array([self.lower, self.upper]))
+        # A t quantile is slow, and every pair that a variable is in asks for the same ones.
+        if scale not in self._on:
+            ends = np.array([self.lower, self.upper])
+            sizes, places = np.unique(np.abs(ends), return_inverse=True)
+            self._on.clear()
+            self._on[scale] = np.copysign(scale.from_normal(sizes)[places].reshape(ends.shape), ends)
+        return self._on[scale]
 
 
 def count_score(model: CountDistribution, counts: FloatArray, *, truncated: bool) -> FloatArray:

@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from xl_actuary.core.arrays import FloatArray
+from xl_actuary.core.arrays import FloatArray, IntArray
 from xl_actuary.core.errors import InputError, NumericalError
 from xl_actuary.core.labels import listed
 from xl_actuary.core.lazy import sparse
@@ -100,7 +100,35 @@ class Problem:
         anchor = Penalty(sparse.eye_array(len(self.flat)), "ridge", _FAINT * self._size / self.data.unit**2, self.start)
         resampled = replace(self, data=replace(self.data, weights=weights))
         anchored = replace(resampled, penalties=[*self.penalties, anchor])
+        if self._has_flat_zones:
+            # Zones and their means are those of least squares, which the first step from the flat start solves.
+            ratios = 1 + anchored._step(self.start)
+            return resampled._settled(self.start + np.log(np.maximum(ratios, _FAINT)))
         return resampled._settled(anchored._descend(self.start if near is None else near, lenient=True))
+
+    def merged(self, weights: FloatArray, cells: IntArray) -> Problem:
+        """With one row for each of some `cells` of like rows, which has the same best fit under a smooth loss."""
+        first, summed = np.zeros(cells.max() + 1, np.intp), np.bincount(cells, weights)
+        first[cells] = np.arange(len(cells))
+        totals = np.bincount(cells, weights * self.data.response)
+        response = np.divide(totals, summed, out=self.data.response[first], where=summed > 0)
+        data = Sample(self.loss, response, summed, self.data.offset[first])
+        return replace(self, matrix=self.matrix[first], data=data)
+
+    @property
+    def _has_flat_zones(self) -> bool:
+        """Whether this is a Poisson mean for each place, with a lasso on the differences between places alone."""
+
+        def takes_differences(penalty: Penalty) -> bool:
+            matrix = sparse.csr_array(penalty.matrix)
+            is_plain = penalty.norm == "lasso" and penalty.cap is None and not np.any(penalty.target)
+            return is_plain and bool((np.diff(matrix.indptr) == 2).all()) and not (matrix @ self.flat).any()
+
+        is_by_place = (self.flat == 1).all() and self.matrix.nnz == self.matrix.shape[0] == self.matrix.sum()
+        is_free = not (self.limits or self.pinned)
+        return bool(
+            self.loss.name == "poisson" and is_by_place and is_free and all(map(takes_differences, self.penalties))
+        )
 
     @cached_property
     def start(self) -> FloatArray:

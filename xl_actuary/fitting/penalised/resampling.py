@@ -13,6 +13,8 @@ from xl_actuary.core.labels import Labels
 from xl_actuary.core.notes import note
 from xl_actuary.fitting.penalised.problem import Problem
 
+_WORTH_MERGING = 2_000
+
 
 @dataclass(frozen=True, eq=False)
 class CrossValidation:
@@ -123,7 +125,23 @@ def bootstrap(problem: Problem, simulations: int, random_state: int, groups: Lab
     units, generator = _units(problem, groups), np.random.default_rng(random_state)
     count = int(units.max()) + 1
     draws = (np.bincount(generator.integers(count, size=count), minlength=count) for _ in range(simulations))
-    return np.array([problem.refit(problem.data.weights * times[units]) for times in draws])
+    resamples = (problem.data.weights * times[units] for times in draws)
+    cells = _cells(problem)
+    if cells is None:
+        return np.array([problem.refit(weights) for weights in resamples])
+    whole, merged = problem.merged(problem.data.weights, cells), (problem.merged(x, cells) for x in resamples)
+    near = whole.refit(whole.data.weights)
+    return np.array([resample.refit(resample.data.weights, near) for resample in merged])
+
+
+def _cells(problem: Problem) -> IntArray | None:
+    """A number shared by the rows that differ only in response and weight; None if merging them saves little."""
+    rows = len(problem.data.weights)
+    if not problem.loss.is_smooth or rows < _WORTH_MERGING:
+        return None
+    signatures = problem.matrix @ np.random.default_rng(0).random(len(problem.flat))
+    cells = np.unique(signatures + 1j * problem.data.offset, return_inverse=True)[1]
+    return cells if 2 * cells.max() < rows else None
 
 
 def _units(problem: Problem, groups: Labels | None) -> IntArray:
