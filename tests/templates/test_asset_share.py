@@ -134,3 +134,15 @@ def test_terms_of_six_months_and_survivors_are_warned_of():
     book = made(NAME, **ONE_CLASS, Policies=np.repeat(range(40), 3), Periods=starts)
     said = " ".join(doubts(book.calculation))
     assert "not years" in said and "No term lapsed" in said
+
+
+def test_a_blank_workbook_can_be_filled_by_pasting_even_with_a_class_that_is_new():
+    classes = [*RECORDS["Classes"][:-1], "Young"]
+    pasted = attempt(NAME).pasted(
+        **{name: list(cells) for name, cells in RECORDS.items()} | {"Classes": classes},
+        DiscountRate=0.05,
+        MaxTenure=2,
+        TargetMargin=0.04,
+    )
+    assert failures(pasted) == [] and pasted.value("BookSelectedMargin") == approx(0.04)
+    assert any("no renewal yet" in said for said in doubts(pasted))

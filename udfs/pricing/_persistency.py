@@ -11,7 +11,7 @@ from xl_actuary.core.arrays import BoolArray, FloatArray, IntArray
 from xl_actuary.core.checks import non_negative
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels, listed
-from xl_actuary.core.notes import note, undefined
+from xl_actuary.core.notes import note
 from xl_actuary.core.ordering import in_natural_order
 from xl_actuary.core.periods import calendar_periods, readings
 from xl_actuary.pricing.records import Renewals
@@ -104,9 +104,17 @@ class Study:
         classes = _in_order(classes)
         moves = self.renewals.moves(classes, self.weights)
         at_risk = moves.sum(axis=1, keepdims=True)
-        for code in np.flatnonzero(at_risk == 0):
-            undefined("No term of this class came up for renewal. Merge it with another.", at=classes.names[code])
-        return Table.matrix("class", classes.names, classes.names, moves[:, :-1] / at_risk)
+        chances = moves[:, :-1] / np.where(at_risk > 0, at_risk, 1)
+        unseen = np.flatnonzero(at_risk == 0)
+        chances[unseen, unseen] = moves[:, :-1].sum() / moves.sum()
+        return Table.matrix("class", classes.names, classes.names, chances)
+
+    def note_unseen(self, classes: Labels) -> None:
+        if (unseen := np.flatnonzero(classes.sums(self.weights * self.renewals.at_risk) == 0)).size:
+            note(
+                f"No term of these classes came up for renewal: {listed(classes.names[code] for code in unseen)}. "
+                "In the transitions each renews into itself, at the overall rate."
+            )
 
     def moves(self, classes: Labels | None) -> Table:
         classes = _in_order(classes)

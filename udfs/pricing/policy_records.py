@@ -114,6 +114,8 @@ def persistency(
     """
     timing: dict[str, Any] = {"term_months": term_months, "inception": inception, "valuation": valuation}
     study = Study(records.follow_policies(policies, periods, **timing), amounts)
+    if classes is not None:
+        study.note_unseen(classes)
     in_time = np.argsort(periods.periods.sums(periods.months) / np.bincount(periods.periods.codes))
     return {
         "tenure": lambda: study.by_tenure(max_tenure),

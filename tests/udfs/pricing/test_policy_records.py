@@ -190,3 +190,9 @@ def test_an_incomplete_last_year_is_noticed_and_can_be_set_aside():
 
 def test_a_listing_of_survivors_is_noticed():
     assert "No term lapsed" in notes(PERSISTENCY, column("AABB"), column([2020, 2021, 2020, 2021]))
+
+
+def test_a_class_that_has_had_no_renewal_stays_at_the_overall_rate():
+    given = {"classes": column("xxxyxxxxxxy"), "output": "transitions"}
+    assert rows(PERSISTENCY, *BOOK, **given)[1:] == [["x", 4 / 8, 1 / 8], ["y", 0, 5 / 8]]
+    assert "came up for renewal: y" in notes(PERSISTENCY, *BOOK, classes=given["classes"])

@@ -63,7 +63,7 @@ class Plan:
     def overall(self, table: LaidTable) -> str:
         """A formula for the margin of all new business, from a table of present values by class."""
         cost, premium = (f"SUMPRODUCT({self.mix},{table[key]})" for key in ("pv_cost", "pv_premium"))
-        return f'IF(SUM({self.mix})=0,"",1-{cost}/{premium})'
+        return f'IF(SUM({self.mix})=0,"",ROUND(1-{cost}/{premium},10)+0)'
 
 
 def _values(call: Call, of: str, name: str) -> list[Column]:

@@ -99,7 +99,7 @@ def _exhibit(book: Book, measured: Measured) -> None:
         return Column(key, header, style, formula=formula, total="sum", note=note, width=width)
 
     columns = [
-        Column("year", "Policy year", LABEL, spill=call.pick(column="year"), width=6),
+        Column("year", "Year", LABEL, spill=call.pick(column="year"), width=5),
         amount("premium", "Premium", "The current premium, with its index and trend."),
         amount("loss", "Loss", "With trend and improvement, valued at the start of the year."),
         amount("variable_expense", "Variable expense"),
@@ -170,6 +170,9 @@ def _premium(book: Book) -> None:
     book.reconcile("The indicated premium earns the target", pv_profit, f"TargetProfit+TargetMargin*{pv_premium}")
     book.headline("One class: selected premium", "SelectedPremium", MONEY)
     book.headline(
-        "One class: return on the selected premium", "SelectedMargin", FINE_PERCENT, str(table["selected"].part(3))
+        "One class: return on the selected premium",
+        "SelectedMargin",
+        FINE_PERCENT,
+        f"ROUND({table['selected'].part(3)},10)+0",
     )
     calls.judge_margins(sheet, "SelectedMargin", "SelectedPremiumOverride")

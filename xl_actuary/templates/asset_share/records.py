@@ -125,11 +125,8 @@ def _by_class(book: Book, sheet: Sheet) -> LaidTable:
     sheet.heading("By class")
     first = Column("class", "Class", LABEL, width=data.label_width("Classes"))
     table = sheet.table(_rates(data, first, "classes", "The class's terms."), room, total=True)
-    book.check(
-        "Every class has a term that came up for renewal",
-        f"COUNTIF({table['at_risk']},0)=0",
-        f'"merge class "&{table.first_where("at_risk", "0")}&" with another"',
-    )
+    unseen = "A class has had no renewal yet, so it is taken to renew into itself at the overall rate"
+    sheet.warn(unseen, f"COUNTIF({table['at_risk']},0)>0", table.first_where("at_risk", "0"))
     _warn_if_thin(sheet, table, "A class's transitions rest")
     _transitions(book, room)
     wanted = ["class", "terms", "average_premium", "average_loss", "new_terms", "mix"]
