@@ -35,6 +35,7 @@ class Data:
     Attributes:
         given: The names that were given, and not carried or left to their defaults.
         unplaced: Entries of a Judgment that were given without keys.
+        carried: The names that held something in an earlier workbook.
         common: For one of several lines, the inputs that they all share.
         given_keys: The keys of those given with them, which are refused if the table lacks them.
     """
@@ -46,6 +47,7 @@ class Data:
         self.required = [name for name, item in self.inputs.items() if item.required]
         self.unplaced: dict[str, Any] = {}
         self.given_keys: dict[str, list[Any]] = {}
+        self.carried: list[str] = []
         self.common = self
         self._listings = {
             column.name: group

@@ -90,6 +90,9 @@ class Template:
         data = self._data(self.declared, by_line.get(0, {}), earlier)
         lines = self._lines(by_line, earlier, data) if self.repeated else []
         if earlier:
+            # Only now, as a line's hook may have dropped something that all lines share.
+            for number, part in [(1, data), *enumerate(lines, start=1)]:
+                _note_carried(part, number)
             earlier.note_what_is_left()
         book = Book(name, self.about, data, lines, is_sample)
         self.lay_out(book)
@@ -104,7 +107,7 @@ class Template:
                 raise InputError(f"Nothing is given for {input_name(names[0], number)}. Number the lines in turn.")
             old = earlier.line(Segment(number, before, names)) if earlier and number <= before else None
             try:
-                lines.append(self._data(self.repeated, by_line.get(number, {}), old, number, common))
+                lines.append(self._data(self.repeated, by_line.get(number, {}), old, common))
             except InputError as error:
                 raise InputError(f"{names[0]} {number}: {error}" if number > 1 else str(error)) from None
         return lines
@@ -114,7 +117,6 @@ class Template:
         declared: Sequence[Declared],
         given: Mapping[str, Any],
         earlier: Earlier | None,
-        number: int = 1,
         common: Data | None = None,
     ) -> Data:
         carried = earlier.inputs(declared) if earlier else {}
@@ -124,12 +126,12 @@ class Template:
             self.carry(earlier, data)
         if self.complete:
             self.complete(data)
-        keys = {group.key.name for group in groups_in(declared) if isinstance(group, Judgment)}
-        kept = [
-            input_name(name, number)
-            for name, value in carried.items()
-            if name not in {*data.given, *keys} and holds_anything(data.inputs[name], value) and data.has(name)
-        ]
-        if kept:
-            note(f"Carried: {listed(kept, most=len(kept))}.")
+        data.carried = [name for name, value in carried.items() if holds_anything(data.inputs[name], value)]
         return data
+
+
+def _note_carried(data: Data, number: int) -> None:
+    keys = {group.key.name for group in groups_in(data.declared) if isinstance(group, Judgment)}
+    kept = [input_name(name, number) for name in data.carried if name not in {*data.given, *keys} and data.has(name)]
+    if kept:
+        note(f"Carried: {listed(kept, most=len(kept))}.")
