@@ -21,6 +21,7 @@ REWORKED = ("paid_chainladder", "incurred_chainladder", "paid_bf", "incurred_bf"
 STEPS = ("data", "pattern", "expected", "other_methods", "selection", "new_exposure")
 # Stored values may have been rounded by this share.
 _ROUNDING = 1e-3
+_NOTHING = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,6 +147,9 @@ def analysis_of_change(
     explained = np.diff(stages, axis=0)
     newly_earned = then.ultimate * (growth - 1)
     judgment = now.ultimate - then.ultimate - newly_earned - explained.sum(axis=0)
+    # What rounding leaves must not pass for a change.
+    for step in (*explained, judgment):
+        step[np.abs(step) <= _NOTHING * np.abs(now.ultimate)] = 0.0
 
     def by_current_origin(values: FloatArray, for_new: FloatArray | float = 0.0) -> FloatArray:
         every = np.broadcast_to(for_new, current.ages.shape).copy()

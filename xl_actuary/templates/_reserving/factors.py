@@ -142,7 +142,7 @@ def tail(book: Book, sheet: Sheet, pattern: Pattern, factors: LaidTable, others:
     )
     sheet.warn(
         pattern.label("There is no tail, though the last step develops by over 2%"),
-        f"AND({pattern['Tail']}=1,INDEX({pattern['SelectedFactors']},{count})>1.02)",
+        f"AND({pattern['Tail']}=1,N(INDEX({pattern['SelectedFactors']},{count}))>1.02)",
     )
 
 

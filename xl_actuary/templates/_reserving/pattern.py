@@ -85,9 +85,8 @@ class Pattern:
 
     def tail_curve(self, *others: str) -> Setting:
         """The choice among the curves, and `others` of which the first is the default."""
-        return Setting(
-            self["TailCurve"], self.label("Tail curve"), GENERAL, one_of(*others, *CURVES), default=others[0]
-        )
+        label = f"{self.prefix} tail curve".strip().capitalize()
+        return Setting(self["TailCurve"], label, GENERAL, one_of(*others, *CURVES), default=others[0])
 
     @property
     def averaging(self) -> dict[str, str]:
