@@ -245,7 +245,7 @@ class ValueOptions(ForecastOptions):
         return super()._basis() | {"interest": interest, "threshold": self.threshold, "dormant": self.dormant}
 
 
-def coefficient_table(model: CaseModel, specification: cases.Specification) -> Table:
+def coefficient_table(model: CaseModel, specification: cases.Specification | None) -> Table:
     """Base levels, dispersions and coefficients that were not fitted have no standard error."""
     rows = [
         (name, term, value, errors.get(term, np.nan))
@@ -257,8 +257,9 @@ def coefficient_table(model: CaseModel, specification: cases.Specification) -> T
     scores = np.divide(values, std_errors)
     tests = {"std_error": np.array(std_errors), "chi_square": scores**2, "p_value": two_sided_p_value(scores)}
     columns = {name: np.ma.masked_array(column, ~np.isfinite(scores)) for name, column in tests.items()}
-    forms = [specification.regressions[name].form for name in names]
-    return Table({"model": names, "term": terms, "estimate": values} | columns | {"form": forms})
+    # Released workbooks have cells of their own right beside the six usual columns.
+    forms = {"form": [specification.regressions[name].form for name in names]} if specification else {}
+    return Table({"model": names, "term": terms, "estimate": values} | columns | forms)
 
 
 def _require_forms(coefficients: DataTable, specification: cases.Specification) -> None:

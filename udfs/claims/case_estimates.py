@@ -63,7 +63,13 @@ def case_status(
 
 @worksheet_function(source=SOURCE, cached=True)
 def case_fit(
-    claims: DataTable, payments: DataTable, payment_types: PaymentTypes, valuation: dt.date, *, fitting: FitOptions
+    claims: DataTable,
+    payments: DataTable,
+    payment_types: PaymentTypes,
+    valuation: dt.date,
+    *,
+    fitting: FitOptions,
+    forms: bool = False,
 ) -> Outputs:
     """Fits the chances of recovery and relapse, and the frequency and severity of each type of payment.
 
@@ -76,10 +82,10 @@ def case_fit(
         payments: The payments listing, as for XA_CASE_STATUS.
         payment_types: The types and their terms, as for XA_CASE_STATUS.
         valuation: The last day of the data.
+        forms: TRUE adds a column with each model's link or family, so that the coefficients are refused under another.
 
     Outputs:
-        coefficients: Each model's terms, with Wald tests and its form: the link or family. Edit a copy and pass it on
-            as "coefficients".
+        coefficients: Each model's terms, with Wald tests. Edit a copy and pass it on as "coefficients".
         fit: The log-likelihood, AIC and BIC of all the models together, and of each.
 
     Keywords:
@@ -89,7 +95,7 @@ def case_fit(
         =XA_CASE_FIT({"claim","injury_date","wage";1,"2024-01-01",900;2,"2024-01-22",700},
             {"claim","type","pay_date","amount","from_date","to_date";1,"weekly","2024-01-21",2160,"2024-01-01",
             "2024-01-21";1,"weekly","2024-03-31",4320,"2024-02-19","2024-03-31"}, {"type","kind";"weekly","status"},
-            "2024-03-31")
+            "2024-03-31", "forms", TRUE)
     """
     book = fitting.book(claims, payments, payment_types, valuation)
     model = cases.fit_model(cases.Experience(book), fitting.bases(book))
@@ -100,7 +106,7 @@ def case_fit(
         sums = [sum(filter(None, row)) for row in zip(*each.values(), strict=True)]
         return Table({"statistic": names, "value": sums, **each})
 
-    return {"coefficients": lambda: coefficient_table(model, payment_types), "fit": statistics}
+    return {"coefficients": lambda: coefficient_table(model, payment_types if forms else None), "fit": statistics}
 
 
 @worksheet_function(source=SOURCE, cached=True)

@@ -102,6 +102,7 @@ def case_calibrate(
     control: Control = "shift",
     ibnr: float = 0.0,
     basis: ValueOptions,
+    forms: bool = False,
 ) -> Outputs:
     """Adjusts one model until the present value of the case estimates meets a target.
 
@@ -116,6 +117,7 @@ def case_calibrate(
         control: A shift is added to the linear predictor. The hazard of recovery or relapse can instead be
             multiplied by hazard_multiple + hazard_slope × duration, floored at 0.
         ibnr: The part of the target that is for claims not yet reported.
+        forms: TRUE adds a column with each model's link or family, so that the coefficients are refused under another.
 
     Outputs:
         coefficients: The coefficients with a row for the control, to pass on as "coefficients".
@@ -128,11 +130,12 @@ def case_calibrate(
         =XA_CASE_CALIBRATE({"claim","injury_date","wage";1,"2024-01-01",900;2,"2024-01-22",700},
             {"claim","type","pay_date","amount","from_date","to_date";1,"weekly","2024-01-21",2160,"2024-01-01",
             "2024-01-21";1,"weekly","2024-03-31",4320,"2024-02-19","2024-03-31"}, {"type","kind";"weekly","status"},
-            0.8, "2024-03-31", "recovery", 8000, "time_limit", 26, "horizon", 1)
+            0.8, "2024-03-31", "recovery", 8000, "time_limit", 26, "horizon", 1, "forms", TRUE)
     """
     start = basis.valuation(basis.book(claims, payments, payment_types, valuation), benefits)
     adjusted, value = cases.calibrate(start, model, target - ibnr, control)
-    return {"coefficients": lambda: coefficient_table(adjusted, payment_types), "control": lambda: value}
+    specification = payment_types if forms else None
+    return {"coefficients": lambda: coefficient_table(adjusted, specification), "control": lambda: value}
 
 
 @worksheet_function(source=SOURCE, cached=True)

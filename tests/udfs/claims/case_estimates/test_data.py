@@ -255,7 +255,7 @@ def test_coefficients_are_refused_under_another_family_or_link():
 
     claims, payments = listings(100)
     payments = [payments[0], *(row for row in payments[1:] if row[1] in ("weekly", "medical"))]
-    coefficients = rows("XA_CASE_FIT", claims, payments, types(family="lognormal"), VALUATION)
+    coefficients = rows("XA_CASE_FIT", claims, payments, types(family="lognormal"), VALUATION, forms=True)
     for changed, said in [({}, "severity as lognormal"), ({"family": "lognormal", "link": "probit"}, "as logit")]:
         arguments = claims, payments, types(**changed), 0.8, VALUATION
         assert said in refusal("XA_CASE_ESTIMATES", *arguments, coefficients=coefficients)
