@@ -248,3 +248,11 @@ def test_another_input_may_stand_in_for_a_required_one():
     either, neither = (calculate(template.book("sum", given, None).to_bytes()) for given in ({"Incurred": 3}, {}))
     assert either.value("Both") == 3 and failures(either) == []
     assert neither.value("Both") == "" and failures(neither) == ["Paid or Incurred is given"]
+
+
+def test_a_table_may_have_an_empty_column_and_one_that_repeats_its_header():
+    columns = [Field("Amounts", "Amount", AMOUNT), Field("Levels", "Level", LABEL), Field("Kinds", "Kind", LABEL)]
+    page = Page("Inputs", "Inputs", [Listing("Steps", columns, name="Steps")])
+    table = [["Kind", "Amount", "Level"], [None, 1, None], ["kind", 2, None]]
+    data = kit.Template(TEMPLATE.about, [page], dict, lambda book: None).book("steps", {"Steps": table}, None).data
+    assert (data["Amounts"], data["Levels"], data["Kinds"]) == ([1, 2], [], [None, "kind"])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from xl_actuary.cells.reading.frames import ADD_LABELS
 from xl_actuary.cells.reading.heading import without_heading
 from xl_actuary.cells.reading.triangles import TriangleLayout, read_triangle
 from xl_actuary.cells.render import as_cell
-from xl_actuary.cells.values import CellError, is_blank
+from xl_actuary.cells.values import CellError, Header, is_blank
 from xl_actuary.core.date_text import date_system
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import label_key, listed, name_key, show
@@ -191,7 +192,7 @@ def _table(listing: Listing, grid: Grid) -> Columns:
             f"{listing.name} has the columns {listed(headers)}, but takes {listed(field.label for field in fields)}. "
             f"Rename them, or give each by its own name: {listed(field.name for field in fields)}."
         )
-    pairs: list[tuple[Input, Grid]] = [(field, _column(grid, place)) for place, field in found.items()]
+    pairs: list[tuple[Input, Grid]] = [(field, _headed(_column(grid, place))) for place, field in found.items()]
     if own and others:
         pairs.append((own[0], grid.take(columns=np.array(others))))
     elif others:
@@ -208,6 +209,15 @@ def _by_position(items: Sequence[Input], grid: Grid) -> Columns:
 
 def _column(grid: Grid, place: int) -> Grid:
     return grid.part(columns=slice(place, place + 1))
+
+
+def _headed(column: Grid) -> Grid:
+    """A column whose first cell is known to be its header, though it may recur below or stand alone."""
+    if not column.filled[1:].any():
+        return column.part(slice(1, None))
+    cells = column.cells.copy()
+    cells[0, 0] = Header(cells[0, 0])
+    return replace(column, cells=cells)
 
 
 def _side_by_side(pairs: Sequence[tuple[Input, Grid]]) -> Columns:
