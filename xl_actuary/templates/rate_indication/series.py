@@ -107,9 +107,10 @@ def _benchmark(book: Book, sheet: Sheet) -> None:
     hint = "The row Selected is the benchmark: it weights each fit by its errors in three forecasts of three points."
     sheet.heading("Bayesian benchmark for the pure premium", hint)
     bayes = Call.of("XA_TREND_BAYES", "PurePremiums", per_year="LossPerYear")
+    shown = bayes.pick(column=["method", "trend", "error", "weight"])
     # A short series has no benchmark, and the notes on Checks say why.
     columns = [
-        Column("method", "Fit", LABEL, spill=bayes.pick(headers=False).otherwise('"Too few points"')),
+        Column("method", "Fit", LABEL, spill=shown.otherwise('"Too few points"')),
         Column("trend", "Annual trend", FINE_CHANGE),
         Column("error", "Sum of errors", PRECISE),
         Column("weight", "Weight", PERCENT),
