@@ -41,7 +41,7 @@ def new_from_data(desktop: Desktop, template: str) -> str | None:
     declared = templates.template(template)
     given = _found_in(desktop.values(selected_data(desktop)), declared)
     for item in _required(declared):
-        if item.name not in given:
+        if given.keys().isdisjoint(item.alternatives):
             given[item.name] = _asked(desktop, item, f"{item.label}:")
             if given[item.name] is None:
                 return None

@@ -326,6 +326,7 @@ def build_design(
     rows: int | None = None,
     drop_aliased: bool = True,
     every_column: bool = True,
+    most_columns: int = MAX_COLUMNS,
 ) -> Design:
     """The design of an intercept, every predictor and any further terms.
 
@@ -337,6 +338,7 @@ def build_design(
         rows: The number of rows, needed only if there are no predictors.
         drop_aliased: False keeps aliased columns, as a penalised fit may.
         every_column: False takes only the `terms` listed.
+        most_columns: A fit that forms no dense matrix can take more.
 
     Returns:
         The design matrix, with the name of each column.
@@ -344,7 +346,7 @@ def build_design(
     columns, rows = _with_rows(predictors, rows)
     model = [(), *parse_terms(terms, columns, every_column=every_column)]
     factors = {name: column for name, column in columns.items() if isinstance(column, Labels)}
-    _refuse_too_wide(model, factors)
+    _refuse_too_wide(model, factors, most_columns)
     bases = _bases(factors, base_levels, np.ones(rows) if weights is None else weights)
     present = set(map(frozenset, model))
     built, blocks = [], []
@@ -395,12 +397,12 @@ def _with_rows(predictors: Any, rows: int | None = None) -> tuple[dict[str, Floa
     return columns, lengths.pop()
 
 
-def _refuse_too_wide(model: list[tuple[Variable, ...]], factors: Mapping[str, Labels]) -> None:
+def _refuse_too_wide(model: list[tuple[Variable, ...]], factors: Mapping[str, Labels], most: int) -> None:
     sizes = {term: math.prod(len(factors[x.column].names) for x in term if x.column in factors) for term in model}
-    if sum(sizes.values()) > MAX_COLUMNS:
+    if sum(sizes.values()) > most:
         widest = max(sizes, key=sizes.__getitem__)
         raise InputError(
-            f"The model has {sum(sizes.values()):,} columns; the limit is {MAX_COLUMNS:,}. "
+            f"The model has {sum(sizes.values()):,} columns; the limit is {most:,}. "
             f"{':'.join(x.name for x in widest)} has {sizes[widest]:,} levels: group them, or leave it out."
         )
 

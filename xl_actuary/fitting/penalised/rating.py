@@ -20,7 +20,7 @@ from xl_actuary.fitting.design_terms import find_column, split_list
 from xl_actuary.fitting.penalised.conic import Limit, Penalty, SparseArray
 from xl_actuary.fitting.penalised.losses import Sample
 from xl_actuary.fitting.penalised.operators import Graph, bands
-from xl_actuary.fitting.penalised.problem import Problem
+from xl_actuary.fitting.penalised.problem import MAX_COEFFICIENTS, Problem
 from xl_actuary.fitting.penalised.rules import EVERY_TERM, Levelling, Ratio, Rule, sizes_of
 from xl_actuary.fitting.separation import infinite_estimates, note_infinite
 
@@ -86,7 +86,7 @@ class RatingPlan:
             base = self._base_cell(term)
             rebase[self.design.columns_of(term), base] = -1.0
             rebase[base, base], rebase[0, base] = 0.0, 1.0
-        return sparse.csr_array(rebase) @ sparse.csr_array(self._standardised[1])
+        return sparse.csr_array(rebase) @ self._standardised[1]
 
     @cached_property
     def estimates(self) -> FloatArray:
@@ -141,9 +141,21 @@ class RatingPlan:
         return self.problem.solve()
 
     @cached_property
-    def _standardised(self) -> tuple[Design, FloatArray]:
+    def _standardised(self) -> tuple[Design, SparseArray]:
+        """As `Design.standardised`, whose dense matrix need not cover the factors that no slope goes with."""
         slopes_are_free = all(term.is_categorical for term, _ in self.rules)
-        return self.design.standardised(self.data.weights, orthogonal=slopes_are_free)
+        design = self.design
+        sloped = [term.factors.keys() for term in design.terms if not term.is_categorical]
+        plain = [term for term in design.terms if term.factors and term.factors.keys() not in sloped]
+        scaled, restore = design.without_terms(plain).standardised(self.data.weights, orthogonal=slopes_are_free)
+        blocks = dict(zip(design.terms, design.blocks, strict=True)) | dict(
+            zip(scaled.terms, scaled.blocks, strict=True)
+        )
+        columns = np.concatenate([design.columns_of(term) for term in scaled.terms])
+        placing = sparse.eye_array(design.width, format="csc")[:, columns]
+        others = sparse.eye_array(design.width) - placing @ placing.T
+        whole = others + placing @ sparse.csr_array(restore) @ placing.T
+        return replace(design, blocks=tuple(blocks.values())), sparse.csr_array(whole)
 
     @cached_property
     def _limits(self) -> list[Limit]:
@@ -241,6 +253,7 @@ def rating_plan(
     columns = levelling.columns
     interactions = [rule.term for rule in rules if len(split_list(rule.term, columns, ":")) > 1]
     options: dict[str, Any] = {"base_levels": base_levels, "weights": data.weights, "rows": len(data.response)}
+    options["most_columns"] = MAX_COEFFICIENTS
     listed_terms = [*split_list(terms, columns), *interactions]
     design = build_design(columns, terms=listed_terms, drop_aliased=False, **options)
     factors = {name: columns[name] for term in design.terms for name in term.factors}
