@@ -161,7 +161,8 @@ def indication(
             variable_expense, profit, modelled_loss_ratio, fixed_per_exposure, standard, complement and selected.
 
     Outputs:
-        summary: The loss ratio, the indicated, credibility-weighted and selected changes, and the amounts per exposure.
+        summary: The loss ratio, the indicated and credibility-weighted changes, and the amounts per exposure. With
+            selected or groups, also the selected change.
         years: Each year's projected premium, loss and loss ratio.
         groups: Each group's latest premium and summary. The Total holds the overall changes.
 
@@ -181,6 +182,8 @@ def indication(
         if by_group is not None:
             raise InputError('"by_group" needs "groups". Give the coverage of each row.')
         summary, by_year = experience.indicated(provisions)
+        if provisions.selected is None:  # a further row could block the spill of a saved formula
+            del summary["selected_change"]
         return {"summary": lambda: Table.statistics(summary), "years": lambda: by_year, "groups": _needs_groups}
     coverages, by_year = indicate_groups(experience, groups, provisions.for_groups(by_group, groups.names))
     overall = {name: (coverages.total or {}).get(name) for name in list(coverages.columns)[2:]}
