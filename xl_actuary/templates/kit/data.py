@@ -110,6 +110,17 @@ class Data:
         """The rows of some Fields that hold anything."""
         return [row for row in zip_longest(*(self[name] for name in names)) if not all(map(is_blank, row))]
 
+    def cells(self, name: str) -> Any:
+        """What a defined name holds, as `call` takes it. It may be that of a whole Listing."""
+        listing = next((group for group in self._listings.values() if group.name == name), None)
+        if listing is None:
+            return self[name] if self.has(name) else None
+        columns: list[Sequence[Any]] = []
+        for item in listing.columns[: listing.name_spans or None]:
+            columns += [[item.label, *self[item.name]]] if isinstance(item, Field) else zip_longest(*self[item.name])
+        rows = [list(row) for row in zip_longest(*columns)]
+        return rows[bool(listing.name_spans) :] if len(rows) > 1 else None
+
     def room_for(self, rows: int, usual: int) -> int:
         """The room for a table that has so many rows now; `usual` if it has none."""
         return rows + SPARE if rows else usual

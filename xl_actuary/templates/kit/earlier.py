@@ -172,7 +172,10 @@ class Earlier:
         columns = [*reversed(left), *takewhile(header, count(body.column))] or [body.column]
         places = {name_key(header(column)): column for column in reversed(columns)}
         fields = [item for item in group.columns if isinstance(item, Field)]
-        found = {item.name: places.get(name_key(item.was or item.label)) for item in fields}
+        found = {
+            item.name: places.get(name_key(item.was or item.label)) or places.get(name_key(item.label))
+            for item in fields
+        }
         if isinstance(group, Judgment):
             found[group.key.name] = found[group.key.name] or columns[0]
         return {name: Area(body.sheet, body.row, column, body.height) for name, column in found.items() if column}

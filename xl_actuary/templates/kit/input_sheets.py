@@ -87,7 +87,8 @@ def _listing(book: Book, sheet: Sheet, listing: Listing) -> int:
     canvas.edges.append(area.part(area.height, width=area.width))
     if area.height > TALL and area.column == 1 and area.row < 10:
         canvas.frozen = area.row, 0
-    required = [item.name for item in listing.columns if isinstance(item, Field) and (item.required or item.in_full)]
+    fields = [item for item in listing.columns if isinstance(item, Field) and not item.sparse]
+    required = [item.name for item in fields if item.required or item.in_full]
     for name in required[1:]:
         book.check(
             f"{name} has an entry in each row of {required[0]}", f'SUMPRODUCT(--(({name}="")<>({required[0]}="")))=0'

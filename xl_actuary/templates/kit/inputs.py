@@ -56,10 +56,12 @@ class Field(Input):
 
     Attributes:
         in_full: Whether every row of its Listing needs an entry here, as it does if the column is required.
+        sparse: Whether a required column may be blank in some rows.
         was: Another header by which it is found, in a table that is given or in format 1.
     """
 
     in_full: bool = False
+    sparse: bool = False
     width: float = DEFAULT_WIDTH + 2
     was: str = ""
 
