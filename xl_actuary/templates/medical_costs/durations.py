@@ -1,10 +1,12 @@
-"""The first half of the medical costs template: durations, matched pairs and the effect of a flag."""
+"""The first study of the medical costs template: durations, matched pairs and the effect of a flag."""
 
+from xl_actuary.claims.duration.benefits import STATUSES
 from xl_actuary.spreadsheet.styles import AMOUNT, FACTOR, GENERAL, LABEL, MONEY, PERCENT, PRECISE, STRONG, TEXT, WHOLE
-from xl_actuary.templates.fixed_kit import Book, Call, Chart, Column, LaidTable, Series, Sheet
-from xl_actuary.templates.medical_costs.inputs import CLAIMS
+from xl_actuary.templates.kit import Book, Call, Chart, Column, LaidTable, Series, Sheet
+from xl_actuary.templates.medical_costs import statuses
+from xl_actuary.templates.medical_costs.inputs import KEYS, MULTIPLE
 
-DURATION = Call.of(
+_DURATION = Call.of(
     "XA_CLAIM_DURATION",
     "ClaimListing",
     "PaymentListing",
@@ -13,135 +15,181 @@ DURATION = Call.of(
     dormancy="Dormancy",
     partial='CountPartial="yes"',
 )
-CODES = Call.of("XA_CLAIM_CODES", "ClaimListing", "DiagnosisListing", "FlagPrefix", window="FlagWindow")
-MATCH = Call.of(
+_CODES = Call.of("XA_CLAIM_CODES", "ClaimListing", "DiagnosisListing", "FlagPrefix", window="FlagWindow")
+_MATCH = Call.of(
     "XA_MATCH_PAIRS",
     *("MatchKeys", "ClaimAges", "FlagDays", "LastDays", "ClaimDays", "ClaimKinds"),
     claim="ClaimIds",
     correct='CorrectBias="yes"',
 )
-CURVE = Call.of("XA_SURVIVAL_CURVE", "PairDays", "PairKinds", groups="PairFlags")
-WEIBULL = Call.of("XA_WEIBULL_PH", "PairDays", "PairKinds", predictors="PairPredictors", level="IntervalLevel").pick(
+_CURVE = Call.of("XA_SURVIVAL_CURVE", "PairDays", "PairKinds", groups="PairFlags", at="CurveDays")
+_WEIBULL = Call.of("XA_WEIBULL_PH", "PairDays", "PairKinds", predictors="PairPredictors", level="IntervalLevel").pick(
     spline="age"
 )
 
-CURVE_DAYS = (7, 14, 21, 30, 45, 60, 90, 120, 180, 270, 365, 540, 730)
+# The intercept, the flag, age and its five knots, and the shape.
+_TERMS = 9
+_AGES_CHARTED = 25
+_FEW_PAIRS = 30
+# Days without any payment before the valuation date. A closed cohort can go longer, so it is only doubtful.
+_LONGEST_SILENCE = 92
+_CLAIM_COUNTS = {
+    "excluded": "Fatal",
+    "unflagged": "Not flagged",
+    "matched": "Flagged, matched",
+    "unmatched": "Flagged, unmatched",
+}
 
 
-def lay_effect(book: Book) -> list[Chart]:
-    sheet = book.sheet("Duration effect", "How much longer flagged claims last")
+def lay_out(book: Book) -> None:
+    for name in ("Valuation", "FlagPrefix"):
+        book.check(f"{name} is given, as the durations need", f'{name}<>""')
+    with book.needing("Valuation", "FlagPrefix"):
+        book.check("Some claim has a code that starts with FlagPrefix", "COUNT(FlagDays)>0", "FlagPrefix")
+        effect = _effect(book)
+        effect.warn(
+            "The payments stop well before the valuation date, so open claims may look ended",
+            f"Valuation-MAX(PayDates)>{_LONGEST_SILENCE}",
+            '"the last is on "&TEXT(MAX(PayDates),"yyyy-mm-dd")',
+        )
+        _curves(book)
+        _counts(book, effect)
+        _durations(book)
+        _pairs(book)
+
+
+def _effect(book: Book) -> Sheet:
+    sheet = book.exhibit("Duration effect", "How much longer flagged claims last")
     terms = _model(sheet)
+    sheet.assumptions("Valuation", "FlagPrefix", "FlagWindow", "Concept", "Dormancy", "CountPartial")
+    sheet.assumptions("CorrectBias", "IntervalLevel")
     sheet.heading("Selection")
-    sheet.selections(("DurationMultiple", "Duration multiple", terms.at("multiple", '"Flag"'), FACTOR))
-    book.headline("Duration multiple of flagged claims", "DurationMultiple", FACTOR)
-    sheet.heading("Share of claims that last longer", "Blank past the longest claim, if that is still open.")
-    curve = CURVE.using(at="CurveDays")
+    multiple, lower, upper = (terms.at(key, '"Flag"') for key in ("multiple", "lower", "upper"))
+    sheet.selections((MULTIPLE, multiple))
+    book.headline("Duration multiple of flagged claims", MULTIPLE.name, FACTOR)
+    sheet.warn("The interval of the multiple includes 1, so the flag may have no effect", f"AND({lower}<1,{upper}>1)")
+    keys = ["value", "multiple", "lower", "upper"]
     columns = [
-        Column("days", "Days", LABEL, entry=CURVE_DAYS, name="CurveDays"),
-        Column("cases", "Flagged", PERCENT, spill=curve.pick(column=1), name="CaseCurve"),
-        Column("controls", "Controls", PERCENT, spill=curve.pick(column=0), name="ControlCurve"),
+        Column("value", "Age", FACTOR, spill=_WEIBULL.pick(output="spline", column=keys)),
+        *(Column(key, key.title(), FACTOR) for key in keys[1:]),
     ]
-    curves = sheet.table(columns, len(CURVE_DAYS), numbered=False)
-    _counts(book)
-    lines = []
-    for name, key in [("Flagged", "cases"), ("Controls", "controls")]:
-        days, shares = book.chart_data(curves, "days", key, rows=f"COUNT({curves[key]})")
-        lines.append(Series(name, days, shares, "line_points"))
-    columns = [
-        Column("value", "Age", FACTOR, spill=WEIBULL.pick(output="spline", headers=False)),
-        *(Column(x, x.title(), FACTOR) for x in ("multiple", "lower", "upper")),
+    age, middle, *bounds = book.chart_columns("Age", _AGES_CHARTED, columns)
+    lines = [
+        Series("Multiple", age, middle),
+        Series("Lower", age, bounds[0], "dashed"),
+        Series("Upper", age, bounds[1], "dashed"),
     ]
-    age, multiple, lower, upper = book.chart_columns("Age", 25, columns)
-    by_age = [
-        Series("Multiple", age, multiple),
-        Series("Lower", age, lower, "dashed"),
-        Series("Upper", age, upper, "dashed"),
-    ]
-    return [
-        Chart("Claims that last longer", "Days", "Share of claims", lines, y_format="0%", y_max=1),
-        Chart("Duration against that at age 45", "Age at injury", "Multiple", by_age, x_format="0", y_format="0.0"),
-    ]
+    sheet.chart(
+        Chart("Duration against that at age 45", "Age at injury", "Multiple", lines, x_format="0", y_format="0.0")
+    )
+    return sheet
 
 
 def _model(sheet: Sheet) -> LaidTable:
     sheet.heading("Weibull proportional hazards model of the matched pairs")
     shown = ["term", "estimate", "std_error", "hazard_ratio", "multiple", "lower", "upper"]
     columns = [
-        Column("term", "Term", TEXT, spill=WEIBULL.pick(column=shown)),
-        Column("estimate", "Estimate", PRECISE, note="The effect on the log hazard. Age is counted from 45."),
+        Column("term", "Term", TEXT, spill=_WEIBULL.pick(column=shown)),
+        Column("estimate", "Estimate", PRECISE, note="The effect on the log hazard. Age is counted from 45.", width=9),
         Column("error", "Standard error", PRECISE, note="Pairs, and controls used again, are taken as independent."),
-        Column("ratio", "Hazard ratio", FACTOR, note="= exp({estimate})"),
+        Column("ratio", "Hazard ratio", FACTOR, note="= exp({estimate})", width=9),
         Column(
             "multiple", "Duration multiple", FACTOR, note="= exp(−{estimate} ÷ shape). An association, not a cause."
         ),
-        Column("lower", "Lower", FACTOR),
-        Column("upper", "Upper", FACTOR),
+        Column("lower", "Lower", FACTOR, width=8),
+        Column("upper", "Upper", FACTOR, width=8),
     ]
-    return sheet.table(columns, 9)
+    return sheet.table(columns, _TERMS)
 
 
-def _counts(book: Book) -> None:
-    sheet = book.sheet("Duration data", "What became of each claim and payment")
-    sheet.heading("Claims")
-    labels = {
-        "excluded": "Fatal",
-        "unflagged": "Not flagged",
-        "matched": "Flagged, matched",
-        "unmatched": "Flagged, unmatched",
-    }
-    counts = MATCH.pick(output="summary", row=list(labels), column="value")
+def _curves(book: Book) -> None:
+    sheet = book.exhibit("Duration curves", "Share of matched claims that last longer")
     columns = [
-        Column("kind", "Claims", TEXT, cells=[*labels.values()], width=22),
+        Column("days", "Days", LABEL, spill=_CURVE.pick(column="days")),
+        Column(
+            "cases",
+            "Flagged",
+            PERCENT,
+            spill=_CURVE.pick(column=1),
+            note="A curve is blank past its longest claim, if that is still open.",
+            name="CaseCurve",
+        ),
+        Column("controls", "Controls", PERCENT, spill=_CURVE.pick(column=0), name="ControlCurve"),
+    ]
+    curves = sheet.table(columns, book.data.room("CurveDays"))
+    lines = []
+    for name, key in [("Flagged", "cases"), ("Controls", "controls")]:
+        days, shares = book.chart_data(curves, "days", key, rows=f"COUNT({curves[key]})")
+        lines.append(Series(name, days, shares, "line_points"))
+    sheet.chart(Chart("Claims that last longer", "Days", "Share of claims", lines, y_format="0%", y_max=1))
+
+
+def _counts(book: Book, effect: Sheet) -> None:
+    sheet = book.exhibit("Duration data", "What became of each claim and payment")
+    sheet.heading("Claims")
+    counts = _MATCH.pick(output="summary", row=list(_CLAIM_COUNTS), column="value")
+    columns = [
+        Column("kind", "Claims", TEXT, cells=list(_CLAIM_COUNTS.values()), width=22),
         Column("count", "Number", AMOUNT, spill=counts),
     ]
-    claims = sheet.table(columns, len(labels), numbered=False)
+    claims = sheet.table(columns, len(_CLAIM_COUNTS), numbered=False)
     sheet.figure("ClaimCount", "Total", f"SUM({claims['count']})", AMOUNT | STRONG)
+    matched, unmatched = (claims["count"].part(list(_CLAIM_COUNTS).index(key)) for key in ("matched", "unmatched"))
+    effect.warn(f"There are fewer than {_FEW_PAIRS} pairs", f"{matched}<{_FEW_PAIRS}")
+    effect.warn("Most flagged claims have no control. Match on fewer keys", f"{unmatched}>{matched}")
     sheet.heading("Payments")
-    columns = [
-        Column("status", "Status", TEXT, spill=DURATION.pick(output="reconciliation", headers=False)),
-        Column("rows", "Rows", AMOUNT),
-        Column("amount", "Amount", AMOUNT),
-    ]
-    payments = sheet.table(columns, 7, total=True, numbered=False)
-    book.reconcile("Every claim is accounted for", "ClaimCount", "COUNT(ClaimAges)")
+    payments = statuses.lay_out(book, sheet, _DURATION, ["status", "rows", "amount"], len(STATUSES))
+    sheet.warn("Some payments are after the valuation date", "MAX(PayDates)>=Valuation+1")
+    book.reconcile("Every claim is accounted for", "ClaimCount", "COUNT(ClaimAges)", AMOUNT)
     book.reconcile("The payments add to their listing", payments.total("amount"), "SUM(PaymentAmounts)")
     book.reconcile("The services add to their listing", "SUM(MedicalAmounts)", "SUM(DiagnosisAmounts)")
-    book.notes("durations", DURATION)
-    book.notes("diagnoses", CODES)
-    book.notes("matching", MATCH)
-    book.notes("the Weibull model", WEIBULL)
+    for label, call in {"durations": _DURATION, "diagnoses": _CODES, "matching": _MATCH, "the model": _WEIBULL}.items():
+        book.notes(label, call)
 
 
-def lay_workings(book: Book) -> None:
+def _durations(book: Book) -> None:
     """Every call passes whole listings, so neighbouring columns share one."""
 
-    def key(number: int) -> Column:
-        empty = f'IF(COUNTA(MatchingKey{number})=0,"",NA())'
-        spill = Call.of("XA_TRIM", f"MatchingKey{number}").otherwise(empty)
-        return Column(f"key{number}", f"Key {number}", GENERAL, spill=spill)
+    def key(name: str) -> Column:
+        # A key that is not given is the same for every claim.
+        return Column(
+            name.lower(), f"Key {name[-1]}", GENERAL, formula=f'IF(INDEX({name},{{n}})="","none",INDEX({name},{{n}}))'
+        )
 
-    coded = CODES.pick(column=["flag_day", "last_day", "amount", "diagnosis"])
+    coded = _CODES.pick(column=["flag_day", "last_day", "amount", "diagnosis"])
     columns = [
-        Column("claim", "Claim", LABEL, spill=DURATION.pick(column=["claim", "days", "kind"]), name="ClaimIds"),
+        Column("claim", "Claim", LABEL, spill=_DURATION.pick(column=["claim", "days", "kind"]), name="ClaimIds"),
         Column("days", "Days", WHOLE, name="ClaimDays"),
         Column("kind", "Kind", GENERAL, name="ClaimKinds"),
         Column("flag", "Day flagged", WHOLE, spill=coded, name="FlagDays"),
         Column("last", "Last day treated", WHOLE, name="LastDays"),
         Column("paid", "Medical paid", MONEY, name="MedicalAmounts"),
         Column("diagnosis", "Diagnosis", GENERAL),
-        *map(key, (1, 2, 3)),
+        *map(key, KEYS),
     ]
-    sheet = book.sheet("Durations", "Each claim's duration, flag and matching keys")
-    table = sheet.table(columns, CLAIMS, numbered=False)
-    sheet.canvas.name_area("MatchKeys", table["diagnosis"].part(height=CLAIMS, width=4))
+    sheet = book.worksheet("Durations", "Each claim's duration, flag and matching keys")
+    table = sheet.table(columns, book.data.room("ListedClaims"), numbered=False)
+    sheet.canvas.name_area("MatchKeys", table["diagnosis"].part(height=table.body.height, width=1 + len(KEYS)))
+
+
+def _pair_room(book: Book) -> int:
+    """Two rows for each flagged claim, and at least enough for half the claims to be flagged."""
+    data = book.data
+    listings = (data.cells(name) for name in ("ClaimListing", "DiagnosisListing", "FlagPrefix"))
+    days = data.call("XA_CLAIM_CODES", *listings, "window", data["FlagWindow"], "column", "flag_day")
+    return max(data.room("ListedClaims"), data.room_for(2 * sum(isinstance(row[0], float) for row in days), 0))
+
+
+def _pairs(book: Book) -> None:
+    shown = ["pair", "claim", "flag", "age", "days", "kind"]
     columns = [
-        Column("pair", "Pair", LABEL, spill=MATCH.pick(output="sample", headers=False)),
+        Column("pair", "Pair", LABEL, spill=_MATCH.pick(output="sample", column=shown)),
         Column("claim", "Claim", GENERAL),
         Column("flag", "Flag", WHOLE, name="PairFlags"),
         Column("age", "Age", MONEY),
         Column("days", "Days", WHOLE, name="PairDays"),
         Column("kind", "Kind", GENERAL, name="PairKinds"),
     ]
-    sheet = book.sheet("Pairs", "Matched claims, and then their controls")
-    table = sheet.table(columns, 2 * CLAIMS, numbered=False)
-    sheet.canvas.name_area("PairPredictors", table["flag"].part(-1, 0, 2 * CLAIMS + 1, 2))
+    sheet = book.worksheet("Pairs", "Matched claims, and then their controls")
+    table = sheet.table(columns, _pair_room(book), numbered=False)
+    sheet.canvas.name_area("PairPredictors", table["flag"].part(-1, 0, table.body.height + 1, 2))

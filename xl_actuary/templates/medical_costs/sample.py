@@ -17,6 +17,24 @@ _FIRST_YEAR, _MONTHS, _MONTHS_BEFORE = 2020, 60, 30
 _INJURIES = ("847.2", "844.9", "840.4")
 # A service's usual price and units on one line.
 _SERVICES = {"Office visit": (120.0, 2), "Therapy": (45.0, 24), "Imaging": (400.0, 1)}
+_HEADERS = {
+    "ClaimListing": ["Claim", "Injury date", "Workdays", "Age", "Key 1", "Key 2"],
+    "PaymentListing": ["Claim", "Pay date", "From date", "To date", "Amount", "Benefit"],
+    "DiagnosisListing": ["Claim", "Service date", "Amount", "Provider", "Code 1", "Code 2"],
+    "BillListing": ["Claim", "Service date", "Service", "Units", "Paid", "Max fee"],
+    "BenchmarkListing": ["Month", "Index"],
+}
+
+
+def simulated() -> dict[str, Any]:
+    listings = zip(_HEADERS, [*claim_listings(), bill_lines(), benchmark_index()], strict=True)
+    settings = {"Valuation": VALUATION, "FlagPrefix": "278", "FirstPost": FIRST_POST}
+    return {"Caption": "Simulated claims and bills"} | settings | {name: headed(name, rows) for name, rows in listings}
+
+
+def headed(listing: str, rows: Rows) -> list[list[Any]]:
+    """The rows of a listing under its headers."""
+    return [_HEADERS[listing], *map(list, rows)]
 
 
 def claim_listings(size: int = 500, seed: int = 1) -> tuple[Rows, Rows, Rows]:
