@@ -4,6 +4,7 @@ from xl_actuary.templates.kit import About, Book, Template
 from xl_actuary.templates.rate_indication import (
     classes,
     credibility,
+    defaults,
     development,
     impact,
     inputs,
@@ -62,6 +63,6 @@ TEMPLATE = Template(
     werner_modlin,
     lay_out,
     repeated=inputs.OF_A_COVERAGE,
-    carry=inputs.carry,
-    complete=inputs.complete,
+    carry=defaults.carry,
+    complete=defaults.complete,
 )

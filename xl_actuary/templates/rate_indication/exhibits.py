@@ -62,7 +62,9 @@ class Exhibit:
     def copied(self, key: str, header: str = "", width: float = 0) -> Column:
         """A named column of this exhibit, for another with the same rows."""
         own = next(column for column in self.columns if column.key == key)
-        return by_row(key, header or own.header, own.name, own.style, f"From {self.cite(key)}.", width or own.width)
+        return by_row(
+            key, header or str(own.header), own.name, own.style, f"From {self.cite(key)}.", width or own.width
+        )
 
 
 class Filing(dict[str, Exhibit]):

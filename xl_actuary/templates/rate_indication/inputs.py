@@ -1,7 +1,5 @@
-"""The rate indication template's inputs, and the defaults that depend on them."""
+"""The rate indication template's inputs."""
 
-from xl_actuary.core.labels import show
-from xl_actuary.core.notes import note
 from xl_actuary.spreadsheet.styles import (
     AMOUNT,
     CHANGE,
@@ -23,8 +21,6 @@ from xl_actuary.templates.kit import (
     SHARE,
     YES_OR_NO,
     Block,
-    Data,
-    Earlier,
     Field,
     Judgment,
     Listing,
@@ -44,7 +40,7 @@ LEFT_DATE = DATE | {"align": "left"}
 _YEAR, _AMOUNT, _FLAG = whole(1900, 2200), at_least(0), whole(0, 1)
 _CHANGE, _TREND, _LOAD = between(-0.99, 10), between(-0.5, 0.99), between(1, 10)
 _POINTS = whole(2, 1000)
-_WINDOWS = [20, 16, 12, 8, 6, 4]
+WINDOWS = [20, 16, 12, 8, 6, 4]
 
 PREMIUM_TREND = Overrule("PremiumTrend", "Projected premium trend", FINE_CHANGE, _TREND)
 PAST_TREND = Overrule("PastLossTrend", "Past loss trend", FINE_CHANGE, _TREND)
@@ -92,7 +88,7 @@ _SHARED: list[str | Setting] = [
 ]
 COMMON = [Page("Inputs", "Inputs", _SHARED)]
 
-_YEARS = Listing(
+YEARS = Listing(
     "Experience",
     [
         Field("ExperienceYears", "Year", LABEL, _YEAR, required=True),
@@ -119,7 +115,7 @@ _EXPERIENCE: list[str | Setting | Listing] = [
     Setting("LastEffectiveDate", "Effective date of the last review", DATE, hint="Blank makes the complement 0%."),
     Setting("LastIndicated", "Change last indicated", CHANGE, _CHANGE),
     Setting("LastTaken", "Change last taken", CHANGE, _CHANGE),
-    _YEARS,
+    YEARS,
     Listing(
         "Rate changes",
         [
@@ -150,7 +146,7 @@ _DEVELOPMENT: list[Setting | Block] = [
 ]
 
 _SERIES_HINT = "Each point covers twelve months; oldest first. Without a series, select the trend on Provisions."
-_SERIES = {
+SERIES = {
     "Premium": Listing(
         "Premium series",
         [
@@ -183,10 +179,10 @@ _TRENDS: list[Setting | Listing] = [
     Setting("LossPerYear", "Loss points in a year", WHOLE, whole(1, 12), default=4, hint="Or as the dates show."),
     Setting("PastPoints", "Points for the past loss trend", WHOLE, _POINTS, hint=_ALL_POINTS),
     Setting("FuturePoints", "Points for the projected loss trend", WHOLE, _POINTS, hint=_ALL_POINTS),
-    *_SERIES.values(),
+    *SERIES.values(),
     *(
-        Listing(f"{kind} fits to show", [Field(f"{kind}Windows", "Latest points", LABEL, _POINTS, default=_WINDOWS)])
-        for kind in _SERIES
+        Listing(f"{kind} fits to show", [Field(f"{kind}Windows", "Latest points", LABEL, _POINTS, default=WINDOWS)])
+        for kind in SERIES
     ),
 ]
 
@@ -279,51 +275,3 @@ OF_A_COVERAGE: list[Page | Judgment | Overrule] = [
     *(CATASTROPHE_LOAD, LARGE_LOSS_LOAD, ULAE_LOAD, CATEGORIES, FIXED_EXPENSE, VARIABLE_EXPENSE),
     *(STANDARD, COMPLEMENT, SELECTED_CHANGE, RELATIVITIES),
 ]
-
-
-def complete(data: Data) -> None:
-    if "Coverage" not in data.inputs:
-        return
-    for listing in (_YEARS, *_SERIES.values()):
-        _put_oldest_first(data, listing)
-    for kind in _SERIES:
-        if f"{kind}Dates" in data.given:
-            _fit_to_dates(data, kind)
-    if data.has("Expenses", "ExpenseWritten") and not data.has("ExpenseYears"):
-        data.values["ExpenseYears"] = data["Expenses"][0][1:]
-
-
-def _put_oldest_first(data: Data, listing: Listing) -> None:
-    names = [column.name for column in listing.columns if data.has(column.name)]
-    rows = data.records(*names)
-    if data.has(listing.columns[0].name) and all(isinstance(row[0], float) for row in rows):
-        rows.sort(key=lambda row: row[0])
-        data.values |= {name: [row[place] for row in rows] for place, name in enumerate(names)}
-
-
-def _fit_to_dates(data: Data, kind: str) -> None:
-    """The points in a year, and the fits to show, of a new series."""
-    days = data.labels(f"{kind}Dates")
-    if len(days) < 2:
-        return
-    if f"{kind}PerYear" not in data.given:
-        spacing = (float(max(days)) - float(min(days))) / (len(days) - 1)
-        data.values[f"{kind}PerYear"] = float(min(max(round(DAYS_A_YEAR / spacing), 1), 12))
-    if data[f"{kind}Windows"] == _WINDOWS and f"{kind}Windows" not in data.given:
-        data.values[f"{kind}Windows"] = [len(days), *(points for points in _WINDOWS if points < len(days))]
-
-
-def carry(earlier: Earlier, data: Data) -> None:
-    if "Coverage" not in data.inputs:
-        return
-    if earlier.version == 1:
-        # A factor's row was known by its step, such as 12-24.
-        data.values["FactorAges"] = [_first_age(step) for step in data["FactorAges"]]
-    if "Triangle" in data.given and "Ultimates" not in data.given and data.has("Ultimates"):
-        data.values["Ultimates"] = []
-        note("Not carried: Ultimates, which would take the place of the new triangle's. Give them if they still hold.")
-
-
-def _first_age(step: object) -> object:
-    first, dash, _ = show(step).partition("-")
-    return float(first) if dash else step

@@ -140,5 +140,5 @@ def _curves(book: Book, sheet: Sheet, kind: str, values: Column, curves: Mapping
         book.check(f"{name} is no more than the points of its series", f"N({name})<=COUNT({dates})", detail)
     sheet.assumptions(*curves.values())
     step = math.ceil(book.data.room(dates) / (book.data[f"{kind}PerYear"] or 1) / _MOST_TICKS)
-    title = values.header
+    title = str(values.header)
     sheet.chart(Chart(title, "End of the twelve months", title, series, y_format="#,##0.00", x_step=step))
