@@ -15,6 +15,7 @@ from xl_actuary.templates.kit import Block, Call, Column, Field, Listing, OwnCol
 
 RATES = kit.Judgment(Field("RateClasses", "Class", LABEL), [Field("RateOverrides", "Overrule", FACTOR)], "RateReasons")
 LOAD = kit.Overrule("Load", "Load", PERCENT, kit.SHARE)
+ALL_FEES = kit.Overrule("AllFees", "Fees", AMOUNT)
 CLASSES = Listing(
     "Classes",
     [
@@ -26,6 +27,10 @@ CLASSES = Listing(
     keyed=True,
 )
 POLICIES = Listing("Policies", [Field("Starts", "Start", DATE), OwnColumns("Traits", "Traits", GENERAL)])
+
+
+def fees(book):
+    book.exhibit("Fees", "Fees").selections((ALL_FEES, "SUM(Fees)"))
 
 
 def lay_out(book):
@@ -40,7 +45,7 @@ def lay_out(book):
         sheet.table(columns, book.data.room("Classes"), judgment=RATES)
         sheet.selections((LOAD, "0.1"))
         sheet.figure("Loaded", "Total", "SUM(Premiums)*(1+Load)", AMOUNT)
-        book.optional(lambda: book.exhibit("Fees", "Fees").figure("AllFees", "Fees", "SUM(Fees)", AMOUNT), "Fees")
+        book.optional(lambda: fees(book), "Fees")
         totals.append(segment["Loaded"])
     book.headline("All lines", "Overall", AMOUNT, "+".join(totals))
     if book.data.has("Wide"):
@@ -58,7 +63,7 @@ TEMPLATE = kit.Template(
     ],
     dict,
     lay_out,
-    repeated=[Page("Data", "Data", [Setting("Line", "Line", TEXT), CLASSES]), RATES, LOAD],
+    repeated=[Page("Data", "Data", [Setting("Line", "Line", TEXT), CLASSES]), RATES, LOAD, ALL_FEES],
 )
 PLAIN = {"Classes": ["A", "<40", "C"], "Exposure": [10, 20, 30]}
 OVERRULED = PLAIN | {"RateOverrides": [["Class", "Rate", "Why"], ["<40", 5, "=Thin"]]}
@@ -116,6 +121,7 @@ def test_a_listing_can_be_given_in_any_usual_form(inputs):
         ({"Starts": [2020.5]}, "Starts"),
         ({"RateOverrides": [["Z", 5]]}, "no class Z"),
         ({"RateOverrides": [1, 2, 3, 4]}, "only 3 rows"),
+        ({"AllFeesOverride": 3}, "its exhibit is left out"),
         ({"Exposure_3": [1]}, "Line_2"),
     ],
 )
@@ -204,6 +210,11 @@ def test_what_was_pasted_past_the_room_is_carried():
     assert column(later, "Premiums") == [2] * 7 and failures(later) == [] and "Not carried" not in said
 
 
+def test_a_selection_whose_exhibit_is_gone_is_named():
+    data = make(PLAIN | {"Fees": 1, "AllFeesOverride": 9})[0]
+    assert "Not carried: AllFeesOverride" in make({"Fees": []}, data)[2]
+
+
 def test_a_later_format_is_refused():
     with pytest.raises(InputError, match="later release"):
         kit.Earlier(with_inputs(make(PLAIN)[0], {"FormatVersion": 99}))
@@ -224,7 +235,11 @@ def test_a_wide_block_prints_in_panels_and_a_long_listing_not_at_all(calc):
 
 
 def test_schedules_of_different_lengths_and_a_part_with_two_ways_in():
-    def lay_out(book):
+    def fees(book):
+    book.exhibit("Fees", "Fees").selections((ALL_FEES, "SUM(Fees)"))
+
+
+def lay_out(book):
         with book.provided("HasCost", "COUNT(Fixed,Variable)>0", "a fixed or a variable cost"):
             book.exhibit("Cost", "Cost").figure("Cost", "Cost", "SUM(Fixed,Variable,Index)", AMOUNT)
 

@@ -16,7 +16,7 @@ from xl_actuary.templates.kit.canvas import Canvas, gated
 from xl_actuary.templates.kit.checklist import Checklist, is_filled
 from xl_actuary.templates.kit.data import Data
 from xl_actuary.templates.kit.inputs import Block, OwnColumns, Page, names_in
-from xl_actuary.templates.kit.judgment import Entries
+from xl_actuary.templates.kit.judgment import Entries, account_for_homeless
 from xl_actuary.templates.kit.segments import Segment, number_names
 from xl_actuary.templates.kit.sheet import Sheet
 from xl_actuary.templates.kit.tables import Column, LaidTable
@@ -172,6 +172,8 @@ class Book(Checklist):
     @cached_property
     def _canvases(self) -> list[Canvas]:
         self._finish_sheets()
+        for data in (self.data, *self.lines):
+            account_for_homeless(data)
         self.exhibits.sort(key=lambda sheet: not sheet.leads)
         finishing.number_exhibits(self.exhibits)
         others = [sheet for sheet in self.sheets if sheet not in (*self._pages, *self.exhibits, *self._workings)]

@@ -34,6 +34,7 @@ class Data:
 
     Attributes:
         given: The names that were given, and not carried or left to their defaults.
+        placed: The first name of each Judgment and Overrule that stands on some sheet.
         unplaced: Entries of a Judgment that were given without keys.
         carried: The names that held something in an earlier workbook.
         common: For one of several lines, the inputs that they all share.
@@ -45,6 +46,7 @@ class Data:
         self.inputs = inputs_in(declared)
         self.values, self.given = values, set(given)
         self.required = [name for name, item in self.inputs.items() if item.required]
+        self.placed: set[str] = set()
         self.unplaced: dict[str, Any] = {}
         self.given_keys: dict[str, list[Any]] = {}
         self.carried: list[str] = []

@@ -14,11 +14,23 @@ from xl_actuary.spreadsheet.areas import Area
 from xl_actuary.spreadsheet.formulas import literal
 from xl_actuary.templates.kit.canvas import Canvas, Formula
 from xl_actuary.templates.kit.data import Data
-from xl_actuary.templates.kit.inputs import Judgment
+from xl_actuary.templates.kit.inputs import Judgment, Overrule
 from xl_actuary.templates.kit.intake import by_keys
 from xl_actuary.templates.kit.tables import Column, lay_headers, worded
 
 _PROBLEM_WIDTH = 40
+
+
+def account_for_homeless(data: Data) -> None:
+    """Selections whose exhibit was left out are refused if given, and named if carried."""
+    for group in data.declared:
+        if isinstance(group, Judgment | Overrule) and group.columns[0].name not in data.placed:
+            entries = group.columns[isinstance(group, Judgment) :]
+            names = [item.name for item in entries if data.has(item.name) or item.name in data.unplaced]
+            if given := [name for name in names if name in data.given]:
+                raise InputError(f"{listed(given)} would not be used: its exhibit is left out, for want of its inputs.")
+            if names:
+                note(f"Not carried: {listed(names)}, as its exhibit is left out, for want of its inputs.")
 
 
 @dataclass
@@ -37,6 +49,7 @@ class Entries:
         body = Area(canvas.name, labels.row, column, height, len(judgment.columns))
         entries = cls(judgment, data, canvas, labels, body)
         entries._lay_out()
+        data.placed.add(judgment.key.name)
         return entries
 
     @property

@@ -114,6 +114,7 @@ class Sheet:
                 content, look = canvas.cells[position]
                 canvas.cells[position] = content, look | item.style
             override, reason = item.columns
+            self.book.data.placed.add(override.name)
             cell = table["override"].part(down)
             canvas.put(cell, self.book.data[override.name], item.style | styles.ENTRY)
             canvas.wrap(table["reason"].part(down), self.book.data[reason.name], styles.REMARK | styles.ENTRY)
