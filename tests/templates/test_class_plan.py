@@ -107,8 +107,7 @@ def test_without_current_rates_the_premium_covers_the_costs():
     assert later.column("Terms") == book.column("Terms")
 
 
-@pytest.mark.parametrize("name", ["RelativityOverrides", "ProposedBaseRateOverride", "OverallChange", "Shrinkage"])
-def test_a_selection_sends_only_the_cells(name, monkeypatch):
+def test_a_selection_sends_only_the_cells(monkeypatch):
     calls, entry = Counter(), engine._Entry.__call__
 
     def counted(self, function, *arguments):
@@ -117,12 +116,25 @@ def test_a_selection_sends_only_the_cells(name, monkeypatch):
         return entry(self, function, *arguments)
 
     book = calculate(priced().data)
-    before, cell = book.value("ProposedPremium"), book.package.area(name)
     monkeypatch.setattr(engine._Entry, "__call__", counted)
-    book.engine.set_value(cell.sheet, cell.row + (name == "RelativityOverrides"), cell.column, 0.1)
-    book.spills.settle()
-    assert book.value("ProposedPremium") != before and calls["XA_BASE_RATE", False]
-    assert [function for function, has_policies in calls if has_policies or function == "XA_FREQ_SEV"] == []
+
+    def functions_given_the_policies(name, value, row=0):
+        before, cell = book.value("ProposedPremium"), book.package.area(name)
+        calls.clear()
+        book.engine.set_value(cell.sheet, cell.row + row, cell.column, value)
+        book.spills.settle()
+        assert book.value("ProposedPremium") != before and calls["XA_BASE_RATE", False]
+        return {function for function, has_policies in calls if has_policies}
+
+    assert functions_given_the_policies("RelativityOverrides", 0.7, row=1) == set()
+    for name, value in {
+        "OverallChange": 0.1,
+        "Shrinkage": 20,
+        "FeeOverride": 90,
+        "ProposedBaseRateOverride": 900,
+    }.items():
+        assert functions_given_the_policies(name, value) == set(), name
+    assert functions_given_the_policies("LossCap", 900) == {"XA_CELLS", "XA_FREQ_SEV"}
 
 
 def test_an_overrule_follows_its_level_when_a_band_is_split():

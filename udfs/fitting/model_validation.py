@@ -196,7 +196,7 @@ def gini(
     base = np.ones(len(losses)) if premium is None else premium
     require("premium", base, (base > 0) | ~used, "above 0")
     non_negative("losses", losses)
-    spread = moments and _moments(moments, base, used)
+    spread = None if moments is None else _moments(moments, base, used)
     results = {
         name: validation.gini(losses[used], (score * exposure)[used], (base * exposure)[used], spread)
         for name, score in _score_columns(scores, len(losses)).items()

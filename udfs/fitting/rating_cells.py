@@ -154,7 +154,7 @@ def cells(
             raise InputError('This output needs "losses".')
         held, capped = experience.held(len(exposure)), amounts["losses"]
         tested = (held | ~held.any()) & (exposure > 0)
-        products = 1.0, exposure**2, exposure * capped, capped**2
+        products = np.ones(len(held)), exposure**2, exposure * capped, capped**2
         return Table({name: np.bincount(cell, tested * x) for name, x in zip(MOMENTS, products, strict=True)})
 
     return {"cells": summed, "association": lambda: _association(variables, exposure), "moments": moments}

@@ -35,7 +35,7 @@ PURE_PREMIUM = Overrule("BaseRate", "Base pure premium", MONEY, POSITIVE)
 FEE = Overrule("Fee", "Expense fee", MONEY, at_least(0))
 BASE_RATE = Overrule("ProposedBaseRate", "Proposed base rate", MONEY, POSITIVE)
 
-_MODELS = [
+_MODELS: list[str | Setting] = [
     "Models",
     Setting("FrequencyModel", "Frequency model", GENERAL, one_of("poisson", "negative_binomial"), default="poisson"),
     Setting("BaseLevels", "Base levels", TEXT, default="largest", hint="Or first; or a list: area=B, use=work."),
