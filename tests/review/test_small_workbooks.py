@@ -49,7 +49,7 @@ def test_catastrophes_must_come_out_before_the_load():
 
 def test_a_missing_input_is_not_a_pass():
     outcomes = review(saved([["Nothing here"]])).checks
-    assert len(outcomes) == 23 and all(item.status == "not checked" and item.reason for item in outcomes[5:])
+    assert len(outcomes) == 27 and all(item.status == "not checked" and item.reason for item in outcomes[5:])
 
 
 def test_changes_survive_an_inserted_row():

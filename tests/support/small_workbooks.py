@@ -4,6 +4,7 @@ import io
 
 import openpyxl
 
+from xl_actuary.hosts.headless import recalculated
 from xl_actuary.review import review
 
 
@@ -13,6 +14,13 @@ def saved(rows, prepare=lambda book: None):
         book.active.append(row)
     prepare(book)
     book.save(buffer)
+    return buffer.getvalue()
+
+
+def values_of(data):
+    """The workbook as if it had been pasted as values."""
+    buffer = io.BytesIO()
+    openpyxl.load_workbook(io.BytesIO(recalculated(data, values=False)[0]), data_only=True).save(buffer)
     return buffer.getvalue()
 
 

@@ -84,7 +84,9 @@ def _review(data: bytes, *, link: str) -> Product:
     unchecked = sum(outcome.status == "not checked" for outcome in result.checks)
     figures = [result.count("error"), result.count("warning"), unchecked, result.indicated_change]
     first = next((finding for finding in result.findings if finding.severity != "info"), None)
-    largest = [first.effect, f"{first.sheet}!{first.cell}: {first.message}"] if first else [None, ""]
+    # Amounts of money cannot be ranked with points of an indication.
+    effect = first.effect if first and result.effects_on == "indication" else None
+    largest = [effect, f"{first.sheet}!{first.cell}: {first.message}"] if first else [None, ""]
     link = link.encode(errors="replace").decode()  # a name from another code page cannot be saved as it is
     return Product(report_bytes(result, link), [*figures, *largest])
 

@@ -6,6 +6,8 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
+from typing import NamedTuple
 
 from xl_actuary.core.errors import ActuarialError
 from xl_actuary.review.blocks import mapping
@@ -17,6 +19,8 @@ from xl_actuary.review.reading.recalculation import Recalculation
 from xl_actuary.review.thresholds import Thresholds
 
 _MOST_READINGS = 400
+# More failures than this in one block have one cause, which may be that the block was misread.
+_MOST_SLIPS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,9 +77,22 @@ class Comparison:
         return gap <= self.rounding or gap <= self.tolerance()
 
 
+class _Fit(NamedTuple):
+    reading: Reading
+    items: list[Comparison]
+    failures: list[Comparison]
+
+    @property
+    def score(self) -> float:
+        return (len(self.items) - len(self.failures)) / (len(self.items) + 1)
+
+
 @dataclass(eq=False)
 class Flag:
-    """A finding in the making. `corrections` are the right values, where they are known."""
+    """A finding in the making. `corrections` are the right values, where they are known.
+
+    `habit` names the practice, if a sheet with many such findings should have one for them all.
+    """
 
     check: int
     severity: Severity
@@ -85,6 +102,7 @@ class Flag:
     related: list[Ref] = field(default_factory=list)
     failures: list[Comparison] = field(default_factory=list)
     also: set[int] = field(default_factory=set)
+    habit: str = ""
 
 
 @dataclass
@@ -108,6 +126,11 @@ class Audit:
         """One finding, at the first of the cells that share it."""
         corrections = {} if recomputed is None else {cells[0]: recomputed}
         self.flags.append(Flag(check, severity, cells[0], message, corrections, list(cells[1:])))
+
+    def correct(self, check: int, severity: Severity, corrections: dict[Ref, float], message: str) -> None:
+        """One finding for cells whose right values are known."""
+        first, *rest = corrections
+        self.flags.append(Flag(check, severity, first, message, corrections, rest))
 
     def skip(self, check: int, reason: str) -> None:
         """Record why some or all of a check could not be made."""
@@ -148,18 +171,7 @@ class Audit:
         Cells that fit a known mistake are errors, and those that break a rule which the rest obey are `most`. If no
         reading fits, the filing may only have been misunderstood: that is `unmatched`, or with None not checked.
         """
-        best: tuple[Reading, list[Comparison], list[Comparison]] | None = None
-        mistake, score = "", -math.inf
-        for reading, _ in zip(readings, range(_MOST_READINGS), strict=False):
-            items = self.comparable(reading.ties)
-            failures = [item for item in items if not item.holds()]
-            fit = (len(items) - len(failures)) / (len(items) + 1)
-            if items and reading.mistake:
-                mistake = mistake or ("" if failures else reading.mistake)
-            elif items and fit > score:
-                best, score = (reading, items, failures), fit
-                if not failures and len(items) == len(reading.ties):
-                    break
+        best, mistake = self._best_of(readings)
         if best is None:
             return None
         reading, items, failures = best
@@ -169,6 +181,10 @@ class Audit:
         mostly = not failures or (telling >= 2 and len(agreeing) > len(failures))
         if mistake and failures:
             self.fail(check, "error", f"{what}: {mistake}.", failures)
+        elif mostly and len(failures) > _MOST_SLIPS:
+            self.fail(
+                check, "warning", f"{what} does not follow from {reading.source} in {len(failures)} cells.", failures
+            )
         elif mostly:
             for item in failures:
                 self.fail(check, most, f"{what} does not follow from {reading.source}.", [item])
@@ -185,6 +201,24 @@ class Audit:
         self.footnoted += items if check == 7 else []
         return reading if mostly else None
 
+    def _best_of(self, readings: Iterable[Reading]) -> tuple[_Fit | None, str]:
+        """The right reading that fits best, and the first known mistake that fits wholly."""
+        fits: list[_Fit] = []
+        mistaken: _Fit | None = None
+        for reading in islice(readings, _MOST_READINGS):
+            items = self.comparable(reading.ties)
+            fit = _Fit(reading, items, [item for item in items if not item.holds()])
+            if items and reading.mistake:
+                mistaken = mistaken or (None if fit.failures else fit)
+            elif items:
+                fits.append(fit)
+                if not fit.failures and len(items) == len(reading.ties):
+                    break
+        # Of readings that fit as badly, the one on the same cells as the mistake says what was meant.
+        used = mistaken.items[0].inputs if mistaken else None
+        best = max(fits, key=lambda fit: (fit.score, fit.items[0].inputs == used), default=None)
+        return best, mistaken.reading.mistake if mistaken else ""
+
     def _is_accounted_for(self, cell: Ref) -> bool:
         """Whether a figure that fits none of our rules follows its own footnote, or the lines above it."""
         if any(item.target == cell and len(item.inputs) > 1 and item.holds() for item in self.footnoted):
@@ -195,6 +229,5 @@ class Audit:
         return found is not None
 
     def fail(self, check: int, severity: Severity, message: str, failures: list[Comparison]) -> None:
-        corrections = {item.target: item.recomputed() for item in failures}
-        first, *rest = corrections
-        self.flags.append(Flag(check, severity, first, message, corrections, rest, failures))
+        self.correct(check, severity, {item.target: item.recomputed() for item in failures}, message)
+        self.flags[-1].failures = failures

@@ -6,9 +6,11 @@ from collections import Counter
 from xl_actuary.review.audit import Audit, Comparison, Flag
 from xl_actuary.review.effects import Effects
 from xl_actuary.review.findings import SEVERITIES
+from xl_actuary.review.reading.algebra import copied
 from xl_actuary.review.reading.book import Ref
 
 _MOST_TRACED, _MOST_SUSPECTS = 300, 8
+_MOST_OF_A_KIND = 5
 
 
 def root_causes(audit: Audit, effects: Effects) -> list[Flag]:
@@ -18,7 +20,23 @@ def root_causes(audit: Audit, effects: Effects) -> list[Flag]:
         if cause := _cause_of(flag, flags, effects):
             _absorb(cause, flag)
             flags.remove(flag)
-    return _with_common_inputs(audit, flags)
+    return _with_habits_as_one(_with_common_inputs(audit, flags))
+
+
+def _with_habits_as_one(flags: list[Flag]) -> list[Flag]:
+    groups: dict[tuple[str, str], list[Flag]] = {}
+    for flag in flags:
+        # One that another check bears out is more than a habit.
+        if flag.habit and flag.severity == "warning" and not flag.also:
+            groups.setdefault((flag.cell.sheet, flag.habit), []).append(flag)
+    merged: set[Flag] = set()
+    for (_, habit), (first, *rest) in groups.items():
+        if len(rest) >= _MOST_OF_A_KIND:
+            first.message = f"{habit}: {1 + len(rest):,} on this sheet. {first.message}"
+            first.related += [flag.cell for flag in rest]
+            first.corrections = {cell: value for flag in (first, *rest) for cell, value in flag.corrections.items()}
+            merged.update(rest)
+    return [flag for flag in flags if flag not in merged]
 
 
 def _absorb(cause: Flag, flag: Flag) -> None:
@@ -60,6 +78,8 @@ def _cause_of(flag: Flag, flags: list[Flag], effects: Effects) -> Flag | None:
     number = effects.audit.book.number
     cells = list({cell for item in flag.failures for cell in (item.target, *item.inputs)})
     others = [other for other in flags if other is not flag and other.severity != "info" and other.corrections]
+    # A copy is never the cause of what it copies.
+    others = [other for other in others if copied(effects.audit.book, other.cell) not in flag.corrections]
     direct = [other for other in others if not other.corrections.keys().isdisjoint(cells)]
     corrections = {cell: value for other in direct for cell, value in other.corrections.items()}
     if direct and all(item.holds(corrections) for item in flag.failures):

@@ -1,9 +1,14 @@
-"""What a correction would do to the cells after it, and so to the indicated rate change."""
+"""What a correction would do to the cells after it, and so to the indicated rate change or the reserve."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
+from xl_actuary.review import estimates
 from xl_actuary.review.audit import Audit, Comparison, Flag
+from xl_actuary.review.blocks.labels import is_judgment
+from xl_actuary.review.blocks.mapping import Block
+from xl_actuary.review.blocks.mapping import Mapping as Blocks
+from xl_actuary.review.findings import Measure
 from xl_actuary.review.reading.book import Ref
 
 _LONGEST_CHAIN = 60
@@ -12,12 +17,14 @@ _LONGEST_CHAIN = 60
 class Effects:
     """Corrections go through the filing's own formulas, or else through the relations found among its values."""
 
-    def __init__(self, audit: Audit) -> None:
-        self.audit = audit
+    def __init__(self, audit: Audit, named: Ref | None = None) -> None:
+        """`named` is the cell that the reviewer wants the effects on, if any."""
+        self.audit, self.named = audit, named
         final = audit.mapping.all("weighted_change") or audit.mapping.all("indicated_change")
         self.results = [block.cell for block in final]
         totals = [block.total for block in audit.mapping.all("indicated_changes") if block.total]
         self.overall = [total for total in totals if audit.book.number(total) is not None][:1]
+        self.reserves = [] if named or self.results or self.overall else _reserves(audit.mapping)
         self.made_by: dict[Ref, list[Comparison]] = {}
         for item in audit.comparisons:
             self.made_by.setdefault(item.target, []).append(item)
@@ -28,11 +35,27 @@ class Effects:
         numbers = [self.audit.book.number(cell) or 0.0 for cell in self.overall or self.results]
         return numbers[0] if numbers and max(numbers) - min(numbers) < 0.005 else None
 
-    def of(self, flag: Flag) -> float | None:
-        """The move in the overall indication, or else the largest among the coverages'; None if none is reached."""
-        moves = self.moves(flag.corrections, [*self.overall, *self.results])
-        overall = [moves[cell] for cell in self.overall if moves.get(cell)]
-        return max(overall or moves.values(), key=abs, default=None)
+    @property
+    def measure(self) -> Measure:
+        return "cell" if self.named else "reserve" if self.reserves else "indication"
+
+    def of(self, flag: Flag) -> tuple[float | None, str]:
+        """What a finding's correction adds, and to what. Of several results, it is the one that moves most."""
+        if not flag.corrections:
+            return None, ""
+        found = next(filter(None, self._moved_results(flag.corrections)), {})
+        # Of equal moves the first is named, whatever their last digits.
+        name = max(found, key=lambda name: float(f"{abs(found[name]):.9g}"), default="")
+        return found.get(name), name
+
+    def _moved_results(self, corrections: Mapping[Ref, float]) -> Iterator[dict[str, float]]:
+        """The results that some corrections reach, by their names, the more final results first."""
+        for blocks in self.reserves:
+            moves = self.moves(corrections, [cell for block in blocks for cell in block.cells])
+            yield {_name(block): move for block in blocks if (move := _total_move(block, moves))}
+        moves = self.moves(corrections, [self.named] if self.named else [*self.overall, *self.results])
+        yield {str(cell): moves[cell] for cell in self.overall if moves.get(cell)}
+        yield {str(cell): move for cell, move in moves.items()}
 
     def moves(self, corrections: Mapping[Ref, float], cells: Sequence[Ref]) -> dict[Ref, float]:
         """How far each cell moves, of those that the corrections may reach."""
@@ -69,3 +92,26 @@ class Effects:
                     if known[cell]:
                         break
         return known.get(cell)
+
+
+def _reserves(mapping: Blocks) -> list[list[Block]]:
+    """The total reserve; the selected reserves or ultimates by year; any method's; the triangles themselves."""
+    totals = sorted(mapping.all("total_reserve"), key=lambda block: block.numbers[0])
+    ultimates = [block for block in mapping.all("ultimate_loss") if not mapping.beside(block, "reserve")]
+    by_year = [*mapping.all("reserve"), *ultimates]
+    selected = [block for block in by_year if is_judgment(block.label)]
+    return [blocks for blocks in (totals[-1:], selected, by_year, estimates.loss_triangles(mapping)) if blocks]
+
+
+def _name(block: Block) -> str:
+    cells = f"{block.cell.sheet}!{block.entry.cells.a1}"
+    return f"the review's own ultimate on {cells}" if block.entry.role == "triangle" else str(block.total or cells)
+
+
+def _total_move(block: Block, moves: Mapping[Ref, float]) -> float:
+    if not any(map(moves.get, block.cells)):
+        return 0.0
+    if block.entry.role != "triangle":
+        return math.fsum(moves.get(cell, 0.0) for cell in block.cells)
+    before, after = estimates.ultimates(block), estimates.ultimates(block, moves)
+    return math.fsum(after.values()) - math.fsum(before.values()) if before and after else 0.0

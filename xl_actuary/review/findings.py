@@ -9,7 +9,8 @@ from xl_actuary.review.blocks.mapping import Entry
 from xl_actuary.review.thresholds import Thresholds
 
 Severity: TypeAlias = Literal["error", "warning", "info"]
-Status: TypeAlias = Literal["pass", "fail", "not checked"]
+Status: TypeAlias = Literal["pass", "partly checked", "fail", "not checked"]
+Measure: TypeAlias = Literal["indication", "reserve", "cell"]
 SEVERITIES: tuple[Severity, ...] = ("error", "warning", "info")
 
 DISCLAIMER = (
@@ -40,6 +41,10 @@ CHECKS = {
     21: "Policyholder impact",
     22: "Reconciliation",
     23: "Model relativities",
+    24: "Reserving methods",
+    25: "Ultimates and reserves",
+    26: "Loss data",
+    27: "The way to the indication",
 }
 
 
@@ -48,8 +53,13 @@ class Finding:
     """One root cause.
 
     Attributes:
-        effect: What correcting it adds to the indicated rate change (0.01 is one point); None if that is not known.
+        effect: What correcting it adds to the figure that `effect_on` names; None if that is not known. On an
+            indicated rate change, 0.01 is one point.
         related: Other cells that have the same fault or follow from it, as Sheet!A1.
+        row_label: What the filing calls the cell's row.
+        column_label: What it calls the cell's column.
+        formula: The cell's formula, without its $ signs; empty for a typed figure.
+        effect_on: The cell or cells whose move is the effect.
     """
 
     sheet: str
@@ -61,6 +71,10 @@ class Finding:
     recomputed: float | None = None
     effect: float | None = None
     related: tuple[str, ...] = ()
+    row_label: str = ""
+    column_label: str = ""
+    formula: str = ""
+    effect_on: str = ""
 
 
 @dataclass(frozen=True)
@@ -85,8 +99,34 @@ class Change:
 
 
 @dataclass(frozen=True)
+class Estimate:
+    """The review's own chain ladder on a triangle, volume weighted and with no tail, beside an ultimate of the filer's.
+
+    Attributes:
+        latest: The sum of the latest diagonal.
+        filed_cells: The filer's ultimates for the same losses; empty if none were found.
+        filed_ultimate: Their sum. The other figures then cover only the origins that the filer projects.
+    """
+
+    sheet: str
+    cells: str
+    label: str
+    latest: float
+    ultimate: float
+    filed_cells: str = ""
+    filed_ultimate: float | None = None
+
+
+@dataclass(frozen=True)
 class Review:
-    """`findings` come largest effect first. `changes` is None unless an earlier submission was given."""
+    """All that a review found.
+
+    Attributes:
+        findings: Largest effect first.
+        changes: None unless an earlier submission was given.
+        effects_on: Whether effects are on the indication, on a reserve, or on a cell that the reviewer named.
+        not_understood: Sentences on the parts of the workbook that only the checks of cells could reach.
+    """
 
     findings: list[Finding]
     checks: list[Outcome]
@@ -94,6 +134,9 @@ class Review:
     mapping: list[Entry] = field(default_factory=list)
     thresholds: Thresholds = field(default_factory=Thresholds)
     changes: list[Change] | None = None
+    effects_on: Measure = "indication"
+    estimates: list[Estimate] = field(default_factory=list)
+    not_understood: list[str] = field(default_factory=list)
 
     def count(self, severity: Severity) -> int:
         return sum(finding.severity == severity for finding in self.findings)

@@ -22,3 +22,5 @@ class Thresholds:
     thin_class_claims: float = _threshold(30, "A class with fewer claims is thin.")
     impact_margin: float = _threshold(0.005, "How far the mean policyholder impact may lie from the overall change.")
     premium_margin: float = _threshold(0.01, "The share by which premium may differ from the reported totals.")
+    method_spread: float = _threshold(0.25, "The share by which a method's total ultimate may differ from the others'.")
+    outlier_multiple: float = _threshold(5, "How many times its neighbours a year's amount may be, in a steady line.")

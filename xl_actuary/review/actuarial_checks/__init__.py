@@ -1,4 +1,4 @@
-"""Checks 8 to 23, on the blocks that were found."""
+"""Checks 8 to 27, on the blocks that were found."""
 
 from xl_actuary.review.actuarial_checks import (
     classes,
@@ -9,9 +9,12 @@ from xl_actuary.review.actuarial_checks import (
     impact,
     indication,
     loads,
+    loss_data,
+    pathways,
     periods,
     projection,
     rate_level,
+    reserves,
     trends,
 )
 
@@ -23,6 +26,7 @@ STEPS = [
     trends.check_premium_basis,
     projection.check_projection,
     trends.check_trends,
+    trends.check_net_trends,
     loads.check_loads,
     expenses.check_expenses,
     credibility.check_credibility,
@@ -32,7 +36,11 @@ STEPS = [
     impact.check_impact,
     impact.check_reconciliation,
     classes.check_model,
+    reserves.check_methods,
+    reserves.check_ultimates,
+    loss_data.check_loss_data,
     copies.check_copies,
+    pathways.check_pathways,
 ]
 
 # What each check needs, to say why it was not made.
@@ -55,4 +63,8 @@ NEEDS = {
     21: "histogram of policyholders' changes with an overall change",
     22: "reported premium to reconcile to, or list of forms,",
     23: "model coefficient beside a relativity",
+    24: "expected loss or reserve with the lines that make it",
+    25: "ultimate loss by year",
+    26: "triangle, or line of amounts over five years or more,",
+    27: "indicated change that is a formula",
 }

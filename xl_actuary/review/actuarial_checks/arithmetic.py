@@ -64,6 +64,10 @@ class Relation:
     compute: Callable[..., float]
     frame: str = "{}"
 
+    @property
+    def is_average(self) -> bool:
+        return self.compute is _mean
+
     def __str__(self) -> str:
         return self.frame.format(f" {self.sign} ".join(f'"{operand.label}"' for operand in self.operands))
 

@@ -1,6 +1,8 @@
 """Check 17: the years' weights, credibility, its complement, and their blend."""
 
 import math
+import operator
+import re
 from collections.abc import Iterator
 from functools import partial
 from itertools import product
@@ -12,6 +14,7 @@ from xl_actuary.review.actuarial_checks.rules import Rule, apply, certainty, rea
 from xl_actuary.review.audit import Audit, Reading, Tie
 from xl_actuary.review.blocks.labels import says, time_of
 from xl_actuary.review.blocks.mapping import Block
+from xl_actuary.review.blocks.neighbours import lines_above
 
 _COUNTS = "claim_count|exposure_count full_standard"
 _CREDIBILITY = [
@@ -23,6 +26,8 @@ _BLENDED = {
     "weighted_loss_ratio": "projected_loss_ratio complement|permissible_ratio",
     "weighted_pure_premium": "projected_pure_premium complement",
 }
+_NO_CHANGE = re.compile(r"(?:complement|balance|remaind?\w*)\b.*(?:no change|zero|\b0(?:\.0+)?%)", re.IGNORECASE)
+_NEARBY_LINES = 5
 _PRESENT_RATES = "the last indication, the part of it taken, and the trends since"
 # Filers count the time between two dates in days or in months.
 _ALLOWANCE = 5e-4
@@ -45,6 +50,9 @@ def check_credibility(audit: Audit) -> None:
                 for rule in CHANGE + ALL_VARIABLE
             ]
         apply(audit, 17, role, "The credibility-weighted figure", rules, "error" if mapping.all("complement") else None)
+    if not mapping.all("complement") and not any(map(_NO_CHANGE.search, audit.book.texts)):
+        for block in mapping.all("credibility"):
+            _check_has_complement(audit, block)
     for block in mapping.all("credibility")[:1]:
         if block.numbers[0] < 1 and not mapping.all("complement"):
             audit.flag(
@@ -55,6 +63,22 @@ def check_credibility(audit: Audit) -> None:
             audit.flag(
                 17, "warning", [block.cell], f"The standard for full credibility is under {least:,.0f} claims.", least
             )
+
+
+def _check_has_complement(audit: Audit, credibility: Block) -> None:
+    """A result that is only the credibility times a line above it gives the rest of the weight to nothing."""
+    book = audit.book
+    for target in audit.mapping.near(credibility, *_BLENDED, "indicated_change"):
+        above = lines_above(audit.layout, target.cell)[-_NEARBY_LINES:]
+        for own in above if credibility.cell in above else ():
+            is_telling = own != credibility.cell and abs(
+                (book.number(own) or 0) - target.numbers[0]
+            ) > 4 * book.rounding(own)
+            items = audit.comparable([Tie(target.cell, [own, credibility.cell], operator.mul)])
+            if is_telling and credibility.numbers[0] < 1 and items and items[0].holds():
+                message = f"It is the credibility × {own.area.a1}, and no complement takes the rest of the weight."
+                audit.flag(17, "warning" if target.entry.role.endswith("change") else "error", [target.cell], message)
+                return
 
 
 def _check_weights(audit: Audit) -> None:

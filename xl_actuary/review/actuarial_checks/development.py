@@ -3,8 +3,9 @@
 import math
 import operator
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
-from itertools import pairwise, product
+from itertools import chain, pairwise, product
 from statistics import median
 
 import numpy as np
@@ -13,13 +14,15 @@ from xl_actuary.development.factors import Average, Averaging, development_facto
 from xl_actuary.development.triangle import Triangle
 from xl_actuary.review.actuarial_checks.rules import same
 from xl_actuary.review.audit import Audit, Reading, Tie
-from xl_actuary.review.blocks.labels import says, window_of
+from xl_actuary.review.blocks.labels import basis_of, says, window_of
 from xl_actuary.review.blocks.mapping import Block
+from xl_actuary.review.blocks.segments import segment_of
 from xl_actuary.review.reading.book import Ref
 
 _WITHOUT_EXTREMES = (
     r"hi(?:gh(?:est)?)? (?:and )?lo(?:w(?:est)?)?|xhl|xhilo|medial|olympic|trimmed|excluding (?:h l|max|min)|\d of \d"
 )
+_MOST_PATTERNS = 20
 
 
 def check_development(audit: Audit) -> None:
@@ -34,11 +37,14 @@ def check_development(audit: Audit) -> None:
     for cumulative in mapping.all("cumulative_factor"):
         audit.compare(9, "The factor to ultimate", _product_readings(audit, cumulative), None)
     for factors in mapping.all("development_factor"):
-        audit.compare(9, "The year's development factor", _age_readings(audit, factors), None)
+        patterns = chain(_age_readings(audit, factors), _misread_patterns(audit, factors))
+        audit.compare(9, "The year's development factor", patterns, None)
         _check_like_with_like(audit, factors)
     for loss in mapping.all("loss"):
         if mapping.beside(loss, "development_factor") and not _has_rival(audit, loss):
             audit.compare(9, "The year's loss", _diagonal_readings(audit, loss), None)
+            if basis_of(loss.label) not in ("", held := basis_held(audit, loss)):
+                audit.flag(9, "warning", loss.cells, f'"{loss.label}" holds the diagonal of the {held} triangle.')
 
 
 def _diagonal_readings(audit: Audit, loss: Block) -> Iterator[Reading]:
@@ -114,7 +120,7 @@ def _multiply(*numbers: float) -> float:
 
 def _age_readings(audit: Audit, target: Block) -> Iterator[Reading]:
     mapping = audit.mapping
-    patterns = [(block, False) for block in mapping.near(target, "cumulative_factor")]
+    patterns = [(block, False) for block in mapping.near(target, "cumulative_factor") if _suits(audit, block, target)]
     patterns = patterns or [(block, True) for block in mapping.near(target, "selected_factor")]
     tails = [block.cell for block in mapping.near(target, "tail")[:1]]
     for (pattern, by_step), triangle, shift in product(patterns, mapping.near(target, "triangle"), (0, 1, -1)):
@@ -128,18 +134,85 @@ def _age_readings(audit: Audit, target: Block) -> Iterator[Reading]:
             yield Reading(f"the factor for its age at {pattern.cell}", ties, mistake)
 
 
+def _suits(audit: Audit, pattern: Block, factors: Block) -> bool:
+    """Whether a pattern may be of the coverage that the factors' own label names, or that of the losses before them."""
+    before = [loss for loss in audit.mapping.all("loss") if loss.entry.keys == factors.entry.keys]
+    labels = [loss.label for loss in before if loss.cell < factors.cell][-1:]
+    own = segment_of(factors.label, *labels)
+    above = [block for block in audit.mapping.near(pattern, "triangle")[:1] if block.cell.sheet == pattern.cell.sheet]
+    theirs = next((block.segment for block in (pattern, *above) if block.segment), None)
+    return not (own and theirs and own.isdisjoint(theirs))
+
+
+def _misread_patterns(audit: Audit, target: Block) -> Iterator[Reading]:
+    """Rows of factors that a table of years may take by mistake."""
+    mapping = audit.mapping
+    steps = mapping.near(target, "selected_factor", "average_factor")
+    rows = [(block, "each year takes one age-to-age factor, not the factor to ultimate") for block in steps]
+    rows += [
+        (block, f"it takes the factors of another coverage, at {block.cell}")
+        for block in mapping.all("cumulative_factor")
+        if not _suits(audit, block, target)
+    ]
+    for triangle in mapping.near(target, "triangle"):
+        for pattern, mistake in rows:
+            yield Reading("", _ties_by_age(target, triangle, pattern), mistake)
+        for pattern in mapping.near(target, "cumulative_factor"):
+            ties = _ties_by_age(target, triangle, pattern)
+            turned = [replace(tie, inputs=other.inputs) for tie, other in zip(ties, reversed(ties), strict=True)]
+            yield Reading("", turned, "the factors are in reverse order")
+
+
+def _ties_by_age(target: Block, triangle: Block, pattern: Block) -> list[Tie]:
+    """Each year with a pattern's factor for its age. Fewer than three would agree by chance."""
+    ages = {cell: len(row) - 1 for origin, row in triangle.rows.items() if (cell := target.at(origin))}
+    ties = [Tie(cell, pattern.by_age[age : age + 1], same) for cell, age in ages.items() if age < len(pattern.cells)]
+    return ties if len(ties) > 2 else []
+
+
+def _pattern_taken(audit: Audit, factors: Block) -> list[Block]:
+    """The row of factors to ultimate that the years' factors come from, and the triangle above it."""
+    mapping = audit.mapping
+    patterns = [*mapping.near(factors, "cumulative_factor"), *mapping.all("cumulative_factor")[:_MOST_PATTERNS]]
+    for pattern, triangle in product(dict.fromkeys(patterns), mapping.near(factors, "triangle")):
+        items = audit.comparable(_ties_by_age(factors, triangle, pattern))
+        if items and all(item.holds() for item in items):
+            above = [other for other in mapping.near(pattern, "triangle")[:1] if other.cell.sheet == pattern.cell.sheet]
+            return [pattern, *above]
+    return []
+
+
 def _check_like_with_like(audit: Audit, factors: Block) -> None:
-    """Paid losses take paid factors. The factors' kind is in their own label, or in that of the only triangle."""
+    """Paid losses take paid factors. The factors' kind is said where they come from, or else in their own label."""
     triangles = audit.mapping.near(factors, "triangle")
-    theirs = _basis(factors.label) or (_basis(triangles[0].label) if len(triangles) == 1 else "")
-    losses = {_basis(loss.label) for loss in audit.mapping.beside(factors, "loss")}
+    sources = [*_pattern_taken(audit, factors), factors, *(triangles if len(triangles) == 1 else [])]
+    theirs = next(filter(None, (basis_of(block.label) for block in sources)), "")
+    losses = {basis_held(audit, loss) for loss in audit.mapping.beside(factors, "loss")}
     if theirs and losses and theirs not in losses and "" not in losses:
-        audit.flag(9, "warning", factors.cells, f"Factors from {theirs} losses are applied to {losses.pop()} losses.")
+        basis = losses.pop()
+        audit.flag(9, "warning", factors.cells, f"Factors from {theirs} losses are applied to {basis} losses.")
+        audit.flags[-1].corrections = _factors_on(audit, factors, basis)
 
 
-def _basis(label: str) -> str:
-    paid, reported = says(label, "paid(?! alae| case| and case)"), says(label, "reported|incurred|case")
-    return "" if paid == reported else "paid" if paid else "reported"
+def basis_held(audit: Audit, loss: Block) -> str:
+    """Whether some losses are paid or reported: as the triangle whose diagonal they are says, or else their label."""
+    bases = set()
+    for triangle in audit.mapping.near(loss, "triangle"):
+        items = audit.comparable([Tie(loss.at(key), row[-1:], same) for key, row in triangle.rows.items()])
+        if len(items) > 2 and all(item.holds() for item in items):
+            bases.add(basis_of(triangle.label))
+    return (bases.pop() if len(bases) == 1 else "") or basis_of(loss.label)
+
+
+def _factors_on(audit: Audit, factors: Block, basis: str) -> dict[Ref, float]:
+    """What the years would take from the nearest pattern that is not of the other basis."""
+    mapping = audit.mapping
+    for pattern in (block for block in mapping.all("cumulative_factor") if _suits(audit, block, factors)):
+        for triangle in mapping.near(pattern, "triangle")[:1]:
+            if (basis_of(pattern.label) or basis_of(triangle.label) or basis) == basis:
+                items = audit.comparable(_ties_by_age(factors, triangle, pattern))
+                return {item.target: item.recomputed() for item in items if not item.holds()}
+    return {}
 
 
 def check_selections(audit: Audit) -> None:

@@ -1,9 +1,10 @@
 """Check 16: the parts of the expense provision add up, and leave the permissible loss ratio."""
 
+import math
 import operator
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import combinations
+from itertools import combinations, product
 
 from xl_actuary.review.actuarial_checks.rules import Rule, certainty, readings
 from xl_actuary.review.audit import Audit, Reading, Tie
@@ -42,14 +43,36 @@ def check_expenses(audit: Audit) -> None:
         audit.compare(
             16, "The permissible loss ratio", with_provisions(audit, target, rules), certainty(audit, target.cell)
         )
+    for target in mapping.all("loss_cost_multiplier"):
+        audit.compare(16, "The loss cost multiplier", readings(audit, target, _multiplier_rules()), "warning")
     for change in mapping.all("indicated_change")[:1]:
         labels = " ".join(block.label for block in mapping.all("other_provision", "variable_expense", "total_expense"))
         if not mapping.all("profit") and not says(labels, "profit"):
             audit.flag(16, "info", [change.cell], "No profit provision was found.")
         if not says(labels, "reinsurance") and any(
-            max(block.numbers) > 1 for block in mapping.all("catastrophe_factor")
+            max(block.numbers) > 1 and says(block.label, "catastrophe|wind")
+            for block in mapping.all("catastrophe_factor")
         ):
             audit.flag(16, "info", [change.cell], "There is a catastrophe load, but no cost of reinsurance was found.")
+
+
+def _multiplier_rules() -> list[Rule]:
+    """Expenses are shares of premium, so they divide the loss cost and are not added to it."""
+    shares = ["permissible_ratio", "total_expense profit", "total_expense"]
+    forms: list[tuple[Callable[[float], float], str]] = [
+        (lambda share: 1 / (1 - share), ""),
+        (lambda share: 1 + share, "it adds the expenses to 1, where it should divide by 1 less them"),
+    ]
+    return [
+        Rule("the modification ÷ the expected loss ratio", f"{roles} {by}", partial(_multiplier, form, roles), mistake)
+        for roles, by, (form, mistake) in product(shares, ("loss_cost_modification", ""), forms)
+    ]
+
+
+def _multiplier(form: Callable[[float], float], roles: str, *numbers: float) -> float:
+    count = len(roles.split())
+    expenses = 1 - numbers[0] if roles == "permissible_ratio" else sum(numbers[:count])
+    return form(expenses) * math.prod(numbers[count:])
 
 
 def with_provisions(audit: Audit, target: Block, rules: list[Rule]) -> Iterator[Reading]:

@@ -5,9 +5,17 @@ from xl_actuary.review.blocks.labels import says
 from xl_actuary.review.blocks.mapping import Block
 from xl_actuary.review.reading.book import Ref
 
+_TAKES_OUT = "excluding|remov\\w+ (?!(?:\\w+ ){0,3}limit)\\w+|credit|mitigation|discount|limitation|capping|reduction"
+
 
 def check_loads(audit: Audit) -> None:
     mapping = audit.mapping
+    for load in mapping.all("catastrophe_factor", "lae_factor"):
+        # A factor that varies by year may be smoothing, and under a half it is the load without its 1.
+        is_level = len(set(load.numbers)) == 1
+        if is_level and 0.5 < load.numbers[0] < 1 and not says(load.label, _TAKES_OUT):
+            corrections = dict.fromkeys(load.by_key.values() or load.cells, 1 / load.numbers[0])
+            audit.correct(15, "warning", corrections, f'"{load.label}" is under 1, so the load lowers the losses.')
     for target in mapping.all("projected_loss"):
         used = _sources(audit, target)
         losses = [loss for loss in mapping.beside(target, "loss", "ultimate_loss") if used.intersection(loss.cells)]

@@ -33,6 +33,8 @@ class _Timing:
 
 def check_periods(audit: Audit) -> None:
     mapping = audit.mapping
+    for target in mapping.all("accident_date"):
+        audit.compare(12, "The average accident date", _midpoint_readings(audit, target), None)
     for side, role in (("loss", "future_accident_date"), ("premium", "future_written_date")):
         for target in mapping.all(role):
             cells = list(target.by_key.values()) or target.cells
@@ -56,6 +58,25 @@ def check_periods(audit: Audit) -> None:
                 audit.compare(
                     12, "The trend factor", _factor_readings(audit, target, side), _doubt(audit, target, side)
                 )
+
+
+def _midpoint_readings(audit: Audit, target: Block) -> Iterator[Reading]:
+    """An accident year centres on mid-year, and a policy year's accidents half a term later."""
+    if not target.year_basis or not target.by_period or not target.is_dated:
+        return
+    term = stated_term(audit, target)
+    lags = [("accident", 0.0), *(("policy", months / 24) for months in ([term] if term else [12.0, 6.0]))]
+    for basis, lag in lags:
+        ties = [
+            Tie(cell, [], partial(_serial, start + 0.5 + lag), _DAYS_ALLOWANCE)
+            for start, cell in target.by_period.items()
+        ]
+        yield Reading(f"the middle of each {basis} year's accidents", ties, _other_basis(target, basis))
+
+
+def _other_basis(block: Block, basis: str) -> str:
+    is_wrong = block.year_basis not in ("", basis)
+    return f"it dates {block.year_basis} years as if they were {basis} years" if is_wrong else ""
 
 
 def _link(audit: Audit, dates: Block, lengths: Block) -> None:
@@ -94,11 +115,15 @@ def _all_timings(audit: Audit, block: Block, side: str) -> Iterator[_Timing]:
         mistake = f"it is right for {months:g}-month policies, but the stated term is {term:g} months" if wrong else ""
         written, accident = periods.future_written(effective, in_force), periods.future_accident(effective, in_force)
         half = periods.term / 2
-        # By accident year, then by policy year. Premium may be dated as written or as earned.
-        for lag, future in [(0, accident), (half, accident)] if side == "loss" else [(-half, written), (0, written)]:
-            if not (wrong and lag > 0):
-                yield _Timing(lag, future, source, mistake)
-        if side == "loss" and not wrong:
+        # Premium may be dated as written or as earned; losses by accident year or by policy year.
+        if side == "premium":
+            yield _Timing(-half, written, source, mistake)
+            yield _Timing(0, written, source, mistake)
+            continue
+        yield _Timing(0, accident, source, mistake or _other_basis(block, "accident"))
+        if not wrong and block.year_basis != "accident":
+            yield _Timing(half, accident, source)
+        if not wrong:
             yield _Timing(0, written, source, "it runs to the average written date, not the average accident date")
             yield _Timing(
                 0, written - in_force / 24, source, "it runs to the effective date, not the average accident date"
@@ -179,6 +204,8 @@ def _factor_readings(audit: Audit, target: Block, side: str) -> Iterator[Reading
         for rates, spans in product(product(trends, repeat=count), permutations(periods, count)):
             units = [12 if says(span.label, "month") else 1 for span in spans]
             yield reading("the trend and its period", (*rates, *spans), partial(_compounded, units))
+            if count == 1:
+                yield reading("", (*rates, *spans), partial(_simple, units[0]), "the trend is not compounded")
     others = [other for other in mapping.all(f"{side}_trend") if not target.goes_with(other)]
     for other, span in product(others[:6] if trends else (), periods):
         compute = partial(_compounded, [12 if says(span.label, "month") else 1])
@@ -211,6 +238,10 @@ def _compounded(units: list[int], _: float, *numbers: float) -> float:
     return math.prod(
         float(trend_factors(0, span / unit, rate)) for rate, span, unit in zip(rates, spans, units, strict=True)
     )
+
+
+def _simple(unit: int, _: float, rate: float, span: float) -> float:
+    return 1 + rate * span / unit
 
 
 def _stepped(timing: _Timing, turn: float, start: float, past: float, future: float = 0.0) -> float:

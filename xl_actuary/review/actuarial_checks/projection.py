@@ -85,7 +85,9 @@ def _relate(audit: Audit, table: Table, roles: dict[Ref, str]) -> Iterator[tuple
         relation = explain(columns[index], columns[:index], loads if role.endswith("loss") else ())
         if relation is None and earlier and audit.book.is_typed(line.cells[0]):
             relation = explain(columns[index], [*earlier, *columns[:index]])
-        if relation is None:
+        # Among classes, one is near the average of its neighbours by chance.
+        is_chance = relation and relation.is_average and table.kind == "name" and not says(line.label, "average")
+        if relation is None or is_chance:
             continue
         ties = [
             Tie(cell, [operand.cells[row] for operand in relation.operands], relation.compute)
@@ -94,7 +96,7 @@ def _relate(audit: Audit, table: Table, roles: dict[Ref, str]) -> Iterator[tuple
         if relation.sign == "÷" and (total := _total_tie(table, line, relation)):
             ties += (
                 [total]
-                if (role == "loss_ratio" and not audit.mapping.all("weight"))
+                if (role == "loss_ratio" and not _is_weighted(audit, table))
                 or all(item.holds() for item in audit.comparable([total]))
                 else []
             )
@@ -108,6 +110,11 @@ def _relate(audit: Audit, table: Table, roles: dict[Ref, str]) -> Iterator[tuple
                 check, f'"{line.label}"', [reading], None, most="error" if role and not blended else "warning"
             )
         yield line.cells[0], relation
+
+
+def _is_weighted(audit: Audit, table: Table) -> bool:
+    """Whether the years of a table have weights, on its sheet."""
+    return any(block.cell.sheet == table.view.sheet.name for block in audit.mapping.all("weight"))
 
 
 def _earlier_columns(audit: Audit, table: Table) -> list[Column]:
@@ -132,15 +139,15 @@ def _total_tie(table: Table, line: Line, relation: Relation) -> Tie | None:
     )
 
 
-def _ingredients(cell: Ref, relations: dict[Ref, Relation]) -> list[Ref]:
+def _ingredients(cell: Ref, relations: dict[Ref, Relation], past_ratios: bool = False) -> list[Ref]:
     """The first cells of all that is multiplied into a line, as often as each is."""
     relation = relations.get(cell)
-    if relation is None or relation.sign == "÷":
+    if relation is None or (relation.sign == "÷" and not past_ratios):
         return []
     return [
         found
         for operand in relation.operands
-        for found in (operand.cells[0], *_ingredients(operand.cells[0], relations))
+        for found in (operand.cells[0], *_ingredients(operand.cells[0], relations, past_ratios))
     ]
 
 
@@ -160,7 +167,10 @@ def _check_once_each(audit: Audit, target: Block, roles: tuple[str, ...], relati
         covered |= any(
             other.cell in used and other.numbers == factor.numbers for other in mapping.beside(target, *_ALL)
         )
-        covered |= any({target.cell, factor.cell} <= set(_ingredients(cell, relations)) for cell in relations)
+        # It may go on later, as on the ratio of these losses to premium.
+        alike = {block.cell for block in mapping.beside(target, role)} | {factor.cell}
+        products = (_ingredients(cell, relations, past_ratios=True) for cell in relations)
+        covered |= any(target.cell in parts and not alike.isdisjoint(set(parts) - set(used)) for parts in products)
         if matters and (times > 1 or (times == 0 and factor.cell < target.cell and not covered)):
             fault = f'applies "{factor.label}" twice' if times else f'leaves out "{factor.label}"'
             message = f'"{target.label}" {fault}.'

@@ -2,7 +2,8 @@
 
 import operator
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise, product
 from typing import NamedTuple
@@ -11,12 +12,14 @@ from xl_actuary.pricing.ratemaking import Periods, RateHistory
 from xl_actuary.pricing.ratemaking.periods import Basis, YearBasis
 from xl_actuary.review.actuarial_checks.terms import stated_term
 from xl_actuary.review.audit import Audit, Reading, Tie
-from xl_actuary.review.blocks.labels import as_date
+from xl_actuary.review.blocks.labels import as_date, says
 from xl_actuary.review.blocks.mapping import Block
 from xl_actuary.review.reading.book import Book, Ref
 
 # Exhibits round the shares and levels on the way, and some count days where we count months.
 _ALLOWANCE = 4e-4
+_UNEVENNESS = 0.015
+_SHARES = "shares?|portions?|percent|weight|distribution"
 _BASES: list[tuple[Basis, YearBasis]] = [("earned", "calendar"), ("written", "calendar"), ("earned", "policy")]
 _MOST_CHANGES, _MOST_YEARS = 60, 40
 _MID_TERM = re.compile(r"\b(?:mid.?term|law|outstanding|in.?force|all policies|benefit)\b", re.IGNORECASE)
@@ -36,22 +39,59 @@ def check_rate_level(audit: Audit) -> None:
             compute = partial(_next_level, *_notation(history))
             ties = [Tie(level, [before, change], compute) for (before, _), (level, change) in pairwise(pairs)]
             audit.compare(8, "The rate level", [Reading("the level before it and the change", ties)], None)
-    for target in mapping.all("onlevel_factor"):
-        for average, levels in product(
-            mapping.beside(target, "average_rate_level"), mapping.near(target, "rate_level")[:1]
-        ):
-            current = list(levels.by_period.values())[-1:]
-            ties = [Tie(cell, [*current, average.at(key)], operator.truediv) for key, cell in target.by_key.items()]
-            audit.comparisons += [item for item in audit.comparable(ties) if item.holds()]
+    for target in mapping.all("onlevel_factor", "benefit_factor"):
+        audit.compare(8, f'"{target.label}"', _level_readings(audit, target), None)
     for target in mapping.all("average_rate_level", "onlevel_factor"):
         histories = mapping.near(target, "rate_change")
-        if histories and 0 < len(target.by_period) <= _MOST_YEARS:
+        if histories and not _is_of_benefits(audit, target) and 0 < len(target.by_period) <= _MOST_YEARS:
             is_factor = target.entry.role == "onlevel_factor"
-            readings = (reading for history in histories for reading in _readings(audit, target, history, is_factor))
+            readings = [reading for history in histories for reading in _readings(audit, target, history, is_factor)]
             what = "The on-level factor" if is_factor else "The average rate level"
-            audit.compare(
-                8, what, readings, "warning" if is_factor and len(histories) == 1 and target.is_dated else None
-            )
+            is_sure = is_factor and len(histories) == 1 and target.is_dated
+            is_sure = is_sure and not _is_unevenly_written(audit, histories[0], readings)
+            audit.compare(8, what, readings, "warning" if is_sure else None)
+
+
+def _is_of_benefits(audit: Audit, target: Block) -> bool:
+    has_factor = audit.mapping.beside(target, "benefit_factor") and not audit.mapping.beside(target, "onlevel_factor")
+    return target.entry.role == "average_rate_level" and bool(has_factor)
+
+
+def _level_readings(audit: Audit, target: Block) -> Iterator[Reading]:
+    """A factor is the latest level over the year's average, where its exhibit shows both."""
+    mapping = audit.mapping
+    histories = [
+        list(levels.by_period.values())
+        for levels in mapping.all("rate_level")
+        if levels.cell.sheet == target.cell.sheet and levels.by_period and levels.entry.keys != target.entry.keys
+        if target.goes_with(levels)
+    ]
+    for average, levels in product(mapping.beside(target, "average_rate_level"), histories):
+        rules = [
+            (levels[-1], operator.truediv, ""),
+            (levels[-1], _inverted, "it is the average level over the latest, which is upside down"),
+            *((level, operator.truediv, "it leaves out the last change") for level in levels[-2:-1]),
+        ]
+        for level, compute, mistake in rules:
+            ties = [Tie(cell, [level, average.at(key)], compute) for key, cell in target.by_key.items()]
+            yield Reading("the latest level over the average", ties, mistake)
+
+
+def _inverse(compute: Callable[..., float], *sizes: float) -> float:
+    return 1 / compute(*sizes)
+
+
+def _inverted(latest: float, average: float) -> float:
+    return average / latest
+
+
+def _is_unevenly_written(audit: Audit, history: Block, readings: list[Reading]) -> bool:
+    """Whether the filer shows shares of each year's writings, which may leave it a little off the parallelogram."""
+    lines = (line for table, line in audit.layout.lines if table.kind == "period")
+    if not any(line.head.sheet == history.cell.sheet and says(line.label, _SHARES) for line in lines):
+        return False
+    fits = (audit.comparable(reading.ties) for reading in readings if not reading.mistake)
+    return any(items and all(abs(item.recomputed() - item.filed) < _UNEVENNESS for item in items) for items in fits)
 
 
 def _notation(history: Block) -> tuple[float, float]:
@@ -107,13 +147,17 @@ def _readings(audit: Audit, target: Block, history: Block, is_factor: bool) -> I
         return [Tie(cell, cells, partial(level, start + shift), _ALLOWANCE) for start, cell in target.by_period.items()]
 
     terms = [term] if term else [12.0, 6.0]
-    for months, bases in product(terms, _BASES):
+    # Where none fits, the first gives the recomputed factors.
+    for months, bases in product(terms, _BASES[::-1] if target.year_basis == "policy" else _BASES):
         yield Reading(f"{source}, for {months:g}-month policies", ties(dated, months, bases))
     for months, shift in product(terms, () if target.is_dated else (-0.5, 0.5, -0.25, -0.75)):
         yield Reading(f"{source}, for {months:g}-month policies", ties(dated, months, _BASES[0], shift))
     for months, bases in product(terms, _BASES[::2]) if len(dated) > 1 and is_factor else ():
         mistake = f"it leaves out the last rate change, of {as_date(dated[-1].date)}"
         yield Reading(source, ties(dated[:-1], months, bases), mistake)
+    for months, bases in product(terms, _BASES[::2]) if is_factor else ():
+        inverses = [replace(tie, compute=partial(_inverse, tie.compute)) for tie in ties(dated, months, bases)]
+        yield Reading(source, inverses, "it is upside down")
     if term in (6, 12):
         mistake = f"it is right for {18 - term:g}-month policies, but the stated term is {term:g} months"
         yield Reading(source, ties(dated, 18 - term, _BASES[0]), mistake)

@@ -15,6 +15,7 @@ _TERMS = {
     months: re.compile(rf"{length} (?:polic|term)|\b(?:term|policies)\W+(?:is |of |are )?{length}", re.IGNORECASE)
     for months, length in _LENGTHS.items()
 }
+_TWO_YEARS = re.compile(r"biennial|(?:effect|force|use[d]?)\b.{0,30}\b(?:(?:two|2)[- ]years?|24[- ]months?)", re.I)
 
 
 def stated_term(audit: Audit, block: Block) -> float | None:
@@ -23,7 +24,7 @@ def stated_term(audit: Audit, block: Block) -> float | None:
         months = other.numbers[0] * (12 if other.numbers[0] <= 1 or says(other.label, "year") else 1)
         if 1 <= months <= 36:
             return months
-    texts = {value for sheet in audit.book.sheets.values() for value in sheet.values.values() if isinstance(value, str)}
+    texts = audit.book.texts
     found = [months for months, pattern in _TERMS.items() if any(map(pattern.search, texts))]
     return found[0] if len(found) == 1 else None
 
@@ -31,4 +32,9 @@ def stated_term(audit: Audit, block: Block) -> float | None:
 def months_in_force(audit: Audit, block: Block) -> list[float]:
     """The stated time, or else the usual ones."""
     length = stated(audit, block, "months_in_force")
-    return [length * (12 if length <= 2 else 1)] if length and length > 0 else [12.0, 6.0, 24.0]
+    return [length * (12 if length <= 2 else 1)] if length and length > 0 else _usual_lengths(audit)
+
+
+def _usual_lengths(audit: Audit) -> list[float]:
+    """Two years would hide a period that is half a year too long, so some sentence must speak of them."""
+    return [12.0, 6.0, 24.0] if any(map(_TWO_YEARS.search, audit.book.texts)) else [12.0, 6.0]

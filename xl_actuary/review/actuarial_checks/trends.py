@@ -1,9 +1,10 @@
 """Checks 11 and 13: fitted trends, selected trends against the standard fits, and the basis of the premium trend."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, product
 from statistics import median
 
 from xl_actuary.core.errors import ActuarialError
@@ -12,6 +13,8 @@ from xl_actuary.review.actuarial_checks.rules import Rule, apply
 from xl_actuary.review.audit import Audit, Reading, Tie
 from xl_actuary.review.blocks.labels import says, window_of, words
 from xl_actuary.review.blocks.mapping import Block
+from xl_actuary.review.blocks.neighbours import lines_above
+from xl_actuary.review.reading.book import Ref
 
 _STANDARD_QUARTERS = (8, 12, 16, 20, 24)
 _SERIES = {
@@ -131,3 +134,27 @@ def _is_experience_premium(audit: Audit, premiums: list[Block]) -> bool:
         for other in raw
         if other is not premium
     )
+
+
+def check_net_trends(audit: Audit) -> None:
+    """The trend in a loss ratio is that of the losses over that of the premium, or of wages."""
+    for figure in audit.layout.figures:
+        if says(figure.label, "trend") and says(figure.label, "net|loss ratio|cost ratio|excluding (?:wages?|premium)"):
+            audit.compare(11, f'"{figure.label}"', _net_readings(audit, figure.cell), None)
+
+
+def _net_readings(audit: Audit, target: Ref) -> Iterator[Reading]:
+    book, figures = audit.book, audit.layout.figures_by_cell
+    above = [cell for cell in lines_above(audit.layout, target)[-4:] if abs(book.number(cell) or 0) < 0.3]
+    bases = [cell for cell in above if says(figures[cell].label, "wages?|payroll|(?<!pure )premium")]
+    costs = [cell for cell in above if cell not in bases]
+    offset = float(abs(book.number(target) or 0) < 0.5)
+    forms = [(-1, ""), (0, "it leaves out {}"), (1, "it multiplies by {}, and should divide")]
+    for base, count, (power, mistake) in product(bases, (1, 2), forms):
+        if len(costs) >= count:
+            tie = Tie(target, [base, *costs[-count:]], partial(_net_trend, power, offset))
+            yield Reading("the trends above it", [tie], mistake.format(f'"{figures[base].label}"'))
+
+
+def _net_trend(power: int, offset: float, base: float, *costs: float) -> float:
+    return math.prod(1 + cost for cost in costs) * (1 + base) ** power - offset

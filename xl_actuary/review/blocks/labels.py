@@ -135,6 +135,13 @@ def is_judgment(label: str) -> bool:
     return says(label, "selected|proposed|overrule|override|manual|capped|limited") and not says(label, "premium at")
 
 
+def basis_of(label: str) -> str:
+    """Whether losses or their factors are "paid" or "reported"; "" if the label does not say."""
+    paid = says(label, "paid(?! alae| case| and case| plus case| (?:and|plus) (?:o s|outstanding))")
+    reported = says(label, "reported|incurred|case")
+    return "" if paid == reported else "paid" if paid else "reported"
+
+
 def tag_of(label: str) -> str:
     """The number that a label gives its own line or column: 3 for "(3) Premium" or "Premium (3)"."""
     own = split_formula(label)[0]

@@ -8,7 +8,8 @@ from functools import cached_property
 from itertools import groupby, islice
 
 from xl_actuary.cells.reading.heading import SEARCHED_ROWS, name_above
-from xl_actuary.review.blocks.labels import age_of, says, tag_of, words
+from xl_actuary.core.labels import show
+from xl_actuary.review.blocks.labels import age_of, as_date, period_of, says, tag_of, words
 from xl_actuary.review.blocks.tables import Line, Table, View, find_tables
 from xl_actuary.review.reading.book import Book, Position, Ref
 
@@ -52,11 +53,57 @@ class Layout:
         return [(table, line) for table in self.tables for line in table.lines]
 
     @cached_property
+    def places(self) -> dict[Ref, tuple[Table, Line]]:
+        """The table and line of each cell, with those at the foot. A table of periods comes before others."""
+        found: dict[Ref, tuple[Table, Line]] = {}
+        for table, line in sorted(self.lines, key=lambda pair: pair[0].kind == "period"):
+            feet = (table.view.ref(row, line.place) for row in table.feet)
+            found |= dict.fromkeys((*line.cells, *feet), (table, line))
+        return found
+
+    @cached_property
+    def figures_by_cell(self) -> dict[Ref, Figure]:
+        return {figure.cell: figure for figure in self.figures}
+
+    def table_of(self, cell: Ref) -> Table | None:
+        return self.places[cell][0] if cell in self.places else None
+
+    def labels(self, book: Book, cell: Ref) -> tuple[str, str]:
+        """What a cell's row and its column are called."""
+        table = self.table_of(cell)
+        if cell in self.figures_by_cell and (table is None or table.kind != "period"):
+            figure = self.figures_by_cell[cell]
+            return figure.label, figure.header
+        if table is None:
+            return _nearest_labels(book, cell)
+        line = self.places[cell][1]
+        row = cell.column if table.view.turned else cell.row
+        key = table.feet.get(row) or _shown(book, table.view.ref(row, table.column))
+        name = line.label if age_of(book.value(line.head)) is None and line.label else _shown(book, line.head)
+        return (name, key) if table.view.turned else (key, name)
+
+    @cached_property
     def figures_by_column(self) -> dict[tuple[str, int], list[Ref]]:
         found: dict[tuple[str, int], list[Ref]] = {}
         for cell in sorted(figure.cell for figure in self.figures):
             found.setdefault((cell.sheet, cell.column), []).append(cell)
         return found
+
+
+def _shown(book: Book, cell: Ref) -> str:
+    value = book.value(cell)
+    if isinstance(value, float) and book.is_date(cell) and period_of(value, is_date=True):
+        return str(as_date(book.number(cell) or value))
+    return show(value) if isinstance(value, float | str) else ""
+
+
+def _nearest_labels(book: Book, cell: Ref) -> tuple[str, str]:
+    def texts(cells: Iterator[Ref]) -> list[str]:
+        return [value for other in cells if isinstance(value := book.value(other), str)]
+
+    left = (cell._replace(column=column) for column in range(cell.column - SEARCHED_ROWS, cell.column))
+    above = (cell._replace(row=row) for row in range(cell.row - SEARCHED_ROWS, cell.row))
+    return name_above(texts(left)), name_above(texts(above))
 
 
 def _cells(table: Table, book: Book) -> Iterator[Ref]:

@@ -75,14 +75,26 @@ class Block:
     @cached_property
     def is_dated(self) -> bool:
         """False for years such as "FY 2019" or "2019/20", which may start in any month."""
-        sheet, row, column = first = self.key_cells[0]
-        key, values = self.book.value(first), self.book.sheets[sheet].values
+        first, texts = self.key_cells[0], self._key_texts
         if self.book.is_date(first) or any(period % 1 for period in self.by_period):
             return True
-        around = [values.get(at) for n in (1, 2, 3) for at in ((row - n, column), (row, column - n))]
-        texts = " ".join(text for text in (key, *around) if isinstance(text, str))
         fiscal = says(texts, "fiscal|fa?ye?|end(?:ing|ed)") and not says(texts, "12 31|dec(?:ember)?")
-        return not fiscal and not re.search(r"\d{4} ?[-–/] ?\d\d(?:\d\d)?$", str(key))
+        return not fiscal and not re.search(r"\d{4} ?[-–/] ?\d\d(?:\d\d)?$", str(self.book.value(first)))
+
+    @cached_property
+    def year_basis(self) -> str:
+        """Whether its keys are said to be "policy" years or "accident" years; "" if neither, or both."""
+        policy, accident = (says(self._key_texts, name) for name in ("policy(?! term)|py", "accident|ay"))
+        return "" if policy == accident else "policy" if policy else "accident"
+
+    @cached_property
+    def _key_texts(self) -> str:
+        """The first key, and the words just before it."""
+        if not self.key_cells:
+            return ""
+        sheet, row, column = self.key_cells[0]
+        around = [at for n in range(4) for at in ((row - n, column), (row, column - n))]
+        return " ".join(text for text in map(self.book.sheets[sheet].values.get, around) if isinstance(text, str))
 
     @cached_property
     def keys(self) -> list[Key]:

@@ -11,10 +11,12 @@ from xl_actuary.review.blocks.mapping import Entry, distinct
 from xl_actuary.review.blocks.segments import segment_of
 from xl_actuary.review.blocks.tables import CLASSES, Line, Table, title_above
 from xl_actuary.review.blocks.triangles import cells_to_date
+from xl_actuary.review.blocks.uses import with_uses
 from xl_actuary.review.blocks.vocabulary import Role, role_of, side_of
 from xl_actuary.review.reading.book import Book, Ref
 from xl_actuary.spreadsheet.areas import Area
 
+_TITLE_ROWS = 4
 _FITTED = "frequency|severity|premium|trend|fit|annual|exponential"
 
 
@@ -28,7 +30,7 @@ def find_entries(book: Book, layout: Layout) -> list[Entry]:
         for entry in alone
         if not (entry.role == "credibility" and entry.cells in class_cells) or segment_of(entry.label)
     ]
-    return list(distinct(in_tables + alone))
+    return list(distinct(with_uses(book, layout, in_tables + alone)))
 
 
 def _cells_by_class(layout: Layout, entries: Sequence[Entry]) -> set[Area]:
@@ -44,7 +46,11 @@ def _span(cells: Sequence[Ref]) -> Area:
 
 def _role(book: Book, label: str, cells: Sequence[Ref], roles: Sequence[Role]) -> str:
     filled = {cell: abs(number) for cell in cells if (number := book.number(cell)) is not None}
-    return role_of(label, median(filled.values()), book.is_date(next(iter(filled))), roles) if filled and label else ""
+    if not filled or not label:
+        return ""
+    # The older years' reserves are often nil.
+    size = median([number for number in filled.values() if number] or [0.0])
+    return role_of(label, size, book.is_date(next(iter(filled))), roles)
 
 
 def _table_entries(book: Book, table: Table) -> Iterator[Entry]:
@@ -60,6 +66,8 @@ def _table_entries(book: Book, table: Table) -> Iterator[Entry]:
     side, trend_labels = "", " ".join(words(line.label) for line in table.lines if says(line.label, "trend"))
     for line in table.lines:
         role = "" if line in aged else _role(book, line.label, line.cells, roles)
+        if role in ("", "loss", "expected_loss") and line not in aged and _is_a_methods_ultimate(book, table, line):
+            role = "ultimate_loss"
         if not role and line not in aged and segment_of(line.label):  # a column for each coverage, under one title
             role = _role(book, table.title, line.cells, roles)
         if role == "rate_change" and not book.is_date(table.keys[0]):
@@ -79,6 +87,18 @@ def _table_entries(book: Book, table: Table) -> Iterator[Entry]:
             yield Entry(role, _span(line.cells), line.label, _span(table.keys), total=line.total and line.total.area)
         if role == "claims" and line.total:
             yield Entry("claim_count", line.total.area, f"Total {line.label}")
+
+
+def _is_a_methods_ultimate(book: Book, table: Table, line: Line) -> bool:
+    """A summary heads its columns by their methods, and says once, at the top, that they are ultimates."""
+    by_method = [other for other in table.lines if says(other.label, vocabulary.METHODS)]
+    if table.kind != "period" or len(by_method) < 2 or line not in by_method:
+        return False
+    if not _role(book, "ultimate", line.cells, vocabulary.BY_PERIOD):
+        return False
+    top = (text for (row, _), text in table.view.sheet.values.items() if row <= _TITLE_ROWS and isinstance(text, str))
+    titles = [title for title in (table.title, *top) if says(title, "ultimate|ibnr|reserves?|unpaid")]
+    return bool(titles) and says(titles[0], "ultimate") and not any(says(x.label, "ultimate") for x in table.lines)
 
 
 def _aged_lines(book: Book, table: Table) -> list[Line]:

@@ -20,6 +20,7 @@ _SIZES: dict[str, Callable[[float], bool]] = {
     "amount": lambda size: size > 20,
     "factor": lambda size: 0.3 < size < 20,
     "share": lambda size: size <= 1.5,
+    "fraction": lambda size: size < 0.95,
     "change": lambda size: size < 0.7,
     "small": lambda size: size < 20,
     "any": lambda size: True,
@@ -27,12 +28,19 @@ _SIZES: dict[str, Callable[[float], bool]] = {
 _PAST = "last|prior|previous|previously"
 _CATASTROPHE = "(?<!excluding )catastrophe"
 _PART = "general|other|commissions?|acquisition|tax|taxes|fees|brokerage|share|portion|percent fixed"
+_EXPECTED = "expected|a priori"
+_UNLIMITED = "unlimited|(?:remove|above|over) (?:\\w+ ){0,3}limit"
+_RESERVE = "ibnr|unpaid|reserves?"
+_BOOKED = "carried|booked|held"
+BORNHUETTER = "bf|b f|born\\w+|ferguson"
+METHODS = f"{BORNHUETTER}|chain ?ladder|cl|cape cod|benktander|expected|elr|method|case outstanding|development"
 _CHANGE = "change|increase|need|indication"
 
 _FACTORS = [
     Role("coefficient", "small", "coefficients?|estimate|beta|parameter & !error|variation|loss"),
     Role("future_accident_date", "date", "future|projected|proposed|new & accident|loss"),
     Role("future_written_date", "date", "future|projected|proposed & written|writing"),
+    Role("accident_date", "date", "average|midpoint|mid point & accident|injury|loss|occurrence & !latest|data"),
     Role("trend_to", "date", "trend(?:ed)? to|to date|^to"),
     Role(
         "trend_years",
@@ -53,7 +61,7 @@ _FACTORS = [
         "factor",
         "trend|step (?:1|2|factor)|(?:first|second) step|projected factor|current (?:cost|amount) factor & !ratio",
     ),
-    Role("catastrophe_factor", "factor", f"{_CATASTROPHE}|excess|wind|large loss & factor|load|loading"),
+    Role("catastrophe_factor", "factor", f"{_CATASTROPHE}|excess|wind|large loss|{_UNLIMITED} & factor|load|loading"),
     Role("lae_factor", "factor", "ulae|lae|alae & !ratio|development|cdf|ldf & factor|load|loading|^u?lae$"),
 ]
 
@@ -64,6 +72,9 @@ def _shared(*names: str) -> list[Role]:
 
 BY_PERIOD = [
     *_FACTORS,
+    Role("undeveloped_share", "share", "unpaid|unreported|undeveloped|unemerged|percent ibnr & !ratio"),
+    Role("undeveloped_share", "fraction", "ibnr factor"),
+    Role("expected_loss_ratio", "small", f"elr|ielr|(?:{_EXPECTED}) (?:ultimate )?(?:loss|claim) ratio"),
     Role("development_factor", "factor", "cdf|ldf|development|to ultimate|ibnr factor & !premium"),
     Role("lae_ratio", "change", "^(?:selected )?u?lae(?: load| loading| ratio| provision)?$"),
     Role("rate_level", "factor", "index|cumulative|rate level & !current|change"),
@@ -80,7 +91,7 @@ BY_PERIOD = [
         " & !annual|frequency|severity|indicated|cumulative|exposure|premium",
     ),
     Role("frequency", "any", "frequency & !log|ln|fit|fitted|change|trend"),
-    Role("severity", "any", "severity|average (?:paid|claim|cost)|per claim & !log|ln|fit|fitted|change|trend"),
+    Role("severity", "any", "severity|average (?:paid|claim|cost)|per claim & !log|ln|fit|fitted|change|trend|factor"),
     Role("pure_premium", "any", "pure premium|loss per exposure & !log|ln|fit|fitted|change|trend"),
     Role("average_premium", "amount", "premium & average|per exposure & !fit|fitted|latest"),
     Role(
@@ -92,10 +103,12 @@ BY_PERIOD = [
     Role("onlevel_premium", "amount", "premium & onlevel|adjusted|current rates?"),
     Role("premium", "amount", "premium"),
     Role("exposure", "amount", "exposure|policies"),
-    Role("claims", "any", "claim|counts? & !loss|amount|cost|paid claim$"),
+    Role("claims", "any", "claim|counts? & !loss|amount|cost|paid claim$|expected|unpaid"),
+    Role("reserve", "amount", f"{_RESERVE}|unreported & !case|ultimate|prior|change|{_BOOKED}|standard|s ?e"),
+    Role("expected_loss", "amount", f"{_EXPECTED} & loss|claim|ultimate & !method|paid|reported|incurred|emergence"),
     Role("catastrophe_loss", "any", "catastrophe & !excluding|ratio|factor|load|including|with|projected|ultimate"),
     Role("projected_loss", "amount", "loss|lae|ultimate & projected|trended|adjusted"),
-    Role("ultimate_loss", "amount", "ultimate|developed"),
+    Role("ultimate_loss", "amount", "ultimate|developed & !^to ultimate"),
     Role("loss", "amount", "loss|incurred|paid|reported|excluding catastrophe & !ulae"),
 ]
 BY_AGE = [
@@ -139,17 +152,21 @@ ALONE = [
     ),
     Role("last_indicated", "share", f"{_PAST}|latest & indicated|indication"),
     Role("last_taken", "share", f"{_PAST} & change|taken|approved"),
-    Role("full_standard", "amount", "full|fully|standard|100 & credibility|credible|standard"),
+    Role("full_standard", "amount", "full|fully|standard|100 & credibility|credible|standard & !error|deviation"),
     Role("claim_count", "any", "claim & number|count|experience|total|^claim$ & !per|average|frequency"),
     Role("exposure_count", "amount", "exposure & !per|average|premium|loss|expense"),
     Role("weighted_change", "change", f"credibility & weighted|adjusted|after|blended & {_CHANGE}|indicated & !ratio"),
+    Role("weighted_change", "change", f"(?:balance|rest|remainder) of (?:the )?weight & {_CHANGE} & indicated"),
     Role("weighted_loss_ratio", "small", "credibility & weighted|adjusted & ratio"),
     Role("weighted_pure_premium", "amount", "credibility & weighted|adjusted & pure premium"),
     Role("complement", "any", "complement|trended (?:current rates?|permissible|expected|target)"),
     Role("credibility", "share", f"credibility & !probability|full|standard|weighted|within|{_CHANGE}|indicated|ratio"),
+    Role("total_reserve", "amount", f"total|indicated|selected & {_RESERVE} & !case|prior|{_BOOKED}|error"),
     Role("tail", "factor", "tail"),
     Role("trend", "share", "trend & !factor|period|point|year|month|net|ratio|length|fit|date"),
     *_shared("trend_years"),
+    Role("loss_cost_multiplier", "factor", f"lcm|pure premium factor & !{_PAST}|current|selected|proposed|trend"),
+    Role("loss_cost_modification", "factor", "pure premium modification|modification factor"),
     Role("offbalance", "factor", "offbalance"),
     Role("current_base_rate", "amount", "base & rate|premium & current"),
     Role("proposed_base_rate", "amount", "base & rate|premium & proposed|new|selected"),
@@ -176,7 +193,7 @@ ALONE = [
     Role("fixed_expense", "share", f"fixed & !{_PART}|loss|{_PAST}|current|variable"),
     Role("variable_expense", "share", f"variable & !{_PART}|loss|{_PAST}|current|fixed"),
     Role("profit", "share", f"profit & !{_PAST}|current|expense"),
-    Role("projected_loss_ratio", "small", f"loss|lae|experience|cost & ratio & !{_PAST}|fixed|expense|ulae to"),
+    Role("projected_loss_ratio", "small", f"loss|lae|experience|cost & ratio & !{_PAST}|fixed|expense|ulae to|trend"),
     Role("indicated_premium", "amount", "indicated|required & premium|rate & !pure|total|base"),
     Role("projected_pure_premium", "amount", "pure premium|loss.* per exposure"),
     Role("current_average_premium", "amount", "average & premium|rate & !proposed|latest|written"),
@@ -203,11 +220,14 @@ ONE_FIGURE = _SINGLE - _KEYED
 def role_of(label: str, size: float, is_date: bool, roles: Sequence[Role]) -> str:
     """The role of a label whose figures are typically of some size; "" if it has none."""
     for role in roles:
-        if (is_date if role.size == "date" else not is_date and _SIZES[role.size](size)) and all(
-            says(label, part.removeprefix("!")) != part.startswith("!") for part in role.pattern.split(" & ")
-        ):
+        is_of_size = is_date if role.size == "date" else not is_date and _SIZES[role.size](size)
+        if is_of_size and fits(label, role.pattern):
             return role.name
     return ""
+
+
+def fits(label: str, pattern: str) -> bool:
+    return all(says(label, part.removeprefix("!")) != part.startswith("!") for part in pattern.split(" & "))
 
 
 def side_of(*texts: str) -> str:

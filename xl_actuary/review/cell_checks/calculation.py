@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Collection, Iterable
+from functools import partial
 
 from xl_actuary.cells.values import Cell, CellError
 from xl_actuary.review.audit import Audit
+from xl_actuary.review.blocks.tables import Table
 from xl_actuary.review.reading.book import Book, Ref, stored_decimals
 from xl_actuary.review.reading.formulas import UNREAD, Formula
 
@@ -80,7 +82,9 @@ def _errors(audit: Audit, circular: set[Ref]) -> None:
     errors = {
         Ref(s.name, *at) for s in book.sheets.values() for at, value in s.values.items() if isinstance(value, CellError)
     }
+    errors -= set(filter(partial(_is_padding, book), errors))
     unsaved = set(audit.recalculation.unsaved)
+    blocks: dict[tuple[str, str, Table | None], list[Ref]] = {}
     for cells in _by_pattern(book, _roots(book, errors - circular, errors)):
         value, formula = book.value(cells[0]), book.formula(cells[0])
         assert isinstance(value, CellError)
@@ -89,13 +93,26 @@ def _errors(audit: Audit, circular: set[Ref]) -> None:
         elif formula and "NA" in formula.functions:
             audit.flag(1, "info", cells, "The formula gives #N/A on purpose.")
         else:
-            audit.flag(1, "error", cells, f"The cell shows {value.code}.")
+            blocks.setdefault((cells[0].sheet, value.code, audit.layout.table_of(cells[0])), []).extend(cells)
+    for (_, code, _), cells in blocks.items():
+        message = f"The cell shows {code}." if len(cells) == 1 else f"{len(cells):,} cells show {code}."
+        audit.flag(1, "error", sorted(cells), message)
+
+
+def _is_padding(book: Book, cell: Ref) -> bool:
+    """A regression's block of statistics always has #N/A where there is no statistic to give."""
+    anchor = book.sheets[cell.sheet].spilled.get(cell[1:])
+    formula = book.formula(Ref(cell.sheet, *anchor)) if anchor else None
+    is_missing = isinstance(value := book.value(cell), CellError) and value.code == "#N/A"
+    return is_missing and formula is not None and not formula.functions.isdisjoint(("LINEST", "LOGEST"))
 
 
 def _stale(audit: Audit) -> None:
     book, calculated = audit.book, audit.recalculation.values
     differing = {cell for cell, value in calculated.items() if _differs(book.value(cell), value)}
-    audit.tested[1] += len(calculated) - len(differing)
+    audit.tested[1] += len(calculated.keys() - differing - audit.recalculation.doubtful)
+    if kept := audit.recalculation.doubtful:
+        audit.skip(1, f"Formulas that cannot be calculated outside Excel: {len(kept):,}, first {min(kept)}.")
     by_input: dict[tuple[Ref, ...], list[Ref]] = {}
     for cells in _by_pattern(book, _roots(book, differing, differing)):
         cell = cells[0]

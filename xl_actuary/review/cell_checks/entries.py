@@ -2,6 +2,7 @@
 
 from itertools import groupby, pairwise
 
+from xl_actuary.cells.reading.heading import heads_columns
 from xl_actuary.review.audit import Audit
 from xl_actuary.review.blocks.labels import period_of, says
 from xl_actuary.review.blocks.tables import Line, Table
@@ -36,6 +37,7 @@ def _text(audit: Audit) -> None:
         return
     skipped = _skipped(book, texts)
     texts -= {figure.cell for figure in audit.layout.figures if says(figure.label, _CODES)} - skipped
+    texts -= _headings(book, texts) - skipped
     groups = [line.cells for _, line in audit.layout.lines] + [[figure.cell] for figure in audit.layout.figures]
     groups += [table.keys for table in audit.layout.tables if table.kind == "period"]
     groups = _listed(texts) + groups
@@ -59,6 +61,13 @@ def _text(audit: Audit) -> None:
                 audit.flag(
                     5, "warning" if odd else "info", cells, f"The {kind} is stored as text.", book.number(cells[0])
                 )
+
+
+def _headings(book: Book, texts: set[Ref]) -> set[Ref]:
+    """Years and ages along a row, which a table's header must hold as text."""
+    runs = groupby(enumerate(sorted(texts)), lambda item: item[1]._replace(column=item[1].column - item[0]))
+    rows = ([cell for _, cell in run] for _, run in runs)
+    return {cell for row in rows if heads_columns([book.number(cell) or 0.0 for cell in row]) for cell in row}
 
 
 def _listed(texts: set[Ref]) -> list[list[Ref]]:

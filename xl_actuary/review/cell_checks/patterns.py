@@ -1,13 +1,17 @@
 """Checks 2 and 3: cells that break a run of like formulas, and constants inside formulas."""
 
+import math
 from collections.abc import Iterator
 
 from xl_actuary.review.audit import Audit
 from xl_actuary.review.blocks.labels import is_judgment
+from xl_actuary.review.cell_checks.totals import is_no_sum
+from xl_actuary.review.reading.algebra import added_cells, are_equivalent
 from xl_actuary.review.reading.book import Position, Ref, Sheet
 from xl_actuary.review.reading.formulas import Call, Formula, Node, Reference, walk
 
 _WIDEST_BREAK = 3
+_NEARLY_THE_SUM = 0.05
 # Counts, halves, and the units of time and money.
 _ORDINARY = {*map(float, range(13)), 0.5, 0.25, 24, 52, 100, 360, 365, 365.25, 366, 1e3, 1e4, 1e5, 1e6}
 
@@ -30,8 +34,8 @@ def check_runs(audit: Audit) -> None:
 def _judge(audit: Audit, cell: Ref, usual: Formula, inside: bool, judged: bool) -> None:
     book, text = audit.book, usual.text(cell.row, cell.column)
     own, filed = book.formula(cell), book.number(cell)
-    if own and own.text(cell.row, cell.column) == text:
-        return  # only its $ signs differ
+    if are_equivalent(own, usual, cell) if own else _is_another_kind_of_total(audit, cell, usual):
+        return
     expected = audit.recalculation.result(cell, text)
     agrees = expected is not None and filed is not None and abs(expected - filed) <= book.rounding(cell)
     blank = any(
@@ -49,6 +53,20 @@ def _judge(audit: Audit, cell: Ref, usual: Formula, inside: bool, judged: bool) 
     else:
         certain = inside and expected is not None and not agrees and not blank
         audit.flag(2, "error" if certain else "warning", [cell], message, expected)
+        audit.flags[-1].habit = "" if certain or own else "Typed numbers among formulas"
+
+
+def _is_another_kind_of_total(audit: Audit, cell: Ref, usual: Formula) -> bool:
+    """Whether a typed number in a row of sums stands under figures that do not add, such as ratios."""
+    if usual.functions != {"SUM"}:
+        return False
+    book = audit.book
+    parts = added_cells(usual, cell) or {}
+    numbers = [number for part in parts if part.sheet in book.sheets and (number := book.number(part)) is not None]
+    total = book.number(cell) or 0.0
+    if len(numbers) < 2 or math.isclose(sum(numbers), total, rel_tol=_NEARLY_THE_SUM):
+        return False
+    return is_no_sum(audit.layout.labels(book, cell)[next(iter(parts)).column == cell.column], numbers, total)
 
 
 def _breaks(sheet: Sheet, step: Position) -> Iterator[tuple[Position, Formula]]:
@@ -145,8 +163,10 @@ def check_constants(audit: Audit) -> None:
                 counts += cells
             elif formula.references or formula.names:
                 audit.flag(3, "warning", cells, f"The constant {listed} is buried in the formula {text}.")
+                audit.flags[-1].habit = "Formulas with a constant buried in them"
             elif formula.calls:
                 audit.flag(3, "warning", cells, f"The formula {text} depends on no input.")
+                audit.flags[-1].habit = "Formulas of typed numbers alone"
     if counts:
         audit.flag(3, "info", counts, "Some formulas hold small whole numbers, which are probably counts.")
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 from xl_actuary.review.audit import Audit
 from xl_actuary.review.reading.book import Book, Ref, Sheet
 from xl_actuary.review.reading.formulas import Call, Formula, walk
-from xl_actuary.spreadsheet.areas import Area, column_letters
+from xl_actuary.spreadsheet.areas import Area
 
 
 def check_sources(audit: Audit) -> None:
@@ -20,10 +20,10 @@ def check_sources(audit: Audit) -> None:
     audit.tested[6] += 1
     _hidden(audit)
     for formula, sheet, positions in book.patterns():
-        if formula.names or formula.functions:
+        if formula.functions:
             cells = [Ref(sheet.name, *position) for position in positions]
-            _links(audit, formula, cells)
             _lookups(audit, formula, cells)
+    _links(audit)
     used = {name.text.upper() for formula, _, _ in book.patterns() for name in formula.names}
     if unused := [name for (_, name), meaning in book.names.items() if _is_broken(meaning) and name not in used]:
         first = Ref(next(iter(book.sheets)), 1, 1)
@@ -44,7 +44,7 @@ def _hiding(sheet: Sheet, row: int, column: int) -> str:
     if sheet.hidden:
         return f'The hidden sheet "{sheet.name}"'
     if column in sheet.hidden_columns:
-        return f"The hidden column {column_letters(column)}"
+        return "A hidden column"
     return "A hidden row" if row in sheet.hidden_rows else ""
 
 
@@ -74,17 +74,23 @@ def _hidden(audit: Audit) -> None:
         audit.flag(6, "warning", cells, f"{place} feeds the results, first {fed[cells[0]]}.")
 
 
-def _links(audit: Audit, formula: Formula, cells: list[Ref]) -> None:
-    for name in formula.names:
-        meaning = audit.book.meaning(name.text, cells[0].sheet)
-        if name.is_external or (meaning and any(inner.is_external for inner in meaning.names)):
-            audit.flag(
-                6, "warning", cells, f"The formula takes {name.text} from another workbook, which was not opened."
-            )
-            return
-        if meaning and _is_broken(meaning):
-            audit.flag(6, "error", cells, f"The name {name.text} points to deleted cells.")
-            return
+def _links(audit: Audit) -> None:
+    """One finding for each other workbook and each broken name, however many formulas use it."""
+    book = audit.book
+    linked: dict[str, list[Ref]] = {}
+    broken: dict[str, list[Ref]] = {}
+    for formula, sheet, positions in book.patterns():
+        meanings = {name.text: meaning for name in formula.names if (meaning := book.meaning(name.text, sheet.name))}
+        names = [name for part in (formula, *meanings.values()) for name in part.names]
+        for workbook in {name.workbook for name in names if name.is_external}:
+            linked.setdefault(workbook, []).extend(Ref(sheet.name, *at) for at in positions)
+        for text in (text for text, meaning in meanings.items() if _is_broken(meaning)):
+            broken.setdefault(text, []).extend(Ref(sheet.name, *at) for at in positions)
+    for workbook, cells in linked.items():
+        message = f"Formulas that read the linked workbook {workbook}, which was not opened: {len(cells):,}."
+        audit.flag(6, "warning", cells, message)
+    for text, cells in broken.items():
+        audit.flag(6, "error", cells, f"The name {text} points to deleted cells.")
 
 
 def _is_broken(meaning: Formula) -> bool:

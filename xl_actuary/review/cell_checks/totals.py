@@ -3,6 +3,7 @@
 import math
 import operator
 import re
+from collections.abc import Sequence
 from itertools import product
 from statistics import fmean
 
@@ -15,6 +16,10 @@ from xl_actuary.review.reading.formulas import Call, Reference
 from xl_actuary.spreadsheet.areas import Area
 
 _WHOLE = ("average", "all year", "all year average", "simple average")
+_NOT_ADDITIVE = (
+    "factor|change|trend|average|relativity|index|per|cumulative"
+    "|errors?|s ?e|s ?d|r?msep?|stdev|deviation|standard development|variance|cv|percentile|quantile"
+)
 _AVERAGE = re.compile(r"(?:(?:all|latest|last|\d+|year|simple|straight) )*average(?: all| \d+| year| latest| last)*")
 
 
@@ -162,10 +167,8 @@ def _addends(book: Book, line: Line) -> list[Ref]:
 def _check_total(audit: Audit, table: Table, line: Line, cells: list[Ref], others_foot: bool) -> None:
     numbers = [audit.book.number(cell) or 0.0 for cell in cells]
     total, added = line.total and audit.book.number(line.total), sum(numbers)
-    # The total of a ratio is an average or a product, and a grand total also holds the sections above.
-    if not total or min(numbers) <= total <= max(numbers) or not 0.5 < added / total < 2:
-        return
-    if says(line.label, "factor|change|trend|average|relativity|index|per|cumulative") or _follows_a_total(table):
+    # A grand total also holds the sections above.
+    if not total or is_no_sum(line.label, numbers, total) or not 0.5 < added / total < 2 or _follows_a_total(table):
         return
     readings = [Reading("the figures that it adds up", [Tie(line.total, cells, _add)])]
     if table.kind == "name":
@@ -177,6 +180,11 @@ def _check_total(audit: Audit, table: Table, line: Line, cells: list[Ref], other
     )
     if table.kind != "name" or others_foot or 0.8 < added / total < 1.25:
         audit.compare(4, "The total", readings, "error" if others_foot or table.kind == "period" else "warning")
+
+
+def is_no_sum(label: str, numbers: Sequence[float], total: float) -> bool:
+    """The total of ratios is an average or a product, and that of standard errors is less than their sum."""
+    return min(numbers) <= total <= max(numbers) or says(label, _NOT_ADDITIVE)
 
 
 def _follows_a_total(table: Table) -> bool:

@@ -100,6 +100,10 @@ class Book:
     values_only: bool = False
     date_shift: float = 0.0
 
+    @cached_property
+    def texts(self) -> set[str]:
+        return {value for sheet in self.sheets.values() for value in sheet.values.values() if isinstance(value, str)}
+
     def value(self, cell: Ref) -> Cell | None:
         return self.sheets[cell.sheet].values.get(cell[1:])
 
@@ -156,7 +160,7 @@ class Book:
         if anchor := self.sheets[cell.sheet].spilled.get(cell[1:]):
             yield Ref(cell.sheet, *anchor)
         elif formula := self.formula(cell):
-            for area in self.areas(formula, cell):
+            for area in self.areas(formula.without_places, cell):
                 yield from (Ref(area.sheet, *position) for position in self.sheets[area.sheet].filled(area))
 
     def only(self, cells: Iterable[Ref]) -> Book:

@@ -17,6 +17,8 @@ from xl_actuary.spreadsheet.formulas import literal, without_links
 MAX_DEPTH = 72  # the parser's own limit; Excel allows 64 nested functions
 OPERATORS = frozenset(["+", "-", "*", "/", "^", "%", "&", "=", "<>", "<", ">", "<=", ">=", ":", ",", " ", "#", "@"])
 
+_TAKE_A_PLACE = ("OFFSET", "ROW", "COLUMN", "ROWS", "COLUMNS")
+
 # These only split an address that the parser has already found.
 _CORNER = re.compile(r"(?:(\$?)([A-Z]{1,3}))?(?:(\$?)([0-9]{1,7}))?")
 _OTHER_BOOK = re.compile(r"^[^!]*\[[^\]]+\][^!]*!|\.xl\w{1,2}'?!", re.IGNORECASE)
@@ -47,6 +49,12 @@ class Name(NamedTuple):
     @property
     def is_external(self) -> bool:
         return _OTHER_BOOK.search(self.text) is not None
+
+    @property
+    def workbook(self) -> str:
+        """How a reference to another workbook names it: by the link's number, as in [1], or by its file."""
+        found = re.search(r"\[[^\]]+\]", self.text)
+        return found[0] if found else self.text.partition("!")[0]
 
 
 class Call(NamedTuple):
@@ -79,6 +87,11 @@ class Formula:
         return [node for node in walk(self.tree) if isinstance(node, Reference)]
 
     @cached_property
+    def without_places(self) -> Formula:
+        """Without the references of which only the position is used, as by OFFSET and ROW."""
+        return Formula(_without_places(self.tree))
+
+    @cached_property
     def names(self) -> list[Name]:
         return [node for node in walk(self.tree) if isinstance(node, Name) and not node.text.startswith("{")]
 
@@ -104,6 +117,13 @@ def walk(node: Node) -> Iterator[Node]:
         yield (node := waiting.pop())
         if isinstance(node, Call):
             waiting += reversed(node.arguments)
+
+
+def _without_places(node: Node) -> Node:
+    if not isinstance(node, Call):
+        return node
+    is_placed = node.name in _TAKE_A_PLACE and bool(node.arguments) and isinstance(node.arguments[0], Reference)
+    return Call(node.name, tuple(map(_without_places, node.arguments[is_placed:])))
 
 
 def _node(parsed: Any, row: int, column: int) -> Node:

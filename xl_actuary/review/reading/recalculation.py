@@ -7,9 +7,6 @@ from xl_actuary.cells.values import Cell, CellError
 from xl_actuary.core.errors import InputError
 from xl_actuary.hosts.headless import Calculation, calculate
 from xl_actuary.review.reading.book import Book, Ref
-from xl_actuary.review.reading.formulas import UNREAD, Formula
-from xl_actuary.spreadsheet.package import Package
-from xl_actuary.spreadsheet.sheet_xml import make_constant, sheets_of
 
 _MOST_TRIALS = 600
 
@@ -29,13 +26,13 @@ class Recalculation:
         self.unsaved = _unsaved(book)
         if any(sheet.formulas for sheet in book.sheets.values()):
             try:
-                self._take(calculate(_without_obstacles(data, book)))
+                self._take(calculate(data))
             except InputError as error:
                 self.obstacle = str(error)
 
     def _take(self, calculation: Calculation) -> None:
         self._calculation = calculation
-        self.doubtful = {Ref(item.cell.sheet, item.cell.row, item.cell.column) for item in calculation.warnings}
+        self.doubtful = {Ref(area.sheet, area.row, area.column) for area in calculation.kept}
         unsaved = set(self.unsaved)
         for anchor, rows in calculation.results.items():
             sheet, first = self.book.sheets[anchor.sheet], (anchor.row, anchor.column)
@@ -79,33 +76,6 @@ class Recalculation:
                 else:
                     engine.set_value(*cell, None if isinstance(value, CellError) else value)
         return results
-
-
-def _without_obstacles(data: bytes, book: Book) -> bytes:
-    """A copy in which links, what-if tables and unreadable formulas, which would stop the engine, are their values."""
-    cells = [
-        Ref(sheet.name, *at)
-        for formula, sheet, positions in book.patterns()
-        if _is_obstacle(book, formula, sheet.name)
-        for at in positions
-    ]
-    if not cells:
-        return data
-    package = Package(data)
-    sheets = sheets_of(package)
-    for cell in cells:
-        make_constant(sheets[cell.sheet].cell(cell.row, cell.column))
-    return package.to_bytes()
-
-
-def _is_obstacle(book: Book, formula: Formula, sheet: str) -> bool:
-    meanings = [meaning for name in formula.names if (meaning := book.meaning(name.text, sheet))]
-    missing = any(reference.sheet and reference.sheet not in book.sheets for reference in formula.references)
-    return (
-        missing
-        or UNREAD in formula.calls
-        or any(name.is_external for part in (formula, *meanings) for name in part.names)
-    )
 
 
 def _unsaved(book: Book) -> list[Ref]:

@@ -6,7 +6,7 @@ from pathlib import PurePath
 from xl_actuary.review.blocks.vocabulary import BY_AGE, NEEDS_KEYS, ONE_FIGURE, ROLES
 from xl_actuary.review.findings import DISCLAIMER, Finding, Review
 from xl_actuary.review.report.settings import FORMAT_VERSION, MAPPING_HEADERS, THRESHOLD_HEADERS, VERSION_LABEL
-from xl_actuary.review.report.terminal import headline
+from xl_actuary.review.report.terminal import headline, labels_of
 from xl_actuary.spreadsheet import styles
 from xl_actuary.spreadsheet.areas import Area
 from xl_actuary.spreadsheet.writer import EFFECT, NUMBER, TEXT, Column, Link, Writer
@@ -21,8 +21,8 @@ _FINDING = [
     Column("Finding", 60),
     Column("Filed", 12, NUMBER),
     Column("Recomputed", 12, NUMBER),
-    Column("Effect on the indication", 12, EFFECT),
 ]
+_MEASURED = {"indication": "the indication", "reserve": "the reserve", "cell": "the named cell"}
 
 
 def report_bytes(review: Review, filing: str) -> bytes:
@@ -38,9 +38,15 @@ def report_bytes(review: Review, filing: str) -> bytes:
     with Writer(filing) as writer:
         _summary(writer, review)
         _findings(writer, review)
+        _estimates(writer, review)
         _changes(writer, review)
         _settings(writer, review)
     return writer.buffer.getvalue()
+
+
+def _finding_columns(review: Review) -> list[Column]:
+    look = EFFECT if review.effects_on == "indication" else NUMBER
+    return [*_FINDING, Column(f"Effect on {_MEASURED[review.effects_on]}", 14, look)]
 
 
 def _row(finding: Finding) -> list[object]:
@@ -63,7 +69,12 @@ def _summary(writer: Writer, review: Review) -> None:
     if largest := [_row(finding) for finding in review.findings if finding.severity != "info"][:_LARGEST_SHOWN]:
         writer.line("Largest findings", styles.HEADING)
         widened = [own._replace(width=other.width) for own, other in zip(_FINDING, columns, strict=False)]
-        writer.table([*widened, *_FINDING[len(widened) :]], largest, alone=False)
+        writer.table([*widened, *_finding_columns(review)[len(widened) :]], largest, alone=False)
+    if review.not_understood:
+        writer.line("Not understood", styles.HEADING)
+        rows = [["", *text.split(": ", 1), ""][:3] for text in review.not_understood]
+        headers = ("", "What", "Where")
+        writer.table([own._replace(header=x) for own, x in zip(columns, headers, strict=True)], rows, alone=False)
     writer.line("Checks", styles.HEADING)
     writer.table(
         columns, [[item.status, f"{item.check}. {item.title}", item.reason] for item in review.checks], alone=False
@@ -77,10 +88,11 @@ def _findings(writer: Writer, review: Review) -> None:
     writer.start(
         "Findings",
         "Findings",
-        "Largest effect first. The effect is what correcting the one finding adds to the indicated change.",
+        f"Largest effect first. The effect is what correcting the one finding adds to {_MEASURED[review.effects_on]}.",
     )
-    columns = [Column("No.", 5), *_FINDING, Column("Check", 6, NUMBER), Column("Related cells", 18)]
+    columns = [Column("No.", 5), *_finding_columns(review), Column("Check", 6, NUMBER), Column("Related cells", 18)]
     columns += [Column("Reviewer's question", 30, _ENTRY), Column("Filer's answer", 30, _ENTRY)]
+    columns += [Column("Row and column", 30), Column("Formula", 30), Column("Effect measured on", 24)]
     rows = [
         [
             number,
@@ -89,8 +101,33 @@ def _findings(writer: Writer, review: Review) -> None:
             ", ".join(cell.removeprefix(f"{item.sheet}!") for cell in item.related[:12]),
             "",
             "",
+            labels_of(item),
+            item.formula,
+            item.effect_on,
         ]
         for number, item in enumerate(review.findings, start=1)
+    ]
+    writer.table(columns, rows)
+
+
+def _estimates(writer: Writer, review: Review) -> None:
+    if not review.estimates:
+        return
+    writer.start("Estimates", "The review's own estimates", "The chain ladder, volume weighted and with no tail.")
+    columns = [Column("Triangle", 26), Column("Label", 44)]
+    columns += [Column(header, 15, NUMBER) for header in ("Latest", "Review's ultimate", "Filer's ultimate")]
+    columns += [Column("Filer's over review's", 12, EFFECT), Column("Filer's cells", 28)]
+    rows = [
+        [
+            Link(item.sheet, item.cells),
+            item.label,
+            item.latest,
+            item.ultimate,
+            item.filed_ultimate,
+            item.filed_ultimate / item.ultimate - 1 if item.filed_ultimate and item.ultimate else None,
+            item.filed_cells,
+        ]
+        for item in review.estimates
     ]
     writer.table(columns, rows)
 
