@@ -235,11 +235,7 @@ def test_a_wide_block_prints_in_panels_and_a_long_listing_not_at_all(calc):
 
 
 def test_schedules_of_different_lengths_and_a_part_with_two_ways_in():
-    def fees(book):
-    book.exhibit("Fees", "Fees").selections((ALL_FEES, "SUM(Fees)"))
-
-
-def lay_out(book):
+    def lay_out(book):
         with book.provided("HasCost", "COUNT(Fixed,Variable)>0", "a fixed or a variable cost"):
             book.exhibit("Cost", "Cost").figure("Cost", "Cost", "SUM(Fixed,Variable,Index)", AMOUNT)
 

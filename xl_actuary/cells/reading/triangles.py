@@ -116,7 +116,7 @@ def _plain_triangle(grid: Grid, incremental: bool) -> Triangle | None:
     ages = 12.0 * np.arange(1, width + 1)
     edge = grid.values[labelled:, 0].tolist()
     if labelled:
-        are_years = is_year(edge[0]) and edge == [edge[0] + row for row in range(height)]
+        are_years = (is_year(edge[0]) or edge[0] == 1) and edge == [edge[0] + row for row in range(height)]
         is_plain = are_years and (grid.values[0, 1:] == ages).all() and not period_of(grid.label(0, 0))
     else:
         could_be_ages = values[0, 1] - values[0, 0] in (1, 3, 6, 12)

@@ -57,6 +57,8 @@ def read_block(item: Block, value: object) -> Rows:
         block = LabelledGrid.read(grid)
         side, figures = block.rows, block.body.numbers(blanks=True)
         top = block.top or range(1, block.body.width + 1)
+        if not block.top:
+            note(f"{item.name}: the first row was read as figures. If it holds headers, leave its first cell blank.")
     body = [_allowed(item, row.tolist()) for row in figures]
     return [[corner, *map(as_cell, top)], *([as_cell(label), *row] for label, row in zip(side, body, strict=True))]
 
