@@ -232,11 +232,20 @@ def _side_by_side(pairs: Sequence[tuple[Input, Grid]]) -> Columns:
             )
     # The reader judges the other columns by the first, so that should be the longest.
     filled.sort(key=lambda pair: pair[1].cells.size == 1)
+    # Without this the reader may take a column of remarks or choices for a pivot table's, and fill its blanks.
+    filled[1:] = [
+        (item, replace(grid, find_totals=False) if _keeps_blanks(item) else grid) for item, grid in filled[1:]
+    ]
     grids = aligned([(grid, _shape(item)) for item, grid in filled]) if filled else []
     return {item.name: [] for item, _ in pairs} | {
         item.name: _rows(grid) if isinstance(item, OwnColumns) else _values(item, grid)
         for (item, _), grid in zip(filled, grids, strict=True)
     }
+
+
+def _keeps_blanks(item: Input) -> bool:
+    is_choice = item.admits is not None and bool(item.admits.choices)
+    return isinstance(item, Field) and not item.required and (is_choice or item.style in (styles.TEXT, styles.REMARK))
 
 
 def _shape(item: Input) -> Shape:
