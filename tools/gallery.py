@@ -14,24 +14,25 @@ from xl_actuary.spreadsheet.files import write_bytes
 
 # The sheet that each picture shows.
 SHOWN = {
-    "loss_development": "Range charts",
-    "excess_development": "Charts",
-    "reserve_discounting": "Charts",
+    "reserve_review": "Change 1",
+    "loss_development": "Range",
+    "excess_development": "Layer",
+    "reserve_discounting": "Payments",
     "severity_fitting": "Charts",
-    "class_plan": "Relativities",
-    "credibility": "Charts",
-    "experience_rating": "Efficiency",
+    "class_plan": "Variable 1",
+    "credibility": "Intervals",
+    "experience_rating": "Modification",
     "territories": "Territories",
-    "rate_indication": "1 Indication",
+    "rate_indication": "Indication",
     "asset_share": "Exhibit",
     "deductibles": "Relativities",
     "price_elasticity": "Frontier",
-    "property_exposure": "Charts",
+    "property_exposure": "Curve",
     "catastrophe_pricing": "Premiums",
     "retention": "Frontier",
     "case_estimates": "Summary",
     "lifetime_claims": "Reserve",
-    "medical_costs": "Charts",
+    "medical_costs": "Duration curves",
 }
 _WIDEST_GAP = 30
 
@@ -48,7 +49,7 @@ are of the samples, printed by LibreOffice Calc. One more template, `self_test`,
 def page() -> str:
     sections = [_INTRODUCTION]
     for name, sheet in SHOWN.items():
-        about = templates.build(name).about
+        about = templates.template(name).about
         sections.append(f"## {about.title}\n\n`{name}`. {about.purpose}\n\n![{sheet}](pictures/{name}.png)\n")
     return "\n".join(sections)
 
@@ -56,7 +57,7 @@ def page() -> str:
 def picture(pdf: bytes, sheet: str) -> bytes:
     """The first page of a sheet, found by its footer, without its empty space."""
     pages = _poppler(pdf, "pdftotext", "-layout", "-", "-").decode().split("\f")
-    footer = re.compile(rf"  {re.escape(sheet)} +Page (\d+) of")
+    footer = re.compile(rf"\s{re.escape(sheet)}\s+Page (\d+) of")
     number = next(found[1] for text in pages if (found := footer.search(text)))
     image = Image.open(io.BytesIO(_poppler(pdf, "pdftoppm", "-png", "-r", "100", "-f", number, "-l", number, "-")))
     pixels = np.asarray(image.convert("RGB"))[: int(image.height * 0.94)]

@@ -18,6 +18,7 @@ from xl_actuary.cells.render import View
 from xl_actuary.cli import app
 from xl_actuary.core.labels import show
 from xl_actuary.hosts.ribbon.macros import macros
+from xl_actuary.templates.kit.inputs import names_in
 
 _LIBRARIES = ("development", "fitting", "credibility", "pricing", "risk", "claims", "review")
 # What installed add-ins, or the manual, name outside those packages' `__all__`.
@@ -97,6 +98,12 @@ def _command(command: Any, path: str) -> Iterator[str]:
         yield from _command(child, f"{path} {name}")
 
 
+def _template(name: str) -> Iterator[str]:
+    template = templates.template(name)
+    yield f"template {name}"
+    yield from (f"template {name} input {item}" for item in names_in([*template.declared, *template.repeated]))
+
+
 def surface() -> set[str]:
     lines = {line.rstrip() for function in registry.functions() for line in _function(function)}
     lines |= {f"common option {option.name}" for option in option_group(View).options}
@@ -105,4 +112,4 @@ def surface() -> set[str]:
     lines |= {line for module, names in _NAMED_ELSEWHERE.items() for line in _python(module, names)}
     lines |= set(_command(typer.main.get_command(app), "xl-actuary"))
     lines |= {f"macro {item.name}" for item in macros()}
-    return lines | {f"template {name}" for name in templates.names()}
+    return lines | {line for name in templates.names() for line in _template(name)}

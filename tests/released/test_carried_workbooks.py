@@ -10,7 +10,7 @@ from xl_actuary import templates
 from xl_actuary.hosts.headless import calculate
 from xl_actuary.spreadsheet.package import Package
 
-FILLED = [path for path in sorted((Path(__file__).parent / "filled").glob("*.xlsx")) if templates.is_fitted(path.stem)]
+FILLED = sorted((Path(__file__).parent / "filled").glob("*.xlsx"))
 pytestmark = [pytest.mark.slow, pytest.mark.parametrize("path", FILLED, ids=lambda path: path.stem)]
 
 # Results that now follow a selection which they used to ignore, each with that selection.

@@ -8,7 +8,7 @@ import xlsxwriter
 
 from tests.support import ROOT
 from xl_actuary import CellError
-from xl_actuary.hosts.headless import calculate, with_inputs
+from xl_actuary.hosts.headless import calculate
 
 
 def built(name):
@@ -20,23 +20,6 @@ def built(name):
 def calculated(name):
     """A template with its sample."""
     return calculate(built(name))
-
-
-def filled(name, **inputs):
-    """A template with other inputs, calculated. It must show no error and pass its own checks."""
-    calculation = calculate(with_inputs(built(name), inputs)) if inputs else calculated(name)
-    assert [str(problem) for problem in (calculation.errors + calculation.warnings)[:5]] == []
-    assert calculation.value("Status") == "All checks pass", failing_checks(calculation)
-    return calculation
-
-
-def failing_checks(calculation):
-    return [label for label, result in calculation.rows("Checks!A1:B80") if result == "Fails"]
-
-
-def used(calculation, name):
-    """The cells in use of a named column."""
-    return [row[0] for row in calculation.rows(name) if row[0] not in (None, "")]
 
 
 def assert_engines_agree(calculation, in_calc):

@@ -15,9 +15,7 @@ from xl_actuary.spreadsheet.package import Package
 from xl_actuary.templates.kit import Judgment, Overrule
 from xl_actuary.templates.kit.inputs import Page, inputs_in
 
-pytestmark = pytest.mark.parametrize(
-    "name", [name for name in templates.names() if name != "self_test" and templates.is_fitted(name)]
-)
+pytestmark = pytest.mark.parametrize("name", [name for name in templates.names() if name != "self_test"])
 
 # Last digits of stored results vary with the processor, so they are compared as numbers.
 _STORED = re.compile(rb"<(?:c:)?v>(-?[0-9.]+(?:[eE][+-]?[0-9]+)?)</(?:c:)?v>")

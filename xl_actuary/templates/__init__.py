@@ -15,7 +15,7 @@ _FEWEST_INPUTS = 5
 
 def names() -> list[str]:
     modules = [module.name for module in pkgutil.iter_modules(__path__)]
-    return sorted(name for name in modules if not name.endswith("kit") and not name.startswith("_"))
+    return sorted(name for name in modules if name != "kit" and not name.startswith("_"))
 
 
 def find(name: str) -> str:
@@ -31,12 +31,8 @@ def template(name: str) -> Template:
     return found
 
 
-def is_fitted(name: str) -> bool:
-    return hasattr(importlib.import_module(f"{__name__}.{find(name)}"), "TEMPLATE")
-
-
 def title(name: str) -> str:
-    return str(importlib.import_module(f"{__name__}.{find(name)}").ABOUT.title)
+    return template(name).about.title
 
 
 def build(name: str, inputs: Mapping[str, Any] | None = None, *, earlier: bytes | None = None) -> Book:
@@ -49,11 +45,6 @@ def build(name: str, inputs: Mapping[str, Any] | None = None, *, earlier: bytes 
         earlier: A workbook of this template, whose inputs, selections and reasons fill those not given.
     """
     name = find(name)
-    if not is_fitted(name):
-        if inputs is not None or earlier:
-            raise InputError(f"{name} has fixed sizes. Write it without inputs, and paste yours into it.")
-        book: Book = importlib.import_module(f"{__name__}.{name}").build()
-        return book
     old = None if earlier is None else Earlier(earlier)
     if old and (other := _maker(old)) != name:
         raise InputError(f"The earlier workbook is from the template {other}, not {name}.")
@@ -70,9 +61,7 @@ def _maker(workbook: Earlier) -> str:
         return find(show(workbook.typed("Template")[0][0]))
     # Format 1 does not say, but no two of its templates have many inputs in common.
     shared = {
-        name: sum(map(workbook.has, template(name).every_input))
-        for name in filter(is_fitted, names())
-        if name not in _SINCE_FORMAT_2
+        name: sum(map(workbook.has, template(name).every_input)) for name in names() if name not in _SINCE_FORMAT_2
     }
     likeliest = max(shared, key=shared.__getitem__)
     if not workbook.has("Status") or shared[likeliest] < _FEWEST_INPUTS:
