@@ -83,7 +83,11 @@ class CashFlows:
 
     def _linked(self, item: PaymentType, parent: FloatArray) -> FloatArray:
         block = self.block
-        waiting = self.history.waiting[item.name][block.claims[:, 0]][:, : block.periods].toarray()
+        due = self.history.waiting[item.name]
+        rows = np.flatnonzero(np.diff(due.indptr)[block.claims[:, 0]])
+        waiting = np.zeros((len(block), block.periods))
+        if rows.size:  # few blocks have any, and picking rows of a sparse array is slow
+            waiting[rows] = due[block.claims[rows, 0]][:, : block.periods].toarray()
         delayed = np.pad(parent, ((0, 0), (0, 0), (min(item.lag, block.periods), 0)))[..., : block.periods]
         count, amount = delayed + np.array([waiting > 0, waiting])
         at_parent = {"week": block.week - item.lag}

@@ -70,6 +70,8 @@ class Dynamics:
             item.name: predictors[f"{item.name} frequency"] for item in book.specification.of_kind("terminating")
         }
         self._rates = assumptions.benefits.rates(book.claims.numbers("wage"))
+        # Each flow costs a transform for every spell. With no ceiling by date, two serve any number of steps.
+        self._merges_steps = assumptions.rate_decline is None and len(self._rates) > 2
         paid = book.wage_loss
         latest = (paid.period == book.claims.known[paid.claim]) & (paid.amount > 0)
         self._present_rate = np.full(len(book), np.inf)
@@ -77,8 +79,8 @@ class Dynamics:
 
     def exact(self, block: Block) -> Futures:
         live = np.flatnonzero(block.unsettled & block.in_cover[:, 0])
-        steps, kinds = len(self._rates), len(self._settlements)
-        flows = np.zeros((steps + kinds, len(block), block.periods))
+        steps = 2 if self._merges_steps else len(self._rates)
+        flows = np.zeros((steps + len(self._settlements), len(block), block.periods))
         if live.size:
             periods = int(block.in_cover[live].sum(axis=1).max())
             flows[:, live, :periods] = (
@@ -86,22 +88,30 @@ class Dynamics:
             )
         # It is known that the claim has not settled between its last known status and the valuation date.
         flows /= np.maximum(1 - (flows[steps:] * (1 - block.to_come)).sum(axis=(0, 2)), 1e-12)[:, np.newaxis]
-        off, settling = flows[:steps].sum(axis=0), flows[steps:] * block.to_come
+        if self._merges_steps:
+            off, benefit = flows[:steps]
+        else:
+            off = flows[:steps].sum(axis=0)
+            benefit = (flows[:steps] * np.minimum(self._rates[:, block.claims], self._ceiling(block))).sum(axis=0)
+        settling = flows[steps:] * block.to_come
         settled = settling.sum(axis=0)
         at_work = np.maximum(block.unsettled[:, np.newaxis] - off - np.cumsum(settled, axis=1) + settled, 0)
-        benefit = (flows[:steps] * np.minimum(self._rates[:, block.claims], self._ceiling(block))).sum(axis=0)
         state = {"week": block.week}
         unsettled: list[tuple[FloatArray, State]] = [(off, state | {"incap": 1}), (at_work, state | {"incap": 0})]
         return Futures(off, benefit, dict(zip(self._settlements, settling, strict=True)), unsettled, state)
 
     def _flows(self, claims: IntArray, periods: int) -> FloatArray:
-        """The chances of being off work on each step of the benefits, and then of each type of settlement."""
+        """The chances of being off work on each step (if merged: on any, and the benefit), then of each settlement."""
         now, count = {name: values[claims] for name, values in self.book.state.items()}, np.arange(periods + 1)
         off, time_off = now["incap"][:, 0] == 1, now["cum"] + count
         chances = self._settlement_chances(claims, {"cum": time_off.clip(1), "incap": np.ones_like(time_off)})
         chances[..., 0] = 0
         unsettled, step = staying(chances.sum(axis=0)), self.assumptions.benefits.step_of(time_off)
-        weights = np.array([*(step == index for index in range(len(self._rates))), *chances]) * unsettled
+        if self._merges_steps:
+            wage_loss = [np.ones(step.shape), self._rates[step, claims]]
+        else:
+            wage_loss = [step == index for index in range(len(self._rates))]
+        weights = np.array([*wage_loss, *chances]) * unsettled
 
         def later(rows: IntArray, is_off: bool, on: int) -> FloatArray:
             return self._exits[is_off].chance(claims[rows], {"duration": count, "spell": now["spell"][rows] + on})

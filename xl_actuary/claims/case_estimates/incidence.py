@@ -54,13 +54,11 @@ def time_off_flows(
     def values(transform: Any) -> FloatArray:
         return np.asarray(fft.irfft(transform, size)[..., :length])
 
-    def spell(claims: IntArray, is_off: bool, on: int) -> tuple[FloatArray, FloatArray]:
-        """The chances that its length is, and is at least, each number. They may sum to less than 1."""
+    def spell(claims: IntArray, is_off: bool, on: int) -> FloatArray:
+        """The chances that its length is each number. They may sum to less than 1."""
         exits = np.broadcast_to(later(claims, is_off, on), (len(claims), length)).copy()
         exits[:, 0] = 0
-        lasts = staying(exits)
-        lasts[:, 0] = 0
-        return lasts * exits, lasts
+        return staying(exits) * exits
 
     lasts = staying(present)
     flows = weights * (lasts * off[:, np.newaxis])
@@ -68,20 +66,29 @@ def time_off_flows(
     # The distributions of the time on each clock when the next spell off work starts.
     time_at_work = lasts * present
     time_off = np.where(off[:, np.newaxis], time_at_work, np.arange(length) == 0)
-    time_at_work[off] = spell(np.flatnonzero(off), False, 0)[0]
+    time_at_work[off] = spell(np.flatnonzero(off), False, 0)
     live, total = np.arange(len(off)), np.zeros((*weights.shape[:2], size // 2 + 1), complex)
+    finished, padded = np.zeros_like(total), np.zeros((*weights.shape[:2], size))
     for on in range(1, length):
         if on <= max(distinct_spells, 1):
-            spells = spectrum(np.array([*spell(live, True, on), spell(live, False, on)[0]]))
+            spells = spectrum(np.array([spell(live, True, on), spell(live, False, on)]))
         goes_on = time_off.sum(axis=1) * time_at_work.sum(axis=1) >= negligible
         if not goes_on.any():
             break
         if not goes_on.all():
-            live, spells, weights = live[goes_on], spells[:, goes_on], weights[:, goes_on]
-        off_so_far, at_work_so_far = spectrum(time_off[goes_on]), spectrum(time_at_work[goes_on])
-        total[:, live] += spectrum(weights * values(off_so_far * spells[1])) * at_work_so_far
-        time_off, time_at_work = values(off_so_far * spells[0]), values(at_work_so_far * spells[2])
-    return np.asarray(np.maximum(flows + values(total), 0))
+            finished[:, live[~goes_on]] = total[:, ~goes_on]
+            live, time_off, time_at_work = live[goes_on], time_off[goes_on], time_at_work[goes_on]
+            spells, weights, total = spells[:, goes_on], weights[:, goes_on], total[:, goes_on]
+        at_start, at_work_so_far = time_off, spectrum(time_at_work)
+        time_off, time_at_work = values(spectrum(at_start) * spells[0]), values(at_work_so_far * spells[1])
+        # The nth period off work is in this spell if the spell has started, and not ended, by the one before.
+        weighted = padded[:, : len(live)]
+        np.multiply(weights[..., 1:], np.cumsum(at_start - time_off, axis=1)[:, :-1], out=weighted[..., 1:length])
+        flow = spectrum(weighted)
+        flow *= at_work_so_far
+        total += flow
+    finished[:, live] = total
+    return np.asarray(np.maximum(flows + values(finished), 0))
 
 
 def incidence(

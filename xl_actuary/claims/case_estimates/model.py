@@ -28,6 +28,7 @@ from xl_actuary.fitting.likelihood import fit_statistics
 DISPERSION, SHIFT, HAZARD_MULTIPLE, HAZARD_SLOPE = _SPECIAL = "dispersion", "shift", "hazard_multiple", "hazard_slope"
 # Calibration and the prediction error value one book many times, with the same terms.
 _PARSED: WeakKeyDictionary[Claims, dict[str, list[Variable | Indicator]]] = WeakKeyDictionary()
+_COLUMNS: WeakKeyDictionary[Claims, dict[Variable | Indicator, FloatArray]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,7 +141,7 @@ class Predictor:
         parts: dict[object, tuple[FloatArray | None, dict[str, FloatArray]]] = {}
         for index, (value, factors) in enumerate(products):
             static = [factor for factor in factors if factor.column not in DYNAMIC]
-            weight = reduce(np.multiply, [claim_values(factor, claims) for factor in static]) if static else None
+            weight = reduce(np.multiply, [_column(factor, claims) for factor in static]) if static else None
             tables: dict[str, Any] = {}
             for factor in (factor for factor in factors if factor.column in DYNAMIC):
                 name = "duration" if factor.column == BAND else factor.column
@@ -211,6 +212,13 @@ def _factors(term: str, claims: Claims) -> list[Variable | Indicator]:
     if term not in known:
         known[term] = [parse_factor(part, claims) for part in split_column_name(term, [*DYNAMIC, *claims.names])]
     return known[term]
+
+
+def _column(factor: Variable | Indicator, claims: Claims) -> FloatArray:
+    known = _COLUMNS.setdefault(claims, {})
+    if factor not in known:
+        known[factor] = claim_values(factor, claims)
+    return known[factor]
 
 
 def variables_allowed(name: str, regression: Regression) -> tuple[set[str], set[str]]:
