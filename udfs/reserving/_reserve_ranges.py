@@ -54,7 +54,8 @@ class Centre:
 
 def with_total(values: FloatArray, total: ArrayLike | None = None) -> FloatArray:
     """Values by origin followed by the total's, which is by default their sum."""
-    return np.concatenate([values, np.expand_dims(values.sum(axis=-1) if total is None else total, -1)], axis=-1)
+    last = np.asarray(values.sum(axis=-1) if total is None else total)
+    return np.concatenate([values, last[..., np.newaxis]], axis=-1)
 
 
 def error_figures(fit: Mack | Clark, reserve: FloatArray) -> Figures:

@@ -9,6 +9,7 @@ from contextvars import ContextVar
 from xl_actuary.core.notes import note
 from xl_actuary.core.number_text import UnreadableTextError
 
+_MIDNIGHT = dt.time()
 _epoch = ContextVar("epoch", default=dt.datetime(1899, 12, 30))
 
 DAYS_BEFORE_1904 = 1462.0
@@ -48,8 +49,8 @@ def date_system(*, from_1904: bool) -> Iterator[None]:
 
 def serial(moment: dt.date) -> float:
     """Excel's number for a date or time. A time zone is ignored, as Excel has none."""
-    if not isinstance(moment, dt.datetime):
-        moment = dt.datetime.combine(moment, dt.time())
+    if not isinstance(moment, dt.datetime) or moment.time() == _MIDNIGHT:
+        return float(moment.toordinal() - epoch().toordinal())
     return (moment.replace(tzinfo=None) - epoch()) / dt.timedelta(days=1)
 
 

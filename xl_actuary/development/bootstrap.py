@@ -92,7 +92,7 @@ class Bootstrap:
         factors = np.full((len(fitted), runs), self.reserves.pattern[-1])
         floored = np.zeros(len(fitted))
         for age, rows in enumerate((~triangle.future).sum(axis=0).tolist()):
-            increments = pool[random.integers(pool.size, size=(rows, runs))]
+            increments = pool.take(random.integers(pool.size, size=(rows, runs)))
             increments *= spreads[age, :rows]
             increments += fitted[age, :rows]
             if age:

@@ -77,6 +77,8 @@ def under_true_ages(triangle: Triangle) -> Triangle:
 
 def _under_whole_ages(triangle: Triangle) -> Triangle:
     """Fold ages that only the latest diagonal has into the next that others have."""
+    if (triangle.observed & ~triangle.diagonal)[:, :-1].any(axis=0).all():
+        return triangle  # the usual case, seen without dating the origins
     current = triangle.diagonal & triangle.is_current[:, np.newaxis]
     is_whole = np.asarray((triangle.observed & ~current).any(axis=0))
     if triangle.part_ages is not None or not is_whole.any() or current[:, is_whole].any():

@@ -182,7 +182,7 @@ def _page_furniture(table: Grid, header: Grid | None) -> BoolArray:
 def _filled_down(table: Grid) -> Grid:
     """A pivot table names each group once, in its first row and column, and leaves blanks below."""
     named = table.filled[:, 0]
-    if table.height < 3 or not named[0] or not table.find_totals:
+    if table.height < 3 or not named[0] or named.all() or not table.find_totals:
         return table
     if not _is_outline(table.where(named).as_labels(0), named):
         return table
