@@ -95,10 +95,11 @@ def column(calculation, name):
                 [3, 30, "C"],
             ]
         },
+        {"ClassTable": [["Kind", "Exposure"], ["A", 10], ["<40", 20], ["C", 30]]},
         {"ClassTable": [["A", 10], ["<40", 20], ["C", 30]]},
         {"Classes": [["A", "<40", "C"]], "Exposure": [[10, 20, 30]]},
     ],
-    ids=["lists", "columns", "with keys and a total", "by headers", "in order", "rows"],
+    ids=["lists", "columns", "with keys and a total", "by headers", "one header known", "in order", "rows"],
 )
 def test_a_listing_can_be_given_in_any_usual_form(inputs):
     _, calculation, _ = make(inputs)

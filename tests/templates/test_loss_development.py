@@ -1,5 +1,6 @@
 import io
 import warnings
+from functools import reduce
 
 import numpy as np
 import openpyxl
@@ -131,9 +132,9 @@ def increments(triangle):
     return [header, *as_cells([row[0], *np.diff(np.array(row[1:], float), prepend=0)] for row in body)]
 
 
-def with_slip(triangle, row, column):
+def with_slip(triangle, row, column, times=0.1):
     changed = [list(cells) for cells in triangle]
-    changed[row][column] /= 10
+    changed[row][column] = changed[row][column] * times or None
     return changed
 
 
@@ -145,6 +146,14 @@ def with_slip(triangle, row, column):
         ({"Weights_chainladder": 0.5, "Weights_cape_cod": 0.25, "Premiums": 1.2e7}, "add to 100%: origin 1"),
         ({"Triangle": with_slip(TAYLOR_ASHE, 1, 10)}, "below what is paid: origin 2"),
         ({"UltimateOverrides": [[7, 348_313], [8, 6e6]]}, "below what is paid: origin 7"),
+        ({"Triangle": with_slip(TAYLOR_ASHE, 10, 1, 1000)}, "in one unit: origin 10"),
+        ({"Triangle": with_slip(TAYLOR_ASHE, 9, 2, 0)}, "origin 9 stops at the same age"),
+        (
+            {"Triangle": reduce(lambda cells, row: with_slip(cells, row, 11 - row, 1000), range(1, 11), TAYLOR_ASHE)},
+            "leap",
+        ),
+        ({"FactorOverrides": [[24, 17.47]]}, "within 9 times its indication: 24"),
+        ({"UltimateOverrides": [[10, 5e9]]}, "within 50 times its indication: 10"),
         ({"Weights_bf": [None, 1]}, "has a weight has a result"),
         ({"Exclusions": [[4, 12], [11, 12]]}, "origin 11 has no such ratio"),
         ({"TailOverride": 1.05, "TailAge": 108}, "typed for age 108"),

@@ -26,11 +26,13 @@ JOINER = ": "
 
 COEFFICIENTS = Judgment(
     Field("CoefficientTerms", "Term", LABEL, width=38),
-    [Field("CoefficientOverrides", "Overrule", PRECISE)],
+    [Field("CoefficientOverrides", "Overrule", PRECISE, any_size=True)],
     "CoefficientReasons",
 )
 CLAIM_VALUES = Judgment(
-    Field("OverruledClaims", "Claim", LABEL), [Field("ClaimOverrides", "Overrule", AMOUNT)], "ClaimReasons"
+    Field("OverruledClaims", "Claim", LABEL),
+    [Field("ClaimOverrides", "Overrule", AMOUNT, any_size=True)],
+    "ClaimReasons",
 )
 
 _PERIODS, _RATE = whole(1, 40_000), between(-0.5, 0.5)

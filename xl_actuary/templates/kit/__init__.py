@@ -4,7 +4,7 @@ template      a template, and the workbook that it makes of some data
 inputs        how inputs are declared, with the `rules` for their cells
 filling       their values: given (`intake`), carried from an `earlier` workbook, or by default; held as `data`
 book          the workbook in the making, a `checklist` with sheets, and perhaps several `segments`
-sheet         one sheet of `tables`, `matrices`, `charts` and `judgment`, drawn on a `canvas`
+sheet         one sheet of `tables`, `matrices`, `charts`, `judgment` and its `overrules`, drawn on a `canvas`
 input_sheets, about, status    the sheets that every workbook has
 finishing, pages, writer       from canvases to a file that prints well
 """

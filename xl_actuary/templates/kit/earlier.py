@@ -173,7 +173,7 @@ class Earlier:
         places = {name_key(header(column)): column for column in reversed(columns)}
         fields = [item for item in group.columns if isinstance(item, Field)]
         found = {
-            item.name: places.get(name_key(item.was or item.label)) or places.get(name_key(item.label))
+            item.name: next((places[key] for key in map(name_key, item.headers) if key in places), None)
             for item in fields
         }
         if isinstance(group, Judgment):

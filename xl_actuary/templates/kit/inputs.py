@@ -19,6 +19,7 @@ class Input:
     Attributes:
         default: A neutral value, which suits anyone's data. The sample's own values are in `sample()`.
         required: Whether the workbook shows nothing without it.
+        any_size: For an overrule, whether it may rightly be many times its indication.
         instead: Another input, which will do in place of this required one; or several, as "A or B".
     """
 
@@ -30,6 +31,7 @@ class Input:
     default: Any = None
     required: bool = False
     instead: str = ""
+    any_size: bool = False
     hint: str = ""
 
     @property
@@ -57,13 +59,17 @@ class Field(Input):
     Attributes:
         in_full: Whether every row of its Listing needs an entry here, as it does if the column is required.
         sparse: Whether a required column may be blank in some rows.
-        was: Another header by which it is found, in a table that is given or in format 1.
+        was: Other headers, as "A|B", by which it is found in a table that is given or in format 1.
     """
 
     in_full: bool = False
     sparse: bool = False
     width: float = DEFAULT_WIDTH + 2
     was: str = ""
+
+    @property
+    def headers(self) -> list[str]:
+        return [*filter(None, self.was.split("|")), self.label, self.name]
 
 
 @dataclass(frozen=True, kw_only=True)

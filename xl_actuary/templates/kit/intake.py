@@ -181,15 +181,21 @@ def _table(listing: Listing, grid: Grid) -> Columns:
         return {}
     fields = [column for column in listing.columns if isinstance(column, Field)]
     own = [column for column in listing.columns if isinstance(column, OwnColumns)]
-    known = {name_key(text): field for field in fields for text in (field.label, field.name, field.was) if text}
+    known = {name_key(text): field for field in fields for text in field.headers}
     headers = grid.part(slice(1)).as_labels()[0]
     found = {place: known[name_key(header)] for place, header in enumerate(headers) if name_key(header) in known}
+    # Of two columns that could be one input, the first is taken.
+    found = {
+        place: field for place, field in found.items() if field not in [x for at, x in found.items() if at < place]
+    }
     others = [place for place in range(grid.width) if place not in found]
     is_in_order = all(fields[place : place + 1] == [field] for place, field in found.items())
-    if others and is_in_order and grid.width <= len(fields) and (not found or grid.width == len(fields)):
-        note(f"{listing.name}: the columns were taken in order, as {listed(f.label for f in fields[: grid.width])}.")
+    if others and is_in_order and grid.width <= len(fields) and (0 not in found or grid.width == len(fields)):
+        taken = (f"{show(header)} as {field.label}" for header, field in zip(headers, fields, strict=False))
+        note(f"{listing.name}: the columns were taken in order: {listed(taken, len(fields))}.")
         return _by_position(fields[: grid.width], grid)
-    if not found or any(field.required and field not in found.values() for field in fields):
+    needed = [field for field in fields if field.required or (field.in_full and others)]
+    if not found or any(field not in found.values() for field in needed):
         raise InputError(
             f"{listing.name} has the columns {listed(headers)}, but takes {listed(field.label for field in fields)}. "
             f"Rename them, or give each by its own name: {listed(field.name for field in fields)}."
@@ -198,7 +204,9 @@ def _table(listing: Listing, grid: Grid) -> Columns:
     if own and others:
         pairs.append((own[0], grid.take(columns=np.array(others))))
     elif others:
-        note(f"{listing.name}: these columns were not used: {listed(headers[place] for place in others)}.")
+        lacking = listed(field.label for field in fields if field not in found.values())
+        unused = listed(headers[place] for place in others)
+        note(f"{listing.name}: these columns were not used: {unused}." + f" It also takes: {lacking}." * bool(lacking))
     return _side_by_side(pairs)
 
 

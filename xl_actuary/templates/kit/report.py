@@ -9,6 +9,7 @@ from xl_actuary.templates.kit.status import FAILS, WARNS, row_of
 from xl_actuary.templates.kit.template import Template
 
 _NAME_WIDTH, _LINE_WIDTH = 26, 110
+_MOST_FAILURES = 4
 
 
 def input_list(template: Template) -> str:
@@ -62,6 +63,8 @@ def summary(book: Book, *, aligned: bool = True) -> str:
     rows = calculation.rows(row_of(0).part(height=len(set(book.checks)), width=5))
     failures = [f"Not so: {row[-1]}" for row in rows if row[1] == FAILS]
     warnings = [f"Warning: {row[-1]}" for row in rows if row[1] == WARNS]
+    # One cause often fails many checks, and the first names it best.
+    shown = failures[:_MOST_FAILURES] + ["Checks lists the others."] * (len(failures) > _MOST_FAILURES)
     causes = [str(problem) for problem in calculation.errors[:1]]
     status = f"{len(failures)} failing" if failures else str(calculation.value("Status"))
-    return "\n".join([*lines, status, *failures, *causes, *warnings])
+    return "\n".join([*lines, status, *shown, *causes, *warnings])

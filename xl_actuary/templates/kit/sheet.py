@@ -11,7 +11,7 @@ from xl_actuary.spreadsheet import styles
 from xl_actuary.spreadsheet.areas import Area
 from xl_actuary.spreadsheet.formulas import Call, literal
 from xl_actuary.spreadsheet.styles import Style
-from xl_actuary.templates.kit import charts, matrices, pages
+from xl_actuary.templates.kit import charts, matrices, overrules, pages
 from xl_actuary.templates.kit.canvas import DEFAULT_WIDTH, FIRST_ROW, Canvas, Formula, gated
 from xl_actuary.templates.kit.charts import Chart
 from xl_actuary.templates.kit.inputs import Judgment, Overrule, Setting
@@ -121,8 +121,7 @@ class Sheet:
             for name, key in [(item.name, "selected"), (override.name, "override"), (reason.name, "reason")]:
                 canvas.name_area(name, table[key].part(down))
             canvas.rules += [(cell, override.admits)] if override.admits else []
-            self.book.check_rule(override)
-            self.warn(f"{item.label} is overruled with no reason", f'AND({override.name}<>"",{reason.name}="")')
+            overrules.check_figure(self, item, str(table["indicated"].part(down)))
         return table
 
     def table(
@@ -162,7 +161,7 @@ class Sheet:
         self._keep_headers(top, table.body)
         if judgment:
             self.judged.append((judgment, table[key], self.book.gate))
-            self._check_entries(judgment)
+            overrules.check_entries(self, judgment, table, key)
         # The row below stays empty, to show a spill that has outgrown the table.
         if columns[0].spill:
             self.canvas.heights[self.take().row] = 4
@@ -175,13 +174,6 @@ class Sheet:
             self.canvas.long_tables.append((top, body))
             if body.row <= _LOWEST_FROZEN_ROW:
                 self.canvas.frozen = body.row - 1, int(body.column == 1)
-
-    def _check_entries(self, judgment: Judgment) -> None:
-        for field in (*judgment.others, *judgment.overrules):
-            self.book.check_rule(field)
-        if judgment.reason and judgment.overrules:
-            overruled = "+".join(f'({field.name}<>"")' for field in judgment.overrules)
-            self.warn("An overrule has no reason", f'SUMPRODUCT(({overruled})*({judgment.reason}=""))>0')
 
     def matrix(
         self,
