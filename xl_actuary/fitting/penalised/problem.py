@@ -108,7 +108,7 @@ class Problem:
 
     def merged(self, weights: FloatArray, cells: IntArray) -> Problem:
         """With one row for each of some `cells` of like rows, which has the same best fit under a smooth loss."""
-        first, summed = np.zeros(cells.max() + 1, np.intp), np.bincount(cells, weights)
+        first, summed = np.zeros(cells.max() + 1, np.intp), np.bincount(cells, weights).astype(float)
         first[cells] = np.arange(len(cells))
         totals = np.bincount(cells, weights * self.data.response)
         response = np.divide(totals, summed, out=self.data.response[first], where=summed > 0)

@@ -24,14 +24,14 @@ from xl_actuary.templates.kit import (
 )
 
 PARAMETERS = {
-    "a1": Overrule("Curve_a1", "a1, the first factor at the base", PRECISE),
-    "b1": Overrule("Curve_b1", "b1, the first exponent", PRECISE),
-    "ca": Overrule("Curve_ca", "ca, the level of a", PRECISE),
-    "da": Overrule("Curve_da", "da, the decline of a", PRECISE),
-    "cb": Overrule("Curve_cb", "cb, the level of b's growth", PRECISE),
-    "db": Overrule("Curve_db", "db, the decline of b's growth", PRECISE),
-    "base": Overrule("Curve_base", "Base retention", AMOUNT, POSITIVE),
-    "max_retention": Overrule("Curve_max_retention", "Highest retention fitted", AMOUNT, POSITIVE),
+    "a1": Overrule("Curve_a1", "a1, the first factor at the base", PRECISE, any_size=True),
+    "b1": Overrule("Curve_b1", "b1, the first exponent", PRECISE, any_size=True),
+    "ca": Overrule("Curve_ca", "ca, the level of a", PRECISE, any_size=True),
+    "da": Overrule("Curve_da", "da, the decline of a", PRECISE, any_size=True),
+    "cb": Overrule("Curve_cb", "cb, the level of b's growth", PRECISE, any_size=True),
+    "db": Overrule("Curve_db", "db, the decline of b's growth", PRECISE, any_size=True),
+    "base": Overrule("Curve_base", "Base retention", AMOUNT, POSITIVE, any_size=True),
+    "max_retention": Overrule("Curve_max_retention", "Highest retention fitted", AMOUNT, POSITIVE, any_size=True),
 }
 STEPS = Judgment(
     Field("StepNumbers", "Step", WHOLE, width=7),

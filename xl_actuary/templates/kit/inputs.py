@@ -153,11 +153,12 @@ class Overrule:
     label: str
     style: Style
     rule: Rule | None = None
+    any_size: bool = False
 
     @property
     def columns(self) -> tuple[Setting, Setting]:
         return (
-            Setting(f"{self.name}Override", f"Overrule: {self.label}", self.style, self.rule),
+            Setting(f"{self.name}Override", f"Overrule: {self.label}", self.style, self.rule, any_size=self.any_size),
             Setting(f"{self.name}Reason", f"Reason: {self.label}", styles.REMARK),
         )
 

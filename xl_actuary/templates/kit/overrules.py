@@ -53,9 +53,10 @@ def _has_a_scale(item: Input) -> bool:
 
 
 def _column_overruled(table: LaidTable, name: str) -> str:
-    """The key of the column that stands wherever `name` has no entry, as `Judgment.entry` wrote it."""
-    fallback = re.compile(rf'INDEX\({name},[^"]*"",TRUE\),(?:IF\(ISNUMBER\()?\{{(\w+)\}}[,)]')
-    return next((found[1] for column in table.columns if (found := fallback.search(column.formula))), "")
+    """The key of the column that stands wherever `name` has no entry, as `Judgment.entry` wrote it; or "indicated"."""
+    fallback = re.compile(rf'INDEX\({name},[^"]*"",TRUE\),(?:IF\(ISNUMBER\(|ROUND\()?\{{(\w+)\}}[,)]')
+    usual = "indicated" if any(column.key == "indicated" for column in table.columns) else ""
+    return next((found[1] for column in table.columns if (found := fallback.search(column.formula))), usual)
 
 
 def _multiple(overrule: str, indicated: str) -> str:

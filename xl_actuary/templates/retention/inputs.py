@@ -30,7 +30,9 @@ TERMS = {
     "annual_max_loss": Setting("AnnualMaxLoss", "Cap on the year", AMOUNT, POSITIVE, hint="Blank is no cap."),
 }
 CHOSEN = {
-    option: Overrule(f"Chosen{term.name}", term.label, term.style, SHARE if term.rule is SHARE else at_least(0))
+    option: Overrule(
+        f"Chosen{term.name}", term.label, term.style, SHARE if term.rule is SHARE else at_least(0), any_size=True
+    )
     for option, term in TERMS.items()
 }
 

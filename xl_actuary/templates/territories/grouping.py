@@ -85,7 +85,7 @@ def _territory_room(book: Book) -> int:
     """A town that is held back, or pinned, may be in a territory that the grouping lacks."""
     data = book.data
     count = data["OptimalCount"] if data["Grouping"] == "optimal" else BANDS
-    possible = set(range(1, int(count if isinstance(count, float) else BANDS) + 1))
+    possible: set[object] = set(range(1, int(count if isinstance(count, float) else BANDS) + 1))
     possible |= {*data.labels("CurrentTerritories"), *data.labels("Pins")}
     return min(data.room_for(len(possible), BANDS), town_room(book))
 

@@ -22,7 +22,9 @@ BANDS, MOST_TERRITORIES = 16, 200
 _FIGURES = {"Exposure": 12, "Claims": 10, "Losses": 15}
 _TERRITORY = whole(0, 1000)
 
-PINS = Judgment(Field("PinnedTowns", "Town", LABEL), [Field("Pins", "Pin", WHOLE, _TERRITORY, width=8)], "PinReasons")
+PINS = Judgment(
+    Field("PinnedTowns", "Town", LABEL), [Field("Pins", "Pin", WHOLE, _TERRITORY, width=8, any_size=True)], "PinReasons"
+)
 PURE_PREMIUMS = {n: Overrule(f"PurePremium{n}", f"Coverage {n}", MONEY, POSITIVE) for n in COVERAGES}
 
 
