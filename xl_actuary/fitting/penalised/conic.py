@@ -133,7 +133,7 @@ class _Programme:
             return
         if penalty.norm == "ridge":
             weighted = matrix.T @ sparse.diags_array(2 * strength)
-            self.hessian, self.gradient = self.hessian + weighted @ matrix, self.gradient - weighted @ target
+            self.hessian, self.gradient = self.hessian + _product(weighted, matrix), self.gradient - weighted @ target
             if penalty.cap is not None:
                 self.add_penalty(Penalty(matrix, "group", 0.0, target, np.sqrt(penalty.cap)))
             return
@@ -219,6 +219,15 @@ class _Programme:
             if "PrimalInfeasible" in status:
                 raise ConflictError("The limits conflict: no fit meets them all. Loosen one.")
         raise NumericalError(f"The solver stopped short ({status}). Try a less extreme strength or looser limits.")
+
+
+def _product(left: SparseArray, right: SparseArray) -> SparseArray:
+    return sparse.csr_array(left.toarray() @ right.toarray()) if is_dense(right) else left @ right
+
+
+def is_dense(matrix: SparseArray) -> bool:
+    """As kriging's penalty is. A sparse product of such a matrix is many times slower than a dense one."""
+    return bool(2 * matrix.nnz > matrix.shape[0] * matrix.shape[1])
 
 
 def solve_symmetric(matrix: SparseArray, right: FloatArray) -> FloatArray:
