@@ -12,10 +12,12 @@ from xl_actuary.claims.case_estimates.forecast import Valuation
 from xl_actuary.claims.case_estimates.model import CaseModel
 from xl_actuary.core import notes
 from xl_actuary.core.arrays import FloatArray, IntArray
-from xl_actuary.core.errors import ActuarialError, NumericalError
+from xl_actuary.core.errors import ActuarialError, InputError, NumericalError
 from xl_actuary.fitting.design import BaseLevels
 
 ErrorMethod: TypeAlias = Literal["normal", "resample"]
+
+_MOST_REFITTED_PERIODS = 250_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +60,11 @@ def prediction_error(
         The estimates and their two variances.
     """
     book, assumptions = valuation.book, valuation.assumptions
+    if method == "resample" and simulations * len(book.claim) > _MOST_REFITTED_PERIODS:
+        raise InputError(
+            f"{simulations:,} refits of this book would take minutes. "
+            f'Use the method "normal", or at most {_MOST_REFITTED_PERIODS // len(book.claim):,} "simulations".'
+        )
     random = np.random.default_rng(assumptions.random_state)
     values = valuation.forecast().value_by_claim
     claims, stands_for = _sample(np.abs(values).sum(axis=1), sample_size, random)

@@ -19,6 +19,8 @@ from xl_actuary.fitting.wald import two_sided_p_value
 USUAL_MODELS = tuple(name for name, model in MODELS.items() if model.inflated < 2)
 # A likelihood ratio below this is the search's tolerance, not a difference.
 _NO_DIFFERENCE = 1e-6
+# Work is counted in rows × terms. So many steps of a dense factorisation cost about as much as one of those.
+_MOST_WORK, _DENSE_STEPS = 150_000_000, 40
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,7 @@ def compare_counts(data: CountData, models: Iterable[str] = USUAL_MODELS) -> dic
     """
     forms = list(dict.fromkeys(map(count_model, models)))
     refuse_unused_zero_predictors(data, forms)
+    _require_time(data, len(forms))
     search, fits, failures = CountSearch(data), [], {}
     for model in forms:
         try:
@@ -59,6 +62,18 @@ def compare_counts(data: CountData, models: Iterable[str] = USUAL_MODELS) -> dic
     # Rounding leaves models that tie in the order given.
     fits.sort(key=lambda fit: round(fit.statistics["aic"], 5))
     return {**{fit.model.name: fit for fit in fits}, **failures}
+
+
+def _require_time(data: CountData, models: int) -> None:
+    """Refuse at once what would take minutes. The largest factor is eliminated, so its levels cost next to nothing."""
+    blocks = data.design.blocks
+    dense = max(data.design.width - max((block.size for block in blocks), default=0), 0)
+    most = max(_MOST_WORK // (len(data.counts) * max(len(blocks), 1) + dense**3 // _DENSE_STEPS), 1)
+    if models > most:
+        raise InputError(
+            f"Comparing {models} models on so many rows and levels would take minutes. "
+            f'Name at most {most} in "models", or group the levels of the larger factors.'
+        )
 
 
 def nested_tests(simpler: CountFit, larger: CountFit) -> list[ModelTest]:

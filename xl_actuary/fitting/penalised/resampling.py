@@ -11,9 +11,13 @@ from xl_actuary.core.arrays import FloatArray, IntArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels
 from xl_actuary.core.notes import note
+from xl_actuary.fitting.penalised.conic import is_dense
 from xl_actuary.fitting.penalised.problem import Problem
 
 _WORTH_MERGING = 2_000
+# A refit's work is counted in entries of its design. Those of a ridge cost more, and those of a corner or limit most.
+_DENSE_RIDGE_WORK, _RIDGE_WORK, _CORNER_WORK, _MOST_WORK = 2, 15, 60, 400_000_000
+_FIRST_STRENGTHS, _CLOSER_STRENGTHS = 8, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +66,7 @@ def cross_validate(
     held_out = [folds == fold for fold in np.unique(folds[weights > 0])]
     if len(held_out) < 2:
         raise InputError("There are too few rows to cross-validate. Give a number for the strength.")
+    _require_time(problem, len(held_out) * len(tried), 'Use fewer "folds" or "multipliers"')
 
     def losses(held: FloatArray) -> Iterator[float]:
         # The loss is a sum, so the rest is weighted up for a strength to mean what it does on all the data.
@@ -76,10 +81,12 @@ def cross_validate(
 def search_strength(problem: Problem, folds: IntArray, decades: float) -> CrossValidation:
     """Cross-validate a problem whose strength is 1, from barely smoothed up through so many powers of ten."""
     data, start = problem.data, problem.linear(problem.start)
+    refits = len(np.unique(folds[data.weights > 0])) * (_FIRST_STRENGTHS + _CLOSER_STRENGTHS)
+    _require_time(problem, refits, 'Give a number for the strength, or use fewer "folds"')
     below, level, above = (data.total_loss(start + side * data.unit) for side in (-1, 0, 1))
     per_point = (max(below + above - 2 * level, 0.0) or level) / 2 / len(problem.flat)
     typical = per_point / data.unit ** (2 if problem.penalties[0].norm == "ridge" else 1)
-    powers, gap = np.linspace(-3, decades, 8, retstep=True)
+    powers, gap = np.linspace(-3, decades, _FIRST_STRENGTHS, retstep=True)
     found = cross_validate(problem, folds, typical * 10**powers)
     at_end = found.best in (0, len(powers) - 1)
     if at_end:
@@ -127,11 +134,23 @@ def bootstrap(problem: Problem, simulations: int, random_state: int, groups: Lab
     draws = (np.bincount(generator.integers(count, size=count), minlength=count) for _ in range(simulations))
     resamples = (problem.data.weights * times[units] for times in draws)
     cells = _cells(problem)
+    whole = problem if cells is None else problem.merged(problem.data.weights, cells)
+    _require_time(whole, simulations, 'Ask for fewer "simulations", or round the numeric columns so that rows repeat')
     if cells is None:
         return np.array([problem.refit(weights) for weights in resamples])
-    whole, merged = problem.merged(problem.data.weights, cells), (problem.merged(x, cells) for x in resamples)
-    near = whole.refit(whole.data.weights)
+    near, merged = whole.refit(whole.data.weights), (problem.merged(x, cells) for x in resamples)
     return np.array([resample.refit(resample.data.weights, near) for resample in merged])
+
+
+def _require_time(problem: Problem, refits: int, cure: str) -> None:
+    """Refuse at once what would take minutes."""
+    work = problem.matrix.nnz + _CORNER_WORK * sum(limit.matrix.nnz for limit in problem.limits)
+    for penalty in problem.penalties:
+        as_ridge = _DENSE_RIDGE_WORK if is_dense(penalty.matrix) else _RIDGE_WORK
+        work += penalty.matrix.nnz * (as_ridge if penalty.norm == "ridge" else _CORNER_WORK)
+    if refits * work > _MOST_WORK:
+        most = _MOST_WORK // work
+        raise InputError(f"{refits:,} refits of this size would take minutes; the limit is {most:,}. {cure}.")
 
 
 def _cells(problem: Problem) -> IntArray | None:
