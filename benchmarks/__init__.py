@@ -1,5 +1,6 @@
 """Speed and memory, as ratios to a peer in the same run. Each module's `run()` yields its measures."""
 
+import os
 import subprocess
 import sys
 import time
@@ -31,15 +32,21 @@ class Measure:
         return f"{self.name}: {self.figure:.3g} {self.unit} (goal {goal}{verdict}) {self.detail}".rstrip()
 
 
+def _processor_time() -> float:
+    """Of this process and the children that it has waited for. Windows does not count the children."""
+    used = os.times()
+    return time.process_time() + used.children_user + used.children_system
+
+
 def seconds(work: Callable[[], object], repeats: int = 3, loops: int = 1) -> float:
-    """The best time of one call. Remembered results are cleared, so that every call does its work."""
+    """The least processor time of one call. Remembered results are cleared, so that every call does its work."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = _processor_time()
         for _ in range(loops):
             cache.clear()
             work()
-        times.append((time.perf_counter() - start) / loops)
+        times.append((_processor_time() - start) / loops)
     return min(times)
 
 

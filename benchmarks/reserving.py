@@ -63,7 +63,7 @@ def run() -> Iterator[Measure]:
         warnings.simplefilter("ignore")
         ours = seconds(lambda: call("XA_MACK", cells), repeats=7, loops=20)
         peer_mack = seconds(lambda: _peer_mack(triangle), 5)
-        measures = [speed_up("Mack on Taylor-Ashe", ours, peer_mack, 50)]
+        measures = [speed_up("Mack on Taylor-Ashe", ours, peer_mack, 150)]
         for model in ("calibrated", "cay"):
             ours = seconds(partial(call, "XA_RESERVE_RANGE", cells, "model", model), repeats=7)
             measures.append(cost(f"A 10,000-run {model} range, against that one Mack fit", ours, peer_mack, 2))
