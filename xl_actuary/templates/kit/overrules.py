@@ -53,10 +53,12 @@ def _has_a_scale(item: Input) -> bool:
 
 
 def _column_overruled(table: LaidTable, name: str) -> str:
-    """The key of the column that stands wherever `name` has no entry, as `Judgment.entry` wrote it; or "indicated"."""
-    fallback = re.compile(rf'INDEX\({name},[^"]*"",TRUE\),(?:IF\(ISNUMBER\(|ROUND\()?\{{(\w+)\}}[,)]')
-    usual = "indicated" if any(column.key == "indicated" for column in table.columns) else ""
-    return next((found[1] for column in table.columns if (found := fallback.search(column.formula))), usual)
+    """The key of the column headed as the indication, or of the one that `Judgment.entry` falls back on."""
+    keys = [column.key for column in table.columns]
+    # Between the two look-ups of an entry stands what is used without one.
+    fallback = re.compile(rf'INDEX\({name},[^"]*"",TRUE\),(?:(?!INDEX)[^{{])*\{{(\w+)\}}[,)]')
+    found = [match[1] for column in table.columns if (match := fallback.search(column.formula))]
+    return next((key for key in [*found, "indicated"] if key in keys), "")
 
 
 def _multiple(overrule: str, indicated: str) -> str:
