@@ -154,6 +154,9 @@ def with_slip(triangle, row, column, times=0.1):
         ),
         ({"FactorOverrides": [[24, 17.47]]}, "within 9 times its indication: 24"),
         ({"UltimateOverrides": [[10, 5e9]]}, "within 50 times its indication: 10"),
+        ({"Premiums": 1.2e7, "UltimateOverrides": [[10, 5e9]]}, "8 times the median: origin 10"),
+        ({"Premiums": 1.2e7, "LossRatios": 6.5}, "8 times the median"),
+        ({"Triangle": TAYLOR_ASHE[:-1], "Premiums": [[n, 1.2e7] for n in range(1, 11)]}, "origin 10 gets no reserve"),
         ({"Weights_bf": [None, 1]}, "has a weight has a result"),
         ({"Exclusions": [[4, 12], [11, 12]]}, "origin 11 has no such ratio"),
         ({"TailOverride": 1.05, "TailAge": 108}, "typed for age 108"),
@@ -163,6 +166,12 @@ def test_a_mistake_fails_the_status_and_is_named(mistake, said):
     book = attempt(NAME, **QUICK | mistake)
     assert any(said in failure for failure in failures(book.calculation)), failures(book.calculation)
     assert book.value("Status") != "All checks pass"
+
+
+def test_next_years_premium_and_a_high_loss_ratio_only_warn():
+    premiums = [[origin, 4e6 if origin == 3 else 1.2e7] for origin in range(1, 12)]
+    said = str(doubts(made(NAME, **QUICK, Premiums=premiums).calculation))
+    assert "so it is left out: origin 11" in said and "or under half: origin 3" in said
 
 
 def test_a_triangle_may_come_as_a_row_for_each_cell():

@@ -160,6 +160,8 @@ def test_ulae_salvage_reinsurance_and_discounting():
         ({"Weights_disposal": [[1]]}, "has a weight has a result: origin 2001"),
         ({"UltimateOverrides": [[1500]]}, "No ultimate is below what is paid: origin 2001"),
         ({"Premiums": [[7]] * 7}, "in one unit"),
+        ({"Incurred": labelled(8 * amounts(INCURRED))}, "are of one line, in one unit"),
+        ({"UltimateOverrides": [[2_200_000]]}, "over 8 times the median: origin 2001"),
         ({"CededShares": [[0.2]]}, "was left out"),
         ({"CarriedReserve": 7000}, "was left out"),
     ],
@@ -171,6 +173,29 @@ def test_a_mistake_fails_the_status(plain, pasted, fault):
         if isinstance(x, list)
     }
     assert fault in " ".join(failures(plain.pasted(**pasted | blanked)))
+
+
+def test_a_carried_reserve_is_compared_with_the_indicated():
+    book = made(NAME, **NOW, **QUICK, CarriedReserve=7500)
+    assert "carried" not in str(doubts(book.calculation)) and "Present value" not in str(book.rows("Summary!A1:L40"))
+    large = book.pasted(CarriedReserve=14_000)
+    assert failures(large) == [] and "far from the indicated: 14,000 against 7,059" in str(doubts(large))
+    for carried in (7.5, 7_500_000):
+        assert "within a factor of 10" in str(failures(book.pasted(CarriedReserve=carried)))
+
+
+def test_a_part_years_premium_must_suit_what_is_covered():
+    june = made(NAME, **JUNE, Valuation="2007-06-30", Premiums=7000)
+    earned = [[7000]] * 6 + [[3700]]
+    assert "looks like a whole period's" in str(doubts(june.calculation))
+    assert "looks like" not in str(doubts(june.pasted(Premiums=earned)))
+    assert "looks like its earned part" in str(doubts(june.pasted(Premiums=earned, EarnedOnly=False)))
+
+
+def test_old_triangles_fail_under_a_new_date():
+    stale = attempt(NAME, made(NAME, **JUNE, Valuation="2007-06-30").data, Valuation="2007-12-31", **QUICK)
+    assert "they are at 2007-06-30" in str(failures(stale.calculation))
+    assert made(NAME, stale.data, **NOW).value("TriangleValuation") is None
 
 
 def test_two_real_lines_from_one_year_end_to_the_next():

@@ -62,8 +62,8 @@ def factor_table(book: Book, sheet: Sheet, pattern: Pattern, others: Sequence[Co
     columns = [
         Column("step", "Months", LABEL, spill=steps.pick(column="step"), width=9),
         Column("age", "From age", WHOLE, spill=steps.pick(column="age"), width=6),
-        Column("volume", "Volume, all", FACTOR, spill=usual, width=9),
-        Column("simple", "Simple, all", FACTOR, spill=usual.pick(average="simple"), width=9),
+        Column("volume", "Volume", FACTOR, spill=usual, width=9),
+        Column("simple", "Simple", FACTOR, spill=usual.pick(average="simple"), width=9),
         Column("recent", "Volume, latest 5", FACTOR, spill=usual.pick(latest=5), width=9),
         Column(
             "indicated",

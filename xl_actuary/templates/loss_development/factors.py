@@ -27,7 +27,7 @@ def _link_ratios(book: Book) -> None:
     sheet = book.exhibit("Link ratios", "Link ratios")
     sheet.canvas.widen(1, book.data.label_width("Triangle"))
     exclusions = factors.link_ratios(book, sheet, PATTERN, book.data.room_across("Triangle") - 1)
-    sheet.paragraph("A ratio that is struck out is not in the indicated factor.", FOOTNOTE)
+    sheet.paragraph("A ratio that is struck out is excluded from every average.", FOOTNOTE)
     sheet.paragraph(exclusions, FOOTNOTE)
 
 

@@ -1,8 +1,9 @@
 """The reserving methods side by side, and the selection among them."""
 
 from xl_actuary.spreadsheet.styles import AMOUNT, CHANGE, FACTOR, FOOTNOTE, PERCENT, PERIOD, WHOLE
+from xl_actuary.templates._reserving import premiums
 from xl_actuary.templates.kit import Book, Call, Chart, Column, Formula, LaidTable, Series, Sheet, check_units
-from xl_actuary.templates.loss_development.calls import AVERAGING, CHAIN_LADDER, ORIGINS, SELECTED, UNSUITED
+from xl_actuary.templates.loss_development.calls import AVERAGING, CHAIN_LADDER, ORIGINS, PATTERN, SELECTED, UNSUITED
 from xl_actuary.templates.loss_development.inputs import METHODS, ULTIMATES
 
 _CAPE_COD = Call.of(
@@ -197,6 +198,8 @@ def _selection(book: Book, reserves: LaidTable, weighted: LaidTable) -> None:
     sheet.paragraph(Formula(f'IF(Basis="incurred",{meaning})'), FOOTNOTE)
     book.headline("Selected reserve", "SelectedReserve", AMOUNT, table.total("reserve"))
     _check_selection(book, sheet, table)
+    selected = premiums.Selection(table.same_row("latest"), table.same_row("selected"))
+    book.optional(lambda: premiums.check(book, sheet, PATTERN, selected), "Premiums")
 
 
 def _check_selection(book: Book, sheet: Sheet, selection: LaidTable) -> None:

@@ -41,8 +41,10 @@ def carry(earlier: Earlier, data: Data) -> None:
     dated_then = {option: earlier.line(_OF_ALL_LINES).typed(name)[0][0] for option, name in DATING.items()}
     if "Paid" not in data.given:
         if dated_then["valuation"] not in (None, data.common["Valuation"]):
-            note(f"Valuation has changed, but the triangles of {data['Line'] or 'a line'} are the old ones.")
+            _date_old_triangles(earlier, data, dated_then["valuation"])
         return
+    if "TriangleValuation" not in data.given:
+        data.values["TriangleValuation"] = None
     _leave_behind(data.common, ["Valuation"], "the triangles are new")
     review, now = _filled(earlier.results("ThisReview")), _latest_ages(data)
     then = {row[0]: row[1] for row in review[1:]}
@@ -67,6 +69,15 @@ def has_part_diagonal(data: Data) -> bool:
     # Ages that only the latest diagonal has make no step.
     has_own_ages = bool(steps) and len(steps) < len(data.call("XA_TRIANGLE_CONVERT", data["Paid"])[0][2:])
     return is_younger or has_own_ages
+
+
+def _date_old_triangles(earlier: Earlier, data: Data, valuation: Any) -> None:
+    """Their own date then fails the status. One that did not fit them was a slip, which the new date corrects."""
+    if not isinstance(earlier.results("TrueAges")[0][0], float):
+        return
+    note(f"Valuation has changed, but the triangles of {data['Line'] or 'a line'} are the old ones.")
+    if not data.has("TriangleValuation"):
+        data.values["TriangleValuation"] = valuation
 
 
 def _dating(data: Data) -> dict[str, Any]:

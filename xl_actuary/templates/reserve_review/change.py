@@ -41,7 +41,7 @@ def lay_out(book: Book) -> LaidTable:
     columns = [
         spilled(book, "prior", "Prior unpaid", unpaid.pick(column="prior_unpaid")),
         spilled(book, "payments", "Paid since", unpaid.pick(column="payments")),
-        spilled(book, "change", "Change in ultimate", unpaid.pick(column="change")),
+        spilled(book, "change", "Change in estimate", unpaid.pick(column="change")),
         spilled(book, "new", "New exposure", unpaid.pick(column="new_exposure")),
         summed(
             book, "unpaid", "Unpaid", "{prior}-{payments}+{change}+{new}", "= {prior} − {payments} + {change} + {new}"

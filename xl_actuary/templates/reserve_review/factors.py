@@ -11,7 +11,7 @@ from xl_actuary.templates.reserve_review.columns import number_or
 from xl_actuary.templates.reserve_review.inputs import DATING, INCURRED, PAID, TO_INCURRED
 
 _LABEL_WIDTH = 15
-_AVERAGES = {"volume": "Volume, all", "simple": "Simple, all", "recent": "Volume, latest 5", "indicated": "Indicated"}
+_AVERAGES = {"volume": "Volume", "simple": "Simple", "recent": "Volume, latest 5", "indicated": "Indicated"}
 _OLDEST = "MATCH(MAX(TrueAges),TrueAges,0)"
 _MEETING_INCURRED = f"IFERROR(INDEX(LatestIncurred,{_OLDEST})*IncurredTail/INDEX(LatestPaid,{_OLDEST}),1)"
 
@@ -51,7 +51,7 @@ def _basis(book: Book, pattern: Pattern) -> None:
     exclusions = factors.link_ratios(book, sheet, pattern, book.data.room_across("Paid"))
     sheet.heading("Averages and selections")
     _rows(book, sheet, pattern, table, others)
-    sheet.paragraph("A ratio that is struck out is not in the indicated factor.", FOOTNOTE)
+    sheet.paragraph("A ratio that is struck out is excluded from every average.", FOOTNOTE)
     sheet.assumptions("Average", "Latest", "DropHigh", "DropLow", pattern["TailCurve"])
     sheet.paragraph(Formula(f'TRIM({exclusions.text}&" "&{_overrules(book, pattern, table)})'), FOOTNOTE)
 

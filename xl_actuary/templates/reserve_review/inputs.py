@@ -103,6 +103,7 @@ COMMON = [Page("Inputs", "Inputs", _SETTINGS)]
 _LINE_SETTINGS: list[str | Setting] = [
     Setting("Line", "Line of business", TEXT),
     "Figures to compare",
+    Setting("TriangleValuation", "The triangles are valued at", DATE, hint="If given, it must be the valuation date."),
     Setting("PaidControl", "Control total: paid", AMOUNT, hint="The latest diagonal's sum, from the ledger."),
     Setting("IncurredControl", "Control total: incurred", AMOUNT),
     Setting("CarriedReserve", "Carried reserve", AMOUNT, hint="After any ULAE, salvage and reinsurance given here."),

@@ -95,7 +95,7 @@ def _expected(book: Book, latest: LaidTable, projections: LaidTable) -> Methods:
         Column("initial", "First ultimate", AMOUNT, formula=initial, name="FirstUltimates"),
         Column("premium", "Premium", AMOUNT, formula=f"N({latest.same_row('premium')})", name="MatchedPremiums"),
         Column("onlevel", "To current rates", FACTOR, formula=given("OnLevelFactors", "1"), name="MatchedOnLevel"),
-        Column("weight", "Weight", GENERAL, formula=given("LossRatioWeights", "1"), name="MatchedWeights"),
+        Column("weight", "Use in the average", GENERAL, formula=given("LossRatioWeights", "1"), name="MatchedWeights"),
     ]
     matched = origin_workings(book, "Premiums by origin", columns)
     call = Call.of(
@@ -132,7 +132,7 @@ def _expected(book: Book, latest: LaidTable, projections: LaidTable) -> Methods:
             "Its total is weighted by that premium and {weight}.",
             width=8,
         ),
-        Column("weight", "Weight", GENERAL, formula=matched.same_row("weight"), width=7),
+        Column("weight", "Use in the average", GENERAL, formula=matched.same_row("weight"), width=8),
         Column(
             "ratio",
             "Expected loss ratio",

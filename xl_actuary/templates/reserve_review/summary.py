@@ -4,13 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from xl_actuary.spreadsheet.styles import AMOUNT, DATE, FOOTNOTE, GENERAL, PERCENT, TEXT, WHOLE
+from xl_actuary.templates._reserving import premiums
 from xl_actuary.templates.kit import Book, Column, Formula, LaidTable, Segment, Sheet
 from xl_actuary.templates.reserve_review.columns import given, number_or, origin_table, origin_workings, summed
-from xl_actuary.templates.reserve_review.inputs import SCOPE
+from xl_actuary.templates.reserve_review.inputs import PAID, SCOPE
 
 # Recoveries can leave a mature origin's ultimate a little below what is paid, and savings below what is incurred.
 _SLIGHTLY_BELOW_PAID, _SLIGHTLY_BELOW_INCURRED = 0.01, 0.005
-_FAR_FROM_MEDIAN = 2
+# Multiples by which a carried reserve and the indicated one may differ. A line that has all but run off can differ
+# by any multiple, so the gap must also be some share of the ultimate.
+_LARGE_GAP, _GROSS_GAP, _MATERIAL_GAP = 1.5, 10, 0.01
+# Growth can put a part year's premium this far above its share of the year before's.
+_PREMIUM_GROWTH = 1.25
 _LINE_WIDTH, _WIDEST_AMOUNTS, _SCOPE_SPAN = 22, 21, 4
 
 # Each line's totals: their names and headers.
@@ -39,7 +44,7 @@ def by_origin(book: Book, sheet: Sheet, selected: LaidTable, changes: LaidTable 
         summed(book, "ultimate", "Ultimate", selected.same_row("ultimate"), "As selected on the next exhibit."),
         summed(book, "unpaid", "Unpaid losses", "{case}+{ibnr}", "= {case} + {ibnr}"),
     ]
-    if has_premium := book.is_blank or book.data.has("Premiums"):
+    if book.is_blank or book.data.has("Premiums"):
         overall = 'IFERROR(SUMIF({premium.earlier},">0",{ultimate.earlier})/{premium},"")'
         columns += [
             summed(book, "premium", "Earned premium", given("Premiums", '""')),
@@ -66,20 +71,18 @@ def by_origin(book: Book, sheet: Sheet, selected: LaidTable, changes: LaidTable 
             ),
         ]
     table = origin_table(book, sheet, columns)
-    _check(book, sheet, table, has_premium)
+    _check(book, sheet, table)
+    book.optional(lambda: _check_premiums(book, sheet, selected), "Premiums")
     return table
 
 
-def _check(book: Book, sheet: Sheet, reserves: LaidTable, has_premium: bool) -> None:
+def _check(book: Book, sheet: Sheet, reserves: LaidTable) -> None:
     paid, unpaid, ibnr = (reserves.same_row(key) for key in ("paid", "unpaid", "ibnr"))
     tests = {
         "far": f"{unpaid}<-{_SLIGHTLY_BELOW_PAID}*ABS({paid})",
         "below": f"{unpaid}<-0.000001*ABS({paid})",
         "savings": f"{ibnr}<-{_SLIGHTLY_BELOW_INCURRED}*ABS({reserves.same_row('ultimate')})",
     }
-    if has_premium:
-        ratio = f"{reserves.same_row('ratio')}/MEDIAN({reserves['ratio']})"
-        tests["unusual"] = f"IFERROR(OR({ratio}>{_FAR_FROM_MEDIAN},{ratio}<1/{_FAR_FROM_MEDIAN}),FALSE)"
     columns = [Column(key, key.capitalize(), WHOLE, formula=f"IF({test},1,0)") for key, test in tests.items()]
     found = origin_workings(book, "Tests of the selection", columns)
 
@@ -88,13 +91,27 @@ def _check(book: Book, sheet: Sheet, reserves: LaidTable, has_premium: bool) -> 
 
     is_covered = f"AND(SUM({found['far']})=0,{reserves.total('unpaid')}>-0.000001)"
     book.check("No ultimate is below what is paid", f"OR(FallsAreReal=TRUE,{is_covered})", origin_with("below"))
-    doubts = {
-        "below": "An ultimate is below what is paid",
-        "savings": "An ultimate is below what is incurred",
-        "unusual": "A loss ratio is over twice the median, or under half",
-    }
-    for key in filter(tests.__contains__, doubts):
-        sheet.warn(doubts[key], f"SUM({found[key]})>0", origin_with(key))
+    doubts = {"below": "An ultimate is below what is paid", "savings": "An ultimate is below what is incurred"}
+    for key, doubt in doubts.items():
+        sheet.warn(doubt, f"SUM({found[key]})>0", origin_with(key))
+
+
+def _check_premiums(book: Book, sheet: Sheet, selected: LaidTable) -> None:
+    selection = premiums.Selection(selected.same_row("incurred"), selected.same_row("ultimate"))
+    table = premiums.check(book, sheet, PAID, selection)
+    newest, before = (f"INDEX({table['premium']},MATCH(SMALL(TrueAges,{rank}),TrueAges,0))" for rank in (1, 2))
+    workings = book.workings("The newest origin's premium")
+    share = workings.figure("", "Share of the origin gone by", "MIN(1,MIN(TrueAges)/OriginMonths)", PERCENT)
+    size = workings.figure("", "Over the one before", f"IFERROR({newest}/{before},0)", PERCENT)
+    is_telling, halfway = f"{size}>0,{_PREMIUM_GROWTH}*{share}<1", f"(1+{share})/2"
+    sheet.warn(
+        "The newest origin's premium looks like a whole period's, but only its earned part is covered",
+        f"AND(EarnedOnly=TRUE,{is_telling},{size}>MAX({halfway},{_PREMIUM_GROWTH}*{share}))",
+    )
+    sheet.warn(
+        "The newest origin's premium looks like its earned part, but the whole period is covered",
+        f"AND(EarnedOnly<>TRUE,{is_telling},{size}<{halfway})",
+    )
 
 
 def name_totals(book: Book, reserves: LaidTable, others: dict[str, str]) -> None:
@@ -155,7 +172,7 @@ def of_company(book: Book, lines: Sequence[Segment]) -> None:
     losses = company.table("Unpaid losses", columns)
     book.headline("Unpaid losses", "TotalUnpaid", AMOUNT, losses.total("unpaid"))
     book.headline("IBNR", "TotalIbnr", AMOUNT, losses.total("ibnr"))
-    reserve = _reserve(company)
+    reserve = _reserve(company, losses)
     if company.has(*(name for name, _ in _COMPARED.values())):
         columns = [
             company.column("low"),
@@ -166,7 +183,9 @@ def of_company(book: Book, lines: Sequence[Segment]) -> None:
                 "margin", "Carried less indicated", 'IF({carried}="","",{carried}-{reserve})', "= {carried} − {reserve}"
             ),
         ]
-        _check_range(company.sheet, company.table("Against the carried reserve", columns))
+        compared = company.table("Against the carried reserve", columns)
+        _check_range(company.sheet, compared)
+        _check_carried(company, compared)
     else:
         for line in lines:
             typed = ",".join(line[name] for name, _ in _COMPARED.values())
@@ -175,7 +194,7 @@ def of_company(book: Book, lines: Sequence[Segment]) -> None:
     _scope(book, company.sheet, lines)
 
 
-def _reserve(company: _Company) -> str:
+def _reserve(company: _Company, losses: LaidTable) -> str:
     """Gives a formula for a row's reserve, after whichever adjustments have inputs."""
     signs = {key: sign for key, (sign, *names) in _ADJUSTMENTS.items() if company.has(*names)}
     columns = [company.column(key) for key in ("unpaid", *signs)]
@@ -183,7 +202,10 @@ def _reserve(company: _Company) -> str:
         net = "{unpaid}" + "".join(f"{sign}N({{{key}}})" for key, sign in signs.items())
         said = "= {unpaid}" + "".join(f" {sign.replace('-', '−')} {{{key}}}" for key, sign in signs.items())
         columns.append(company.derived("reserve", "Indicated reserve", net, said))
-    columns.append(company.column("present_value", "Of {unpaid}, if a discount rate is given."))
+    if company.book.is_blank or company.book.data.has("DiscountRate"):
+        columns.append(company.column("present_value", "Of {unpaid}, at the discount rate."))
+    if len(columns) == 1:
+        return losses.same_row("unpaid")
     return company.table("The reserve", columns).same_row("reserve" if signs else "unpaid")
 
 
@@ -195,6 +217,23 @@ def _check_range(sheet: Sheet, table: LaidTable) -> None:
 
     sheet.warn("An indicated reserve is outside its low and high estimates", is_outside("reserve"))
     sheet.warn("A carried reserve is outside its low and high estimates", is_outside("carried"))
+
+
+def _check_carried(company: _Company, table: LaidTable) -> None:
+    for row, line in enumerate(company.lines):
+        carried, indicated = line["CarriedReserve"], table["reserve"].part(row)
+        is_material = f"ISNUMBER({carried}),ABS(N({carried})-{indicated})>{_MATERIAL_GAP}*ABS({line['Ultimate']})"
+        is_large, is_gross = (
+            f"AND({is_material},OR(N({carried})>{times}*{indicated},{times}*N({carried})<{indicated}))"
+            for times in (_LARGE_GAP, _GROSS_GAP)
+        )
+        figures = f'TEXT({carried},"#,##0")&" against "&TEXT({indicated},"#,##0")'
+        company.book.check(
+            f"The carried reserve of line {line.number} is within a factor of {_GROSS_GAP} of the indicated",
+            f"NOT(IFERROR(AND({indicated}>0,{is_gross}),FALSE))",
+            f'{figures}&". Check its units"',
+        )
+        company.sheet.warn(f"The carried reserve of line {line.number} is far from the indicated", is_large, figures)
 
 
 def _scope(book: Book, sheet: Sheet, lines: Sequence[Segment]) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from xl_actuary.spreadsheet.areas import Area
-from xl_actuary.spreadsheet.styles import AMOUNT, FOOTNOTE, GENERAL, MONEY, PERCENT, PERIOD, Style
+from xl_actuary.spreadsheet.styles import AMOUNT, FACTOR, FOOTNOTE, GENERAL, MONEY, PERCENT, PERIOD, Style
 from xl_actuary.templates._reserving.pattern import UNSUITED
 from xl_actuary.templates.kit import Book, Call, Column, Formula, LaidTable, Sheet, check_cumulative
 from xl_actuary.templates.reserve_review.columns import given, origin_workings
@@ -11,6 +11,10 @@ from xl_actuary.templates.reserve_review.inputs import DATING
 
 # Control totals are often rounded.
 _WITHIN = 0.0005
+# Multiples of paid that incurred may reach, before and after the oldest origin is mature. At ten years of age no
+# Schedule P triangle of 1998 to 2007 with over 100 paid reaches 2.
+_MATURE_AGE = 60
+_DOUBTFUL_MULTIPLES, _IMPOSSIBLE_MULTIPLES = (10, 2), (50, 5)
 
 
 def latest(book: Book) -> LaidTable:
@@ -32,6 +36,11 @@ def latest(book: Book) -> LaidTable:
 def _check(book: Book) -> None:
     reason = _cleaned("Paid").using(**DATING).pick(output="notes", headers=False, errors="text")
     book.check("The valuation date fits the latest diagonal", "COUNT(TrueAges)>0", f'_xlfn.TEXTJOIN(" ",TRUE,{reason})')
+    book.check(
+        "The triangles are those of the valuation date",
+        'OR(TriangleValuation="",Valuation="",TriangleValuation=Valuation)',
+        '"they are at "&TEXT(TriangleValuation,"yyyy-mm-dd")&". Give new ones, or correct TriangleValuation"',
+    )
     check_like(book, "Incurred")
     book.check(
         "Incurred includes the payments",
@@ -46,6 +55,23 @@ def _check(book: Book) -> None:
         )
 
 
+def _check_one_business(book: Book, sheet: Sheet) -> None:
+    """Paid and incurred meet as an origin matures, unless they are of different lines or units."""
+
+    def limit(multiples: tuple[int, int]) -> str:
+        return f"IF(MAX(TrueAges)<{_MATURE_AGE},{multiples[0]},{multiples[1]})"
+
+    workings, row = book.workings("Incurred over paid"), "MATCH(MAX(TrueAges),TrueAges,0)"
+    oldest = workings.figure(
+        "", "Oldest origin", f"IFERROR(INDEX(LatestIncurred,{row})/INDEX(LatestPaid,{row}),0)", FACTOR
+    )
+    overall = workings.figure("", "All origins", "IFERROR(SUM(LatestIncurred)/SUM(LatestPaid),0)", FACTOR)
+    multiple = f'"the oldest origin\'s incurred is "&TEXT({oldest},"#,##0.0")&" times its paid"'
+    is_impossible = f"MIN({oldest},{overall})>{limit(_IMPOSSIBLE_MULTIPLES)}"
+    book.check("Paid and Incurred are of one line, in one unit", f"NOT(IFERROR({is_impossible},FALSE))", multiple)
+    sheet.warn("Paid and Incurred are far apart", f"{oldest}>{limit(_DOUBTFUL_MULTIPLES)}", multiple)
+
+
 def check_like(book: Book, name: str) -> None:
     ages = Call.of("XA_RATIO_METHOD", name, "Paid").pick(output="pattern", column="age")
     book.check(f"{name} has the origins, ages and cells of Paid", f"IFERROR(COUNT({ages}),0)>0")
@@ -58,6 +84,7 @@ def lay_out(book: Book) -> None:
     ages = '"On the latest diagonal the origins are from "&MIN(TrueAges)&" to "&MAX(TrueAges)&" months old."'
     sheet.paragraph(Formula(ages), FOOTNOTE)
     sheet.assumptions("Valuation")
+    _check_one_business(book, sheet)
 
     sheet = _exhibit(book, "Diagnostics", "Diagnostic triangles")
     case = _derived(book, "Case reserves", paid, lambda *cell: f"{incurred.part(*cell)}-{paid.part(*cell)}")
