@@ -230,11 +230,47 @@ def test_each_mistake_fails_the_status(mistakes):
 
 
 def test_what_is_only_doubtful_is_a_warning():
-    doubtful = {"RateChanges": 5, "ChangeDates": "2031-01-01", "EffectiveDate": "2030-01-01", "LastTaken": 0.1}
-    doubtful |= {"FutureLossTrendOverride": None, "ClaimCount": 100, "SelectedChangeOverride": 0.2}
+    doubtful = {"RateChanges": [0.02, 1.1], "ChangeDates": ["2020-01-01", "2031-01-01"], "EffectiveDate": "2030-01-01"}
+    doubtful |= {"LastTaken": 0.1, "Ultimates": [600, 70, 720]}
+    doubtful |= {"FutureLossTrendOverride": None, "ClaimCount": 50, "SelectedChangeOverride": 0.2}
     said = " ".join(doubts(made(NAME, **ULTIMATES | doubtful).calculation))
-    expected = ["more than doubles", "on or after the new rates", "over 5 years", "No loss trend", "it has no date"]
-    assert [part for part in [*expected, "not between zero", "no reason"] if part not in said] == []
+    expected = ["70% or more", "on or after the new rates", "over 5 years", "No loss trend", "it has no date"]
+    assert [part for part in [*expected, "not between zero", "no reason", "half: 2022"] if part not in said] == []
+
+
+def test_figures_on_the_wrong_scale_fail():
+    history = {"ChangeDates": ["2021-07-01", "2023-01-01"], "RateChanges": [0.05, -0.02]}
+    book = made(NAME, **ULTIMATES, **history)
+    for slip, failure in [
+        ({"SelectedChangeOverride": 5}, "in keeping with the indication"),
+        ({"SelectedChangeOverride": -0.5}, "in keeping with the indication"),
+        ({"PremiumTrendOverride": 0.5}, "premium trend is of a likely size"),
+        ({"RateChanges": [1.05, 0.98]}, "not factors or whole percents"),
+        ({"RateChanges": [5, 0.5]}, "not factors or whole percents"),
+        ({"LastTaken": 5}, "not whole percents"),
+        ({"EffectiveDate": dt.date(2080, 7, 1)}, "they start 57 years after it"),
+        ({"EarnedPremium": [1000, 11_000, 1200], "ClaimCount": 50}, "premium and losses of 2022"),
+        ({"Ultimates": [600, 7000, 720]}, "premium and losses of 2022"),
+    ]:
+        assert failure in " ".join(failures(book.pasted(**slip))), slip
+    # High inflation with its source, a year without claims, and a large indication taken in part are all real.
+    for real in [{"FutureLossTrendOverride": 0.4, "SelectedChangeOverride": 0.1}, {"Ultimates": [600, 0, 720]}]:
+        assert failures(book.pasted(**real)) == []
+    with pytest.raises(InputError, match="Tail must be a number from"):
+        attempt(NAME, **sample_of(NAME, Tail=0.05))
+
+
+def test_a_june_diagonal_under_year_end_ages_is_developed_from_its_true_ages():
+    # Every year reaches 400, 600 and 700 at its year ends, and nothing more comes.
+    triangle = [["Year", 12, 24, 36, 48, 60], [2020, 400, 600, 700, 700, 700], [2021, 400, 600, 700, 700]]
+    triangle += [[2022, 400, 600, 660], [2023, 400, 520], [2024, 150]]
+    book = made(NAME, **ULTIMATES | {"Ultimates": None}, Triangle=triangle, Valuation="2024-06-30")
+    assert np.multiply(book.column("DevelopmentFactors"), [700, 660, 520]) == approx([700] * 3, rel=0.03)
+    assert "leave 2024 out" in " ".join(failures(book.pasted(ExperienceYears=[2022, 2023, 2024])))
+    assert "valuation date fits" in " ".join(failures(book.pasted(Valuation=dt.date(2027, 6, 30))))
+    assert "give Valuation" in " ".join(failures(book.pasted(Valuation=None)))
+    assert "write a tail of 5% as 1.05" in " ".join(failures(book.pasted(Tail=5)))
+    assert "Not carried: Valuation" in attempt(NAME, book.data, Triangle=triangle).notes
 
 
 def test_a_trend_in_percentage_points_is_refused_and_losses_are_asked_for():

@@ -5,6 +5,8 @@ from xl_actuary.templates.kit import Book, Call
 from xl_actuary.templates.rate_indication.exhibits import FINE_CHANGE, Exhibit, Filing
 from xl_actuary.templates.rate_indication.inputs import COMPLEMENT, STANDARD
 
+_MOST_INDICATED, _MOST_TAKEN = 3, 2
+
 
 def lay_out(_: Book, filing: Filing) -> None:
     exhibit = filing.add("Credibility", "Credibility and its complement")
@@ -42,6 +44,11 @@ def _complement(exhibit: Exhibit, trends: Exhibit) -> None:
     line("TrendedRates", "Change in trended present rates", f'IF(LastEffectiveDate="",0,{complement})', CHANGE, source)
     sheet.heading("Selection")
     sheet.selections((COMPLEMENT, "TrendedRates"))
+    sheet.book.check(
+        "The last review's changes are not whole percents",
+        f"AND(N(LastIndicated)<{_MOST_INDICATED},N(LastTaken)<{_MOST_TAKEN})",
+        '"write 5% as 5% or 0.05"',
+    )
     is_used = 'Credibility<1,ComplementOverride=""'
     sheet.warn(
         "The last review's changes are not used, as it has no date",

@@ -44,6 +44,9 @@ def carry(earlier: Earlier, data: Data) -> None:
     if earlier.version == 1:
         # A factor's row was known by its step, such as 12-24.
         data.values["FactorAges"] = [_first_age(step) for step in data["FactorAges"]]
+    if "Triangle" in data.given and "Valuation" not in data.common.given and data.common.has("Valuation"):
+        data.common.values["Valuation"] = None
+        note("Not carried: Valuation, as a triangle is new. Give it if the last diagonal is part of a step.")
     if "Triangle" in data.given and "Ultimates" not in data.given and data.has("Ultimates"):
         data.values["Ultimates"] = []
         note("Not carried: Ultimates, which would take the place of the new triangle's. Give them if they still hold.")

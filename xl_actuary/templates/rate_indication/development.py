@@ -3,6 +3,7 @@
 from xl_actuary.spreadsheet.styles import AMOUNT, FACTOR, FOOTNOTE, GENERAL, LABEL, PERIOD, PRECISE
 from xl_actuary.templates._reserving.factors import factor_table, link_ratios
 from xl_actuary.templates.kit import Book, Call, Column, check_cumulative
+from xl_actuary.templates.rate_indication import valuation
 from xl_actuary.templates.rate_indication.exhibits import Filing, by_row, listed_column, typed_or, worked
 from xl_actuary.templates.rate_indication.inputs import PATTERN
 
@@ -11,6 +12,8 @@ LARGE_LOSSES = "Large losses"
 _LONG_HISTORY = 20
 # Claims that add to less than this share of their years' losses are more likely a list of the large ones alone.
 _LEAST_LISTED = 0.6
+# A tail that more than doubles the losses, and adds so many times what the last step did, is a percentage.
+_LARGE_TAIL, _MOST_LAST_STEPS = 2, 20
 
 
 def lay_out(book: Book, filing: Filing) -> None:
@@ -29,8 +32,10 @@ def _development(book: Book, filing: Filing) -> None:
     sheet.paragraph(link_ratios(book, sheet, PATTERN, ages - 1), FOOTNOTE)
     sheet.paragraph("A ratio that is struck out is not in the indicated factor.", FOOTNOTE)
     check_cumulative(book, "Triangle")
+    valuation.check(book)
+    sheet.assumptions("Valuation")
     _factors(book, filing)
-    ladder = Call.of("XA_CHAINLADDER", "Triangle", factors="SelectedFactors", tail="Tail")
+    ladder = Call.of("XA_CHAINLADDER", "Triangle", **PATTERN.selected)
     columns = [
         Column("origin", "Year", PERIOD, spill=ladder.pick(column=["origin", "latest", "cdf"]), name="LadderYears"),
         Column("latest", "Latest", AMOUNT, name="LadderLatest"),
@@ -47,6 +52,11 @@ def _factors(book: Book, filing: Filing) -> None:
     sheet.assumptions("Tail", "TailReason")
     book.check("There is a tail factor, even if it is 1", "COUNT(Tail)=1")
     last = f"INDEX(SelectedFactors,{table.count})"
+    book.check(
+        "The tail is in keeping with the last step",
+        f"OR(N(Tail)<{_LARGE_TAIL},IFERROR(Tail-1<{_MOST_LAST_STEPS}*({last}-1),TRUE))",
+        '"write a tail of 5% as 1.05"',
+    )
     sheet.warn("There is no tail, though the last step develops by over 2%", f"AND(Tail=1,{last}>1.02)")
 
 

@@ -44,7 +44,9 @@ def _bands(book: Book) -> None:
     sheet, summary = book.workings("The histogram's bands"), _UNCAPPED.pick(output="summary", column="value")
     least = sheet.figure("", "Least change", summary.pick(row="least_change"), CHANGE)
     greatest = sheet.figure("", "Greatest change", summary.pick(row="greatest_change"), CHANGE)
-    spanning = f"{_ROUND_WIDTH}*MAX(1,ROUNDUP(({greatest}-{least})/{_BANDS - 2}/{_ROUND_WIDTH},0))"
+    unit = sheet.figure("", "Widths are multiples of", str(_ROUND_WIDTH), PERCENT)
+    inner = sheet.figure("", "Bands between the ends", str(_BANDS - 2), WHOLE)
+    spanning = f"{unit}*MAX(1,ROUNDUP(({greatest}-{least})/{inner}/{unit},0))"
     sheet.figure("BandInUse", "Width", f'IF(BandWidth="",{spanning},BandWidth)', PERCENT)
     middle = f'IF(BandWidth="",({least}+{greatest})/2,ImpactChange)'
     sheet.figure("MiddleEdge", "Middle edge, in widths", f"ROUND({middle}/BandInUse,0)", WHOLE)

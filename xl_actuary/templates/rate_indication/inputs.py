@@ -53,7 +53,7 @@ VARIABLE_EXPENSE = Overrule("VariableExpense", "Variable expense", FINE_PERCENT,
 STANDARD = Overrule("FullStandard", "Claims for full credibility", AMOUNT, POSITIVE)
 COMPLEMENT = Overrule("Complement", "Complement of credibility", CHANGE, _CHANGE)
 SELECTED_CHANGE = Overrule("SelectedChange", "Rate change", CHANGE, _CHANGE)
-PATTERN = Pattern("Triangle", dating={})
+PATTERN = Pattern("Triangle", dating={"valuation": "Valuation", "first_month": "FirstMonth"})
 CATEGORIES = Judgment(
     Field("ExpenseCategories", "Category", LABEL, width=22),
     [],
@@ -75,6 +75,7 @@ _SHARED: list[str | Setting] = [
     Setting("InForceMonths", "Months the rates will be in force", WHOLE, whole(1, 120), default=12),
     Setting("YearBasis", "Kind of year", GENERAL, one_of("accident", "policy"), default="accident"),
     Setting("FirstMonth", "Month in which each year starts", WHOLE, whole(1, 12), default=1),
+    Setting("Valuation", "Valuation date of the triangles", DATE, hint="Needed if their last step is a part one."),
     "Full credibility",
     Setting("CredibilityLevel", "Probability for full credibility", PERCENT, between(0.5, 0.9999), default=0.9),
     Setting("CredibilityTolerance", "Of being within", PERCENT, between(0.001, 0.5), default=0.05),
@@ -119,8 +120,8 @@ _EXPERIENCE: list[str | Setting | Listing] = [
     Listing(
         "Rate changes",
         [
-            Field("ChangeDates", "Effective date", LEFT_DATE, in_full=True),
-            Field("RateChanges", "Change", CHANGE, _CHANGE, in_full=True),
+            Field("ChangeDates", "Effective date", LEFT_DATE, in_full=True, was="Effective|Date|Change date"),
+            Field("RateChanges", "Change", CHANGE, _CHANGE, in_full=True, was="Rate change"),
             Field("MidTerm", "1 if it applied mid-term", WHOLE, _FLAG),
         ],
         hint="Without any, the premium is taken to be at current rates.",
@@ -130,7 +131,7 @@ _EXPERIENCE: list[str | Setting | Listing] = [
 ]
 _DEVELOPMENT: list[Setting | Block] = [
     *AVERAGING_SETTINGS,
-    Setting("Tail", "Tail factor", PRECISE, POSITIVE, default=1, hint="From the last age to ultimate."),
+    Setting("Tail", "Tail factor", PRECISE, between(0.5, 20), default=1, hint="To ultimate. Write 5% as 1.05."),
     Setting("TailReason", "Basis of the tail", TEXT),
     FALLS_ARE_REAL,
     Block(

@@ -8,6 +8,8 @@ from xl_actuary.templates.rate_indication.exhibits import PERIODS, Filing, by_ro
 from xl_actuary.templates.rate_indication.inputs import LEFT_DATE
 
 _HISTORY = "Rate history"
+# One change may be as large as the first, but not all of them; and none triples the rates.
+_LIKE_A_FACTOR, _LIKE_A_PERCENT = 0.7, 2
 _ONLEVEL = Call.of("XA_ONLEVEL", "ChangeDates", "RateChanges", "ExperienceYears", mid_term="MidTerm", **PERIODS)
 
 
@@ -47,7 +49,14 @@ def _rate_history(book: Book, filing: Filing) -> None:
         width=9,
     )
     sheet.assumptions("TermMonths", "YearBasis", "FirstMonth")
-    sheet.warn("A rate change more than doubles the rates. Write 5% as 0.05", "MAX(RateChanges)>1")
+    book.check(
+        "The rate changes are not factors or whole percents",
+        f"AND(MIN(RateChanges)<{_LIKE_A_FACTOR},MAX(RateChanges)<{_LIKE_A_PERCENT})",
+        '"write a rise of 5% as 5% or 0.05, not as 1.05 or 5"',
+    )
+    sheet.warn(
+        f"A rate change is {_LIKE_A_FACTOR:.0%} or more. Write 5% as 0.05", f"MAX(RateChanges)>={_LIKE_A_FACTOR}"
+    )
     sheet.warn("A rate change is dated on or after the new rates", "MAX(ChangeDates)>=EffectiveDate")
     average = Column("level", "Level", PRECISE, spill=_ONLEVEL.pick(column="average_level"), name="AverageLevels")
     book.workings("Average rate levels").table([average], book.data.room("ExperienceYears"), numbered=False)

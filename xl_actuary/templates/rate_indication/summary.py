@@ -1,14 +1,18 @@
 """The rate indication template's exhibits in which a coverage's others come together."""
 
-from xl_actuary.spreadsheet.styles import AMOUNT, CHANGE, FINE_PERCENT, MONEY, PERCENT, PRECISE
+from xl_actuary.spreadsheet.styles import AMOUNT, CHANGE, FACTOR, FINE_PERCENT, GENERAL, MONEY, PERCENT, PRECISE
 from xl_actuary.templates.kit import Book, Call, Chart, Column, LaidTable, Series, check_units
-from xl_actuary.templates.rate_indication.exhibits import Exhibit, Filing, worked
+from xl_actuary.templates.rate_indication.exhibits import Exhibit, Filing, listed_column, worked
 from xl_actuary.templates.rate_indication.inputs import SELECTED_CHANGE
 
 _YEARS = "COUNT(ExperienceYears)"
 _TOTAL_PREMIUM = f"INDEX(ProjectedPremium,{_YEARS}+1)"
 # Half of the last digit shown.
 _ROUNDING = 0.0005
+# How far a selection may lie outside zero and the indication before it is taken for a slip.
+_FURTHEST_SELECTION = 0.25
+# Multiples of the median year, either way. With few claims, the losses alone can really be that far out.
+_ODD_YEAR, _ODD_PREMIUM, _WILD_YEAR, _FEW_CLAIMS = 2, 4, 8, 100
 
 
 def lay_out(book: Book, filing: Filing) -> None:
@@ -63,7 +67,34 @@ def _loss_ratios(book: Book, filing: Filing) -> LaidTable:
         '"they add to "&TEXT(SUM(YearWeights),"0.00%")',
     )
     check_units(book, f"INDEX(ProjectedLoss,{_YEARS}+1)", _TOTAL_PREMIUM)
+    _check_years(book, filing["Loss ratios"], table)
     return table
+
+
+def _check_years(book: Book, exhibit: Exhibit, ratios: LaidTable) -> None:
+    """A digit too many or too few in one year's premium or losses."""
+
+    def apart(key: str) -> str:
+        median = f"MEDIAN({{{key}.all}})"
+        return f"IFERROR(MAX({{{key}}}/{median},{median}/{{{key}}}),1)"
+
+    has_claims = f'OR(ClaimCount="",ClaimCount>={_FEW_CLAIMS})'
+    is_wild = f"OR(AND({{far}}>{_WILD_YEAR},{has_claims}),MIN({{far}},{{size}})>{_ODD_PREMIUM})"
+    is_odd = f"OR({{far}}>{_ODD_YEAR},{{ratio}}=0)"
+    columns = [
+        listed_column("year", "Year", "ExperienceYears"),
+        Column("ratio", "Loss ratio", PERCENT, formula=f'IFERROR({ratios.same_row("ratio")},"")'),
+        Column("premium", "Premium", AMOUNT, formula="N(INDEX(EarnedPremium,{n}))", width=16),
+        Column("far", "Loss ratio, times apart", FACTOR, formula=apart("ratio")),
+        Column("size", "Premium, times apart", FACTOR, formula=apart("premium")),
+        Column("odd", "Doubtful", GENERAL, formula=f'IF({is_odd},{{year}},"")'),
+        Column("wild", "At fault", GENERAL, formula=f'IF({is_wild},{{year}},"")'),
+    ]
+    table = book.workings("Years against the median").table(columns, book.data.room("ExperienceYears"), numbered=False)
+    odd, wild = (f'_xlfn.TEXTJOIN(", ",TRUE,{table[key]})' for key in ("odd", "wild"))
+    advice = f'"check the premium and losses of "&{wild}&". If the claims are few, give ClaimCount"'
+    book.check("Every year's loss ratio is of the same order", f'{wild}=""', advice)
+    exhibit.sheet.warn("A year's loss ratio is over twice the median, or under half", f'{odd}<>""', odd)
 
 
 def _indication(book: Book, filing: Filing, ratios: LaidTable) -> None:
@@ -93,10 +124,13 @@ def _indication(book: Book, filing: Filing, ratios: LaidTable) -> None:
     sheet.heading("Selection")
     sheet.selections((SELECTED_CHANGE, "WeightedChange"))
     sheet.assumptions("EffectiveDate", "InForceMonths", "TermMonths")
-    sheet.warn(
-        "The selected change is not between zero and the credibility-weighted one",
-        f"OR(SelectedChange<MIN(0,WeightedChange)-{_ROUNDING},SelectedChange>MAX(0,WeightedChange)+{_ROUNDING})",
+    outside = "MAX(MIN(0,WeightedChange)-SelectedChange,SelectedChange-MAX(0,WeightedChange))"
+    book.check(
+        "The selected change is in keeping with the indication",
+        f"{outside}<={_FURTHEST_SELECTION}",
+        '"it is "&TEXT(SelectedChange,"0.0%")&" against "&TEXT(WeightedChange,"0.0%")&". Write 5% as 5% or 0.05"',
     )
+    sheet.warn("The selected change is not between zero and the credibility-weighted one", f"{outside}>{_ROUNDING}")
     if len(book.lines) == 1:
         book.headline("Projected loss and LAE ratio", "LossRatio", PERCENT)
         book.headline("Indicated rate change", "IndicatedChange", CHANGE)
@@ -122,7 +156,7 @@ def _pure_premium(book: Book, filing: Filing) -> None:
         filing["On-level"].copied("exposure"),
         ratios.copied("premium"),
         ratios.copied("loss"),
-        averaged("average", "Average premium", "{premium}/{exposure}"),
+        averaged("average", "Projected average rate", "{premium}/{exposure}"),
         averaged("pure", "Pure premium", "{loss}/{exposure}"),
         Column(
             "scaled",

@@ -1,7 +1,7 @@
 """The rate indication template's selected trends, loads and expenses, and the trend factors that follow."""
 
 from xl_actuary.spreadsheet.styles import DATE, FACTOR, FINE_PERCENT, FOOTNOTE, MONEY, PRECISE
-from xl_actuary.templates.kit import Book, Call, Column, Formula, Overrule
+from xl_actuary.templates.kit import Book, Call, Column, Formula, LaidTable, Overrule
 from xl_actuary.templates.rate_indication import inputs
 from xl_actuary.templates.rate_indication.development import LARGE_LOSSES
 from xl_actuary.templates.rate_indication.exhibits import NOT_AVAILABLE, PERIODS, Exhibit, Filing, worked
@@ -12,7 +12,9 @@ _TWO_STEPS = 'AND(PremiumSteps=2,LatestAverage<>"",COUNT(AverageEarned)>0)'
 _BY_TREND = "(1+PremiumTrend)^{behind}"
 # Averages that differ in unit differ far more than this.
 _MOST_FIRST_STEP = 10
-_LONGEST_TREND_YEARS = 5
+_LONG_TREND_YEARS, _LONGEST_TREND_YEARS = 5, 10
+# A steeper trend may be 0.5% typed as 0.5. It stands if its series backs it or, without one, a reason does.
+_STEEP_TREND, _FURTHEST_FROM_FIT = 0.25, 0.15
 
 
 def lay_out(book: Book, filing: Filing) -> None:
@@ -23,28 +25,39 @@ def lay_out(book: Book, filing: Filing) -> None:
     _trend_factors(book, filing)
 
 
-def _select(filing: Filing, *items: tuple[Overrule, str, str | Call, str]) -> None:
+def _select(filing: Filing, *items: tuple[Overrule, str, str | Call, str]) -> LaidTable:
     """Each is the selection, the exhibit that indicates it and its formula there, and what holds without data."""
     exhibit, rows, sources = filing["Provisions"], [], {}
     for item, source, formula, neutral in items:
         without_data = f'IF({item.name}Override="",{neutral},{NOT_AVAILABLE})'
         rows.append((item, filing.either(source, formula, without_data)))
         sources[item.label] = str(filing.get(source, "no data"))
-    exhibit.sheet.selections(*rows)
+    table = exhibit.sheet.selections(*rows)
     exhibit.footnote(" ".join(f"{label}: {source}." for label, source in sources.items()))
+    return table
 
 
 def _select_trends(filing: Filing, exhibit: Exhibit) -> None:
     exhibit.sheet.heading("Annual trends")
-    _select(
+    table = _select(
         filing,
         (inputs.PREMIUM_TREND, "Premium trend", fit("Premium", "AverageWritten", "PremiumPoints"), "0"),
         (inputs.PAST_TREND, "Loss trend", fit("Loss", "PurePremiums", "PastPoints"), "FutureLossTrend"),
         (inputs.FUTURE_TREND, "Loss trend", fit("Loss", "PurePremiums", "FuturePoints"), "0"),
     )
+    for row, trend in enumerate((inputs.PREMIUM_TREND, inputs.PAST_TREND, inputs.FUTURE_TREND)):
+        _check_trend(exhibit, trend, str(table["indicated"].part(row)))
     exhibit.footnote("Without data, the past loss trend is the projected one.")
     is_untrended = filing.either("Loss trend", "FALSE", 'FutureLossTrendOverride=""')
     exhibit.sheet.warn("No loss trend is fitted or selected", is_untrended)
+
+
+def _check_trend(exhibit: Exhibit, trend: Overrule, fitted: str) -> None:
+    is_steep = f"ABS(N({trend.name}Override))>{_STEEP_TREND}"
+    is_backed = f'IF(ISNUMBER({fitted}),ABS({trend.name}-{fitted})<{_FURTHEST_FROM_FIT},{trend.name}Reason<>"")'
+    advice = f'"it is "&{_shown(trend.name)}&" a year. Write 0.5% as 0.005"'
+    exhibit.sheet.book.check(f"{trend.label} is of a likely size", f"IF({is_steep},{is_backed},TRUE)", advice)
+    exhibit.sheet.warn(f"{trend.label} is overruled to over {_STEEP_TREND:.0%} a year", is_steep)
 
 
 def _select_loads(book: Book, filing: Filing, exhibit: Exhibit) -> None:
@@ -105,9 +118,14 @@ def _trend_factors(book: Book, filing: Filing) -> None:
     sheet.paragraph(Formula(said), FOOTNOTE)
     sheet.assumptions("EffectiveDate", "InForceMonths", "TermMonths", "YearBasis", "FirstMonth")
     book.check("The new rates start after the experience", "YEAR(EffectiveDate)>=MAX(ExperienceYears)")
+    gap = "YEAR(EffectiveDate)-MAX(ExperienceYears)"
+    book.check(
+        f"The new rates start within {_LONGEST_TREND_YEARS} years of the latest experience",
+        f"{gap}<={_LONGEST_TREND_YEARS}",
+        f'"they start "&({gap})&" years after it"',
+    )
     sheet.warn(
-        f"The new rates start over {_LONGEST_TREND_YEARS} years after the latest experience",
-        f"YEAR(EffectiveDate)>MAX(ExperienceYears)+{_LONGEST_TREND_YEARS}",
+        f"The new rates start over {_LONG_TREND_YEARS} years after the latest experience", f"{gap}>{_LONG_TREND_YEARS}"
     )
 
 
@@ -150,12 +168,17 @@ def _steps(book: Book, filing: Filing, kind: str, first_step: str, note: str, tr
         Column("start", f"Average {date} date", DATE, spill=periods.pick(column="from_date")),
         Column("split", "Midpoint of the latest data", DATE, formula=split, note=midpoint),
         Column("end", f"Future average {date} date", DATE, spill=periods.pick(column="to_date"), note=future),
-        Column("behind", "Years from (2) to (3)", FACTOR, spill=behind, width=9),
-        Column("ahead", "Years from (3) to (4)", FACTOR, spill=ahead, width=9),
+        Column("behind", f"{kind} trend years, (2) to (3)", FACTOR, spill=behind, width=9),
+        Column("ahead", f"{kind} trend years, (3) to (4)", FACTOR, spill=ahead, width=9),
         Column("past", "First step", PRECISE, formula=first_step, note=note, width=8),
         Column("future", "Second step", PRECISE, formula=f"(1+{trend})^{{ahead}}", note=second, width=8),
         worked(
-            f"{kind.lower()}_trend", "Trend factor", "{past}*{future}", PRECISE, name=f"{kind}TrendFactors", width=8
+            f"{kind.lower()}_trend",
+            f"{kind} trend factor",
+            "{past}*{future}",
+            PRECISE,
+            name=f"{kind}TrendFactors",
+            width=9,
         ),
     ]
     book.notes(f"the {kind.lower()} trend periods", periods)
