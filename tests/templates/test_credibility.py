@@ -32,6 +32,13 @@ def test_many_classes_without_weights():
     assert book.column("Credibilities") == approx([z] * 250) and book.value("OffBalance") == 0
 
 
+@pytest.mark.parametrize("headers", [("payroll", "loss"), ("Exposure", "Claims"), ("earned_premium", "Losses")])
+def test_a_listing_with_its_weights_before_its_figures(headers):
+    rows = [["A", 1, 10, 10], ["A", 2, 10, 30], ["B", 1, 10, 70], ["B", 2, 10, 90]]
+    book = made(NAME, Experience=[["class", "year", *headers], *rows], Figures="amounts")
+    assert book.column("Selected") == approx([5 - 3 * 17 / 18, 5 + 3 * 17 / 18])
+
+
 def test_a_complement_for_each_class():
     # Over their complements the ratios are 1, 3 and 1.75, 2.25, so the classes do not differ.
     book = made(NAME, **SMALL, Complements=[["C001", 4], ["C000", 1]])

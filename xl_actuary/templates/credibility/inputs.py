@@ -59,13 +59,18 @@ _WEIGHTS = Block(
     hint="The same classes and periods as on Inputs, in the same order. Without them every figure counts alike.",
     usual=(30, 10),
 )
+_FIGURE_HEADERS = (
+    "Loss|Losses|Incurred|Incurred loss|Incurred losses|Paid|Amount|Claim amount|Ratio|Loss ratio|Loss cost|"
+    "Pure premium|Frequency|Severity|Average claim|Claims|Claim count"
+)
+_WEIGHT_HEADERS = "Weights|Payroll|Exposure|Exposures|Earned exposure|Premium|Premiums|Earned premium|Volume|Policies"
 _ROWS = Listing(
     "A row for each class and period",
     [
-        Field("Classes", "Class", LABEL, in_full=True),
-        Field("Periods", "Period", PERIOD, in_full=True),
-        Field("RowFigures", "Figure", MONEY),
-        Field("RowWeights", "Weight", AMOUNT, at_least(0)),
+        Field("Classes", "Class", LABEL, in_full=True, was="Class code|Group|Risk|State|Territory"),
+        Field("Periods", "Period", PERIOD, in_full=True, was="Year|Accident year|Policy year|Quarter|Month"),
+        Field("RowFigures", "Figure", MONEY, was=_FIGURE_HEADERS),
+        Field("RowWeights", "Weight", AMOUNT, at_least(0), was=_WEIGHT_HEADERS),
     ],
     hint="In place of the grids on Inputs and Weights. After filling it in, carry the workbook forward.",
     name="Experience",
