@@ -218,8 +218,9 @@ def _result(book: Book, sheet: Sheet) -> None:
     primary = "Expected/(Expected+BallastInUse)"
     moved = "PrimaryCredibility*(ActualPrimary-PrimaryInUse)+ExcessCredibility*(ActualExcess-ExcessInUse)"
     sheet.selections((PRIMARY, primary), (EXCESS, f"WeightInUse*{primary}"), (MOD, f"MIN(ModCap,1+({moved})/Expected)"))
-    by_size = "1.1+0.0004*Expected/GValue"
+    by_size = "CapBase+CapSlope*Expected/GValue"
     cap = f'IF(GValue="",IF(MaxMod="","None",MaxMod),IF(MaxMod="",{by_size},MIN(MaxMod,{by_size})))'
+    book.check("A G value has the base and slope of its cap", 'OR(GValue="",COUNT(CapBase,CapSlope)=2)')
     sheet.figure("ModCap", "Largest modification", cap, FACTOR)
     sheet.figure(
         "ModifiedPremium", "Modified premium", 'IF(ManualPremium="","",ManualPremium*SelectedMod)', AMOUNT | STRONG
@@ -229,7 +230,7 @@ def _result(book: Book, sheet: Sheet) -> None:
         "selected credibility × (actual − expected) ÷ E; and no more than the largest.",
         FOOTNOTE,
     )
-    sheet.assumptions("ManualPremium", "GValue")
+    sheet.assumptions("ManualPremium", "GValue", *(["CapBase", "CapSlope"] if book.data.has("GValue") else []))
     book.headline("Experience modification", "SelectedMod", FACTOR)
     book.headline("Modified premium", "ModifiedPremium", AMOUNT)
     is_credible = f"AND(SelectedMod>{_LOWEST_MOD},SelectedMod<{_HIGHEST_MOD})"

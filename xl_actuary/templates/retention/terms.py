@@ -116,8 +116,13 @@ def _worth_of_terms(book: Book, sheet: Sheet) -> None:
 
 
 def _exceedance(book: Book, sheet: Sheet) -> None:
-    step = f"IF(ISNUMBER(TailValue),1.5*TailValue,4*ValueAtRisk)/{_CURVE_STEPS}"
     workings = book.workings("Amounts")
+    of_tail = workings.figure("", "The chart ends at this multiple of TVaR", "1.5", FACTOR)
+    of_var = workings.figure("", "Or, if that is infinite, of VaR", "4", FACTOR)
+    steps = workings.figure("", "Steps", str(_CURVE_STEPS), AMOUNT)
+    end = f"IF(ISNUMBER(TailValue),{of_tail}*TailValue,{of_var}*ValueAtRisk)"
+    step = workings.figure("", "Each step", f"{end}/{steps}", AMOUNT)
+    workings.take()
     amounts = workings.table(
         [Column("amount", "Total loss", AMOUNT, formula=f"({{n}}-1)*{step}")], _CURVE_STEPS + 1, numbered=False
     )["amount"]
