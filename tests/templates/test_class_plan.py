@@ -94,6 +94,13 @@ def test_current_rates_by_policy_need_not_follow_the_new_bands():
     assert "not on both" in failures(book.pasted(CurrentBaseRate=900))[0]
 
 
+def test_the_pages_of_a_plan_without_caps_or_held_out_policies():
+    book = made("class_plan", **policies(), **BANDS, **CURRENT, HeldOutShare=0)
+    cells = [cell for page in ("Dislocation", "Segments") for row in book.rows(f"{page}!A1:H70") for cell in row]
+    assert [cell for cell in cells if "caps" in str(cell)] == [] and book.value("GiniBasis") == "In-sample"
+    assert ["Variable", "age", "area", "use"] in book.rows("Association!A1:D12")
+
+
 def test_without_current_rates_the_premium_covers_the_costs():
     costs = {"FixedExpense": 30, "VariableExpense": 0.2, "Profit": 0.05, "LossFactor": 1.1, "LossCap": 3_000}
     book = made("class_plan", **policies(), **costs, HeldOutShare=0.3)

@@ -1,6 +1,8 @@
 """What the proposed rates do to policyholders: by size of change, and by level."""
 
-from xl_actuary.spreadsheet.styles import AMOUNT, CHANGE, LABEL, MONEY, PERCENT, REMARK, TEXT
+from dataclasses import replace
+
+from xl_actuary.spreadsheet.styles import AMOUNT, CHANGE, FOOTNOTE, LABEL, MONEY, PERCENT, REMARK, TEXT
 from xl_actuary.templates.class_plan.calls import on_cells, shows_current_rates
 from xl_actuary.templates.class_plan.rates import BOOK
 from xl_actuary.templates.class_plan.sizes import Sizes
@@ -24,23 +26,33 @@ def lay_out(book: Book, sizes: Sizes) -> None:
         _segments(book, sizes)
 
 
+def _has_caps(book: Book) -> bool:
+    """Without any, only the final figures are shown. They stay right if a cap is typed in later."""
+    return book.is_blank or book.data.has("MaxIncrease") or book.data.has("MaxDecrease")
+
+
 def _histogram(sheet: Sheet) -> None:
-    picked = ["band", "policies", "share", "premium", "capped_policies", "capped_share"]
-    spill = _IMPACT.pick(band_width="auto", column=picked)
-    columns = [
-        Column("band", "Change", LABEL, spill=spill, note="A band includes its upper edge.", width=18),
-        Column("policies", "Policies", AMOUNT),
-        Column("share", "Share", PERCENT),
-        Column("premium", "Current premium", AMOUNT, width=15),
-        Column("capped", "Policies after the caps", AMOUNT),
-        Column("capped_share", "Share after the caps", PERCENT),
-    ]
+    shown = [Column("capped_policies", "Policies", AMOUNT), Column("capped_share", "Share", PERCENT)]
+    shares = {"capped_share": "Policies"}
+    if _has_caps(sheet.book):
+        shown = [
+            Column("policies", "Policies", AMOUNT),
+            Column("share", "Share", PERCENT),
+            Column("premium", "Current premium", AMOUNT, width=15),
+            *(replace(column, header=f"{column.header} after the caps") for column in shown),
+        ]
+        shares = {"share": "Before the caps", "capped_share": "After the caps"}
+    spill = _IMPACT.pick(band_width="auto", column=["band", *(column.key for column in shown)])
     space = sheet.chart_space()
-    table = sheet.table(columns, _BANDS, total=True)
-    band, before, after = sheet.book.chart_data(table, "band", "share", "capped_share")
-    series = [Series("Before the caps", band, before), Series("After the caps", band, after)]
-    sheet.chart(Chart("Dislocation", "Change in premium", "Share of policies", series, "column", y_format="0%"), space)
+    # The bands vary in number, so their notes stand above them.
+    sheet.paragraph("A band includes its upper edge.", FOOTNOTE)
     sheet.assumptions("MaxIncrease", "MaxDecrease")
+    table = sheet.table(
+        [Column("band", "Change", LABEL, spill=spill, width=18), *shown], _BANDS, total=True, numbered=False
+    )
+    band, *heights = sheet.book.chart_data(table, "band", *shares)
+    series = [Series(name, band, height) for name, height in zip(shares.values(), heights, strict=True)]
+    sheet.chart(Chart("Dislocation", "Change in premium", "Share of policies", series, "column", y_format="0%"), space)
 
 
 def _extremes(sheet: Sheet) -> None:
@@ -52,12 +64,9 @@ def _extremes(sheet: Sheet) -> None:
     ]
     found = sheet.book.workings("The extreme changes").table(columns, 2, numbered=False)
     sheet.heading("The least and the greatest change")
-    headers = {
-        "current": "Current rate",
-        "proposed": "Proposed rate",
-        "change": "Change",
-        "capped_change": "After the caps",
-    }
+    headers = {"current": "Current rate", "proposed": "Proposed rate", "change": "Change"}
+    if _has_caps(sheet.book):
+        headers["capped_change"] = "After the caps"
     columns = [Column(key, header, figures[key], formula=found.same_row(key)) for key, header in headers.items()]
     sheet.table([Column("which", "", TEXT, cells=["Least", "Greatest"]), *columns], 2, numbered=False)
     for row, which in enumerate(("Least", "Greatest")):
@@ -66,32 +75,23 @@ def _extremes(sheet: Sheet) -> None:
 
 def _segments(book: Book, sizes: Sizes) -> None:
     sheet = book.exhibit("Segments", "The change by level of each variable")
-    picked = [
-        "term",
-        "policies",
-        "premium",
-        "change",
-        "least_change",
-        "greatest_change",
-        "policies_capped",
-        "capped_change",
-    ]
-    columns = [
-        Column("term", "Level", LABEL, spill=_BY_LEVEL.pick(output="groups", column=picked), width=sizes.term_width),
+    span = [Column("least_change", "Least", CHANGE, width=9), Column("greatest_change", "Greatest", CHANGE, width=9)]
+    changes = [Column("capped_change", "Change", CHANGE, note="Averaged by premium.", width=9), *span]
+    if _has_caps(book):
+        note = "to {greatest_change} are before the caps. Changes are averaged by premium."
+        changes = [
+            Column("change", "Change", CHANGE, note=note, width=9),
+            *span,
+            Column("policies_capped", "Policies capped", AMOUNT, width=9),
+            Column("capped_change", "Change after the caps", CHANGE, width=9),
+        ]
+    shown = [
         Column("policies", "Policies", AMOUNT, width=9),
         Column("premium", "Current premium", AMOUNT, width=14),
-        Column(
-            "change",
-            "Change",
-            CHANGE,
-            note="to {greatest} are before the caps. Changes are averaged by premium.",
-            width=9,
-        ),
-        Column("least", "Least", CHANGE, width=9),
-        Column("greatest", "Greatest", CHANGE, width=9),
-        Column("capped", "Policies capped", AMOUNT, width=9),
-        Column("capped_change", "Change after the caps", CHANGE, width=9),
+        *changes,
     ]
+    spill = _BY_LEVEL.pick(output="groups", column=["term", *(column.key for column in shown)])
+    columns = [Column("term", "Level", LABEL, spill=spill, width=sizes.term_width), *shown]
     table = sheet.table(columns, sizes.levels, total=True)
     book.reconcile(
         "The policies' changes give the overall change", table.total("capped_change"), "AchievedChange", CHANGE

@@ -1,6 +1,6 @@
 """How well the selected plan sorts the held-out policies, alone and against the current rates."""
 
-from xl_actuary.spreadsheet.styles import AMOUNT, FACTOR, FOOTNOTE, LABEL, MONEY, PERCENT
+from xl_actuary.spreadsheet.styles import AMOUNT, FACTOR, FOOTNOTE, GENERAL, LABEL, MONEY, PERCENT
 from xl_actuary.templates.class_plan.calls import HAS_CURRENT_RATES, on_cells, ratio, shows_current_rates
 from xl_actuary.templates.kit import Book, Call, Chart, Column, Formula, Series, Sheet
 
@@ -63,6 +63,7 @@ def _lift(book: Book) -> None:
     sheet.chart(Chart("Lift", "Band of equal exposure", "Pure premium", series, "line"))
     sheet.warn("The plan does not clearly sort the risks", f"GiniIndex<{_CLEARLY}*GiniError")
     book.headline("Gini index", "GiniIndex", PERCENT)
+    book.headline("Gini index is measured", "GiniBasis", GENERAL, 'IF(N(HeldOutShare)>0,"Held out","In-sample")')
 
 
 def _double_lift(book: Book) -> None:

@@ -84,7 +84,8 @@ def _association(book: Book, sizes: Sizes) -> None:
     sheet = book.exhibit("Association", "How far the variables go together")
     sheet.paragraph("Cramér's V, by exposure: 0 if two variables are independent, and 1 if one decides the other.")
     matrix = on_cells("XA_CELLS", "CellVariables", "CellExposure").pick(output="association")
-    sheet.matrix(matrix, (sizes.variables, sizes.variables), MONEY, width=sizes.name_width - 1)
+    headed = Call.of("XA_TRIM", f'IF({matrix}="predictor","Variable",{matrix})')
+    sheet.matrix(headed, (sizes.variables, sizes.variables), MONEY, width=sizes.name_width - 1)
 
 
 def _count_models(book: Book) -> None:

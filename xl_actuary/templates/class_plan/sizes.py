@@ -12,7 +12,7 @@ from xl_actuary.templates.class_plan.inputs import MOST_LEVELS
 from xl_actuary.templates.kit import Data
 
 # Room for a new level, or to split some bands.
-_SPARE_LEVELS, _SPARE_BANDS, _SPARE_IN_ALL = 1, 3, 5
+_SPARE_LEVELS, _SPARE_BANDS, _SPARE_IN_ALL = 1, 2, 3
 # The cells may double, unless they are many.
 _CELL_GROWTH, _SPARE_CELLS = 0.25, 2_000
 _USUAL_LEVELS = 20
