@@ -88,7 +88,8 @@ def test_a_listing_of_claims_gives_each_years_excess_and_the_load_that_replaces_
     assert book.value("LossRatio") == approx(TRENDS @ [600, 600, 400] / 3300 * 2970 / 2050)
     assert failures(book.pasted(LargeLossThreshold=50)) == ["The claims listed include those under the cap"]
     assert doubts(book.pasted(Ultimates=[2000, 700, 720])) == [
-        "The claims listed add to far less than the year's losses: 2021"
+        "A year's loss ratio is over twice the median, or under half: 2021",
+        "The claims listed add to far less than the year's losses: 2021",
     ]
 
 
