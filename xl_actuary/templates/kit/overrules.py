@@ -34,8 +34,9 @@ def check_entries(sheet: Sheet, judgment: Judgment, table: LaidTable, key: str) 
     for field in filter(_has_a_scale, judgment.overrules):
         if indicated := _column_overruled(table, field.name):
             look = next(column.style for column in table.columns if column.key == key)
+            label = table.same_row(key)
             columns = [
-                Column("label", judgment.key.label, look, formula=table.same_row(key)),
+                Column("label", judgment.key.label, look, formula=f'IF({label}="","",{label})'),
                 Column("overrule", "Overrule", field.style, formula=judgment.entry(field.name, key="{label}")),
                 Column(
                     "times", "Times apart", styles.FACTOR, formula=_multiple("{overrule}", table.same_row(indicated))

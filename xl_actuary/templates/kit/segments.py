@@ -65,7 +65,7 @@ def number_names(book: Book, segment: Segment) -> Iterator[None]:
     for canvas in canvases:
         renaming.canvas(canvas)
     for sheet in book.sheets[sheets:]:
-        sheet.title = renaming.label(sheet.title)
+        sheet.line = renaming.title
     book.checks[checks:] = map(renaming.check, book.checks[checks:])
     book.gates[gates:] = map(renaming.remark, book.gates[gates:])
     book.remarks[remarks:] = map(renaming.remark, book.remarks[remarks:])

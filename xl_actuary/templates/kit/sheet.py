@@ -36,6 +36,7 @@ class Sheet:
     def __init__(self, book: Book, name: str, title: str, subtitle: str) -> None:
         self.book, self.title, self.gate = book, title, book.gate
         self.leads = False
+        self.line = ""
         self.subject = ""
         self.canvas = Canvas(name)
         self.canvas.put_title(title, subtitle)
