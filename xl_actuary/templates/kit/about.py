@@ -73,7 +73,9 @@ def lay_out(book: Book) -> Canvas:
     colour_status(sheet.canvas, status, sheet.labelled("Warnings", "", Formula("Warnings"), styles.WHOLE))
     sheet.heading("Exhibits")
     for exhibit in book.exhibits:
-        sheet.paragraphs.append((sheet.take(), exhibit.full_title, styles.PARAGRAPH))
+        title = exhibit.full_title
+        title = f"{title} ({exhibit.line})" if exhibit.line and isinstance(title, str) else title
+        sheet.paragraphs.append((sheet.take(), title, styles.PARAGRAPH))
     for heading, text in [("Method", about.method), ("Sample data", about.sample if book.is_sample else "")]:
         if text:
             sheet.heading(heading)
