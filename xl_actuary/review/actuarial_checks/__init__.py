@@ -10,12 +10,14 @@ from xl_actuary.review.actuarial_checks import (
     indication,
     loads,
     loss_data,
+    miscopies,
     pathways,
     periods,
     projection,
     rate_level,
     reserves,
     trends,
+    weights,
 )
 
 STEPS = [
@@ -29,6 +31,7 @@ STEPS = [
     trends.check_net_trends,
     loads.check_loads,
     expenses.check_expenses,
+    weights.check_weights,
     credibility.check_credibility,
     indication.check_indication,
     classes.check_proposals,
@@ -40,6 +43,7 @@ STEPS = [
     reserves.check_ultimates,
     loss_data.check_loss_data,
     copies.check_copies,
+    miscopies.check_miscopies,
     pathways.check_pathways,
 ]
 

@@ -3,7 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import combinations, permutations, product
 
@@ -44,6 +44,10 @@ class Column:
     @cached_property
     def first_rows(self) -> list[int]:
         return list(np.flatnonzero(np.isfinite(self.numbers))[:3].tolist())
+
+    def turned(self) -> "Column":
+        """The adjustment the other way round: a load taken off, or a factor divided."""
+        return replace(self, numbers=-self.numbers if self.shift else 1 / self.numbers)
 
     @property
     def is_factor(self) -> bool:
@@ -103,6 +107,9 @@ def _relations(operands: Sequence[Column], loads: Sequence[Column]) -> Iterator[
                 yield from (_loaded(base, *chosen, again) for again in chosen)
             if count > 2 and not amounts:
                 yield Relation(chosen, "×", _product)
+    for base, load in permutations(factors[-4:], 2):
+        if load.shift:
+            yield _loaded(base, load)
     for triple in combinations(amounts or operands[-4:], 3):
         yield Relation(triple, "+", _sum)
     for base, (new, old) in product(amounts[:2], permutations(factors[-4:], 2)):

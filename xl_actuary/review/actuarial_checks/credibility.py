@@ -1,6 +1,5 @@
-"""Check 17: the years' weights, credibility, its complement, and their blend."""
+"""Check 17: credibility, its complement, and their blend."""
 
-import math
 import operator
 import re
 from collections.abc import Iterator
@@ -12,7 +11,7 @@ from xl_actuary.pricing.ratemaking import credibility_weighted, trended_present_
 from xl_actuary.review.actuarial_checks.indication import ALL_VARIABLE, CHANGE, LOSS_RATIO
 from xl_actuary.review.actuarial_checks.rules import Rule, apply, certainty, readings
 from xl_actuary.review.audit import Audit, Reading, Tie
-from xl_actuary.review.blocks.labels import says, time_of
+from xl_actuary.review.blocks.labels import time_of
 from xl_actuary.review.blocks.mapping import Block
 from xl_actuary.review.blocks.neighbours import lines_above
 
@@ -35,7 +34,6 @@ _ALLOWANCE = 5e-4
 
 def check_credibility(audit: Audit) -> None:
     mapping = audit.mapping
-    _check_weights(audit)
     apply(audit, 17, "credibility", "The credibility", _CREDIBILITY, "warning")
     for target in mapping.all("complement"):
         if abs(target.numbers[0]) < 0.4:
@@ -79,20 +77,6 @@ def _check_has_complement(audit: Audit, credibility: Block) -> None:
                 message = f"It is the credibility × {own.area.a1}, and no complement takes the rest of the weight."
                 audit.flag(17, "warning" if target.entry.role.endswith("change") else "error", [target.cell], message)
                 return
-
-
-def _check_weights(audit: Audit) -> None:
-    mapping = audit.mapping
-    for weights in mapping.all("weight"):
-        if mapping.beside(weights, "loss_ratio", "projected_loss", "pure_premium") and not says(
-            weights.label, "credibility"
-        ):
-            cells = list(weights.by_key.values())
-            total = math.fsum(weights.numbers)
-            audit.tested[17] += 1
-            if abs(total - 1) > sum(map(audit.book.rounding, cells)) and len(cells) == len(weights.numbers):
-                audit.flag(17, "error", cells, f"The weights of the years add up to {total:.1%}.")
-                audit.flags[-1].corrections = {cell: (audit.book.number(cell) or 0) / (total or 1) for cell in cells}
 
 
 def _check_complement(audit: Audit, target: Block) -> None:

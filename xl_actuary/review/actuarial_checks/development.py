@@ -41,21 +41,24 @@ def check_development(audit: Audit) -> None:
         audit.compare(9, "The year's development factor", patterns, None)
         _check_like_with_like(audit, factors)
     for loss in mapping.all("loss"):
-        if mapping.beside(loss, "development_factor") and not _has_rival(audit, loss):
-            audit.compare(9, "The year's loss", _diagonal_readings(audit, loss), None)
-            if basis_of(loss.label) not in ("", held := basis_held(audit, loss)):
+        if mapping.beside(loss, "development_factor"):
+            triangles = mapping.near(loss, "triangle")
+            free = [triangle for triangle in triangles if not _is_a_rivals(audit, loss, triangle)]
+            audit.compare(9, "The year's loss", _diagonal_readings(loss, free), None)
+            if free == triangles and basis_of(loss.label) not in ("", held := basis_held(audit, loss)):
                 audit.flag(9, "warning", loss.cells, f'"{loss.label}" holds the diagonal of the {held} triangle.')
 
 
-def _diagonal_readings(audit: Audit, loss: Block) -> Iterator[Reading]:
-    for scale, triangle in product((1, 1e3, 1e-3), audit.mapping.near(loss, "triangle")):
+def _diagonal_readings(loss: Block, triangles: Sequence[Block]) -> Iterator[Reading]:
+    for scale, triangle in product((1, 1e3, 1e-3), triangles):
         ties = [Tie(loss.at(key), row[-1:], partial(operator.mul, scale)) for key, row in triangle.rows.items()]
         yield Reading("the triangle's latest diagonal", ties)
 
 
-def _has_rival(audit: Audit, loss: Block) -> bool:
+def _is_a_rivals(audit: Audit, loss: Block, triangle: Block) -> bool:
     """Whether the triangle is that of another line, as of losses without catastrophes beside those with them."""
-    readings = (reading for other in audit.mapping.beside(loss, "loss") for reading in _diagonal_readings(audit, other))
+    rivals = audit.mapping.beside(loss, "loss")
+    readings = (reading for other in rivals for reading in _diagonal_readings(other, [triangle]))
     return any((items := audit.comparable(r.ties)) and all(item.holds() for item in items) for r in readings)
 
 
@@ -112,6 +115,22 @@ def _product_readings(audit: Audit, target: Block) -> Iterator[Reading]:
             final = [Tie(filled[-1], ending, _multiply)] if ending else []
             if all(item.holds() for item in audit.comparable(final)) or ((tails or has_tail) and ending == last):
                 yield Reading("the selected factors", ties + final)
+        yield from _misaccumulated(filled, steps)
+
+
+def _misaccumulated(cells: Sequence[Ref], steps: Sequence[Ref]) -> Iterator[Reading]:
+    """Ways of chaining age-to-age factors by mistake. Fewer than three would agree by chance."""
+    links = list(zip(cells, cells[1:], steps, steps[1:], strict=False))
+    if len(links) < 3:
+        return
+    added = [Tie(cell, [step, later], lambda first, rest: first + rest - 1) for cell, later, step, _ in links]
+    yield Reading("", added, "the age-to-age factors are added, not multiplied")
+    forward = [Tie(later, [cell, step], operator.mul) for cell, later, _, step in links]
+    yield Reading("", forward, "it multiplies the factors up to its age, not those after it")
+    paired = [Tie(cell, [step, following], operator.mul) for cell, _, step, following in links]
+    yield Reading("", paired, "it multiplies only two age-to-age factors, not all that follow")
+    late = [Tie(cell, [following, later], operator.mul) for cell, later, _, following in links]
+    yield Reading("", late, "it starts from the next age's factor")
 
 
 def _multiply(*numbers: float) -> float:

@@ -26,7 +26,9 @@ def check_none_left_out(audit: Audit, flow: Flow, shown: Sequence[Shown]) -> Non
         return
     names = {" ".join(audit.layout.labels(book, cell)) for cell in typed}
     values = {round(number, 3) for cell in flow.inputs if (number := book.number(cell)) is not None}
-    meant = _as_meant(audit, flow)
+    # Expenses rightly stay out of an indicated loss cost, and go into its multiplier.
+    multipliers = Flow(book, [block.cell for block in audit.mapping.all("loss_cost_multiplier")])
+    meant = _as_meant(audit, flow) | multipliers.inputs.keys()
     for adjustment in dict.fromkeys(item.adjustment for item in shown):
         own = [item for item in shown if item.adjustment is adjustment]
         audit.tested[27] += 1

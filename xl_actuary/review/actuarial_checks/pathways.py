@@ -11,6 +11,7 @@ from itertools import pairwise
 from xl_actuary.review.actuarial_checks.adjustments import BY_ROLE, LOWERS, RAISES, Adjustment, Shown, adjustment_named
 from xl_actuary.review.actuarial_checks.omissions import check_none_left_out
 from xl_actuary.review.actuarial_checks.rules import same
+from xl_actuary.review.actuarial_checks.weights import MOST_MISWEIGHTED, NO_WEIGHTS
 from xl_actuary.review.audit import Audit, Tie
 from xl_actuary.review.blocks.labels import says
 from xl_actuary.review.blocks.tables import Line
@@ -29,8 +30,6 @@ _LARGEST_SHARE, _LARGEST_FACTOR = 0.5, 20
 _MORE_THAN_ONCE = 1.05
 # What is worked out from a nudge leaves out the filing's rounding.
 _ROUGHLY = 2e-3
-# Shares that are further than this from 100% are not meant as weights.
-_MOST_MISWEIGHTED = 0.25
 # A line may be named for what it takes out.
 _TAKEN_OUT = "remov\\w+|credit|offset|actual|reduction|savings?"
 
@@ -202,6 +201,7 @@ def _check_weights(audit: Audit, flow: Flow) -> None:
     """Typed shares that weight some figures, with nothing to divide by their sum, must add up to 100%."""
     book = audit.book
     known = {cell for block in audit.mapping.all("weight") for cell in block.cells}
+    known |= {cell for flag in audit.flags if flag.check == 17 for cell in flag.corrections}
     for cell in flow.inputs:
         tree = unrounded(formula.tree) if (formula := book.formula(cell)) else None
         if not isinstance(tree, Call) or tree.name != "SUMPRODUCT" or len(tree.arguments) != 2:
@@ -210,9 +210,8 @@ def _check_weights(audit: Audit, flow: Flow) -> None:
         totals = [math.fsum(book.number(other) or 0 for other in cells) for cells in ranges]
         total, cells = min(zip(totals, ranges, strict=True), key=lambda pair: abs(pair[0] - 1))
         are_shares = len(cells) > 1 and all(book.is_typed(other) and flow.users[other] == [cell] for other in cells)
-        # Expense ratios, each times the part of it that is fixed, are no average.
-        is_average = not says(" ".join(audit.layout.labels(book, cells[0])), "fixed|variable") if cells else False
-        if are_shares and is_average and abs(total - 1) < _MOST_MISWEIGHTED and known.isdisjoint(cells):
+        is_average = not says(" ".join(audit.layout.labels(book, cells[0])), NO_WEIGHTS) if cells else False
+        if are_shares and is_average and abs(total - 1) < MOST_MISWEIGHTED and known.isdisjoint(cells):
             audit.tested[17] += 1
             if abs(total - 1) > sum(map(book.rounding, cells)):
                 corrections = {other: (book.number(other) or 0) / total for other in cells}

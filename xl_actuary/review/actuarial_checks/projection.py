@@ -14,6 +14,7 @@ _FACTORS = {
     "projected_premium": ("onlevel_factor", "premium_trend_factor"),
     "projected_loss": ("development_factor", "loss_trend_factor", "benefit_factor", *_LOADS),
 }
+_RAISED_BY = _FACTORS | {"loss_ratio": _FACTORS["projected_loss"]}
 _ALL = [role for roles in _FACTORS.values() for role in roles]
 _HOLDING = {"onlevel_factor": ("onlevel_premium",), "development_factor": ("ultimate_loss",)}
 _TREND_DATA = ("frequency", "severity", "pure_premium", "average_premium")
@@ -85,14 +86,13 @@ def _relate(audit: Audit, table: Table, roles: dict[Ref, str]) -> Iterator[tuple
         relation = explain(columns[index], columns[:index], loads if role.endswith("loss") else ())
         if relation is None and earlier and audit.book.is_typed(line.cells[0]):
             relation = explain(columns[index], [*earlier, *columns[:index]])
+        if relation is None and role in _RAISED_BY:
+            _check_none_turned(audit, columns[index], columns[:index], loads, roles)
         # Among classes, one is near the average of its neighbours by chance.
         is_chance = relation and relation.is_average and table.kind == "name" and not says(line.label, "average")
         if relation is None or is_chance:
             continue
-        ties = [
-            Tie(cell, [operand.cells[row] for operand in relation.operands], relation.compute)
-            for row, cell in enumerate(line.cells)
-        ]
+        ties = [_row_tie(columns[index], relation, row) for row in range(len(line.cells))]
         if relation.sign == "÷" and (total := _total_tie(table, line, relation)):
             ties += (
                 [total]
@@ -110,6 +110,40 @@ def _relate(audit: Audit, table: Table, roles: dict[Ref, str]) -> Iterator[tuple
                 check, f'"{line.label}"', [reading], None, most="error" if role and not blended else "warning"
             )
         yield line.cells[0], relation
+
+
+def _check_none_turned(
+    audit: Audit, target: Column, operands: list[Column], loads: list[Column], roles: dict[Ref, str]
+) -> None:
+    """A line that follows from those before it only if one adjustment is taken off, or divided."""
+    own = _RAISED_BY[roles[target.cells[0]]]
+    for factor in (*(column for column in operands if roles.get(column.cells[0]) in own), *loads):
+        turned = factor.turned()
+        lines, singles = ([turned if column is factor else column for column in part] for part in (operands, loads))
+        relation = explain(target, lines, singles)
+        if relation is None or relation.sign != "×" or relation.operands.count(turned) != 1:
+            continue
+        right, wrong = (
+            audit.comparable([_row_tie(target, relation, row, at) for row in range(len(target.cells))])
+            for at in (None, relation.operands.index(turned))
+        )
+        if all(item.holds() for item in wrong) and (failures := [item for item in right if not item.holds()]):
+            fault = f'takes "{factor.label}" off' if factor.shift else f'divides by "{factor.label}"'
+            audit.fail(14, "warning", f'"{target.label}" {fault}, which should raise it.', failures)
+            return
+
+
+def _row_tie(target: Column, relation: Relation, row: int, turned: int | None = None) -> Tie:
+    """A relation in one row, with perhaps one of its operands the other way round."""
+
+    def compute(*numbers: float) -> float:
+        given = list(numbers)
+        if turned is not None:
+            given[turned] = -given[turned] if relation.operands[turned].shift else 1 / given[turned]
+        return relation.compute(*given)
+
+    inputs = [operand.cells[row] for operand in relation.operands]
+    return Tie(target.cells[row], inputs, relation.compute if turned is None else compute)
 
 
 def _is_weighted(audit: Audit, table: Table) -> bool:
@@ -156,6 +190,9 @@ def _check_once_each(audit: Audit, target: Block, roles: tuple[str, ...], relati
     later = [other for other in mapping.beside(target, target.entry.role) if other.cell > target.cell]
     if relation.sign != "×" or later:
         return
+    # A factor that an earlier section of the table applies to its own losses is not for this one.
+    others = [other for other in mapping.all(target.entry.role) if other.entry.keys == target.entry.keys]
+    taken = {cell for other in others if other.cell < target.cell for cell in _ingredients(other.cell, relations)}
     used = _ingredients(target.cell, relations)
     loads = [block for block in mapping.all(*_LOADS) if not block.entry.keys and block.cell in used]
     for factor in (*mapping.beside(target, *roles), *loads):
@@ -164,14 +201,14 @@ def _check_once_each(audit: Audit, target: Block, roles: tuple[str, ...], relati
         matters = max(abs(number + shift - 1) for number in factor.numbers) > 0.005
         # The base may already hold the factor, or another line may stand for it.
         covered = any(other.cell in used for other in mapping.beside(target, role, *_HOLDING.get(role, ())))
-        covered |= any(
-            other.cell in used and other.numbers == factor.numbers for other in mapping.beside(target, *_ALL)
-        )
+        covered |= any(other.cell in used and other.numbers == factor.numbers for other in mapping.all(*_ALL))
         # It may go on later, as on the ratio of these losses to premium.
         alike = {block.cell for block in mapping.beside(target, role)} | {factor.cell}
         products = (_ingredients(cell, relations, past_ratios=True) for cell in relations)
         covered |= any(target.cell in parts and not alike.isdisjoint(set(parts) - set(used)) for parts in products)
-        if matters and (times > 1 or (times == 0 and factor.cell < target.cell and not covered)):
+        if matters and (
+            times > 1 or (times == 0 and factor.cell < target.cell and not (covered or factor.cell in taken))
+        ):
             fault = f'applies "{factor.label}" twice' if times else f'leaves out "{factor.label}"'
             message = f'"{target.label}" {fault}.'
             audit.flag(15 if role in _LOADS else 14, "error", target.cells, message)

@@ -15,13 +15,14 @@ from xl_actuary.review.audit import Audit, Reading, Tie
 from xl_actuary.review.blocks.labels import as_date, says
 from xl_actuary.review.blocks.mapping import Block
 from xl_actuary.review.reading.book import Book, Ref
+from xl_actuary.spreadsheet.areas import Area
 
 # Exhibits round the shares and levels on the way, and some count days where we count months.
 _ALLOWANCE = 4e-4
 _UNEVENNESS = 0.015
 _SHARES = "shares?|portions?|percent|weight|distribution"
 _BASES: list[tuple[Basis, YearBasis]] = [("earned", "calendar"), ("written", "calendar"), ("earned", "policy")]
-_MOST_CHANGES, _MOST_YEARS = 60, 40
+_MOST_CHANGES, _MOST_YEARS, _MOST_BESIDE = 60, 40, 6
 _MID_TERM = re.compile(r"\b(?:mid.?term|law|outstanding|in.?force|all policies|benefit)\b", re.IGNORECASE)
 
 
@@ -33,12 +34,8 @@ class _Change(NamedTuple):
 
 def check_rate_level(audit: Audit) -> None:
     mapping = audit.mapping
-    for history in mapping.all("rate_change"):
-        for levels in mapping.beside(history, "rate_level"):
-            pairs = [(levels.at(key), change) for key, change in history.by_period.items()]
-            compute = partial(_next_level, *_notation(history))
-            ties = [Tie(level, [before, change], compute) for (before, _), (level, change) in pairwise(pairs)]
-            audit.compare(8, "The rate level", [Reading("the level before it and the change", ties)], None)
+    for levels in mapping.all("rate_level"):
+        audit.compare(8, "The level", _index_readings(audit, levels), None)
     for target in mapping.all("onlevel_factor", "benefit_factor"):
         audit.compare(8, f'"{target.label}"', _level_readings(audit, target), None)
     for target in mapping.all("average_rate_level", "onlevel_factor"):
@@ -50,6 +47,32 @@ def check_rate_level(audit: Audit) -> None:
             is_sure = is_factor and len(histories) == 1 and target.is_dated
             is_sure = is_sure and not _is_unevenly_written(audit, histories[0], readings)
             audit.compare(8, what, readings, "warning" if is_sure else None)
+
+
+def _index_readings(audit: Audit, levels: Block) -> Iterator[Reading]:
+    """An index compounds a line of changes beside it, whatever that is called, and most often starts from 1."""
+    source = "the level before it and the change"
+    table = audit.layout.table_of(levels.cell)
+    lines = [line.cells for line in table.lines if line.cells[0] != levels.cell] if table else []
+    areas = [Area.around([cells[0].area, cells[-1].area]) for cells in lines if len(cells) == len(levels.cells)]
+    unnamed = [Block(replace(levels.entry, cells=area), audit.book) for area in areas[:_MOST_BESIDE]]
+    for history in audit.mapping.beside(levels, "rate_change") or unnamed:
+        pairs = [(levels.at(key), change) for key, change in history.by_period.items()]
+        if len(pairs) < 2:
+            continue
+        scale, offset = _notation(history)
+        compute = partial(_next_level, scale, offset)
+        ties = [Tie(level, [before, change], compute) for (before, _), (level, change) in pairwise(pairs)]
+        first = Tie(pairs[0][0], [pairs[0][1]], partial(compute, 1.0))
+        starts = [first] if any(item.holds() for item in audit.comparable([first])) else []
+        yield Reading(source, starts + ties)
+        added = [replace(tie, compute=partial(_added_level, scale, offset)) for tie in ties]
+        if len(added) > 1:
+            yield Reading(source, added, "the changes are added, not compounded")
+
+
+def _added_level(scale: float, offset: float, last: float, change: float) -> float:
+    return last + scale * change + offset
 
 
 def _is_of_benefits(audit: Audit, target: Block) -> bool:

@@ -58,13 +58,38 @@ def _beside(
     audit: Audit, target: Block, source: str, roles: str, compute: Callable[..., float], mistake: str = ""
 ) -> Iterator[Reading]:
     """A rule with each choice of lines from the target's own table. `roles` are as in a `Rule`."""
-    for blocks in product(*(audit.mapping.beside(target, *role.split("|")) for role in roles.split())):
+    find = audit.mapping.alongside if _is_bornhuetter(audit, target) else audit.mapping.beside
+    own = basis_of(target.label)
+    choices = [find(target, *role.split("|")) for role in roles.split()]
+    # Where no reading fits, the first gives the corrections.
+    for blocks in product(*(sorted(found, key=lambda block: _basis(audit, block) != own) for found in choices)):
         ties = [Tie(cell, [block.at(key) for block in blocks], compute) for key, cell in target.by_key.items()]
-        bases = {basis_of(block.label) for block in blocks if block.entry.role != "reserve"} - {""}
+        bases = {_basis(audit, block) for block in blocks if block.entry.role != "reserve"} - {""}
         if len(bases) < 2:
             yield Reading(source, ties, mistake)
         elif not mistake:
             yield Reading(source, ties, "it mixes paid and reported figures")
+
+
+def _is_bornhuetter(audit: Audit, target: Block) -> bool:
+    """Whether a line is a step of that method, whose table may leave the losses and factors in an earlier one."""
+    if target.entry.role == "undeveloped_share":
+        return True
+    has_prior = audit.mapping.beside(target, "expected_loss", "expected_loss_ratio")
+    is_named = says(target.label, BORNHUETTER) and target.entry.role in ("ultimate_loss", "reserve")
+    return bool(has_prior) and is_named
+
+
+def _basis(audit: Audit, block: Block) -> str:
+    """A share still to come is paid or reported as its factors are, since "unreported" is said of both."""
+    if block.entry.role != "undeveloped_share":
+        return basis_of(block.label)
+    bases = set()
+    for factors in audit.mapping.alongside(block, "development_factor"):
+        items = audit.comparable([Tie(cell, [factors.at(key)], _to_come) for key, cell in block.by_key.items()])
+        if items and all(item.holds() for item in items):
+            bases.add(basis_of(factors.label))
+    return bases.pop() if len(bases) == 1 else ""
 
 
 def _expected(

@@ -21,9 +21,10 @@ MENTION = re.compile(
 TAIL = 9999.0
 
 _SPELLINGS = {
+    "rate level": "loss cost level",
     "premium": "prem|prems|premiums",
-    "earned premium": "ep|dep",
-    "written premium": "wp|dwp",
+    "earned premium": "ep|dep|nep|gep|npe",
+    "written premium": "wp|dwp|nwp|gwp|npw",
     "loss": "losses|l(?= and [au]?lae)",
     "factor": "factors|fctr|fac|fact|multiplier",
     "average": "avg|ave|averages|mean|straight average",
@@ -46,7 +47,9 @@ _SPELLINGS = {
     "ultimate": "ult",
     "trend": "drift|inflation|trd|trnd|trends|trending",
     "development": "dev|devt|devel|dvlpmt|dvlp",
-    "incurred": "inc|incd",
+    "incurred": "inc|incd|incur",
+    "reported": "rptd?|rprtd|rep(?= loss| claim)",
+    "unreported": "unrptd?|unrprtd|unrep",
     "exposure": "exposures|expos|car years?|house years?|ecy|ehy",
     "expense": "expenses|exp",
     "claim": "claims|clms?",

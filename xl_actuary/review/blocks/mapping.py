@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from operator import attrgetter
 from typing import TypeAlias
 
@@ -171,6 +173,12 @@ class Mapping:
             block = Block(entry, self.book)
             if block.numbers:
                 self._blocks.setdefault(entry.role, []).append(block)
+        tables: dict[Area, list[Block]] = {}
+        for block in sorted(self.all(*self._blocks), key=attrgetter("cell")):
+            if block.entry.keys:
+                tables.setdefault(block.entry.keys, []).append(block)
+        for blocks in tables.values():
+            _share_segments(blocks)
 
     def all(self, *roles: str) -> list[Block]:
         return [block for role in roles for block in self._blocks.get(role, [])]
@@ -185,6 +193,12 @@ class Mapping:
         keys = block.entry.keys
         others = (other for other in self.all(*roles) if keys and other.entry.keys == keys)
         return [other for other in others if other is not block and block.goes_with(other)]
+
+    def alongside(self, block: Block, *roles: str) -> list[Block]:
+        """Those beside a block, or if its table has none, the nearest that have the same years."""
+        years = set(block.by_period)
+        others = (other for other in self.near(block, *roles) if years and years <= other.by_period.keys())
+        return self.beside(block, *roles) or list(others)
 
     def is_single(self, block: Block) -> bool:
         """Whether a block's coverage has one indication, so that a name means one thing throughout."""
@@ -208,6 +222,25 @@ class Mapping:
         return 2 - in_line, abs(here.row - there.row) * (3 if there.row > here.row else 1) + abs(
             here.column - there.column
         )
+
+
+def _share_segments(blocks: list[Block]) -> None:
+    """A table may have a section for each coverage, whose lines recur in the others and do not all name it."""
+    named = [segment for block in blocks if (segment := segment_of(block.label))]
+    if all(first & second for first, second in pairwise(named)):
+        return
+    roles = Counter(block.entry.role for block in blocks)
+    section: frozenset[str] = frozenset()
+    seen: set[str] = set()
+    for block in blocks:
+        role, own = block.entry.role, segment_of(block.label)
+        if own and own != section:
+            section, seen = own, set()
+        elif not own and role in seen:
+            section = frozenset()
+        elif not own and section and roles[role] > 1:
+            block.segment = section
+        seen.add(role)
 
 
 def distinct(entries: Iterable[Entry]) -> Iterator[Entry]:

@@ -8,6 +8,7 @@ from xl_actuary.review.blocks import vocabulary
 from xl_actuary.review.blocks.labels import TAIL, age_of, period_of, says, window_of, words
 from xl_actuary.review.blocks.layout import Figure, Layout
 from xl_actuary.review.blocks.mapping import Entry, distinct
+from xl_actuary.review.blocks.matches import with_matched_roles
 from xl_actuary.review.blocks.segments import segment_of
 from xl_actuary.review.blocks.tables import CLASSES, Line, Table, title_above
 from xl_actuary.review.blocks.triangles import cells_to_date
@@ -30,7 +31,7 @@ def find_entries(book: Book, layout: Layout) -> list[Entry]:
         for entry in alone
         if not (entry.role == "credibility" and entry.cells in class_cells) or segment_of(entry.label)
     ]
-    return list(distinct(with_uses(book, layout, in_tables + alone)))
+    return list(distinct(with_matched_roles(book, layout, with_uses(book, layout, in_tables + alone))))
 
 
 def _cells_by_class(layout: Layout, entries: Sequence[Entry]) -> set[Area]:

@@ -138,7 +138,7 @@ def title_above(sheet: Sheet, row: int, column: int) -> str:
 
 def find_tables(views: list[View]) -> list[Table]:
     """Tables keyed by periods or ages come first, and claim their figures."""
-    runs = [(kind == "name", view, kind, rows, column) for view in views for kind, rows, column in _runs(view)]
+    runs = [(_rank(view, *run), view, *run) for view in views for run in _runs(view)]
     tables: list[Table] = []
     claimed: set[Ref] = set()
     for _, view, kind, rows, column in sorted(runs, key=lambda run: run[0]):
@@ -153,6 +153,11 @@ def find_tables(views: list[View]) -> list[Table]:
     return tables
 
 
+def _rank(view: View, kind: Kind, rows: range, column: int) -> int:
+    """Dates are as often the figures of a table of years as the keys of their own."""
+    return 2 if kind == "name" else int(kind == "period" and is_date_format(view.format(rows[-1], column)))
+
+
 def _runs(view: View) -> Iterator[tuple[Kind, range, int]]:
     kinds = sorted(
         (column, row, kind) for (row, column), value in view.values.items() if (kind := _kind(view, row, column, value))
@@ -164,8 +169,20 @@ def _runs(view: View) -> Iterator[tuple[Kind, range, int]]:
         rows = range(found[0], found[-1] + 1)
         if kind == "name" and heads_columns(view.row(rows[0], range(column + 1, column + 4))):
             rows = rows[1:]
+        if kind == "period" and _is_a_heading(view, rows, column):
+            rows = rows[1:]
         if 2 <= len(rows) <= MOST_KEYS and _holds_together(view, kind, rows, column):
             yield kind, rows, column
+
+
+def _is_a_heading(view: View, rows: range, column: int) -> bool:
+    """Whether the first of some periods only heads the labels, as a valuation date in the corner does."""
+    beside = range(column + 1, column + 1 + _HEADING_ROWS)
+    if len(rows) < 3:
+        return False
+    has_labels = any(view.text(rows[0], near) and view.is_figure(rows[1], near) for near in beside)
+    has_figures = any(view.is_figure(rows[0], near) for near in beside)
+    return has_labels and not has_figures and len(view.text(rows[0], column)) > len(view.text(rows[1], column))
 
 
 def _kind(view: View, row: int, column: int, value: Cell) -> Kind | None:

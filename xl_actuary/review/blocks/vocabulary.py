@@ -30,10 +30,12 @@ _CATASTROPHE = "(?<!excluding )catastrophe"
 _PART = "general|other|commissions?|acquisition|tax|taxes|fees|brokerage|share|portion|percent fixed"
 _EXPECTED = "expected|a priori"
 _UNLIMITED = "unlimited|(?:remove|above|over) (?:\\w+ ){0,3}limit"
+_OF_LOSSES = "(?: as(?: a)?)?(?: percent(?:age)?| ratio)? (?:of|to) loss(?: and alae)?"
 _RESERVE = "ibnr|unpaid|reserves?"
 _BOOKED = "carried|booked|held"
 BORNHUETTER = "bf|b f|born\\w+|ferguson"
-METHODS = f"{BORNHUETTER}|chain ?ladder|cl|cape cod|benktander|expected|elr|method|case outstanding|development"
+_PROJECTIONS = f"{BORNHUETTER}|chain ?ladder|cl|cape cod|benktander"
+METHODS = f"{_PROJECTIONS}|expected|elr|method|case outstanding|development"
 _CHANGE = "change|increase|need|indication"
 
 _FACTORS = [
@@ -50,7 +52,7 @@ _FACTORS = [
     ),
     Role("trend_years", "any", "trend|projected|trended & month & !factor|loss ratio|ending|ended|premium|loss"),
     Role("average_rate_level", "factor", "average|weighted & level|index & !onlevel|date|benefit"),
-    Role("benefit_factor", "factor", "benefit|law|reform & !date|change|index"),
+    Role("benefit_factor", "factor", "benefit|law|reform|fee schedule & !date|change|index"),
     Role(
         "onlevel_factor",
         "factor",
@@ -59,7 +61,8 @@ _FACTORS = [
     Role(
         "trend_factor",
         "factor",
-        "trend|step (?:1|2|factor)|(?:first|second) step|projected factor|current (?:cost|amount) factor & !ratio",
+        "trend|step (?:1|2|factor)|(?:first|second) step|projected factor|current (?:cost|amount) factor"
+        " & !ratio|^(?:selected )?annual",
     ),
     Role("catastrophe_factor", "factor", f"{_CATASTROPHE}|excess|wind|large loss|{_UNLIMITED} & factor|load|loading"),
     Role("lae_factor", "factor", "ulae|lae|alae & !ratio|development|cdf|ldf & factor|load|loading|^u?lae$"),
@@ -76,7 +79,7 @@ BY_PERIOD = [
     Role("undeveloped_share", "fraction", "ibnr factor"),
     Role("expected_loss_ratio", "small", f"elr|ielr|(?:{_EXPECTED}) (?:ultimate )?(?:loss|claim) ratio"),
     Role("development_factor", "factor", "cdf|ldf|development|to ultimate|ibnr factor & !premium"),
-    Role("lae_ratio", "change", "^(?:selected )?u?lae(?: load| loading| ratio| provision)?$"),
+    Role("lae_ratio", "change", f"^(?:selected )?u?lae(?: load| loading| ratio| provision)?(?:{_OF_LOSSES})?$"),
     Role("rate_level", "factor", "index|cumulative|rate level & !current|change"),
     Role("weight", "share", "weight"),
     Role(
@@ -109,7 +112,7 @@ BY_PERIOD = [
     Role("catastrophe_loss", "any", "catastrophe & !excluding|ratio|factor|load|including|with|projected|ultimate"),
     Role("projected_loss", "amount", "loss|lae|ultimate & projected|trended|adjusted"),
     Role("ultimate_loss", "amount", "ultimate|developed & !^to ultimate"),
-    Role("loss", "amount", "loss|incurred|paid|reported|excluding catastrophe & !ulae"),
+    Role("loss", "amount", f"loss|incurred|paid|reported|excluding catastrophe & !ulae|{_PROJECTIONS}"),
 ]
 BY_AGE = [
     Role("cumulative_factor", "small", "cdf|cumulative|to ultimate & !percent|paid to|prior|previous|industry"),

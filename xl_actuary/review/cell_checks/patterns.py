@@ -131,7 +131,9 @@ def _ends(audit: Audit) -> Iterator[tuple[Ref, Formula]]:
     book = audit.book
     for table, line in audit.layout.lines:
         cells = [cell for cell in line.cells if isinstance(book.value(cell), float)]
-        if len(cells) < 4 or (table.kind == "name" and table.view.turned):
+        # Three years are a whole exhibit, where three of anything else need have nothing in common.
+        fewest = 3 if table.kind == "period" and len(table.rows) == 3 else 4
+        if len(cells) < fewest or (table.kind == "name" and table.view.turned):
             continue
         for end, rest in ((cells[0], cells[1:]), (cells[-1], cells[:-1])):
             usual, own = book.formula(rest[0]), book.formula(end)
@@ -164,11 +166,16 @@ def check_constants(audit: Audit) -> None:
             elif formula.references or formula.names:
                 audit.flag(3, "warning", cells, f"The constant {listed} is buried in the formula {text}.")
                 audit.flags[-1].habit = "Formulas with a constant buried in them"
-            elif formula.calls:
+            elif formula.calls and not all(map(_is_part_of_a_year, constants)):
                 audit.flag(3, "warning", cells, f"The formula {text} depends on no input.")
                 audit.flags[-1].habit = "Formulas of typed numbers alone"
     if counts:
         audit.flag(3, "info", counts, "Some formulas hold small whole numbers, which are probably counts.")
+
+
+def _is_part_of_a_year(number: float) -> bool:
+    """Whole months or half months, from which a parallelogram's areas are worked out by hand."""
+    return number < 2 and (number * 24) % 1 == 0
 
 
 def _constants(node: Node, counts: bool = True) -> Iterator[float]:
