@@ -186,3 +186,14 @@ def test_expenses_need_not_reach_an_indicated_loss_cost():
     result = {"Main_A18": "Indicated change", "Main_B18": "=B17-1"}
     lines = {f"Main_{'AB'[at]}{21 + row}": x for row, line in enumerate(costs) for at, x in enumerate(line)}
     assert places(filing(**result, **lines | {"Main_B24": "=1/(1-B21-B22-B23)"})) == []
+
+
+@pytest.mark.parametrize(("changes", "expected"), [({}, []), ({"Blend_F4": 7_900}, ["Blend!F4"])])
+def test_a_selection_follows_the_weights_that_are_shown(form, changes, expected):
+    lines = [(5_120, 5_290, 0.5), (6_430, 6_110, 0.5), (7_050, 7_480, 0.4), (8_260, 7_730, 0.3), (6_940, 8_120, 0.2)]
+    rows = [
+        [2017 + row, first, second, weight, round(1 - weight, 1), f"=B{row}*D{row}+C{row}*E{row}"]
+        for row, (first, second, weight) in enumerate(lines, start=2)
+    ]
+    header = ["Year", "One way", "Other way", "First", "Second", "Selected"]
+    assert places(form(workbook({"Blend": [header, *rows]}, **changes))) == expected

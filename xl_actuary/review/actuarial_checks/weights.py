@@ -1,9 +1,10 @@
 """The part of check 17 on weights, which are known by their label or by the average that they make."""
 
 import math
+import operator
 from collections.abc import Iterator, Sequence
 
-from xl_actuary.review.audit import Audit
+from xl_actuary.review.audit import Audit, Reading, Tie
 from xl_actuary.review.blocks.labels import says
 from xl_actuary.review.blocks.tables import Line, Table
 from xl_actuary.review.reading.book import Book, Ref
@@ -15,6 +16,7 @@ NO_WEIGHTS = "fixed|variable|credibility"
 # What is averaged are estimates of one thing, and so of one size.
 _WIDEST_SPREAD = 3
 _FEWEST_WHOLE_ROWS, _MOST_SHARES, _MOST_TABLES = 3, 12, 100
+_MOST_DEPARTURES = 2
 
 
 def check_weights(audit: Audit) -> None:
@@ -99,7 +101,28 @@ def _check_each_row(audit: Audit, table: Table, judged: set[Ref]) -> None:
                 if all(book.is_typed(cell) or book.value(cell) is None for cell in cells):
                     message = f"The shares add up to {_total(book, cells):.1%} here, and to 100% in the other years."
                     _flag(audit, [cell for cell in cells if book.number(cell)], None, message)
+            _check_blend(audit, table, lines)
             return
+
+
+def _check_blend(audit: Audit, table: Table, weights: list[Line]) -> None:
+    """Where most years' selections follow the weights that are shown, one that does not is no mere judgment."""
+    others = [line for line in table.lines if line not in weights and not _are_shares(audit.book, line.cells)]
+    for start in range(min(len(others) - len(weights), _MOST_SHARES)):
+        estimates, later = others[start : start + len(weights)], others[start + len(weights) :]
+        for result in later[:_MOST_SHARES]:
+            rows = zip(result.cells, *(line.cells for line in (*estimates, *weights)), strict=True)
+            ties = [Tie(cell, inputs, _weighted) for cell, *inputs in rows]
+            # Weights are chosen, not rounded, so only the rounding of the amounts is allowed for here.
+            exact = sum(abs(item.recomputed() - item.filed) <= 2 * item.rounding for item in audit.comparable(ties))
+            if exact >= max(len(ties) - _MOST_DEPARTURES, _FEWEST_WHOLE_ROWS):
+                audit.compare(17, f'"{result.label}"', [Reading("the weights shown", ties)], None, most="warning")
+                return
+
+
+def _weighted(*numbers: float) -> float:
+    half = len(numbers) // 2
+    return math.fsum(map(operator.mul, numbers[:half], numbers[half:]))
 
 
 def _runs_of_shares(book: Book, table: Table) -> Iterator[list[Line]]:
