@@ -1,7 +1,9 @@
 """Exhibits whose lines must be known by their figures and their use, right and with one mistake at a time."""
 
 import datetime as dt
+import io
 
+import openpyxl
 import pytest
 
 from tests.review.test_reserves import PREMIUM, TRIANGLE, serious
@@ -197,3 +199,12 @@ def test_a_selection_follows_the_weights_that_are_shown(form, changes, expected)
     ]
     header = ["Year", "One way", "Other way", "First", "Second", "Selected"]
     assert places(form(workbook({"Blend": [header, *rows]}, **changes))) == expected
+
+
+def test_a_line_of_zeros_is_no_share_still_to_come():
+    zeros = {f"Methods_G{row}": 0 for row in range(11, 16)}
+    book = openpyxl.load_workbook(io.BytesIO(study(Methods_G10="Other", **zeros)))
+    for row in range(11, 16):
+        book["Methods"][f"G{row}"].number_format = "#,##0"
+    book.save(file := io.BytesIO())
+    assert "Other" not in {entry.label for entry in review(file.getvalue()).mapping}

@@ -48,7 +48,7 @@ def _holds(block: Block, figures: _Figures) -> bool:
     """In years that differ enough for that to be no chance. A long line may have a slip in one."""
     book, cells = block.book, block.by_key
     agreeing = [
-        figures[key]
+        book.number(cell) or 0.0
         for key, cell in cells.items()
         if key in figures
         and abs((book.number(cell) or 0) - figures[key]) <= book.rounding(cell) + _CLOSE * abs(figures[key])

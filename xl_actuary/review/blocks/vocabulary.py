@@ -34,7 +34,7 @@ _OF_LOSSES = "(?: as(?: a)?)?(?: percent(?:age)?| ratio)? (?:of|to) loss(?: and 
 _RESERVE = "ibnr|unpaid|reserves?"
 _BOOKED = "carried|booked|held"
 BORNHUETTER = "bf|b f|born\\w+|ferguson"
-_PROJECTIONS = f"{BORNHUETTER}|chain ?ladder|cl|cape cod|benktander"
+_PROJECTIONS = f"{BORNHUETTER}|chain ?ladder|cl|cape cod|benktander|munich|berquist|mack"
 METHODS = f"{_PROJECTIONS}|expected|elr|method|case outstanding|development"
 _CHANGE = "change|increase|need|indication"
 
