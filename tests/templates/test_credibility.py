@@ -63,8 +63,8 @@ def test_a_listing_of_workers_compensation_and_its_next_year():
 
 def test_an_overrule_follows_its_class_when_others_are_pasted_in():
     book = made(NAME, Ratios=SMALL["Ratios"], Overrides=[["C001", 75, "Judgment"]])
-    moved = book.pasted(Ratios=[[None, 2015, 2016], ["A", 50, 40], ["C000", 10, 30], ["C001", 70, 90]])
-    assert moved.rows("Selected")[2] == [75] and failures(moved) == []
+    moved = book.pasted(Ratios=[[None, 2015, 2016], ["C001", 70, 90], ["C002", 10, 30], ["C003", 50, 40]])
+    assert moved.rows("Selected")[0] == [75] and failures(moved) == []
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,7 @@ from xl_actuary.core.arrays import FloatArray
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import Labels, listed
 from xl_actuary.core.notes import note
+from xl_actuary.core.ordering import LevelOrder, in_natural_order
 from xl_actuary.core.periods import timeline
 from xl_actuary.credibility import Experience
 
@@ -29,9 +30,11 @@ class Layout:
 
     Args:
         period_header: Whether the first row of a grid names its periods. By default this is detected.
+        order: "natural" lists bands and numbered names by their numbers, as in 5-9 before 10-14.
     """
 
     period_header: bool | None = None
+    order: LevelOrder = "sorted"
 
     def read(
         self, classes: Grid, figures: Grid, weights: Grid | None, periods: Grid | None = None, *, amounts: bool = False
@@ -45,6 +48,8 @@ class Layout:
         else:
             labels, values, exposure, by_period = _long(classes, figures, weights, periods)
         *groups, last = (labels.part(columns=slice(at, at + 1)).labels() for at in range(labels.width))
+        if self.order == "natural":
+            *groups, last = map(in_natural_order, (*groups, last))
         return Experience.of(last, values, exposure, groups=groups, periods=by_period, amounts=amounts)
 
     def _grid(

@@ -3,10 +3,12 @@
 import importlib
 import pkgutil
 from collections.abc import Mapping
+from contextlib import nullcontext
 from typing import Any
 
 from xl_actuary.core.errors import InputError
 from xl_actuary.core.labels import show, suggest, word_key
+from xl_actuary.core.notes import collect
 from xl_actuary.templates.kit import Book, Earlier, Template
 
 _SINCE_FORMAT_2 = {"reserve_review"}
@@ -48,7 +50,9 @@ def build(name: str, inputs: Mapping[str, Any] | None = None, *, earlier: bytes 
     old = None if earlier is None else Earlier(earlier)
     if old and (other := _maker(old)) != name:
         raise InputError(f"The earlier workbook is from the template {other}, not {name}.")
-    return template(name).book(name, inputs, old)
+    # How the sample was read is of no interest.
+    with collect() if inputs is None and old is None else nullcontext():
+        return template(name).book(name, inputs, old)
 
 
 def maker(workbook: bytes) -> str:

@@ -75,7 +75,8 @@ def experience(book: Book) -> Iterator[Source]:
 
 def _listing() -> tuple[Call, dict[str, str], str]:
     weight = "IF(COUNT(RowWeights)=0,COUNT(RowFigures),SUM(RowWeights))"
-    return Call.of("", "Classes", "RowFigures", weights="RowWeights"), {"periods": "Periods"}, weight
+    reading = Call.of("", "Classes", "RowFigures", weights="RowWeights").pick(order="natural")
+    return reading, {"periods": "Periods"}, weight
 
 
 def _grids(book: Book) -> tuple[Call, dict[str, str], str]:
@@ -88,7 +89,7 @@ def _grids(book: Book) -> tuple[Call, dict[str, str], str]:
         book.check(f"Inputs and Weights list the same {what} in the same order", f"OR({has_none},{differing}=0)")
     book.check("Inputs has more than one period", f"COUNTA({ratios.part(0, 1, width=ratios.width - 1)})>1")
     classes, figures = ratios.part(height=ratios.height), _beside_labels(ratios)
-    reading = Call.of("", classes, figures, weights=_beside_labels(weights), period_header="TRUE")
+    reading = Call.of("", classes, figures, weights=_beside_labels(weights), period_header="TRUE").pick(order="natural")
     return reading, {}, f"IF({has_none},COUNT({body_of(ratios)}),SUM({body_of(weights)}))"
 
 
